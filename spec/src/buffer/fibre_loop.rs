@@ -1,0 +1,54 @@
+use super::{Kind, Shape};
+use crate::{Field, Result, Section, bits_for, limits, text::count};
+
+pub(super) const KIND: &str = "loop";
+pub(super) const KEYS: &[&str] = &["kind", "loops", "size", "max_circulations"];
+
+/// Loops as long as a packet, served by the void-avoiding schedule.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FibreLoop {
+    pub loops: u32,
+    /// The length of every packet and every loop.
+    pub size: u32,
+    pub max_circulations: Option<u32>,
+}
+
+impl FibreLoop {
+    pub(super) fn read(section: &Section) -> Result<Self> {
+        Ok(Self {
+            loops: section.require("loops")?.integer(1..=limits::LINES)?,
+            size: section.require("size")?.integer(1..=limits::SIZE)?,
+            max_circulations: section
+                .optional("max_circulations", |turns| turns.integer(1..=limits::SIZE))?,
+        })
+    }
+}
+
+impl Kind for FibreLoop {
+    fn shape(&self) -> Shape {
+        Shape {
+            kind: KIND,
+            delays: vec![self.size; self.loops as usize],
+            links: 1,
+            wavelengths: 1,
+            classes: 1,
+            sizes: self.size..=self.size,
+            max_offset: 0,
+            guard: 0,
+            circulates: true,
+        }
+    }
+
+    fn fields(&self, ports: u32) -> Vec<(Field, u32, u32)> {
+        vec![
+            (Field::DecBuffered, ports, 1),
+            (Field::OutValid, 1, 1),
+            (Field::OutLine, 1, bits_for(self.loops - 1)),
+            (Field::LoopDrop, self.loops, self.max_circulations.is_some().into()),
+        ]
+    }
+
+    fn summary(&self) -> String {
+        format!("{} of {}", count(self.loops, "fibre loop"), count(self.size, "slot"))
+    }
+}

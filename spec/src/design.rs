@@ -1,0 +1,200 @@
+use std::path::Path;
+
+use crate::{
+    Buffer, Document, Error, Field, Interface, Physical, Result, Section, Shape, Traffic, bits_for,
+    limits, name, text,
+};
+
+/// What the hardware is built for. Both tunings make the same decisions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tuning {
+    /// Pipelined, for the fastest clock.
+    Clock,
+    /// Plain logic, for the fewest cycles.
+    Latency,
+}
+
+impl Tuning {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Clock => "clock",
+            Self::Latency => "latency",
+        }
+    }
+}
+
+/// A design file that has been checked. It cannot be changed, so it stays valid.
+#[derive(Clone, Debug)]
+pub struct Design {
+    name: String,
+    ports: u32,
+    tuning: Tuning,
+    clock_enable: bool,
+    seed: u64,
+    buffer: Buffer,
+    shape: Shape,
+    interface: Interface,
+    /// Hardware does not depend on traffic, so only the commands that need it report its faults.
+    traffic: Result<Traffic>,
+    physical: Option<Physical>,
+    document: Document,
+}
+
+impl Design {
+    /// Reads a design file and applies `key=value` settings to it.
+    pub fn load(path: impl AsRef<Path>, settings: &[impl AsRef<str>]) -> Result<Self> {
+        Self::read(Document::load(path.as_ref())?, settings)
+    }
+
+    /// Reads the text of a design file.
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::read(Document::parse("design", text)?, &[""; 0])
+    }
+
+    /// The same design with `key=value` settings applied. An empty value removes the key.
+    pub fn with(&self, settings: &[impl AsRef<str>]) -> Result<Self> {
+        Self::read(self.document.clone(), settings)
+    }
+
+    fn read(mut document: Document, settings: &[impl AsRef<str>]) -> Result<Self> {
+        for setting in settings {
+            document.set(setting.as_ref())?;
+        }
+        let root = document.root();
+        check_top_level(&root)?;
+        let ports = root.integer_or("ports", 1..=limits::PORTS, 1)?;
+        let tunings = [Tuning::Clock, Tuning::Latency].map(|tuning| (tuning.name(), tuning));
+        let clock_enable = root.optional("clock_enable", |entry| entry.boolean())?.unwrap_or(false);
+        let buffer = Buffer::read(&root.require("buffer")?.section()?)?;
+        let shape = buffer.shape();
+        let traffic = match root.optional("traffic", |entry| entry.section())? {
+            Some(section) => {
+                section.allow(Traffic::KEYS)?;
+                Traffic::read(&section, ports, &shape)
+            }
+            None => {
+                Err(root.missing("traffic").help("add a [traffic] section with `load` and `size`"))
+            }
+        };
+        let mut fields = buffer.fields(ports);
+        fields.extend([
+            (Field::Clock, 1, 1),
+            (Field::Reset, 1, 1),
+            (Field::Enable, 1, clock_enable.into()),
+            (Field::ReqValid, ports, 1),
+            (
+                Field::ReqSize,
+                ports,
+                if shape.sizes.start() == shape.sizes.end() {
+                    0
+                } else {
+                    bits_for(*shape.sizes.end())
+                },
+            ),
+            (Field::DecValid, ports, 1),
+            (Field::DecAccept, ports, 1),
+            (Field::DecLine, ports, bits_for(shape.lines() - 1)),
+            (Field::DecWavelength, ports, bits_for(shape.wavelengths - 1)),
+        ]);
+        Ok(Self {
+            name: root.optional("name", name::read)?.unwrap_or_else(|| "fdl_scheduler".into()),
+            ports,
+            tuning: root.word_or("tuning", &tunings, Tuning::Clock)?,
+            clock_enable,
+            seed: root
+                .optional("seed", |seed| seed.long_integer(0..=i64::MAX as u64))?
+                .unwrap_or(1),
+            buffer,
+            shape,
+            interface: Interface::new(fields),
+            traffic,
+            physical: root.optional("physical", |entry| Physical::read(&entry.section()?))?,
+            document,
+        })
+    }
+
+    /// The top module's name, and the prefix of every other module.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Requests that can arrive in one slot.
+    pub fn ports(&self) -> u32 {
+        self.ports
+    }
+
+    pub fn tuning(&self) -> Tuning {
+        self.tuning
+    }
+
+    pub fn clock_enable(&self) -> bool {
+        self.clock_enable
+    }
+
+    /// The seed of the core's own random choices.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    pub fn buffer(&self) -> &Buffer {
+        &self.buffer
+    }
+
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    pub fn interface(&self) -> &Interface {
+        &self.interface
+    }
+
+    /// Fails if the design has no traffic, or traffic that its buffer cannot be offered.
+    pub fn traffic(&self) -> Result<&Traffic> {
+        self.traffic.as_ref().map_err(Error::clone)
+    }
+
+    pub fn physical(&self) -> Option<&Physical> {
+        self.physical.as_ref()
+    }
+
+    /// The file as it was read, with settings applied.
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    /// The text of a design file that reads back as this design.
+    pub fn to_toml(&self) -> String {
+        let line = |(key, value): (&String, &toml::Value)| format!("{key} = {value}\n");
+        let (sections, keys): (Vec<_>, Vec<_>) =
+            self.document.table().iter().partition(|(_, value)| value.is_table());
+        let mut text: String = keys.into_iter().map(line).collect();
+        for (name, section) in sections {
+            text += &format!("\n[{name}]\n");
+            text.extend(section.as_table().into_iter().flatten().map(line));
+        }
+        text.trim_start().to_owned()
+    }
+
+    /// The buffer in one line.
+    pub fn summary(&self) -> String {
+        format!("{}, {}", self.buffer.summary(), text::count(self.ports, "port"))
+    }
+}
+
+/// Refuses unknown keys, and says where those of a section belong.
+fn check_top_level(root: &Section) -> Result<()> {
+    let known =
+        ["name", "ports", "tuning", "clock_enable", "seed", "buffer", "traffic", "physical"];
+    let sections = [
+        ("buffer", Buffer::all_keys()),
+        ("traffic", Traffic::KEYS.into()),
+        ("physical", Physical::KEYS.into()),
+    ];
+    for (section, keys) in sections {
+        if let Some((key, stray)) = keys.iter().find_map(|key| Some((key, root.get(key)?))) {
+            let help = format!("write it under [{section}], or as --set {section}.{key}=...");
+            return Err(stray.error("is outside its section").help(help));
+        }
+    }
+    root.allow(&known)
+}

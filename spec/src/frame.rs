@@ -1,0 +1,192 @@
+//! Requests into input frames, and steering out of output frames.
+
+use crate::{Exit, Field, Interface, Port, Request, Route, Steering};
+
+impl Port {
+    /// This port's words in `frame`.
+    #[inline]
+    pub fn slice<'a>(&self, frame: &'a [u32]) -> &'a [u32] {
+        &frame[self.word..][..self.words()]
+    }
+
+    #[inline]
+    pub fn read(&self, frame: &[u32], lane: u32) -> u32 {
+        let (word, shift) = self.position(lane);
+        let mut pair = u64::from(frame[word]);
+        if shift + self.bits > u32::BITS {
+            pair |= u64::from(frame[word + 1]) << u32::BITS;
+        }
+        (pair >> shift & self.mask()) as u32
+    }
+
+    /// Bits of `value` that do not fit are lost.
+    #[inline]
+    pub fn write(&self, frame: &mut [u32], lane: u32, value: u32) {
+        let (word, shift) = self.position(lane);
+        let (keep, bits) = (!(self.mask() << shift), (u64::from(value) & self.mask()) << shift);
+        frame[word] = frame[word] & keep as u32 | bits as u32;
+        if shift + self.bits > u32::BITS {
+            frame[word + 1] = frame[word + 1] & (keep >> 32) as u32 | (bits >> 32) as u32;
+        }
+    }
+
+    #[inline]
+    fn position(&self, lane: u32) -> (usize, u32) {
+        let bit = lane * self.bits;
+        (self.word + (bit / u32::BITS) as usize, bit % u32::BITS)
+    }
+
+    #[inline]
+    fn mask(&self) -> u64 {
+        (1 << self.bits) - 1
+    }
+}
+
+/// The ports that together spell a [`Route`].
+struct RouteFields {
+    accept: Field,
+    buffered: Field,
+    line: Field,
+    wavelength: Field,
+}
+
+const DECISION: RouteFields = RouteFields {
+    accept: Field::DecAccept,
+    buffered: Field::DecBuffered,
+    line: Field::DecLine,
+    wavelength: Field::DecWavelength,
+};
+
+const RETURN: RouteFields = RouteFields {
+    accept: Field::RetAccept,
+    buffered: Field::RetBuffered,
+    line: Field::RetLine,
+    wavelength: Field::RetWavelength,
+};
+
+impl Interface {
+    /// One lane of a port; 0 if there is no such port.
+    #[inline]
+    pub fn read(&self, frame: &[u32], field: Field, lane: u32) -> u32 {
+        self.port(field).map_or(0, |port| port.read(frame, lane))
+    }
+
+    /// Sets one lane of a port, if there is such a port.
+    #[inline]
+    pub fn write(&self, frame: &mut [u32], field: Field, lane: u32, value: u32) {
+        if let Some(port) = self.port(field) {
+            port.write(frame, lane, value);
+        }
+    }
+
+    #[inline]
+    pub fn write_request(&self, frame: &mut [u32], port: u32, request: &Request) {
+        self.write(frame, Field::ReqValid, port, 1);
+        self.write(frame, Field::ReqSize, port, request.size);
+        self.write(frame, Field::ReqOffset, port, request.offset);
+        self.write(frame, Field::ReqClass, port, request.class);
+        self.write(frame, Field::ReqLink, port, request.link);
+        self.write(frame, Field::ReqWavelength, port, request.wavelength);
+    }
+
+    /// The request on `port`. Fields that have no port come from `implied`.
+    pub fn read_request(&self, frame: &[u32], port: u32, implied: Request) -> Request {
+        let field = |field, implied| self.port(field).map_or(implied, |bus| bus.read(frame, port));
+        Request {
+            size: field(Field::ReqSize, implied.size),
+            offset: field(Field::ReqOffset, implied.offset),
+            class: field(Field::ReqClass, implied.class),
+            link: field(Field::ReqLink, implied.link),
+            wavelength: field(Field::ReqWavelength, implied.wavelength),
+        }
+    }
+
+    /// Fills `steering` from an output frame. Fails with the name of an accept
+    /// port that is high in a lane that is not valid.
+    #[inline]
+    pub fn read_steering(
+        &self,
+        frame: &[u32],
+        steering: &mut Steering,
+    ) -> Result<(), &'static str> {
+        steering.clear();
+        self.check_accepts(frame, Field::DecValid, Field::DecAccept)?;
+        self.check_accepts(frame, Field::RetValid, Field::RetAccept)?;
+        self.each_high(frame, Field::DecValid, |port| {
+            steering.entries.push((port, self.read_route(frame, &DECISION, port)));
+        });
+        self.each_high(frame, Field::RetValid, |line| {
+            let link = self.read(frame, Field::RetLink, line);
+            steering.exits.push(Exit { line, link, route: self.read_route(frame, &RETURN, line) });
+        });
+        self.each_high(frame, Field::LoopDrop, |line| {
+            steering.exits.push(Exit { line, link: 0, route: Route::Drop });
+        });
+        if self.read(frame, Field::OutValid, 0) == 1 {
+            let line = self.read(frame, Field::OutLine, 0);
+            let place = steering.exits.partition_point(|exit| exit.line < line);
+            let route = Route::Output { wavelength: 0 };
+            steering.exits.insert(place, Exit { line, link: 0, route });
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn check_accepts(
+        &self,
+        frame: &[u32],
+        valid: Field,
+        accept: Field,
+    ) -> Result<(), &'static str> {
+        let (Some(valid), Some(accept)) = (self.port(valid), self.port(accept)) else {
+            return Ok(());
+        };
+        let mut words = valid.slice(frame).iter().zip(accept.slice(frame));
+        if words.any(|(valid, accept)| accept & !valid != 0) {
+            return Err(accept.name());
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` with each lane of a one-bit field that is high.
+    #[inline]
+    pub fn each_high(&self, frame: &[u32], field: Field, mut visit: impl FnMut(u32)) {
+        let words = self.port(field).map_or(&[][..], |port| port.slice(frame));
+        for (index, &word) in words.iter().enumerate() {
+            let mut rest = word;
+            while rest != 0 {
+                visit(index as u32 * u32::BITS + rest.trailing_zeros());
+                rest &= rest - 1;
+            }
+        }
+    }
+
+    #[inline]
+    fn read_route(&self, frame: &[u32], fields: &RouteFields, lane: u32) -> Route {
+        let read = |field| self.read(frame, field, lane);
+        if read(fields.accept) == 0 {
+            return Route::Drop;
+        }
+        match self.port(fields.buffered).map(|port| port.read(frame, lane)) {
+            None => Route::Fibre { line: read(fields.line), wavelength: read(fields.wavelength) },
+            Some(0) => Route::Output { wavelength: read(fields.wavelength) },
+            Some(_) => Route::Fibre { line: read(fields.line), wavelength: 0 },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lanes_that_straddle_words_keep_their_neighbours() {
+        let port = Port { field: Field::ReqSize, lanes: 10, bits: 7, word: 1 };
+        let mut frame = [0, u32::MAX, u32::MAX, u32::MAX];
+        for lane in 0..10 {
+            port.write(&mut frame, lane, 100 + lane);
+        }
+        assert!((0..10).all(|lane| port.read(&frame, lane) == 100 + lane));
+        assert_eq!(frame[0], 0);
+    }
+}

@@ -1,0 +1,152 @@
+use serde::Serialize;
+
+/// The bits needed to write every number up to `largest`.
+pub fn bits_for(largest: impl Into<u64>) -> u32 {
+    u64::BITS - largest.into().leading_zeros()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Direction {
+    Input,
+    Output,
+}
+
+/// Lists each port once: variant, Verilog name, direction, meaning.
+macro_rules! fields {
+    ($($variant:ident $name:literal $direction:ident $meaning:literal)*) => {
+        /// A port that a core may have.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Field {
+            $(#[doc = $meaning] $variant,)*
+        }
+
+        impl Field {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            pub fn name(self) -> &'static str {
+                [$($name),*][self as usize]
+            }
+
+            pub fn direction(self) -> Direction {
+                [$(Direction::$direction),*][self as usize]
+            }
+
+            pub fn meaning(self) -> &'static str {
+                [$($meaning),*][self as usize]
+            }
+        }
+    };
+}
+
+fields! {
+    Clock "clk" Input "one rising edge is one slot"
+    Reset "rst" Input "synchronous reset, active high"
+    Enable "ce" Input "the core advances only on edges where this is high"
+    ReqValid "req_valid" Input "a request is made"
+    ReqSize "req_size" Input "the burst's length in slots"
+    ReqOffset "req_offset" Input "slots from the request to the burst"
+    ReqClass "req_class" Input "the burst's class; 0 is the best"
+    ReqLink "req_link" Input "the output link that the burst wants"
+    ReqWavelength "req_wavelength" Input "the burst's incoming wavelength"
+    DecValid "dec_valid" Output "req_valid, delayed by the latency"
+    DecAccept "dec_accept" Output "the burst goes to the output or into a fibre"
+    DecBuffered "dec_buffered" Output "it goes into a fibre, not to the output"
+    DecLine "dec_line" Output "the line or loop that it enters"
+    DecWavelength "dec_wavelength" Output "its output wavelength"
+    OutValid "out_valid" Output "a packet leaves a fibre for the output"
+    OutLine "out_line" Output "the line or loop that it leaves"
+    LoopDrop "loop_drop" Output "the loop's packet has used its turns: discard it"
+    RetValid "ret_valid" Output "a burst comes out of this line"
+    RetAccept "ret_accept" Output "it goes to the output or into a fibre"
+    RetBuffered "ret_buffered" Output "it goes into a fibre, not to the output"
+    RetLine "ret_line" Output "the line that it enters"
+    RetLink "ret_link" Output "its output link"
+    RetWavelength "ret_wavelength" Output "its output wavelength"
+}
+
+/// A bus of `lanes` fields, lane 0 in the low bits. A lane is a request port or a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Port {
+    pub field: Field,
+    pub lanes: u32,
+    /// Bits in each lane.
+    pub bits: u32,
+    /// The first of its 32-bit words in an input or output frame.
+    pub word: usize,
+}
+
+impl Port {
+    pub fn name(&self) -> &'static str {
+        self.field.name()
+    }
+
+    pub fn width(&self) -> u32 {
+        self.lanes * self.bits
+    }
+
+    pub fn words(&self) -> usize {
+        self.width().div_ceil(u32::BITS) as usize
+    }
+}
+
+/// The ports of one design's core.
+///
+/// Simulators exchange the values of one cycle as two *frames* of 32-bit words, one for the
+/// inputs and one for the outputs. Each port starts on a new word.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Interface {
+    by_field: [Option<Port>; Field::ALL.len()],
+    lanes: [u32; Field::ALL.len()],
+    frame_words: [usize; 2],
+}
+
+impl Interface {
+    /// From (field, lanes, bits per lane). A field of no bits has no port.
+    pub fn new(fields: impl IntoIterator<Item = (Field, u32, u32)>) -> Self {
+        let mut by_field = [None; Field::ALL.len()];
+        let mut lane_counts = [0; Field::ALL.len()];
+        for (field, lanes, bits) in fields {
+            lane_counts[field as usize] = lanes;
+            by_field[field as usize] =
+                (lanes * bits > 0).then_some(Port { field, lanes, bits, word: 0 });
+        }
+        let mut frame_words = [0; 2];
+        for port in by_field.iter_mut().flatten() {
+            let used = &mut frame_words[port.field.direction() as usize];
+            port.word = *used;
+            *used += port.words();
+        }
+        Self { by_field, lanes: lane_counts, frame_words }
+    }
+
+    /// Every port, `clk` first.
+    pub fn ports(&self) -> impl Iterator<Item = &Port> {
+        self.by_field.iter().flatten()
+    }
+
+    /// The ports in one direction, without `clk`.
+    pub fn data_ports(&self, direction: Direction) -> impl Iterator<Item = &Port> {
+        self.ports()
+            .filter(move |port| port.field.direction() == direction && port.field != Field::Clock)
+    }
+
+    #[inline]
+    pub fn port(&self, field: Field) -> Option<&Port> {
+        self.by_field[field as usize].as_ref()
+    }
+
+    /// Bits in each lane of `field`; 0 if it has no port.
+    pub fn bits(&self, field: Field) -> u32 {
+        self.port(field).map_or(0, |port| port.bits)
+    }
+
+    /// Lanes of `field`, even if they have no bits; 0 if this kind of buffer has no such field.
+    pub fn lanes(&self, field: Field) -> u32 {
+        self.lanes[field as usize]
+    }
+
+    pub fn frame_words(&self, direction: Direction) -> usize {
+        self.frame_words[direction as usize]
+    }
+}

@@ -1,0 +1,33 @@
+//! What hardware, model and theory agree on: the design file, requests and
+//! routes, and the core's ports. There is no scheduling logic here.
+
+mod buffer;
+mod design;
+mod document;
+mod error;
+mod frame;
+mod interface;
+mod law;
+pub mod limits;
+mod name;
+mod physical;
+pub mod random;
+mod request;
+mod section;
+pub mod text;
+mod traffic;
+
+pub use buffer::{
+    Assignment, Buffer, FeedForward, FibreLoop, LineChoice, LineHolds, Policy, Priority,
+    Recirculating, Scheduler, Shape,
+};
+pub use design::{Design, Tuning};
+pub use document::Document;
+pub use error::{Error, Result};
+pub use interface::{Direction, Field, Interface, Port, bits_for};
+pub use law::{Law, LawFamily};
+pub use name::is_keyword;
+pub use physical::Physical;
+pub use request::{Arrival, Exit, Request, Route, Steering};
+pub use section::{Entry, Section, nearest};
+pub use traffic::{Arrivals, Traffic};

@@ -1,0 +1,73 @@
+use std::fmt;
+
+/// What a burst's header says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Request {
+    pub size: u32,
+    pub offset: u32,
+    pub class: u32,
+    pub link: u32,
+    /// The incoming wavelength.
+    pub wavelength: u32,
+}
+
+/// A request, and when and where it is made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Arrival {
+    pub slot: u64,
+    pub port: u32,
+    pub request: Request,
+}
+
+/// Where a switch sends a burst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    Drop,
+    /// Straight to the output.
+    Output {
+        wavelength: u32,
+    },
+    /// Into a line or loop. `wavelength` is 0 unless the output is reserved on arrival.
+    Fibre {
+        line: u32,
+        wavelength: u32,
+    },
+}
+
+/// The route of a burst that comes out of a line or loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Exit {
+    pub line: u32,
+    pub link: u32,
+    pub route: Route,
+}
+
+/// All that a scheduler tells its switches in one slot.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Steering {
+    /// The port and route of each request, in port order.
+    pub entries: Vec<(u32, Route)>,
+    /// In line order.
+    pub exits: Vec<Exit>,
+}
+
+impl Steering {
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        self.exits.clear();
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty() && self.exits.is_empty()
+    }
+}
+
+impl fmt::Display for Route {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Drop => write!(f, "drop"),
+            Self::Output { wavelength } => write!(f, "output, wavelength {wavelength}"),
+            Self::Fibre { line, wavelength } => write!(f, "line {line}, wavelength {wavelength}"),
+        }
+    }
+}
