@@ -1,0 +1,206 @@
+//! From Verilog to a bitstream: synthesis, placement and routing, packing.
+
+use std::{fs, os::unix::fs::PermissionsExt, path::Path};
+
+use fdlgen_constraints::Part;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use crate::{
+    Cells, Error, Program, Resource, Result, Scratch,
+    recipe::{self, NETLIST},
+    report,
+};
+
+pub struct Job<'a> {
+    /// The stem of the bitstream's name.
+    pub name: &'a str,
+    pub top: &'a str,
+    /// Names and texts of the files to leave in the folder. Those ending in `.v` are the sources.
+    pub files: Vec<(String, String)>,
+    /// The name and text of the pin constraints. Without them the top module is timed alone,
+    /// with its ports on no pins, and there is no bitstream.
+    pub constraints: Option<(String, String)>,
+    pub part: &'a Part,
+    pub mhz: f64,
+    /// Placements to try; the fastest is kept.
+    pub seeds: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Implementation {
+    pub cells: Cells,
+    pub resources: Vec<Resource>,
+    /// `None` if the design does not fit.
+    pub placement: Option<Placement>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Placement {
+    /// The clock that each seed reached, in MHz.
+    pub fmax_by_seed: Vec<f64>,
+    pub best_seed: u32,
+    pub fmax: f64,
+    /// A file name in the folder.
+    pub bitstream: Option<String>,
+}
+
+/// Leaves sources, logs, the bitstream and `build.sh` in `folder`. `stage` is told each step.
+pub fn implement(
+    job: &Job,
+    folder: &Path,
+    stage: &(dyn Fn(&Program) + Sync),
+) -> Result<Implementation> {
+    let [placer, packer] = recipe::placer_and_packer(job.part.family);
+    let tools = Tools {
+        yosys: recipe::yosys_for(job.part.family)?,
+        placer: placer.find()?,
+        packer: job.constraints.as_ref().map(|_| packer.find()).transpose()?,
+    };
+    let run = Run { job, scratch: Scratch::inside(folder)?, stage };
+    let result = run.all(&tools);
+    if !matches!(
+        &result,
+        Ok(Implementation { placement: Some(Placement { bitstream: Some(_), .. }), .. })
+    ) {
+        // Neither a broken bitstream nor an earlier design's may stand beside these sources.
+        for place in [run.scratch.path(), folder] {
+            let _ = fs::remove_file(place.join(run.bitstream()));
+        }
+    }
+    run.scratch.publish(folder)?;
+    result.map_err(|error| match error {
+        Error::BrokenTool { tool, complaint } => Error::broken(
+            tool,
+            format!("{complaint}\n  help: the logs are in {}", folder.display()),
+        ),
+        other => other,
+    })
+}
+
+struct Tools {
+    yosys: Program,
+    placer: Program,
+    packer: Option<Program>,
+}
+
+struct Run<'a> {
+    job: &'a Job<'a>,
+    scratch: Scratch,
+    stage: &'a (dyn Fn(&Program) + Sync),
+}
+
+const SYNTHESIS: [&str; 2] = ["-s", "synth.ys"];
+
+impl Run<'_> {
+    fn bitstream(&self) -> String {
+        format!("{}.{}", self.job.name, recipe::outputs(self.job.part.family, 1).1)
+    }
+
+    fn all(&self, tools: &Tools) -> Result<Implementation> {
+        self.write_script(tools, 1)?;
+        let cells = self.synthesize(&tools.yosys)?;
+        (self.stage)(&tools.placer);
+        let placed: Result<Vec<f64>> = (1..=self.job.seeds)
+            .into_par_iter()
+            .map(|seed| self.place(&tools.placer, seed))
+            .collect();
+        let logs = (1..=self.job.seeds)
+            .map(|seed| self.scratch.read(&format!("nextpnr-{seed}.log")))
+            .join("\n");
+        let resources = report::resources(&logs);
+        let too_full =
+            ["Unable to place cell", "Unable to find legal placement", "Failed to expand region"];
+        if placed.is_err()
+            && (resources.iter().any(|resource| resource.used > resource.total)
+                || too_full.iter().any(|sign| logs.contains(sign)))
+        {
+            return Ok(Implementation { cells, resources, placement: None });
+        }
+        let fmax_by_seed = placed?;
+        let best =
+            (1..).zip(fmax_by_seed.iter().copied()).max_by(|a: &(u32, f64), b| a.1.total_cmp(&b.1));
+        let (best_seed, fmax) = best.unwrap_or((1, 0.0));
+        self.write_script(tools, best_seed)?;
+        for seed in (1..=self.job.seeds).filter(|&seed| seed != best_seed) {
+            let _ = fs::remove_file(
+                self.scratch.path().join(recipe::outputs(self.job.part.family, seed).0),
+            );
+        }
+        if let Some(packer) = &tools.packer {
+            (self.stage)(packer);
+            packer.run(self.scratch.path(), &self.packer_arguments(best_seed), "pack.log")?;
+            if self.scratch.read(&self.bitstream()).is_empty() {
+                return Err(Error::broken(packer.tool.name(), "it wrote no bitstream"));
+            }
+        }
+        let bitstream = tools.packer.as_ref().map(|_| self.bitstream());
+        Ok(Implementation {
+            cells,
+            resources,
+            placement: Some(Placement { fmax_by_seed, best_seed, fmax, bitstream }),
+        })
+    }
+
+    fn synthesize(&self, yosys: &Program) -> Result<Cells> {
+        let Job { top, files, constraints, part, .. } = self.job;
+        files
+            .iter()
+            .chain(constraints)
+            .try_for_each(|(name, text)| self.scratch.write(name, text))?;
+        let sources = files
+            .iter()
+            .map(|file| file.0.as_str())
+            .filter(|name| name.ends_with(".v"))
+            .collect_vec();
+        let mut script = recipe::synthesis_script(part, top, &sources);
+        script += "tee -o cells.txt stat\n";
+        if constraints.is_none() {
+            script += "# Only the clock, reset and enable get pins.\ndelete -port x:req_* x:dec_* x:out_* x:loop_* x:ret_* x:gate_* x:tune_*\n";
+        }
+        self.scratch.write(SYNTHESIS[1], script + &format!("write_json {NETLIST}\n"))?;
+        (self.stage)(yosys);
+        yosys.run(self.scratch.path(), &SYNTHESIS, "yosys.log")?;
+        Ok(report::cells(&self.scratch.read("cells.txt")))
+    }
+
+    fn place(&self, placer: &Program, seed: u32) -> Result<f64> {
+        placer.run(
+            self.scratch.path(),
+            &recipe::placer_arguments(self.job, seed),
+            &format!("nextpnr-{seed}.log"),
+        )?;
+        let fmax = report::fmax(&self.scratch.read(&recipe::report_file(seed)));
+        fmax.ok_or_else(|| Error::broken(placer.tool.name(), "its report names no clock"))
+    }
+
+    fn packer_arguments(&self, seed: u32) -> Vec<String> {
+        recipe::packer_arguments(
+            self.job.part,
+            &recipe::outputs(self.job.part.family, seed).0,
+            &self.bitstream(),
+        )
+    }
+
+    fn write_script(&self, tools: &Tools, seed: u32) -> Result<()> {
+        let mut steps = vec![
+            (&tools.yosys, SYNTHESIS.map(String::from).to_vec()),
+            (&tools.placer, recipe::placer_arguments(self.job, seed)),
+        ];
+        steps.extend(tools.packer.as_ref().map(|packer| (packer, self.packer_arguments(seed))));
+        let mut script = String::from(
+            "#!/bin/sh\n# Repeats the build without fdlgen.\nset -eu\ncd \"$(dirname \"$0\")\"\n",
+        );
+        for (program, arguments) in steps {
+            let (variable, path) = (program.tool.variable(), program.path.to_string_lossy());
+            let path = shlex::try_quote(&path).unwrap_or_default();
+            script += &format!(
+                "\n[ -n \"${{{variable}:-}}\" ] || {variable}={path}\n\"${variable}\" {}\n",
+                arguments.join(" ")
+            );
+        }
+        self.scratch.write("build.sh", script)?;
+        let path = self.scratch.path().join("build.sh");
+        fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).map_err(Error::writing(&path))
+    }
+}

@@ -1,0 +1,17 @@
+//! Finding and running outside tools, and reading their reports.
+
+mod error;
+mod implement;
+mod process;
+mod recipe;
+mod report;
+mod scratch;
+mod tool;
+
+pub use error::{Error, Result};
+pub use implement::{Implementation, Job, Placement, implement};
+pub use process::{Running, stop_everything};
+pub use recipe::{synthesis_script, yosys_for};
+pub use report::{Cells, Resource};
+pub use scratch::{Scratch, StagedFile, cache_dir, write_files};
+pub use tool::{Program, Tool};

@@ -1,0 +1,181 @@
+//! The feed-forward buffer: each burst takes one line, and its output is booked on arrival.
+
+mod horizon;
+mod wavelength_assigner;
+mod wavelength_filter;
+
+use fdlgen_spec::{Design, FeedForward, Scheduler, Tuning};
+
+use crate::{
+    Estimate,
+    common::RequestRegister,
+    core::{Simulated, Top},
+    kit::*,
+    pins::Pins,
+};
+
+/// A design's figures in the form that the blocks use.
+pub(crate) struct Plan<'a> {
+    design: &'a Design,
+    buffer: &'a FeedForward,
+    ports: usize,
+    wavelengths: usize,
+    delays: Vec<usize>,
+    max_size: usize,
+    max_offset: usize,
+    guard: usize,
+    /// Whether the tuning is "clock".
+    pipelined: bool,
+}
+
+impl<'a> Plan<'a> {
+    fn new(design: &'a Design, buffer: &'a FeedForward) -> Self {
+        Self {
+            design,
+            buffer,
+            ports: design.ports() as usize,
+            wavelengths: buffer.wavelengths as usize,
+            delays: buffer.delays.iter().map(|&delay| delay as usize).collect(),
+            max_size: buffer.max_size as usize,
+            max_offset: buffer.max_offset as usize,
+            guard: buffer.guard as usize,
+            pipelined: design.tuning() == Tuning::Clock,
+        }
+    }
+
+    fn last_line(&self) -> usize {
+        self.delays.len() - 1
+    }
+
+    /// The most slots from a request to the end of its booking.
+    fn reach(&self) -> usize {
+        self.design.shape().reach() as usize
+    }
+}
+
+/// The ports through which every feed-forward scheduler takes checked requests and gives
+/// registered decisions, one lane for each request port.
+#[derive(LogicBlock, Clone)]
+pub(crate) struct SchedulerPins {
+    valid: Vec<Input<bool>>,
+    size: Vec<Input>,
+    offset: Vec<Input>,
+    incoming: Vec<Input>,
+    accept: Vec<Output<bool>>,
+    line: Vec<Output>,
+    wavelength: Vec<Output>,
+}
+
+impl SchedulerPins {
+    fn new(plan: &Plan) -> Self {
+        let wavelength_width = width_of(plan.wavelengths - 1);
+        Self {
+            valid: Input::bits(plan.ports),
+            size: Input::words(plan.ports, width_of(plan.max_size)),
+            offset: Input::words(plan.ports, width_of(plan.max_offset)),
+            incoming: Input::words(
+                plan.ports,
+                plan.buffer.conversion_range.map_or(0, |_| wavelength_width),
+            ),
+            accept: Output::bits(plan.ports),
+            line: Output::words(plan.ports, width_of(plan.last_line())),
+            wavelength: Output::words(plan.ports, wavelength_width),
+        }
+    }
+}
+
+impl Logic for SchedulerPins {
+    fn update(&mut self) {}
+}
+
+pub(crate) fn estimate(design: &Design, buffer: &FeedForward) -> Estimate {
+    let plan = Plan::new(design, buffer);
+    match buffer.scheduler {
+        Scheduler::Horizon | Scheduler::VoidFilling => horizon::estimate(&plan),
+    }
+}
+
+pub(crate) fn build(design: &Design, buffer: &FeedForward) -> Box<dyn Simulated> {
+    let plan = Plan::new(design, buffer);
+    match buffer.scheduler {
+        Scheduler::Horizon if horizon::SortedScheduler::suits(&plan) => {
+            Box::new(SortedCore::new(design, horizon::SortedScheduler::new(&plan)))
+        }
+        Scheduler::Horizon | Scheduler::VoidFilling => {
+            Box::new(HorizonCore::new(design, horizon::HorizonScheduler::new(&plan)))
+        }
+    }
+}
+
+/// Puts a scheduler behind the core's ports. `#[hdl_gen]` reaches a child's signals by field,
+/// which a trait cannot offer, so this is a macro and not a generic block.
+macro_rules! core_around {
+    ($core:ident, $scheduler:ty) => {
+        /// Schedules bursts into a feed-forward buffer of fibre delay lines.
+        #[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
+        struct $core {
+            about: About,
+            clock: Input<Clock>,
+            pins: Pins,
+            request: Vec<RequestRegister>,
+            scheduler: $scheduler,
+            /// Requests on their way to a decision.
+            pending: Vec<Register<bool>>,
+        }
+
+        impl $core {
+            fn new(design: &Design, scheduler: $scheduler) -> Self {
+                let ports = design.ports() as usize;
+                Self {
+                    about: About::of::<Self>(),
+                    clock: Input::clock(),
+                    pins: Pins::new(design),
+                    request: vec![RequestRegister::new(design); ports],
+                    pending: vec![Register::flag(scheduler.latency()); ports],
+                    scheduler,
+                }
+            }
+        }
+
+        impl Logic for $core {
+            #[hdl_gen]
+            fn update(&mut self) {
+                self.scheduler.clock.next = self.clock.val();
+                for p in 0..self.request.len() {
+                    self.request[p].clock.next = self.clock.val();
+                    self.request[p].req_valid.next = self.pins.req_valid[p].val();
+                    self.request[p].req_size.next = self.pins.req_size[p].val();
+                    self.request[p].req_offset.next = self.pins.req_offset[p].val();
+                    self.request[p].req_wavelength.next = self.pins.req_wavelength[p].val();
+                    self.request[p].req_class.next = 0.into();
+                    self.request[p].req_link.next = 0.into();
+
+                    self.scheduler.pins.valid[p].next = self.request[p].valid.val();
+                    self.scheduler.pins.size[p].next = self.request[p].size.val();
+                    self.scheduler.pins.offset[p].next = self.request[p].offset.val();
+                    self.scheduler.pins.incoming[p].next = self.request[p].wavelength.val();
+                    self.pending[p].clock.next = self.clock.val();
+                    self.pending[p].d.next = self.request[p].made.val();
+
+                    self.pins.dec_valid[p].next = self.pending[p].q.val().into();
+                    self.pins.dec_accept[p].next = self.scheduler.pins.accept[p].val().into();
+                    self.pins.dec_line[p].next = self.scheduler.pins.line[p].val();
+                    self.pins.dec_wavelength[p].next = self.scheduler.pins.wavelength[p].val();
+                }
+            }
+        }
+
+        impl Top for $core {
+            fn ports(&mut self) -> (&mut Input<Clock>, &mut Pins) {
+                (&mut self.clock, &mut self.pins)
+            }
+
+            fn latency(&self) -> usize {
+                1 + self.scheduler.latency()
+            }
+        }
+    };
+}
+
+core_around!(HorizonCore, horizon::HorizonScheduler);
+core_around!(SortedCore, horizon::SortedScheduler);

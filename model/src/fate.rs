@@ -1,0 +1,110 @@
+use fdlgen_spec::{Arrival, Exit, Route};
+
+/// A request with its number in (slot, port) order.
+#[derive(Clone, Copy, Debug)]
+pub struct Burst {
+    pub id: u64,
+    pub arrival: Arrival,
+}
+
+/// What became of a burst in the end.
+#[derive(Clone, Copy, Debug)]
+pub struct Fate {
+    pub burst: Burst,
+    pub outcome: Outcome,
+    /// The last line or loop that it was in.
+    pub line: Option<u32>,
+    pub circulations: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// `delay` is the slots spent in fibre.
+    Sent {
+        wavelength: u32,
+        delay: u64,
+    },
+    Dropped,
+    /// It entered a fibre, and the output switch discarded it for a better packet.
+    Overwritten,
+}
+
+impl Burst {
+    /// The fate of a burst that never entered a fibre.
+    #[inline]
+    pub(crate) fn ends(self, outcome: Outcome) -> Fate {
+        Fate { burst: self, outcome, line: None, circulations: 0 }
+    }
+
+    /// The fate of a burst that went through `line` in a buffer without circulation.
+    #[inline]
+    pub(crate) fn ends_after(self, line: u32, outcome: Outcome) -> Fate {
+        Fate { line: Some(line), ..self.ends(outcome) }
+    }
+}
+
+/// Why a burst was lost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cause {
+    /// No line was free or long enough.
+    NoLine,
+    /// The queue had reached its class's threshold.
+    Threshold,
+    /// A better packet took its position in the slot in which it arrived.
+    Displaced,
+    /// A better packet took its position later.
+    Overwritten,
+    CirculationLimit,
+    /// Its class may not use a line.
+    UnbufferedClass,
+    /// Its coin said no.
+    GaveUp,
+}
+
+impl Cause {
+    pub const ALL: [Self; 7] = [
+        Self::NoLine,
+        Self::Threshold,
+        Self::Displaced,
+        Self::Overwritten,
+        Self::CirculationLimit,
+        Self::UnbufferedClass,
+        Self::GaveUp,
+    ];
+
+    pub fn name(self) -> &'static str {
+        [
+            "no_line",
+            "threshold",
+            "displaced",
+            "overwritten",
+            "circulation_limit",
+            "unbuffered_class",
+            "gave_up",
+        ][self as usize]
+    }
+}
+
+/// A rare turn of a rule, which a test should be seen to reach.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Corner {
+    /// A burst waits, and starts in the very slot in which the one before it ends.
+    ExactFit,
+    VoidFilled,
+    /// A void was one too many to remember.
+    VoidForgotten,
+    /// A loop is emptied and entered in one slot.
+    LoopReused,
+}
+
+/// Watches a model at work. Routes are told in the slot in which they are decided, fates as soon
+/// as they are certain.
+pub trait Observer {
+    fn entry(&mut self, _port: u32, _route: Route) {}
+    fn exit(&mut self, _exit: Exit) {}
+    fn fate(&mut self, _fate: Fate) {}
+    fn loss(&mut self, _cause: Cause) {}
+    fn corner(&mut self, _corner: Corner) {}
+    /// The buffer and its output held `packets` for `slots` slots.
+    fn content(&mut self, _packets: u64, _slots: u64) {}
+}

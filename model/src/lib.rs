@@ -1,0 +1,23 @@
+//! The reference model: each scheduling rule in absolute times and plain integers, with the
+//! traffic that feeds it and the statistics of what comes out.
+//!
+//! Nothing here is shared with the hardware or the theory.
+
+mod decisions;
+mod fate;
+mod generator;
+mod interval;
+mod optics;
+mod run;
+mod scheduler;
+mod tally;
+mod trace;
+mod workload;
+
+pub use decisions::DecisionLog;
+pub use fate::{Burst, Cause, Corner, Fate, Observer, Outcome};
+pub use optics::Optics;
+pub use run::{Progress, simulate};
+pub use scheduler::Model;
+pub use tally::{ClassStatistics, Statistics, Tally};
+pub use workload::{Source, Workload};

@@ -1,0 +1,56 @@
+use std::ops::Range;
+
+use fdlgen_spec::{FeedForward, Route};
+
+use super::{Checked, Fates, Fibres};
+use crate::{Burst, Outcome};
+
+/// A burst is converted and then delayed. Two that met in a line would also meet at the output,
+/// so the output is the only place to watch.
+pub(super) struct Lines {
+    buffer: FeedForward,
+    /// For each wavelength, the bursts on their way and their slots at the output, guard included.
+    lit: Vec<Vec<(u64, Range<u64>)>>,
+}
+
+impl Lines {
+    pub(super) fn new(buffer: &FeedForward) -> Self {
+        Self { buffer: buffer.clone(), lit: vec![Vec::new(); buffer.wavelengths as usize] }
+    }
+}
+
+impl Fibres for Lines {
+    fn enter(&mut self, burst: Burst, route: Route, fates: Fates) -> Checked {
+        let Route::Fibre { line, wavelength } = route else {
+            return Err(format!("burst {} has no way to the output but through a line", burst.id));
+        };
+        let (now, request) = (burst.arrival.slot, burst.arrival.request);
+        if self
+            .buffer
+            .conversion_range
+            .is_some_and(|range| wavelength.abs_diff(request.wavelength) > range)
+        {
+            return Err(format!(
+                "burst {} cannot be converted from wavelength {} to {wavelength}",
+                burst.id, request.wavelength
+            ));
+        }
+        let delay = u64::from(self.buffer.delays[line as usize]);
+        let start = now + u64::from(request.offset) + delay;
+        let slots = start..start + u64::from(request.size + self.buffer.guard);
+        let lit = &mut self.lit[wavelength as usize];
+        lit.retain(|(_, other)| other.end > now);
+        if let Some((other, at)) =
+            lit.iter().find(|(_, other)| other.start < slots.end && slots.start < other.end)
+        {
+            let slot = at.start.max(start);
+            return Err(format!(
+                "bursts {other} and {} collide on wavelength {wavelength} in slot {slot}",
+                burst.id
+            ));
+        }
+        lit.push((burst.id, slots));
+        fates.push(burst.ends_after(line, Outcome::Sent { wavelength, delay }));
+        Ok(())
+    }
+}

@@ -1,0 +1,136 @@
+//! The optics check: light moves through fibres and switches as a core's outputs dictate.
+//!
+//! It fails on two bursts in one place, and on a burst that vanishes unreported. It knows no
+//! scheduling rule, so it catches a fault that the model and the hardware share.
+
+mod feed_forward;
+mod fibre_loop;
+mod priority;
+mod recirculating;
+
+use fdlgen_spec::{Buffer, Design, Exit, Route, Shape, Steering};
+
+use crate::{Burst, Fate, Outcome};
+
+/// What the light did wrong.
+type Checked = Result<(), String>;
+type Fates<'a> = &'a mut Vec<Fate>;
+
+trait Fibres: Send {
+    /// Light comes out of the fibres.
+    fn emerge(&mut self, _slot: u64, _exits: &[Exit], _fates: Fates) -> Checked {
+        Ok(())
+    }
+
+    /// A new burst is switched to somewhere that exists.
+    fn enter(&mut self, burst: Burst, route: Route, fates: Fates) -> Checked;
+
+    /// Whether a line of no length lets a burst come out in the slot in which it goes in.
+    fn enters_first(&self) -> bool {
+        false
+    }
+}
+
+/// The fibres and switches of one design, dark at first.
+pub struct Optics {
+    shape: Shape,
+    fibres: Box<dyn Fibres>,
+    in_flight: u64,
+}
+
+impl Optics {
+    pub fn new(design: &Design) -> Self {
+        let fibres: Box<dyn Fibres> = match design.buffer() {
+            Buffer::FeedForward(buffer) => Box::new(feed_forward::Lines::new(buffer)),
+            Buffer::Priority(buffer) => Box::new(priority::Lines::new(buffer)),
+            Buffer::Loop(buffer) => Box::new(fibre_loop::Loops::new(buffer)),
+            Buffer::Recirculating(buffer) => Box::new(recirculating::Pool::new(buffer)),
+        };
+        Self { shape: design.shape().clone(), fibres, in_flight: 0 }
+    }
+
+    /// Bursts whose fate is still open.
+    pub fn in_flight(&self) -> u64 {
+        self.in_flight
+    }
+
+    /// Plays one slot, and leaves in `fates` those that it settled. While bursts are in flight,
+    /// no slot may be left out.
+    pub fn slot(
+        &mut self,
+        slot: u64,
+        bursts: &[Burst],
+        steering: &Steering,
+        fates: &mut Vec<Fate>,
+    ) -> Result<(), String> {
+        fates.clear();
+        if !bursts
+            .iter()
+            .map(|burst| burst.arrival.port)
+            .eq(steering.entries.iter().map(|entry| entry.0))
+        {
+            return Err("the ports with a decision are not the ports with a request".into());
+        }
+        for exit in &steering.exits {
+            self.check_exists(Route::Fibre { line: exit.line, wavelength: 0 })?;
+            self.check_exists(exit.route)?;
+        }
+        let enters_first = self.fibres.enters_first();
+        if !enters_first {
+            self.fibres.emerge(slot, &steering.exits, fates)?;
+        }
+        for (&burst, &(port, route)) in bursts.iter().zip(&steering.entries) {
+            self.check_exists(route)?;
+            match route {
+                Route::Drop => fates.push(burst.ends(Outcome::Dropped)),
+                _ if self.shape.admits(&burst.arrival.request) => {
+                    self.fibres.enter(burst, route, fates)?
+                }
+                _ => {
+                    return Err(format!(
+                        "port {port}: a request that is out of range was accepted"
+                    ));
+                }
+            }
+        }
+        if enters_first {
+            self.fibres.emerge(slot, &steering.exits, fates)?;
+        }
+        self.in_flight = self.in_flight + bursts.len() as u64 - fates.len() as u64;
+        Ok(())
+    }
+
+    fn check_exists(&self, route: Route) -> Checked {
+        match route {
+            Route::Fibre { line, .. } if line >= self.shape.lines() => {
+                Err(format!("there is no line {line}"))
+            }
+            Route::Fibre { wavelength, .. } | Route::Output { wavelength }
+                if wavelength >= self.shape.wavelengths =>
+            {
+                Err(format!("there is no wavelength {wavelength}"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A place that one burst at a time can pass: a fibre's entrance, or an output wavelength.
+#[derive(Clone, Default)]
+struct Passage {
+    dark_from: u64,
+    user: u64,
+}
+
+impl Passage {
+    fn light(&mut self, slot: u64, burst: &Burst, place: impl Fn() -> String) -> Checked {
+        if slot < self.dark_from {
+            return Err(format!("bursts {} and {} collide {}", self.user, burst.id, place()));
+        }
+        *self = Self { dark_from: slot + u64::from(burst.arrival.request.size), user: burst.id };
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,92 @@
+use fdlgen_spec::{Design, Exit, Result, Route};
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use crate::{Cause, DecisionLog, Fate, Model, Observer, Source, Tally, Workload};
+
+/// Is told, from any thread, how many more requests are done.
+pub type Progress<'a> = &'a (dyn Fn(u64) + Sync);
+
+/// Runs the reference model. The result does not depend on the number of threads.
+pub fn simulate(
+    design: &Design,
+    workload: &Workload,
+    log: Option<&mut DecisionLog>,
+    progress: Progress,
+) -> Result<Tally> {
+    let replications = 0..workload.replications(design)?;
+    let mut total = Tally::new(design);
+    if let Some(log) = log {
+        for replication in replications {
+            let mut both = Logged { tally: Tally::new(design), log };
+            let mut source = workload.source(design, replication)?;
+            let slots = replicate(design, &mut *source, &mut both, progress)?;
+            both.log.end_replication(design)?;
+            total.merge(both.tally.closed(slots, &*source));
+        }
+        return Ok(total);
+    }
+    // A few at a time, so that finished tallies do not pile up.
+    for group in &replications.chunks(16 * rayon::current_num_threads()) {
+        let tallies = group.collect_vec().into_par_iter().with_max_len(1).map(|replication| {
+            let (mut source, mut tally) =
+                (workload.source(design, replication)?, Tally::new(design));
+            let slots = replicate(design, &mut *source, &mut tally, progress)?;
+            Ok(tally.closed(slots, &*source))
+        });
+        tallies.collect::<Result<Vec<_>>>()?.into_iter().for_each(|tally| total.merge(tally));
+    }
+    Ok(total)
+}
+
+/// Returns the number of slots up to the last request.
+fn replicate(
+    design: &Design,
+    source: &mut dyn Source,
+    observer: &mut impl Observer,
+    progress: Progress,
+) -> Result<u64> {
+    const REPORT_EVERY: u64 = 1 << 16;
+    let (mut model, mut arrivals) = (Model::new(design), Vec::new());
+    let (mut done, mut reported, mut slots) = (0, 0, 0);
+    loop {
+        source.fill(&mut arrivals)?;
+        let Some(last) = arrivals.last() else { break };
+        model.arrive(done, &arrivals, observer);
+        (done, slots) = (done + arrivals.len() as u64, last.slot + 1);
+        if done - reported >= REPORT_EVERY {
+            progress(done - std::mem::replace(&mut reported, done));
+        }
+    }
+    model.drain(observer);
+    progress(done - reported);
+    Ok(slots)
+}
+
+struct Logged<'a> {
+    tally: Tally,
+    log: &'a mut DecisionLog,
+}
+
+impl Observer for Logged<'_> {
+    fn entry(&mut self, port: u32, route: Route) {
+        self.tally.entry(port, route);
+    }
+
+    fn exit(&mut self, exit: Exit) {
+        self.tally.exit(exit);
+    }
+
+    fn fate(&mut self, fate: Fate) {
+        self.tally.fate(fate);
+        self.log.record(fate);
+    }
+
+    fn loss(&mut self, cause: Cause) {
+        self.tally.loss(cause);
+    }
+
+    fn content(&mut self, packets: u64, slots: u64) {
+        self.tally.content(packets, slots);
+    }
+}

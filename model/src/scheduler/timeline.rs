@@ -1,0 +1,131 @@
+//! What each of the two feed-forward schedulers remembers about one output wavelength.
+
+use std::{collections::VecDeque, ops::Range};
+
+use fdlgen_spec::FeedForward;
+use itertools::Itertools;
+
+use crate::{Corner, Observer};
+
+/// The lines of a feed-forward buffer.
+pub(super) struct Lines {
+    pub delays: Vec<u32>,
+    /// For each wait, the shortest line that is at least that long.
+    shortest: Vec<u16>,
+}
+
+impl Lines {
+    pub(super) fn new(delays: &[u32]) -> Self {
+        let waits = 0..=delays.last().copied().unwrap_or(0);
+        let shortest = waits.map(|wait| delays.partition_point(|&delay| delay < wait) as u16);
+        Self { delays: delays.to_vec(), shortest: shortest.collect() }
+    }
+
+    #[inline]
+    fn at_least(&self, wait: u64) -> Option<usize> {
+        self.shortest.get(wait as usize).map(|&line| line.into())
+    }
+}
+
+/// A line on which a burst can reach one wavelength.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    pub line: usize,
+    /// Free slots just before the burst, counted back no further than its arrival.
+    pub gap: u64,
+}
+
+pub(super) trait Timeline: Clone {
+    fn new(buffer: &FeedForward) -> Self;
+    /// The end of the last booking.
+    fn end(&self) -> u64;
+    /// The candidates, shortest first, for a burst that reaches the buffer in slot `reaches`
+    /// and holds the output for `holds` slots.
+    fn candidates(
+        &self,
+        lines: &Lines,
+        reaches: u64,
+        holds: u64,
+    ) -> impl Iterator<Item = Candidate>;
+    fn book(&mut self, now: u64, slots: Range<u64>, observer: &mut impl Observer);
+}
+
+/// Horizon scheduling keeps only the end of the last booking.
+#[derive(Clone)]
+pub(super) struct Horizon(u64);
+
+impl Timeline for Horizon {
+    fn new(_: &FeedForward) -> Self {
+        Self(0)
+    }
+
+    #[inline]
+    fn end(&self) -> u64 {
+        self.0
+    }
+
+    #[inline]
+    fn candidates(&self, lines: &Lines, reaches: u64, _: u64) -> impl Iterator<Item = Candidate> {
+        let horizon = self.0.saturating_sub(reaches);
+        let line = lines.at_least(horizon);
+        line.map(|line| Candidate { line, gap: u64::from(lines.delays[line]) - horizon })
+            .into_iter()
+    }
+
+    #[inline]
+    fn book(&mut self, _: u64, slots: Range<u64>, _: &mut impl Observer) {
+        self.0 = slots.end;
+    }
+}
+
+/// Void filling keeps every booking that has not ended, in order.
+#[derive(Clone)]
+pub(super) struct Bookings {
+    booked: VecDeque<Range<u64>>,
+    max_voids: Option<usize>,
+}
+
+impl Timeline for Bookings {
+    fn new(buffer: &FeedForward) -> Self {
+        Self { booked: VecDeque::new(), max_voids: buffer.max_voids.map(|voids| voids as usize) }
+    }
+
+    fn end(&self) -> u64 {
+        self.booked.back().map_or(0, |last| last.end)
+    }
+
+    fn candidates(
+        &self,
+        lines: &Lines,
+        reaches: u64,
+        holds: u64,
+    ) -> impl Iterator<Item = Candidate> {
+        let starts = [0].into_iter().chain(self.booked.iter().map(|booking| booking.end));
+        let ends = self.booked.iter().map(|booking| booking.start).chain([u64::MAX]);
+        // Of the lines that reach one stretch of free slots, the shortest also leaves the least gap.
+        starts.zip(ends).filter_map(move |(free_from, free_until)| {
+            let wait = free_from.saturating_sub(reaches);
+            let line = lines.at_least(wait)?;
+            let delay = u64::from(lines.delays[line]);
+            (reaches + delay + holds <= free_until).then_some(Candidate { line, gap: delay - wait })
+        })
+    }
+
+    fn book(&mut self, now: u64, slots: Range<u64>, observer: &mut impl Observer) {
+        self.booked.retain(|booking| booking.end > now);
+        let place = self.booked.partition_point(|booking| booking.start < slots.start);
+        if place < self.booked.len() {
+            observer.corner(Corner::VoidFilled);
+        }
+        self.booked.insert(place, slots);
+        let Some(max_voids) = self.max_voids else { return };
+        let timeline = std::iter::once(now..now).chain(self.booked.iter().cloned());
+        if timeline.tuple_windows().filter(|(before, after)| before.end < after.start).count()
+            > max_voids
+        {
+            observer.corner(Corner::VoidForgotten);
+            self.booked[place].start =
+                place.checked_sub(1).map_or(now, |before| self.booked[before].end);
+        }
+    }
+}

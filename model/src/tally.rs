@@ -1,0 +1,272 @@
+//! The statistics of a run, kept in constant memory.
+
+use std::collections::BTreeMap;
+
+use fdlgen_spec::{Design, Exit, Route, limits};
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::{
+    Cause, Fate, Observer, Outcome, Source,
+    interval::{loss_interval, mean_interval},
+};
+
+/// What a run measured. Delays are in slots, over the bursts that were sent.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Statistics {
+    #[serde(flatten)]
+    pub all: ClassStatistics,
+    pub classes: Vec<ClassStatistics>,
+    /// Slots up to the last request.
+    pub slots: u64,
+    /// How many bursts entered each line or loop.
+    pub line_use: Vec<u64>,
+    pub loss_by_cause: BTreeMap<&'static str, u64>,
+    /// How many bursts made 0, 1, 2... circulations, where a buffer has them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub circulations: Vec<u64>,
+    /// Packets in the loops and at the output, after each slot's departure and arrivals.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_content: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub content_variance: Option<f64>,
+    /// Packets of a capture that had to wait for a free port.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deferred: Option<u64>,
+    /// What the user should know about how the input was read.
+    pub warnings: Vec<String>,
+}
+
+/// What a run measured for one class, or for all.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ClassStatistics {
+    pub requests: u64,
+    pub sent: u64,
+    pub lost: u64,
+    pub loss: f64,
+    pub loss_ci95: [f64; 2],
+    pub mean_delay: f64,
+    pub mean_delay_ci95: [f64; 2],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    requests: u64,
+    lost: u64,
+    delay: u64,
+}
+
+/// A stretch of consecutive fates, by class.
+#[derive(Clone, Copy, Default)]
+struct Batch([Counts; limits::CLASSES as usize]);
+
+impl Batch {
+    fn add(&mut self, other: &Self) {
+        for (own, other) in self.0.iter_mut().zip(other.0) {
+            own.requests += other.requests;
+            own.lost += other.lost;
+            own.delay = own.delay.saturating_add(other.delay);
+        }
+    }
+
+    /// One class's counts, or their sum.
+    fn of(&self, class: Option<usize>) -> Counts {
+        let chosen = class.map_or(&self.0[..], |class| &self.0[class..=class]);
+        let sum = |field: fn(&Counts) -> u64| chosen.iter().map(field).fold(0, u64::saturating_add);
+        Counts { requests: sum(|c| c.requests), lost: sum(|c| c.lost), delay: sum(|c| c.delay) }
+    }
+}
+
+/// Counts fates into between 32 and 64 batches, whose length doubles as the run goes on.
+#[derive(Clone)]
+pub struct Tally {
+    batches: Vec<Batch>,
+    open: Batch,
+    batch_length: u64,
+    /// Fates until the open batch is full.
+    room: u64,
+    classes: usize,
+    line_use: Vec<u64>,
+    causes: [u64; Cause::ALL.len()],
+    /// Empty if the buffer has no circulation.
+    circulations: Vec<u64>,
+    /// Sums over slots of 1, the content, and its square.
+    content: [f64; 3],
+    slots: u64,
+    /// The slots for which one congested spell can last without new cause.
+    memory: f64,
+    deferred: Option<u64>,
+    warnings: Vec<String>,
+}
+
+const MOST_BATCHES: usize = 64;
+/// The last count of circulations also takes all above it.
+const MOST_CIRCULATIONS: u64 = 1024;
+
+impl Tally {
+    pub fn new(design: &Design) -> Self {
+        let shape = design.shape();
+        let size =
+            design.traffic().map_or(f64::from(*shape.sizes.end()), |traffic| traffic.size.mean());
+        Self {
+            batches: Vec::new(),
+            open: Batch::default(),
+            batch_length: 1,
+            room: 1,
+            classes: shape.classes as usize,
+            line_use: vec![0; shape.delays.len()],
+            causes: Default::default(),
+            circulations: vec![0; shape.circulates.into()],
+            content: [0.0; 3],
+            slots: 0,
+            memory: f64::from(shape.longest_delay()) + size,
+            deferred: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    #[cold]
+    fn close_batch(&mut self) {
+        self.batches.push(std::mem::take(&mut self.open));
+        if self.batches.len() == MOST_BATCHES {
+            let pairs = self.batches.drain(..).tuples().map(|(mut first, second)| {
+                first.add(&second);
+                first
+            });
+            self.batches = pairs.collect();
+            self.batch_length *= 2;
+        }
+        self.room = self.batch_length;
+    }
+
+    /// Ends a replication that took `slots` to offer the requests of `source`.
+    pub fn closed(self, slots: u64, source: &dyn Source) -> Self {
+        Self { slots, deferred: source.deferred(), warnings: source.notes(), ..self }
+    }
+
+    /// Adds a replication that follows this one.
+    pub fn merge(&mut self, later: Self) {
+        if self.batches.is_empty() {
+            *self = later;
+            return;
+        }
+        for batch in later.batches.iter().chain([&later.open]) {
+            self.open.add(batch);
+            self.room = self.room.saturating_sub(batch.of(None).requests);
+            if self.room == 0 {
+                self.close_batch();
+            }
+        }
+        let add = |own: &mut [u64], other: &[u64]| {
+            own.iter_mut().zip(other).for_each(|(own, other)| *own += other)
+        };
+        self.circulations.resize(self.circulations.len().max(later.circulations.len()), 0);
+        add(&mut self.circulations, &later.circulations);
+        add(&mut self.line_use, &later.line_use);
+        add(&mut self.causes, &later.causes);
+        self.content = [0, 1, 2].map(|power| self.content[power] + later.content[power]);
+        self.slots += later.slots;
+    }
+
+    fn counts(&self, class: Option<usize>) -> Vec<Counts> {
+        let batches =
+            self.batches.iter().chain((self.open.of(None).requests > 0).then_some(&self.open));
+        batches.map(|batch| batch.of(class)).collect()
+    }
+
+    /// The interval that misses the loss of `class`, or of all, with probability `alpha`.
+    pub fn loss_interval(&self, class: Option<usize>, alpha: f64) -> [f64; 2] {
+        let batches =
+            self.counts(class).iter().map(|c| (c.requests as f64, c.lost as f64)).collect_vec();
+        let rate = batches.iter().map(|batch| batch.0).sum::<f64>() / self.slots.max(1) as f64;
+        loss_interval(&batches, (rate * self.memory).max(1.0), alpha)
+    }
+
+    fn class_statistics(&self, class: Option<usize>) -> ClassStatistics {
+        let counts = self.counts(class);
+        let requests: u64 = counts.iter().map(|c| c.requests).sum();
+        let lost: u64 = counts.iter().map(|c| c.lost).sum();
+        let delays =
+            counts.iter().map(|c| ((c.requests - c.lost) as f64, c.delay as f64)).collect_vec();
+        ClassStatistics {
+            requests,
+            sent: requests - lost,
+            lost,
+            loss: lost as f64 / requests.max(1) as f64,
+            loss_ci95: self.loss_interval(class, 0.05),
+            mean_delay: delays.iter().fold(0.0, |sum, batch| sum + batch.1)
+                / (requests - lost).max(1) as f64,
+            mean_delay_ci95: mean_interval(&delays, 0.05),
+        }
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let [slots, sum, squares] = self.content;
+        let mean_content = (slots > 0.0).then(|| sum / slots);
+        let causes = Cause::ALL.iter().zip(self.causes).filter(|cause| cause.1 > 0);
+        Statistics {
+            all: self.class_statistics(None),
+            classes: (0..self.classes).map(|class| self.class_statistics(Some(class))).collect(),
+            slots: self.slots,
+            line_use: self.line_use.clone(),
+            loss_by_cause: causes.map(|(cause, count)| (cause.name(), count)).collect(),
+            circulations: self.circulations.clone(),
+            mean_content,
+            content_variance: mean_content.map(|mean| squares / slots - mean * mean),
+            deferred: self.deferred,
+            warnings: self.warnings.clone(),
+        }
+    }
+
+    fn count_circulations(&mut self, circulations: u64) {
+        let bin = circulations.min(MOST_CIRCULATIONS) as usize;
+        if self.circulations.len() <= bin {
+            self.circulations.resize(bin + 1, 0);
+        }
+        self.circulations[bin] += 1;
+    }
+}
+
+impl Observer for Tally {
+    #[inline]
+    fn entry(&mut self, _port: u32, route: Route) {
+        if let Route::Fibre { line, .. } = route {
+            self.line_use[line as usize] += 1;
+        }
+    }
+
+    fn exit(&mut self, exit: Exit) {
+        self.entry(0, exit.route);
+    }
+
+    #[inline]
+    fn fate(&mut self, fate: Fate) {
+        let counts = &mut self.open.0[fate.burst.arrival.request.class as usize];
+        counts.requests += 1;
+        match fate.outcome {
+            Outcome::Sent { delay, .. } => counts.delay = counts.delay.saturating_add(delay),
+            Outcome::Dropped | Outcome::Overwritten => counts.lost += 1,
+        }
+        if !self.circulations.is_empty() {
+            self.count_circulations(fate.circulations);
+        }
+        self.room -= 1;
+        if self.room == 0 {
+            self.close_batch();
+        }
+    }
+
+    #[inline]
+    fn loss(&mut self, cause: Cause) {
+        self.causes[cause as usize] += 1;
+    }
+
+    fn content(&mut self, packets: u64, slots: u64) {
+        let (packets, slots) = (packets as f64, slots as f64);
+        self.content[0] += slots;
+        self.content[1] += slots * packets;
+        self.content[2] += slots * packets * packets;
+    }
+}

@@ -1,0 +1,192 @@
+//! The rows of a CSV trace as requests.
+
+use std::ops::RangeInclusive;
+
+use fdlgen_spec::{Arrival, Design, Field, Request, Result, limits, nearest, text};
+
+use super::{Input, number, table::Table};
+use crate::{Source, workload::CHUNK};
+
+/// A column, where it is, and the values that the design allows in it.
+struct Column {
+    name: &'static str,
+    index: Option<usize>,
+    range: RangeInclusive<u64>,
+    /// The key that sets the range.
+    bound: &'static str,
+}
+
+pub(super) struct Trace {
+    table: Table,
+    /// Slot, port, size, offset, class, link and wavelength.
+    columns: [Column; 7],
+    ports: u32,
+    /// The requests of the slot being read.
+    open_slot: Vec<Arrival>,
+    is_empty: bool,
+    notes: Vec<String>,
+}
+
+impl Trace {
+    pub(super) fn open(design: &Design, input: Input) -> Result<Self> {
+        let (table, shape) = (Table::open(input, "slot")?, design.shape());
+        let up_to = |last: u32| 0..=u64::from(last);
+        let converts = design.interface().port(Field::ReqWavelength).is_some();
+        let mut columns = [
+            ("slot", 0..=limits::SLOT, "the limit on slots"),
+            ("port", up_to(design.ports() - 1), "`ports`"),
+            (
+                "size",
+                u64::from(*shape.sizes.start())..=u64::from(*shape.sizes.end()),
+                "the buffer's `max_size` or `size`",
+            ),
+            ("offset", up_to(shape.max_offset), "buffer.max_offset"),
+            ("class", up_to(shape.classes - 1), "buffer.classes"),
+            ("link", up_to(shape.links - 1), "buffer.links"),
+            (
+                "wavelength",
+                up_to(if converts { shape.wavelengths - 1 } else { 0 }),
+                "buffer.wavelengths",
+            ),
+        ]
+        .map(|(name, range, bound)| Column {
+            name,
+            range,
+            bound,
+            index: table.header.iter().position(|cell| cell == name),
+        });
+        if !converts {
+            // Under full conversion the incoming wavelength changes nothing.
+            columns[6].index = None;
+        }
+        let notes = check_header(&table, &columns)?;
+        Ok(Self {
+            table,
+            columns,
+            ports: design.ports(),
+            open_slot: Vec::new(),
+            is_empty: true,
+            notes,
+        })
+    }
+
+    fn value(&self, column: &Column) -> Result<u64> {
+        let Some(index) = column.index else { return Ok(*column.range.start()) };
+        let cell = self.table.cell(index);
+        let refuse = |complaint: &str| {
+            self.table.error(format!("{} \"{}\" {complaint}", column.name, text::printable(&cell)))
+        };
+        let value =
+            number::whole(&cell).map_err(|(complaint, remedy)| refuse(complaint).help(remedy))?;
+        if !column.range.contains(&value) {
+            let outside = format!("is outside {} to {}", column.range.start(), column.range.end());
+            return Err(refuse(&outside).help(format!("{} sets that range", column.bound)));
+        }
+        Ok(value)
+    }
+
+    fn read_row(&self) -> Result<Arrival> {
+        let field = |index: usize| self.value(&self.columns[index]).map(|value| value as u32);
+        Ok(Arrival {
+            slot: self.value(&self.columns[0])?,
+            port: field(1)?,
+            request: Request {
+                size: field(2)?,
+                offset: field(3)?,
+                class: field(4)?,
+                link: field(5)?,
+                wavelength: field(6)?,
+            },
+        })
+    }
+
+    fn add_to_slot(&mut self, mut arrival: Arrival) -> Result<()> {
+        let Arrival { slot, port, .. } = arrival;
+        if self.open_slot.len() == self.ports as usize {
+            let error =
+                self.table.error(format!("slot {slot} has more rows than ports = {}", self.ports));
+            return Err(error.help("raise `ports`, or move the request to another slot"));
+        }
+        if self.columns[1].index.is_none() {
+            arrival.port = self.open_slot.len() as u32;
+        } else if self.open_slot.iter().any(|other| other.port == port) {
+            return Err(self
+                .table
+                .error(format!("port {port} is used twice in slot {slot}"))
+                .help("a port takes one request in a slot"));
+        }
+        self.open_slot.push(arrival);
+        Ok(())
+    }
+
+    fn close_slot(&mut self, arrivals: &mut Vec<Arrival>) {
+        self.open_slot.sort_unstable_by_key(|arrival| arrival.port);
+        arrivals.append(&mut self.open_slot);
+    }
+}
+
+/// Refuses a header that could be misread, and returns notes on the columns that are left out.
+fn check_header(table: &Table, columns: &[Column]) -> Result<Vec<String>> {
+    let mut notes = Vec::new();
+    for Column { name, index, range, .. } in columns {
+        if table.header.iter().filter(|cell| cell == name).count() > 1 {
+            return Err(table
+                .error(format!("there are two `{name}` columns"))
+                .help("rename or delete one"));
+        }
+        if index.is_some() || range.start() == range.end() {
+            continue;
+        }
+        let strangers =
+            table.header.iter().filter(|cell| columns.iter().all(|column| column.name != *cell));
+        let missing = table.error(format!("there is no `{name}` column"));
+        if let Some(near) = nearest(
+            name,
+            strangers.map(String::as_str).filter(|cell| cell.len().abs_diff(name.len()) <= 2),
+        ) {
+            return Err(missing.help(format!(
+                "if `{}` is meant, rename it; if not, add the column",
+                text::printable(near)
+            )));
+        }
+        match *name {
+            "size" => return Err(missing.help("add each burst's length in slots")),
+            "port" => {}
+            _ => notes.push(format!(
+                "{} has no `{name}` column: every request has {name} 0",
+                table.name()
+            )),
+        }
+    }
+    Ok(notes)
+}
+
+impl Source for Trace {
+    fn fill(&mut self, arrivals: &mut Vec<Arrival>) -> Result<()> {
+        arrivals.clear();
+        while arrivals.len() < CHUNK {
+            if !self.table.next_row()? {
+                self.close_slot(arrivals);
+                break;
+            }
+            let arrival = self.read_row()?;
+            match self.open_slot.first().map(|open| open.slot) {
+                Some(open) if arrival.slot < open => {
+                    let error =
+                        self.table.error(format!("slot {} comes after slot {open}", arrival.slot));
+                    return Err(error.help("sort the rows by slot"));
+                }
+                Some(open) if arrival.slot > open => self.close_slot(arrivals),
+                _ => {}
+            }
+            self.add_to_slot(arrival)?;
+            self.is_empty = false;
+        }
+        Ok(())
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let empty = self.is_empty.then(|| format!("{} has no requests", self.table.name()));
+        self.notes.iter().cloned().chain(empty).collect()
+    }
+}

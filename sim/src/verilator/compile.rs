@@ -1,0 +1,130 @@
+//! Compiles a core into a shared library, once: results are cached under a hash of all they depend on.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use fdlgen_flow::{Error, Program, Result, Scratch, Tool, cache_dir};
+use fdlgen_spec::{Direction, Interface};
+use itertools::Itertools;
+use sha2::{Digest, Sha256};
+
+use crate::Sources;
+
+const HARNESS: &str = include_str!("harness.cpp");
+const VERILATOR_FLAGS: &str = "--cc -O3 --x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --prefix Vcore --Mdir .";
+const CXX_FLAGS: &str =
+    "-std=c++17 -O2 -w -fPIC -fvisibility=hidden -DVL_USER_FATAL -DVL_USER_FINISH";
+
+struct Toolchain {
+    verilator: Program,
+    cxx: Program,
+    include: PathBuf,
+    /// Both tools' versions, and the flags.
+    identity: String,
+}
+
+/// The path of the library, which is compiled now if it is not cached.
+pub(super) fn library(interface: &Interface, sources: Sources) -> Result<PathBuf> {
+    let toolchain = Toolchain::find()?;
+    let ports = port_list(interface);
+    cached(&[&toolchain.identity, HARNESS, &ports, sources.top, sources.verilog], "so", |folder| {
+        folder.write("core.v", sources.verilog)?;
+        folder.write("ports.h", &ports)?;
+        folder.write("harness.cpp", HARNESS)?;
+        let flags = VERILATOR_FLAGS.split(' ').chain(["--top-module", sources.top, "core.v"]);
+        toolchain.verilator.run(folder.path(), &flags.collect_vec(), "verilator.log")?;
+        let generated = fs::read_dir(folder.path())
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|file| file.file_name());
+        let units = generated
+            .map(|name| name.to_string_lossy().into_owned())
+            .filter(|name| name.ends_with(".cpp"));
+        toolchain.compile(
+            folder,
+            &units.sorted().collect_vec(),
+            &["-shared".as_ref(), "-pthread".as_ref(), &toolchain.runtime()?],
+        )
+    })
+}
+
+/// The cached file for `key`. `make` leaves a new one in its folder, as `result`.
+fn cached(
+    key: &[&str],
+    extension: &str,
+    make: impl FnOnce(&Scratch) -> Result<()>,
+) -> Result<PathBuf> {
+    let hash = key
+        .iter()
+        .fold(Sha256::new(), |hash, part| hash.chain_update(part).chain_update([0]))
+        .finalize();
+    let cache = cache_dir().join("verilator");
+    let path = cache.join(format!("{:02x}.{extension}", hash[..16].iter().format("")));
+    // A damaged library would crash the process as it loads, so each file ends in its own hash.
+    let is_whole = |bytes: Vec<u8>| {
+        bytes
+            .split_last_chunk::<32>()
+            .is_some_and(|(body, hash)| Sha256::digest(body)[..] == hash[..])
+    };
+    if !fs::read(&path).is_ok_and(is_whole) {
+        let folder = Scratch::inside(&cache)?;
+        make(&folder)?;
+        let result = folder.path().join("result");
+        let sealed = fs::read(&result)
+            .and_then(|body| fs::write(&result, [&body, &Sha256::digest(&body)[..]].concat()));
+        sealed.and_then(|()| fs::rename(&result, &path)).map_err(Error::writing(&path))?;
+    }
+    Ok(path)
+}
+
+impl Toolchain {
+    fn find() -> Result<Self> {
+        let (verilator, cxx) = (Tool::Verilator.find()?, Tool::Cxx.find()?);
+        let root =
+            verilator.run(Scratch::new()?.path(), &["--getenv", "VERILATOR_ROOT"], "root.log")?;
+        let include = Path::new(root.lines().last().unwrap_or_default().trim()).join("include");
+        let identity = format!(
+            "{:?} {:?} {VERILATOR_FLAGS} {CXX_FLAGS}",
+            verilator.version()?,
+            cxx.version()?
+        );
+        Ok(Self { verilator, cxx, include, identity })
+    }
+
+    /// Verilator's support code takes longer to compile than most cores, so all cores share it.
+    fn runtime(&self) -> Result<PathBuf> {
+        cached(&[&self.identity], "o", |folder| {
+            let units = ["verilated.cpp", "verilated_threads.cpp"].map(String::from);
+            let present = units.into_iter().filter(|unit| self.include.join(unit).exists());
+            self.compile(folder, &present.collect_vec(), &["-c".as_ref()])
+        })
+    }
+
+    /// Compiles `units` as one, which reads Verilator's headers only once.
+    fn compile(&self, folder: &Scratch, units: &[String], more: &[&Path]) -> Result<()> {
+        folder
+            .write("all.cc", units.iter().map(|unit| format!("#include \"{unit}\"\n")).join(""))?;
+        let standard = self.include.join("vltstd");
+        let mut arguments =
+            CXX_FLAGS.split(' ').chain(["-o", "result", "all.cc"]).map(Path::new).collect_vec();
+        arguments.extend(["-I".as_ref(), &*self.include, "-I".as_ref(), &*standard]);
+        self.cxx.run(folder.path(), &[&arguments, more].concat(), "compiler.log").map(drop)
+    }
+}
+
+fn port_list(interface: &Interface) -> String {
+    let side = |direction, name| {
+        let ports = interface
+            .data_ports(direction)
+            .map(|port| format!("DO({}, {})", port.name(), port.word));
+        format!(
+            "#define {name}_WORDS {}\n#define EACH_{name}(DO) {}\n",
+            interface.frame_words(direction),
+            ports.format(" ")
+        )
+    };
+    side(Direction::Input, "INPUT") + &side(Direction::Output, "OUTPUT")
+}

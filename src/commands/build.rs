@@ -1,0 +1,210 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use fdlgen_constraints::{Board, Pinout, Pll, TooFewPins};
+use fdlgen_flow::{Implementation, Job, Program, Result, implement};
+use fdlgen_gen::{BoardTop, Generated, Wiring};
+use fdlgen_spec::{
+    Design, Direction, Error, Field,
+    text::{count, grouped},
+};
+use itertools::Itertools;
+use serde_json::json;
+
+use crate::{
+    arguments::{DesignArgs, positive},
+    output::{Report, shown, tell, warn},
+    progress,
+};
+
+/// Takes the core through Yosys and nextpnr to a board's bitstream
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  fdlgen build edge16.toml --board hx8k-breakout --mhz 100 -o build"
+)]
+pub(crate) struct Build {
+    #[command(flatten)]
+    design: DesignArgs,
+    /// A board's name, or a board file
+    #[arg(long)]
+    board: PathBuf,
+    /// The folder for the bitstream, sources and logs
+    #[arg(short, long, value_name = "DIR", default_value = "build")]
+    output: PathBuf,
+    /// The clock, which the part's PLL makes [default: the board's oscillator]
+    #[arg(long, value_name = "F", value_parser = positive)]
+    mhz: Option<f64>,
+    /// Tries this many placements and keeps the fastest
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1000))]
+    seeds: u32,
+    /// Gives the clock and area of the core alone on the board's part: no pins, no bitstream
+    #[arg(long)]
+    core_only: bool,
+}
+
+/// The core with what the board adds around it.
+struct Assembly<'a> {
+    top: BoardTop,
+    pinout: Pinout<'a>,
+}
+
+impl Build {
+    pub(crate) fn run(&self) -> Result<Report> {
+        let (design, board) = (self.design.load()?, Board::find(&self.board)?);
+        let pll = self.pll(&board)?;
+        let mhz = pll.map(|pll| pll.mhz).or(self.mhz).unwrap_or(board.clock_mhz);
+        let core = fdlgen_gen::generate(&design)?;
+        let mut report = self.design.report(&design);
+        report.row(
+            "board",
+            if self.core_only {
+                format!("none: the core alone on {}", board.part)
+            } else {
+                board.title.clone()
+            },
+        );
+        report.fields(json!({
+            "board": board.name, "bitstream": null, "fmax_mhz": null, "target_mhz": mhz, "timing_met": false,
+            "luts": null, "ffs": null, "fits": false, "latency": core.manifest.latency,
+        }));
+        let mut job = Job {
+            name: design.name(),
+            top: design.name(),
+            files: core.files(),
+            constraints: None,
+            part: &board.part,
+            mhz,
+            seeds: self.seeds,
+        };
+        let assembly = match (!self.core_only)
+            .then(|| assemble(&design, &core, &board, pll, mhz))
+            .transpose()?
+        {
+            Some(Err(TooFewPins { needed, available })) => {
+                report.fields(json!({ "pins_needed": needed, "pins_available": available }));
+                report.fail(format!("DOES NOT FIT: the core needs {needed} header pins and {} has {available}\n  help: --core-only gives its clock and area without pins", board.name));
+                return Ok(report);
+            }
+            other => other.and_then(std::result::Result::ok),
+        };
+        if let Some(Assembly { top, pinout }) = &assembly {
+            let (extension, constraints) = pinout.constraints();
+            job.top = &top.module;
+            job.files.push((format!("{}.v", top.module), top.verilog.clone()));
+            job.constraints = Some((format!("{}.{extension}", design.name()), constraints));
+            report.fields(json!({ "pins": pinout.pins() }));
+        }
+        let implementation = self.implement(&job)?;
+        self.describe(&mut report, &design, &core, &job, &implementation);
+        Ok(report)
+    }
+
+    fn pll(&self, board: &Board) -> Result<Option<Pll>> {
+        const TOLERANCE: f64 = 0.1;
+        let Some(mhz) = self.mhz.filter(|&mhz| !self.core_only && mhz != board.clock_mhz) else {
+            return Ok(None);
+        };
+        let pll = Pll::nearest(board, mhz).filter(|pll| (pll.mhz / mhz - 1.0).abs() <= TOLERANCE);
+        let pll = pll.ok_or_else(|| {
+            Error::new(
+                format!("--mhz {mhz}"),
+                format!("the PLL of {} cannot make that clock", board.name),
+            )
+        })?;
+        Ok(Some(pll))
+    }
+
+    fn implement(&self, job: &Job) -> Result<Implementation> {
+        let spinner = progress::spinner("starting");
+        let told = std::sync::Once::new();
+        let stage = |program: &Program| {
+            if program.is_yowasp() {
+                told.call_once(|| spinner.suspend(|| tell("note: a YoWASP tool compiles itself on its first run, which can take two minutes")));
+            }
+            spinner.set_message(program.tool.name());
+        };
+        implement(job, &self.output, &stage)
+    }
+
+    fn describe(
+        &self,
+        report: &mut Report,
+        design: &Design,
+        core: &Generated,
+        job: &Job,
+        result: &Implementation,
+    ) {
+        let Implementation { cells, resources, placement } = result;
+        report.fields(cells);
+        report.fields(json!({ "resources": resources, "fits": placement.is_some() }));
+        report.row(
+            "cells",
+            format!("{}, {}", count(cells.luts, "LUT"), count(cells.ffs, "flip-flop")),
+        );
+        let usage = resources.iter().map(|resource| {
+            format!("{} {} of {}", resource.name, grouped(resource.used), grouped(resource.total))
+        });
+        report
+            .row("resources", usage.chunks(3).into_iter().map(|mut row| row.join(", ")).join("\n"));
+        let Some(placement) = placement else {
+            let fullest = resources.iter().max_by_key(|resource| {
+                (resource.used * 1000 / resource.total.max(1), resource.used)
+            });
+            let need = fullest.map(|resource| {
+                format!(
+                    ": it needs {} {} and the part has {}",
+                    grouped(resource.used),
+                    resource.name,
+                    grouped(resource.total)
+                )
+            });
+            return report.fail(format!("DOES NOT FIT{}", need.unwrap_or_default()));
+        };
+        let (fmax, target, latency) = (placement.fmax, job.mhz, core.manifest.latency);
+        let ns_per_decision = 1000.0 / fmax / f64::from(design.ports());
+        let bitstream = placement.bitstream.as_ref().map(|file| shown(&self.output.join(file)));
+        report.fields(json!({
+            "bitstream": bitstream, "fmax_mhz": fmax, "timing_met": fmax >= target, "ns_per_decision": ns_per_decision,
+            "fmax_by_seed": placement.fmax_by_seed, "seed": placement.best_seed,
+        }));
+        report.row("clock", format!("{fmax:.1} MHz reached, {target:.1} MHz wanted"));
+        report.row("decision", format!("{ns_per_decision:.2} ns each, at the clock reached"));
+        report.row(
+            "latency",
+            format!("{} = {:.1} ns", count(latency, "cycle"), f64::from(latency) * 1000.0 / fmax),
+        );
+        if let Some((bitstream, (pins, _))) = bitstream.zip(job.constraints.as_ref()) {
+            report.row("pins", shown(&self.output.join(pins)));
+            report.row("bitstream", bitstream);
+            let slot_ns = design
+                .physical()
+                .map(|physical| physical.slot_ns)
+                .filter(|slot_ns| (slot_ns * target / 1000.0 - 1.0).abs() > 0.01);
+            warn(slot_ns.map(|slot_ns| format!("this bitstream's slot is {:.1} ns, not physical.slot_ns = {slot_ns}; that needs --mhz {:.0}", 1000.0 / target, 1000.0 / slot_ns)));
+        }
+        if fmax < target {
+            report.fail(format!("TIMING NOT MET: {fmax:.1} MHz is below {target:.1} MHz\n  help: try --seeds 8, or a lower --mhz"));
+        }
+    }
+}
+
+fn assemble<'a>(
+    design: &Design,
+    core: &Generated,
+    board: &'a Board,
+    pll: Option<Pll>,
+    mhz: f64,
+) -> Result<std::result::Result<Assembly<'a>, TooFewPins>> {
+    /// iCE40's block RAM is not ready for some microseconds after configuration.
+    const SETTLING_US: f64 = 20.0;
+    let wiring = Wiring {
+        pll: pll.map(|pll| pll.verilog(&BoardTop::pll_module(design), board)),
+        button_active_low: board.button.pins.first().map(|_| board.button.active_low),
+        settling_cycles: ((SETTLING_US * mhz) as u32).max(core.manifest.reset_cycles),
+    };
+    let top = BoardTop::around_core(design, &wiring)?;
+    let mut pinout = Pinout::new(board);
+    pinout.add_signals(BoardTop::BUTTON, 1, &board.button, Direction::Input);
+    let ports = design.interface().ports().filter(|port| port.field != Field::Clock);
+    Ok(pinout.add_header(BoardTop::CLOCK_OUT, ports).map(|()| Assembly { top, pinout }))
+}

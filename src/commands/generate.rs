@@ -1,0 +1,43 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use fdlgen_flow::{Result, write_files};
+use fdlgen_spec::text::count;
+use itertools::Itertools;
+
+use crate::{
+    arguments::DesignArgs,
+    output::{Report, shown},
+};
+
+/// Writes the core as Verilog, with its manifest
+#[derive(Args)]
+#[command(after_help = "Example:\n  fdlgen gen edge16.toml -o rtl --set tuning=latency")]
+pub(crate) struct Gen {
+    #[command(flatten)]
+    design: DesignArgs,
+    /// The folder to write into
+    #[arg(short, long, value_name = "DIR", default_value = "build")]
+    output: PathBuf,
+}
+
+impl Gen {
+    pub(crate) fn run(&self) -> Result<Report> {
+        let design = self.design.load()?;
+        let core = fdlgen_gen::generate(&design)?;
+        let files = core.files();
+        write_files(&self.output, &files)?;
+        let mut report = self.design.report(&design);
+        report.fields(&core.manifest);
+        report.row(
+            "latency",
+            format!(
+                "{}, tuned for {}",
+                count(core.manifest.latency, "cycle"),
+                core.manifest.tuning
+            ),
+        );
+        report.row("wrote", files.iter().map(|file| shown(&self.output.join(&file.0))).join("\n"));
+        Ok(report)
+    }
+}

@@ -1,0 +1,26 @@
+//! Generates FPGA schedulers for fibre-delay-line optical buffers, and simulates them.
+//!
+//! ```
+//! let design = fdlgen::Design::parse(
+//!     r#"
+//!     name = "edge_port"
+//!     buffer = { kind = "feed-forward", lines = 16, granularity = 10, max_size = 63 }
+//!     traffic = { load = 0.6, size = { uniform = [1, 63] } }
+//!     "#,
+//! )?;
+//! let core = fdlgen::generate(&design)?;
+//! assert!(core.verilog.contains("module edge_port"));
+//!
+//! let workload = fdlgen::Workload::Traffic { requests: 100_000, seed: 1 };
+//! assert!(fdlgen::simulate(&design, &workload)?.all.loss < 0.05);
+//! # Ok::<(), fdlgen::Error>(())
+//! ```
+
+pub use fdlgen_gen::{Generated, Manifest, ManifestPort, generate};
+pub use fdlgen_model::{ClassStatistics, Statistics, Workload};
+pub use fdlgen_spec::{Design, Error, Result};
+
+/// Runs the reference model on a workload, on all cores.
+pub fn simulate(design: &Design, workload: &Workload) -> Result<Statistics> {
+    Ok(fdlgen_model::simulate(design, workload, None, &|_| ())?.statistics())
+}

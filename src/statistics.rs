@@ -1,0 +1,76 @@
+//! A run's statistics, as `sim` and `verify` show them.
+
+use fdlgen_model::{ClassStatistics, Statistics};
+use fdlgen_spec::{Design, text::grouped};
+use itertools::Itertools;
+
+use crate::output::{Report, figure, probability, warn};
+
+pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statistics) {
+    let all = &statistics.all;
+    warn(&statistics.warnings);
+    report.fields(statistics);
+    let [requests, slots, sent, lost] =
+        [all.requests, statistics.slots, all.sent, all.lost].map(grouped);
+    report.row("requests", format!("{requests} in {slots} slots: {sent} sent, {lost} lost"));
+    if let Some(deferred) = statistics.deferred {
+        report.row("deferred", format!("{} waited for a free port", grouped(deferred)));
+    }
+    report.row("loss", loss(all));
+    if statistics.classes.len() > 1 {
+        for (class, of_class) in statistics.classes.iter().enumerate() {
+            report.row(format!("  class {class}"), loss(of_class));
+        }
+    }
+    if statistics.loss_by_cause.keys().any(|&cause| cause != "no_line") {
+        let causes = statistics
+            .loss_by_cause
+            .iter()
+            .map(|(cause, &count)| format!("{} {}", cause.replace('_', " "), grouped(count)));
+        report.row("lost to", causes.format(", "));
+    }
+    let [low, high] = all.mean_delay_ci95.map(figure);
+    report.row(
+        "mean delay",
+        format!("{}  (95%: {low} to {high})", slots_and_ns(design, all.mean_delay)),
+    );
+    if let Some((mean, variance)) = statistics.mean_content.zip(statistics.content_variance) {
+        report.row("content", format!("mean {}, variance {}", figure(mean), figure(variance)));
+    }
+    report.row("line use", shares(&statistics.line_use));
+    if !statistics.circulations.is_empty() {
+        report.row("circulations", shares(&statistics.circulations));
+    }
+}
+
+pub(crate) fn slots_and_ns(design: &Design, slots: f64) -> String {
+    let ns =
+        design.physical().map(|physical| format!(" = {} ns", figure(slots * physical.slot_ns)));
+    format!("{} slots{}", figure(slots), ns.unwrap_or_default())
+}
+
+fn loss(statistics: &ClassStatistics) -> String {
+    let [low, high] = statistics.loss_ci95.map(probability);
+    match statistics.lost {
+        0 => format!("none seen  (95%: below {high})"),
+        _ => format!("{}  (95%: {low} to {high})", probability(statistics.loss)),
+    }
+}
+
+fn shares(counts: &[u64]) -> String {
+    let total = counts.iter().sum::<u64>().max(1) as f64;
+    percentages(&counts.iter().map(|&count| count as f64 / total).collect_vec())
+}
+
+/// `index: share`, seven to a line, up to the last that is not zero.
+pub(crate) fn percentages(shares: &[f64]) -> String {
+    const MOST: usize = 35;
+    let used = shares.iter().rposition(|&share| share > 0.0).map_or(1, |last| last + 1);
+    let cells = shares
+        .iter()
+        .take(used.min(MOST))
+        .enumerate()
+        .map(|(index, share)| format!("{index:>2}:{:5.1}%", 100.0 * share));
+    let rest = if used > MOST { "\n(the rest are in --json)" } else { "" };
+    cells.chunks(7).into_iter().map(|mut row| row.join("  ")).join("\n") + rest
+}

@@ -1,0 +1,247 @@
+//! Judges the outputs of each cycle against the model and the optics.
+
+use std::collections::VecDeque;
+
+use fdlgen_model::{Burst, Cause, DecisionLog, Fate, Model, Observer, Optics, Tally};
+use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Route, Steering};
+
+use crate::{Dut, Mismatch};
+
+/// What was applied in one cycle.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Cycle {
+    Reset,
+    /// `ce` was low.
+    Stall,
+    /// A slot with this many requests.
+    Slot(u8),
+}
+
+pub(crate) struct Checker<'a> {
+    design: &'a Design,
+    latency: usize,
+    lenient: bool,
+    /// The output words that are all zero in a slot in which nothing happens.
+    strobes: Vec<usize>,
+    model: Model,
+    optics: Optics,
+    /// Requests that have been applied and not yet judged, and their number in each slot.
+    pub arrivals: VecDeque<Arrival>,
+    in_pipeline: VecDeque<u8>,
+    /// The next slot to be judged.
+    pub slot: u64,
+    next_id: u64,
+    previous: Cycle,
+    /// The outputs of the previous cycle, if it was a stall.
+    held: Vec<u32>,
+    pub watcher: Watcher<'a>,
+    actual: Steering,
+    bursts: Vec<Burst>,
+    fates: Vec<Fate>,
+    pub verdict: Verdict,
+}
+
+#[derive(Default)]
+pub(crate) struct Verdict {
+    pub cycles: u64,
+    pub mismatches: u64,
+    pub first: Option<Mismatch>,
+    /// The light can no longer be followed, so there is no point in going on.
+    pub is_final: bool,
+}
+
+/// Collects what the model expects, and the statistics of the design's own traffic.
+#[derive(Default)]
+pub(crate) struct Watcher<'a> {
+    expected: Steering,
+    /// `None` during stress.
+    pub tally: Option<Tally>,
+    pub log: Option<&'a mut DecisionLog>,
+}
+
+/// The model's fates are left aside: those that count come from the hardware's outputs.
+impl Observer for Watcher<'_> {
+    #[inline]
+    fn entry(&mut self, port: u32, route: Route) {
+        self.expected.entries.push((port, route));
+        self.tally.iter_mut().for_each(|tally| tally.entry(port, route));
+    }
+
+    fn exit(&mut self, exit: Exit) {
+        self.expected.exits.push(exit);
+        self.tally.iter_mut().for_each(|tally| tally.exit(exit));
+    }
+
+    fn loss(&mut self, cause: Cause) {
+        self.tally.iter_mut().for_each(|tally| tally.loss(cause));
+    }
+
+    fn content(&mut self, packets: u64, slots: u64) {
+        self.tally.iter_mut().for_each(|tally| tally.content(packets, slots));
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(crate) fn new(design: &'a Design, dut: &Dut) -> Self {
+        let strobes = [
+            Field::DecValid,
+            Field::DecAccept,
+            Field::OutValid,
+            Field::LoopDrop,
+            Field::RetValid,
+            Field::RetAccept,
+        ];
+        let strobes = strobes.into_iter().filter_map(|field| design.interface().port(field));
+        Self {
+            design,
+            latency: dut.latency as usize,
+            lenient: dut.lenient,
+            strobes: strobes.flat_map(|port| port.word..port.word + port.words()).collect(),
+            model: Model::new(design),
+            optics: Optics::new(design),
+            arrivals: VecDeque::new(),
+            in_pipeline: VecDeque::new(),
+            slot: 0,
+            next_id: 0,
+            previous: Cycle::Reset,
+            held: Vec::new(),
+            watcher: Watcher::default(),
+            actual: Steering::default(),
+            bursts: Vec::new(),
+            fates: Vec::new(),
+            verdict: Verdict::default(),
+        }
+    }
+
+    /// Whether every request so far has met its fate.
+    pub(crate) fn is_drained(&self) -> bool {
+        self.arrivals.is_empty() && self.optics.in_flight() == 0
+    }
+
+    /// `unknown` marks the output bits that are X; it may be empty.
+    #[inline]
+    pub(crate) fn check(&mut self, cycle: Cycle, outputs: &[u32], unknown: &[u32]) {
+        let previous = std::mem::replace(&mut self.previous, cycle);
+        if previous == Cycle::Stall && self.held != outputs {
+            self.fail(
+                Mismatch::of_outputs("outputs that hold while ce is low", "they changed".into()),
+                true,
+            );
+        }
+        match cycle {
+            Cycle::Reset if previous == Cycle::Reset => {}
+            Cycle::Reset => self.restart(),
+            Cycle::Stall => outputs.clone_into(&mut self.held),
+            Cycle::Slot(requests) => {
+                self.in_pipeline.push_back(requests);
+                let due = if self.in_pipeline.len() > self.latency {
+                    self.in_pipeline.pop_front()
+                } else {
+                    None
+                };
+                if unknown.iter().any(|&bits| bits != 0) {
+                    self.check_unknown(outputs, unknown);
+                }
+                let is_quiet = due.unwrap_or(0) == 0
+                    && self.optics.in_flight() == 0
+                    && self.strobes.iter().all(|&word| outputs[word] == 0);
+                if !is_quiet {
+                    self.judge(due.unwrap_or(0).into(), outputs);
+                }
+                self.slot += u64::from(due.is_some());
+            }
+        }
+        self.verdict.cycles += 1;
+    }
+
+    #[cold]
+    fn restart(&mut self) {
+        let lost_in_pipeline: usize = self.in_pipeline.drain(..).map(usize::from).sum();
+        self.arrivals.drain(..lost_in_pipeline);
+        (self.model, self.optics) = (Model::new(self.design), Optics::new(self.design));
+        (self.slot, self.next_id) = (0, 0);
+    }
+
+    #[cold]
+    fn check_unknown(&mut self, outputs: &[u32], unknown: &[u32]) {
+        let interface = self.design.interface();
+        let steering = |frame: &[u32]| {
+            let mut steering = Steering::default();
+            interface.read_steering(frame, &mut steering).map(|()| steering)
+        };
+        let as_ones: Vec<u32> =
+            outputs.iter().zip(unknown).map(|(known, unknown)| known | unknown).collect();
+        if !self.lenient || steering(outputs) != steering(&as_ones) {
+            let ports = interface
+                .data_ports(Direction::Output)
+                .filter(|port| port.slice(unknown).iter().any(|&bits| bits != 0));
+            let names: Vec<_> = ports.map(|port| port.name()).collect();
+            self.fail(
+                Mismatch::of_outputs(
+                    "known values after reset",
+                    format!("X on {}", names.join(", ")),
+                ),
+                true,
+            );
+        }
+    }
+
+    fn judge(&mut self, requests: usize, outputs: &[u32]) {
+        self.expect(requests);
+        if let Err(port) = self.design.interface().read_steering(outputs, &mut self.actual) {
+            return self.fail(
+                Mismatch::of_outputs(
+                    "no acceptance without a burst",
+                    format!("{port} is high while its valid bit is low"),
+                ),
+                true,
+            );
+        }
+        let optics = self.optics.slot(self.slot, &self.bursts, &self.actual, &mut self.fates).err();
+        if optics.is_some() || self.actual != self.watcher.expected {
+            let mismatch =
+                Mismatch::between(self.design, &self.bursts, &self.watcher.expected, &self.actual);
+            let is_final = optics.is_some();
+            self.fail(Mismatch { optics, ..mismatch }, is_final);
+        }
+        if let Some(tally) = &mut self.watcher.tally {
+            for &fate in &self.fates {
+                tally.fate(fate);
+                self.watcher.log.iter_mut().for_each(|log| log.record(fate));
+            }
+        }
+    }
+
+    /// Runs the model through the slot.
+    fn expect(&mut self, requests: usize) {
+        self.watcher.expected.clear();
+        self.bursts.clear();
+        for _ in 0..requests {
+            let Some(arrival) = self.arrivals.pop_front() else { break };
+            if self.design.shape().admits(&arrival.request) {
+                self.model.arrive(self.next_id, &[arrival], &mut self.watcher);
+            } else {
+                self.watcher.expected.entries.push((arrival.port, Route::Drop));
+            }
+            self.bursts.push(Burst { id: self.next_id, arrival });
+            self.next_id += 1;
+        }
+        self.model.finish(self.slot, &mut self.watcher);
+        self.watcher.expected.entries.sort_unstable_by_key(|entry| entry.0);
+    }
+
+    #[cold]
+    fn fail(&mut self, mismatch: Mismatch, is_final: bool) {
+        let phase = if self.watcher.tally.is_some() { "traffic" } else { "stress" };
+        let verdict = &mut self.verdict;
+        verdict.mismatches += u64::from(!verdict.is_final);
+        verdict.first.get_or_insert(Mismatch {
+            phase,
+            cycle: verdict.cycles,
+            slot: self.slot,
+            ..mismatch
+        });
+        // Only a record of the hardware's decisions is worth going on for.
+        verdict.is_final |= is_final || self.watcher.log.is_none();
+    }
+}

@@ -1,0 +1,15 @@
+//! Hardware against the reference model and the optics, cycle by cycle.
+
+mod bench;
+mod checker;
+mod lockstep;
+mod mismatch;
+mod simulator;
+mod stress;
+mod waveform;
+
+pub use lockstep::{Plan, Sinks, Verification, verify};
+pub use mismatch::Mismatch;
+pub use simulator::{Dut, EngineKind, Simulator};
+pub use stress::StressCounts;
+pub use waveform::Waveform;

@@ -1,0 +1,128 @@
+use std::time::Instant;
+
+use fdlgen_flow::Result;
+use fdlgen_model::{DecisionLog, Progress, Tally, Workload};
+use fdlgen_spec::Design;
+
+use crate::{
+    EngineKind, Mismatch, Simulator, StressCounts, Waveform,
+    bench::{Bench, Step, Stop},
+    stress::Stress,
+};
+
+/// The stimulus of one run: a workload, then stress.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub workload: Option<Workload>,
+    pub stress_cycles: u64,
+    pub seed: u64,
+}
+
+impl Plan {
+    /// The requests of the design's traffic that `engine` gets through in a second or two.
+    pub fn usual_requests(design: &Design, engine: EngineKind) -> Result<u64> {
+        let requests = (engine.pace() as f64 * design.traffic()?.rate.min(1.0)).max(100.0);
+        let unit = 10f64.powf(requests.log10().floor());
+        Ok(((requests / unit).round() * unit) as u64)
+    }
+
+    /// Enough, on a fast engine, for several silences that wrap the core's timestamps.
+    pub fn usual_stress_cycles(design: &Design, engine: EngineKind) -> u64 {
+        (32 * u64::from(design.shape().reach())).clamp(engine.pace() / 2, engine.pace() * 8)
+    }
+}
+
+/// Where a run reports as it goes.
+pub struct Sinks<'a> {
+    /// Gets the fates of the workload's requests, as the hardware's outputs decide them.
+    pub log: Option<&'a mut DecisionLog>,
+    pub waveform: Option<&'a mut Waveform>,
+    pub progress: Progress<'a>,
+}
+
+impl Default for Sinks<'_> {
+    fn default() -> Self {
+        Self { log: None, waveform: None, progress: &|_| () }
+    }
+}
+
+#[non_exhaustive]
+pub struct Verification {
+    /// Of the workload alone.
+    pub tally: Tally,
+    pub stress: StressCounts,
+    pub cycles: u64,
+    pub seconds: f64,
+    /// A run ends at the first, unless it is writing decisions and can still follow the light.
+    pub mismatches: u64,
+    pub mismatch: Option<Mismatch>,
+}
+
+/// Runs hardware and model in lockstep, in constant memory.
+pub fn verify<'a>(
+    simulator: &Simulator<'a>,
+    plan: &Plan,
+    sinks: Sinks<'a>,
+) -> Result<Verification> {
+    let mut bench = Bench::new(simulator)?;
+    (bench.checker.watcher.log, bench.waveform) = (sinks.log, sinks.waveform);
+    let (mut tally, mut stress) = (Tally::new(bench.design), StressCounts::default());
+    let start = Instant::now();
+    let mut both_phases = || {
+        if let Some(workload) = &plan.workload {
+            run_workload(&mut bench, workload, &mut tally, sinks.progress)?;
+        }
+        bench.checker.watcher.log = None;
+        if plan.stress_cycles > 0 && bench.checker.verdict.first.is_none() {
+            bench.reset()?;
+            Stress::run(&mut bench, &mut stress, plan.seed, plan.stress_cycles)?;
+        }
+        Ok(())
+    };
+    if let Err(Stop::Error(error)) = both_phases() {
+        return Err(error);
+    }
+    let (verdict, seconds) = (bench.checker.verdict, start.elapsed().as_secs_f64());
+    Ok(Verification {
+        tally,
+        stress,
+        cycles: verdict.cycles,
+        seconds,
+        mismatches: verdict.mismatches,
+        mismatch: verdict.first,
+    })
+}
+
+fn run_workload(
+    bench: &mut Bench,
+    workload: &Workload,
+    total: &mut Tally,
+    progress: Progress,
+) -> Step {
+    let design = bench.design;
+    for replication in 0..workload.replications(design)? {
+        let (mut source, mut arrivals, mut slots) =
+            (workload.source(design, replication)?, Vec::new(), 0);
+        bench.checker.watcher.tally = Some(Tally::new(design));
+        let mut replicate = || {
+            bench.reset()?;
+            loop {
+                source.fill(&mut arrivals)?;
+                let Some(last) = arrivals.last() else { return bench.drain() };
+                slots = last.slot + 1;
+                arrivals.iter().try_for_each(|arrival| bench.offer(arrival))?;
+                progress(arrivals.len() as u64);
+            }
+        };
+        let outcome = replicate();
+        let watcher = &mut bench.checker.watcher;
+        watcher
+            .tally
+            .take()
+            .into_iter()
+            .for_each(|tally| total.merge(tally.closed(slots, &*source)));
+        watcher.log.iter_mut().try_for_each(|log| log.end_replication(design))?;
+        outcome?;
+    }
+    Ok(())
+}
