@@ -182,6 +182,7 @@ impl Executor<'_> {
         let path = self.resolve(text)?;
         let (ty, net) = match self.bindings.get(&path) {
             Some(Binding::Source(value)) => return Ok(value.clone()),
+            Some(Binding::Target(Type::Word(0), _)) => return Ok(Value::Word(Expr::zero(0))),
             Some(Binding::Target(ty, net)) => (*ty, net),
             None => return Err(format!("there is no `{path}`")),
         };

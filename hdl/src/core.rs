@@ -1,7 +1,7 @@
 use fdlgen_spec::{Buffer, Design, Field, Result, limits, text::grouped};
 use rust_hdl::prelude::simulate;
 
-use crate::{feed_forward, kit::*, pins::Pins};
+use crate::{feed_forward, fibre_loop, kit::*, pins::Pins, priority, recirculating};
 
 /// The top block of one kind of buffer.
 pub(crate) trait Top: Block + Send {
@@ -36,7 +36,9 @@ impl Estimate {
     pub fn of(design: &Design) -> Self {
         match design.buffer() {
             Buffer::FeedForward(buffer) => feed_forward::estimate(design, buffer),
-            _ => todo!(),
+            Buffer::Priority(buffer) => priority::estimate(design, buffer),
+            Buffer::Loop(buffer) => fibre_loop::estimate(design, buffer),
+            Buffer::Recirculating(buffer) => recirculating::estimate(design, buffer),
         }
     }
 
@@ -66,7 +68,11 @@ impl Core {
         }
         let mut top: Box<dyn Simulated> = match design.buffer() {
             Buffer::FeedForward(buffer) => feed_forward::build(design, buffer),
-            _ => todo!(),
+            Buffer::Priority(buffer) => Box::new(priority::PriorityCore::new(design, buffer)),
+            Buffer::Loop(buffer) => Box::new(fibre_loop::LoopCore::new(design, buffer)),
+            Buffer::Recirculating(buffer) => {
+                Box::new(recirculating::RecirculatingCore::new(design, buffer))
+            }
         };
         top.connect_all();
         Ok(Self { top })

@@ -9,7 +9,10 @@ pub mod board;
 mod common;
 mod core;
 mod feed_forward;
+mod fibre_loop;
 pub mod kit;
 mod pins;
+mod priority;
+mod recirculating;
 
 pub use core::{Core, Estimate};

@@ -42,7 +42,6 @@ macro_rules! pins {
 
             fn connect(&mut self) {
                 $(self.$input.iter_mut().for_each(Logic::connect);)*
-                $(self.$output.iter_mut().filter(|lane| lane.width() == 0).for_each(Logic::connect);)*
             }
         }
     };

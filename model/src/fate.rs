@@ -97,6 +97,15 @@ pub enum Corner {
     LoopReused,
 }
 
+impl Corner {
+    pub const ALL: [Self; 4] =
+        [Self::ExactFit, Self::VoidFilled, Self::VoidForgotten, Self::LoopReused];
+
+    pub fn name(self) -> &'static str {
+        ["exact fit", "void filled", "void forgotten", "loop reused"][self as usize]
+    }
+}
+
 /// Watches a model at work. Routes are told in the slot in which they are decided, fates as soon
 /// as they are certain.
 pub trait Observer {

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use fdlgen_model::{Burst, Cause, DecisionLog, Fate, Model, Observer, Optics, Tally};
+use fdlgen_model::{Burst, Cause, Corner, DecisionLog, Fate, Model, Observer, Optics, Tally};
 use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Route, Steering};
 
-use crate::{Dut, Mismatch};
+use crate::{Coverage, Dut, Mismatch};
 
 /// What was applied in one cycle.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,6 +54,7 @@ pub(crate) struct Verdict {
 #[derive(Default)]
 pub(crate) struct Watcher<'a> {
     expected: Steering,
+    pub coverage: Coverage,
     /// `None` during stress.
     pub tally: Option<Tally>,
     pub log: Option<&'a mut DecisionLog>,
@@ -72,7 +73,12 @@ impl Observer for Watcher<'_> {
         self.tally.iter_mut().for_each(|tally| tally.exit(exit));
     }
 
+    fn corner(&mut self, corner: Corner) {
+        self.coverage.corners[corner as usize] += 1;
+    }
+
     fn loss(&mut self, cause: Cause) {
+        self.coverage.causes[cause as usize] += 1;
         self.tally.iter_mut().for_each(|tally| tally.loss(cause));
     }
 
@@ -105,7 +111,7 @@ impl<'a> Checker<'a> {
             next_id: 0,
             previous: Cycle::Reset,
             held: Vec::new(),
-            watcher: Watcher::default(),
+            watcher: Watcher { coverage: Coverage::new(design), ..Watcher::default() },
             actual: Steering::default(),
             bursts: Vec::new(),
             fates: Vec::new(),
@@ -188,6 +194,7 @@ impl<'a> Checker<'a> {
 
     fn judge(&mut self, requests: usize, outputs: &[u32]) {
         self.expect(requests);
+        self.watcher.coverage.record(self.slot, &self.bursts, &self.watcher.expected);
         if let Err(port) = self.design.interface().read_steering(outputs, &mut self.actual) {
             return self.fail(
                 Mismatch::of_outputs(

@@ -2,12 +2,14 @@
 
 mod bench;
 mod checker;
+mod coverage;
 mod lockstep;
 mod mismatch;
 mod simulator;
 mod stress;
 mod waveform;
 
+pub use coverage::{Coverage, Point};
 pub use lockstep::{Plan, Sinks, Verification, verify};
 pub use mismatch::Mismatch;
 pub use simulator::{Dut, EngineKind, Simulator};

@@ -5,7 +5,7 @@ use fdlgen_model::{DecisionLog, Progress, Tally, Workload};
 use fdlgen_spec::Design;
 
 use crate::{
-    EngineKind, Mismatch, Simulator, StressCounts, Waveform,
+    Coverage, EngineKind, Mismatch, Simulator, StressCounts, Waveform,
     bench::{Bench, Step, Stop},
     stress::Stress,
 };
@@ -51,6 +51,7 @@ pub struct Verification {
     /// Of the workload alone.
     pub tally: Tally,
     pub stress: StressCounts,
+    pub coverage: Coverage,
     pub cycles: u64,
     pub seconds: f64,
     /// A run ends at the first, unless it is writing decisions and can still follow the light.
@@ -86,6 +87,7 @@ pub fn verify<'a>(
     Ok(Verification {
         tally,
         stress,
+        coverage: bench.checker.watcher.coverage,
         cycles: verdict.cycles,
         seconds,
         mismatches: verdict.mismatches,

@@ -83,3 +83,35 @@ impl Logic for AtMost {
         }
     }
 }
+
+/// Compares two values, without a carry chain.
+#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
+pub(crate) struct AtLeast {
+    about: About,
+    pub value: Input,
+    pub bound: Input,
+    /// The value is not below the bound.
+    pub holds: Output<bool>,
+}
+
+impl AtLeast {
+    pub(crate) fn new(width: usize) -> Self {
+        Self {
+            about: About::of::<Self>(),
+            value: Input::word(width),
+            bound: Input::word(width),
+            holds: Output::bit(),
+        }
+    }
+}
+
+impl Logic for AtLeast {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.holds.next = true;
+        for i in 0..self.value.width() {
+            self.holds.next = (self.value.val().get_bit(i) & !self.bound.val().get_bit(i))
+                | (self.holds.val() & (self.value.val().get_bit(i) | !self.bound.val().get_bit(i)));
+        }
+    }
+}

@@ -14,8 +14,8 @@ pub(crate) struct RequestRegister {
     pub req_class: Input,
     pub req_link: Input,
     pub req_wavelength: Input,
-    /// A request was made, in range or not.
-    pub made: Output<bool>,
+    /// req_valid, delayed by the core's latency.
+    pub dec_valid: Output,
     /// A request was made, and it is in range.
     pub valid: Output<bool>,
     pub size: Output,
@@ -24,6 +24,8 @@ pub(crate) struct RequestRegister {
     pub link: Output,
     pub wavelength: Output,
     valid_q: Register<bool>,
+    /// Requests on their way to a decision.
+    pending: Register<bool>,
     size_q: Register,
     offset_q: Register,
     class_q: Register,
@@ -38,7 +40,8 @@ pub(crate) struct RequestRegister {
 }
 
 impl RequestRegister {
-    pub(crate) fn new(design: &Design) -> Self {
+    /// `deciding`: cycles from this block's outputs to the decision.
+    pub(crate) fn new(design: &Design, deciding: usize) -> Self {
         let shape = design.shape();
         let [size, offset, class, link, wavelength] = [
             Field::ReqSize,
@@ -58,7 +61,7 @@ impl RequestRegister {
             req_class: Input::word(class),
             req_link: Input::word(link),
             req_wavelength: Input::word(wavelength),
-            made: Output::bit(),
+            dec_valid: Output::word(1),
             valid: Output::bit(),
             size: Output::word(width_of(max_size)),
             offset: Output::word(offset),
@@ -66,6 +69,7 @@ impl RequestRegister {
             link: Output::word(link),
             wavelength: Output::word(wavelength),
             valid_q: Register::flag(1),
+            pending: Register::flag(deciding),
             size_q: Register::word(size),
             offset_q: Register::word(offset),
             class_q: Register::word(class),
@@ -84,7 +88,7 @@ impl RequestRegister {
 impl Logic for RequestRegister {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, valid_q, size_q, offset_q, class_q, link_q, wavelength_q);
+        clock!(self, clock, valid_q, pending, size_q, offset_q, class_q, link_q, wavelength_q);
         self.valid_q.d.next = self.req_valid.val().any();
         self.size_q.d.next = self.req_size.val();
         self.offset_q.d.next = self.req_offset.val();
@@ -92,7 +96,8 @@ impl Logic for RequestRegister {
         self.link_q.d.next = self.req_link.val();
         self.wavelength_q.d.next = self.req_wavelength.val();
 
-        self.made.next = self.valid_q.q.val();
+        self.pending.d.next = self.valid_q.q.val();
+        self.dec_valid.next = self.pending.q.val().into();
         self.size.next = self.size_q.q.val() | self.only_size.val();
         self.offset.next = self.offset_q.q.val();
         self.traffic_class.next = self.class_q.q.val();

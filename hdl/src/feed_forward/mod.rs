@@ -1,11 +1,16 @@
 //! The feed-forward buffer: each burst takes one line, and its output is booked on arrival.
 
+mod coding;
+mod decision_register;
+mod delay_line_selector;
 mod horizon;
+mod void_filling;
 mod wavelength_assigner;
 mod wavelength_filter;
 
 use fdlgen_spec::{Design, FeedForward, Scheduler, Tuning};
 
+use self::{coding::Coding, delay_line_selector::DelayLineSelector};
 use crate::{
     Estimate,
     common::RequestRegister,
@@ -91,7 +96,8 @@ impl Logic for SchedulerPins {
 pub(crate) fn estimate(design: &Design, buffer: &FeedForward) -> Estimate {
     let plan = Plan::new(design, buffer);
     match buffer.scheduler {
-        Scheduler::Horizon | Scheduler::VoidFilling => horizon::estimate(&plan),
+        Scheduler::Horizon => horizon::estimate(&plan),
+        Scheduler::VoidFilling => void_filling::estimate(&plan),
     }
 }
 
@@ -101,7 +107,13 @@ pub(crate) fn build(design: &Design, buffer: &FeedForward) -> Box<dyn Simulated>
         Scheduler::Horizon if horizon::SortedScheduler::suits(&plan) => {
             Box::new(SortedCore::new(design, horizon::SortedScheduler::new(&plan)))
         }
-        Scheduler::Horizon | Scheduler::VoidFilling => {
+        Scheduler::VoidFilling if void_filling::FirstFitScheduler::suits(&plan) => {
+            Box::new(FirstFitCore::new(design, void_filling::FirstFitScheduler::new(&plan)))
+        }
+        Scheduler::VoidFilling => {
+            Box::new(VoidCore::new(design, void_filling::VoidScheduler::new(&plan)))
+        }
+        Scheduler::Horizon => {
             Box::new(HorizonCore::new(design, horizon::HorizonScheduler::new(&plan)))
         }
     }
@@ -119,8 +131,6 @@ macro_rules! core_around {
             pins: Pins,
             request: Vec<RequestRegister>,
             scheduler: $scheduler,
-            /// Requests on their way to a decision.
-            pending: Vec<Register<bool>>,
         }
 
         impl $core {
@@ -130,8 +140,7 @@ macro_rules! core_around {
                     about: About::of::<Self>(),
                     clock: Input::clock(),
                     pins: Pins::new(design),
-                    request: vec![RequestRegister::new(design); ports],
-                    pending: vec![Register::flag(scheduler.latency()); ports],
+                    request: vec![RequestRegister::new(design, scheduler.latency()); ports],
                     scheduler,
                 }
             }
@@ -147,17 +156,13 @@ macro_rules! core_around {
                     self.request[p].req_size.next = self.pins.req_size[p].val();
                     self.request[p].req_offset.next = self.pins.req_offset[p].val();
                     self.request[p].req_wavelength.next = self.pins.req_wavelength[p].val();
-                    self.request[p].req_class.next = 0.into();
-                    self.request[p].req_link.next = 0.into();
 
                     self.scheduler.pins.valid[p].next = self.request[p].valid.val();
                     self.scheduler.pins.size[p].next = self.request[p].size.val();
                     self.scheduler.pins.offset[p].next = self.request[p].offset.val();
                     self.scheduler.pins.incoming[p].next = self.request[p].wavelength.val();
-                    self.pending[p].clock.next = self.clock.val();
-                    self.pending[p].d.next = self.request[p].made.val();
 
-                    self.pins.dec_valid[p].next = self.pending[p].q.val().into();
+                    self.pins.dec_valid[p].next = self.request[p].dec_valid.val();
                     self.pins.dec_accept[p].next = self.scheduler.pins.accept[p].val().into();
                     self.pins.dec_line[p].next = self.scheduler.pins.line[p].val();
                     self.pins.dec_wavelength[p].next = self.scheduler.pins.wavelength[p].val();
@@ -179,3 +184,5 @@ macro_rules! core_around {
 
 core_around!(HorizonCore, horizon::HorizonScheduler);
 core_around!(SortedCore, horizon::SortedScheduler);
+core_around!(VoidCore, void_filling::VoidScheduler);
+core_around!(FirstFitCore, void_filling::FirstFitScheduler);

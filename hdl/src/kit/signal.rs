@@ -121,6 +121,11 @@ impl<const ROLE: usize, T: Value> Block for Signal<ROLE, T> {
     }
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        Part::Signal { role: ROLES[ROLE], ty: self.settled.ty() }.show(name, self.driven, probe);
+        let ty = self.settled.ty();
+        Part::Signal { role: ROLES[ROLE], ty }.show(
+            name,
+            self.driven || ty == Type::Word(0),
+            probe,
+        );
     }
 }

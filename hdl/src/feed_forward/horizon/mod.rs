@@ -1,6 +1,5 @@
 //! Horizon scheduling: all that is kept of a wavelength is when its last booking ends.
 
-mod delay_line_selector;
 mod horizon_register;
 mod port_scheduler;
 mod scheduler;
@@ -13,41 +12,8 @@ use fdlgen_spec::Assignment;
 pub(super) use scheduler::HorizonScheduler;
 pub(super) use sorted_scheduler::SortedScheduler;
 
-use super::Plan;
-use crate::{Estimate, kit::width_of};
-
-/// How a horizon H is held: as `steps` and `phase`, with H + step − 1 = steps × step + phase.
-///
-/// When the step is the lines' granularity, `steps` is the line itself, and choosing a line takes
-/// no comparator. With a step of 1 there is no phase, and this is plain binary.
-#[derive(Clone, Copy)]
-struct Coding {
-    step: usize,
-    steps_width: usize,
-    phase_width: usize,
-    /// Whether `steps` is the line.
-    counts_lines: bool,
-}
-
-impl Coding {
-    fn new(plan: &Plan) -> Self {
-        let granularity = plan.buffer.granularity().map(|step| step as usize);
-        // An offset would have to be split too, and subtracted inside the loop.
-        let step = granularity.filter(|_| plan.pipelined && plan.max_offset == 0).unwrap_or(1);
-        // Only a later port of the same slot sees a booking before it has aged.
-        let largest = plan.reach() - usize::from(plan.ports == 1);
-        Self {
-            step,
-            steps_width: width_of(largest.div_ceil(step)),
-            phase_width: width_of(step - 1),
-            counts_lines: granularity == Some(step),
-        }
-    }
-
-    fn width(self) -> usize {
-        self.steps_width + self.phase_width
-    }
-}
+use super::{Coding, DelayLineSelector, Plan};
+use crate::Estimate;
 
 /// Whether the assignment must know every wavelength's line before it can choose.
 fn ranks_by_line(plan: &Plan) -> bool {

@@ -1,6 +1,6 @@
 use fdlgen_spec::Assignment;
 
-use super::{Coding, Plan, delay_line_selector::DelayLineSelector, ranks_by_line};
+use super::{Coding, DelayLineSelector, Plan, ranks_by_line};
 use crate::{
     common::Adder,
     feed_forward::{wavelength_assigner::WavelengthAssigner, wavelength_filter::WavelengthFilter},

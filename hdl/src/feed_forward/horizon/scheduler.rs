@@ -3,8 +3,9 @@ use super::{
     size_encoder::SizeEncoder,
 };
 use crate::{
-    common::OneHotEncoder,
-    feed_forward::{SchedulerPins, wavelength_filter::WavelengthFilter},
+    feed_forward::{
+        SchedulerPins, decision_register::DecisionRegister, wavelength_filter::WavelengthFilter,
+    },
     kit::*,
 };
 
@@ -26,11 +27,7 @@ pub(crate) struct HorizonScheduler {
     horizon: Vec<HorizonRegister>,
     /// Each horizon as the ports so far have left it.
     so_far: Vec<Local>,
-    grant_q: Vec<Register>,
-    grant_index: Vec<OneHotEncoder>,
-    accept_q: Vec<Register<bool>>,
-    line_q: Vec<Register>,
-    wavelength_q: Vec<Register>,
+    decision: Vec<DecisionRegister>,
     last_port: Param,
     _latency: usize,
 }
@@ -41,7 +38,6 @@ impl HorizonScheduler {
         let encoder: Vec<_> =
             (1..=ports).map(|port| SizeEncoder::new(plan, coding, port == ports)).collect();
         let before = encoder[0].latency();
-        let naming = usize::from(plan.pipelined && wavelengths > 1);
         Self {
             about: About::of::<Self>(),
             clock: Input::clock(),
@@ -53,13 +49,9 @@ impl HorizonScheduler {
             port: vec![PortScheduler::new(plan, coding); ports],
             horizon: vec![HorizonRegister::new(coding); wavelengths],
             so_far: Local::words(wavelengths, coding.width()),
-            grant_q: vec![Register::word(wavelengths).stages(naming); ports],
-            grant_index: vec![OneHotEncoder::new(wavelengths); ports],
-            accept_q: vec![Register::flag(naming + 1); ports],
-            line_q: vec![Register::word(width_of(plan.last_line())).stages(naming + 1); ports],
-            wavelength_q: vec![Register::word(width_of(wavelengths - 1)); ports],
+            decision: vec![DecisionRegister::new(plan); ports],
             last_port: Param(ports - 1),
-            _latency: before + naming + 1,
+            _latency: before + DecisionRegister::latency(plan),
         }
     }
 
@@ -99,18 +91,13 @@ impl Logic for HorizonScheduler {
                 }
             }
 
-            self.grant_q[p].clock.next = self.clock.val();
-            self.grant_q[p].d.next = self.port[p].grant.val();
-            self.grant_index[p].one_hot.next = self.grant_q[p].q.val();
-            self.wavelength_q[p].clock.next = self.clock.val();
-            self.wavelength_q[p].d.next = self.grant_index[p].value.val();
-            self.accept_q[p].clock.next = self.clock.val();
-            self.accept_q[p].d.next = self.port[p].accept.val();
-            self.line_q[p].clock.next = self.clock.val();
-            self.line_q[p].d.next = self.port[p].line.val();
-            self.pins.accept[p].next = self.accept_q[p].q.val();
-            self.pins.line[p].next = self.line_q[p].q.val();
-            self.pins.wavelength[p].next = self.wavelength_q[p].q.val();
+            self.decision[p].clock.next = self.clock.val();
+            self.decision[p].accept.next = self.port[p].accept.val();
+            self.decision[p].line.next = self.port[p].line.val();
+            self.decision[p].grant.next = self.port[p].grant.val();
+            self.pins.accept[p].next = self.decision[p].dec_accept.val();
+            self.pins.line[p].next = self.decision[p].dec_line.val();
+            self.pins.wavelength[p].next = self.decision[p].dec_wavelength.val();
         }
         for w in 0..self.horizon.len() {
             self.horizon[w].clock.next = self.clock.val();

@@ -1,6 +1,4 @@
-use super::{
-    Coding, Plan, delay_line_selector::DelayLineSelector, horizon_register::HorizonCountdown,
-};
+use super::{Coding, DelayLineSelector, Plan, horizon_register::HorizonCountdown};
 use crate::{common::Adder, kit::*};
 
 /// All the horizons, without their wavelengths, kept so that the smallest is at hand.

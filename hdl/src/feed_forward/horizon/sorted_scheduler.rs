@@ -59,7 +59,6 @@ impl Logic for SortedScheduler {
     fn update(&mut self) {
         clock!(self, clock, encoder, valid_q, horizons, tracker, accept_q, line_q);
         self.encoder.size.next = self.pins.size[0].val();
-        self.encoder.offset.next = 0.into();
         self.valid_q.d.next = self.pins.valid[0].val();
         self.horizons.valid.next = self.valid_q.q.val();
         self.horizons.occupancy.next = self.encoder.occupancy.val();

@@ -1,0 +1,129 @@
+use fdlgen_spec::LineHolds;
+
+use super::Plan;
+use crate::{common::BusyTimer, kit::*};
+
+/// Mirrors one line: the record of a burst that enters comes out when the burst does.
+///
+/// A short line is a shift register and a long one a ring in block RAM. A line that holds one
+/// burst needs only a register and a timer.
+#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
+pub(super) struct BurstMemory {
+    about: About,
+    pub clock: Input<Clock>,
+    /// {record, 1} for a burst that enters, else zero.
+    pub entering: Input,
+    pub leaving: Output,
+    /// No burst inside keeps another out.
+    pub admits: Output<bool>,
+    /// The whole of a short line, or the stage in front of a ring.
+    shift: Register,
+    ring: Vec<RecordRing>,
+    single: Vec<BusyTimer>,
+    further: Param,
+}
+
+impl BurstMemory {
+    pub(super) fn new(plan: &Plan, delay: usize) -> Self {
+        const LONGEST_SHIFT: usize = 12;
+        let (width, holds_one) =
+            (plan.record_width() + 1, plan.buffer.line_holds == LineHolds::One);
+        let in_ram = !holds_one && delay > LONGEST_SHIFT;
+        Self {
+            about: About::of::<Self>(),
+            clock: Input::clock(),
+            entering: Input::word(width),
+            leaving: Output::word(width),
+            admits: Output::bit(),
+            shift: Register::word(width).reset_to(0).stages(if holds_one || in_ram {
+                1
+            } else {
+                delay
+            }),
+            ring: Vec::from_iter(in_ram.then(|| RecordRing::new(width, delay - 1))),
+            single: Vec::from_iter(holds_one.then(|| BusyTimer::new(delay))),
+            further: Param(delay - 1),
+        }
+    }
+}
+
+impl Logic for BurstMemory {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, shift);
+        self.shift.d.next = self.entering.val();
+        self.leaving.next = self.shift.q.val();
+        self.admits.next = true;
+        for only in 0..self.ring.len() {
+            self.ring[only].clock.next = self.clock.val();
+            self.ring[only].entering.next = self.shift.q.val();
+            self.leaving.next = self.ring[only].leaving.val();
+        }
+        for only in 0..self.single.len() {
+            self.single[only].clock.next = self.clock.val();
+            self.single[only].hold.next = self.further.val() > 0 && self.entering.val().get_bit(0);
+            self.single[only].further.next = self.further.val().into();
+            self.admits.next = self.single[only].free.val();
+            self.leaving.next = self
+                .shift
+                .q
+                .val()
+                .replace_bit(0, self.shift.q.val().get_bit(0) & self.single[only].free.val());
+            if !self.single[only].free.val() {
+                self.shift.d.next = self.shift.q.val();
+            }
+        }
+    }
+}
+
+/// A fixed delay in block RAM, with a register behind it.
+#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
+struct RecordRing {
+    about: About,
+    clock: Input<Clock>,
+    entering: Input,
+    leaving: Output,
+    write_at: Register,
+    /// One word ahead, where the oldest record is.
+    read_at: Register,
+    oldest: Ram,
+    /// Reset cannot clear the RAM, so its words count only once all have been written.
+    primed: Register<bool>,
+    leaving_q: Register,
+    last: Param,
+}
+
+impl RecordRing {
+    fn new(width: usize, delay: usize) -> Self {
+        let depth = delay - 1;
+        Self {
+            about: About::of::<Self>(),
+            clock: Input::clock(),
+            entering: Input::word(width),
+            leaving: Output::word(width),
+            write_at: Register::word(width_of(depth - 1)).reset_to(0),
+            read_at: Register::word(width_of(depth - 1)).reset_to(1),
+            oldest: Ram::new(depth, width),
+            primed: Register::flag(1),
+            leaving_q: Register::word(width).reset_to(0),
+            last: Param(depth - 1),
+        }
+    }
+}
+
+impl Logic for RecordRing {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, write_at, read_at, oldest, primed, leaving_q);
+        self.write_at.d.next = self.read_at.q.val();
+        self.read_at.d.next =
+            (self.read_at.q.val() + 1) & (self.read_at.q.val() != self.last.val());
+        self.oldest.write.next = true;
+        self.oldest.write_address.next = self.write_at.q.val();
+        self.oldest.write_data.next = self.entering.val();
+        self.oldest.read_address.next = self.read_at.q.val();
+        self.primed.d.next = self.primed.q.val() | !self.read_at.q.val().any();
+        self.leaving_q.d.next = self.oldest.read_data.val() & self.primed.q.val();
+        self.leaving.next = self.leaving_q.q.val();
+    }
+}

@@ -1,0 +1,121 @@
+//! Runs the `fdlgen` program, and outside tools, in a folder of the test's own.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::{Command, Output},
+};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub(crate) const ENGINES: [&str; 3] = ["rust", "verilator", "icarus"];
+
+pub(crate) fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+pub(crate) fn example(name: &str) -> String {
+    fs::read_to_string(repository().join(format!("examples/{name}.toml"))).unwrap()
+}
+
+/// Its path has a space and an accent, so every test covers both.
+pub(crate) struct Folder(TempDir);
+
+pub(crate) struct Ran {
+    pub status: Option<i32>,
+    pub out: String,
+    pub errors: String,
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self {
+            status: output.status.code(),
+            out: text(&output.stdout),
+            errors: text(&output.stderr),
+        }
+    }
+}
+
+impl Ran {
+    #[track_caller]
+    pub(crate) fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, Some(status), "{}{}", self.out, self.errors);
+        self
+    }
+
+    #[track_caller]
+    pub(crate) fn says(self, words: &[&str]) -> Self {
+        let all = format!("{}{}", self.out, self.errors);
+        words.iter().for_each(|word| assert!(all.contains(word), "no `{word}` in:\n{all}"));
+        self
+    }
+
+    #[track_caller]
+    pub(crate) fn json(&self) -> Value {
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|error| panic!("{error}:\n{}{}", self.out, self.errors))
+    }
+}
+
+impl Folder {
+    /// With `design` as `design.toml`.
+    pub(crate) fn with(design: &str) -> Self {
+        let folder = Self(tempfile::Builder::new().prefix("fdl café ").tempdir().unwrap());
+        folder.write("design.toml", design);
+        folder
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub(crate) fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub(crate) fn files(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(folder)).into_iter().flatten();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// `line` is split as a shell would split it. `fdlgen` is the program under test.
+    pub(crate) fn command(&self, line: &str) -> Command {
+        let words = shlex::split(line).unwrap();
+        let mut command = Command::new(if words[0] == "fdlgen" {
+            env!("CARGO_BIN_EXE_fdlgen")
+        } else {
+            &words[0]
+        });
+        command.args(&words[1..]).current_dir(self.0.path());
+        command
+    }
+
+    /// A tool that is missing fails the test.
+    pub(crate) fn run(&self, line: &str) -> Ran {
+        self.command(line)
+            .output()
+            .unwrap_or_else(|error| panic!("{line}: {error}; `make tools` installs it"))
+            .into()
+    }
+
+    /// Runs a command on `design.toml` that must succeed.
+    #[track_caller]
+    pub(crate) fn json(&self, command: &str, arguments: &str) -> Value {
+        self.run(&format!("fdlgen {command} design.toml --json {arguments}")).exits(0).json()
+    }
+}
+
+#[track_caller]
+pub(crate) fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
