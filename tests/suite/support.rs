@@ -19,6 +19,16 @@ pub(crate) fn example(name: &str) -> String {
     fs::read_to_string(repository().join(format!("examples/{name}.toml"))).unwrap()
 }
 
+pub(crate) fn example_names() -> Vec<String> {
+    let files =
+        fs::read_dir(repository().join("examples")).unwrap().map(|file| file.unwrap().file_name());
+    let mut names: Vec<_> =
+        files.filter_map(|file| Some(file.to_str()?.strip_suffix(".toml")?.to_owned())).collect();
+    names.sort();
+    assert!(names.len() >= 9);
+    names
+}
+
 /// Its path has a space and an accent, so every test covers both.
 pub(crate) struct Folder(TempDir);
 
@@ -113,6 +123,14 @@ impl Folder {
     pub(crate) fn json(&self, command: &str, arguments: &str) -> Value {
         self.run(&format!("fdlgen {command} design.toml --json {arguments}")).exits(0).json()
     }
+}
+
+#[track_caller]
+pub(crate) fn assert_close(actual: f64, expected: f64, tolerance: f64, what: &str) {
+    assert!(
+        (actual - expected).abs() <= tolerance * expected.abs(),
+        "{what}: {actual:e}, not {expected:e}"
+    );
 }
 
 #[track_caller]

@@ -97,6 +97,12 @@ impl Logic for VoidAvoider {
         for p in 0..self.valid.len() {
             self.direct[p].next = self.valid[p].val() & self.output_open.val();
             self.lowest_vacant[p].candidates.next = self.vacant.val() & !self.taken.val();
+            if p == 0 {
+                // Of the loops that are due, the lowest is the one sent, so port 0 need not wait to learn which.
+                self.lowest_vacant[p].candidates.next = !self.occupied.val()
+                    | (self.due.val() & self.spent.val())
+                    | (self.due.val() & self.output_timer.free.val());
+            }
             self.grant.next =
                 self.lowest_vacant[p].first.val() & (self.valid[p].val() & !self.output_open.val());
             self.entered[p].next = self.grant.val();

@@ -1,0 +1,30 @@
+DESIGN ?= examples/edge16.toml
+BOARD ?= hx8k-breakout
+BUILD_FLAGS ?= --mhz 125 --seeds 2
+FDLGEN = $(or $(CARGO_TARGET_DIR),target)/release/fdlgen
+
+.PHONY: run release test tools bench
+
+## Generates, verifies and builds an example.
+run: release
+	scripts/install-tools.sh run
+	scripts/run-example.sh "$(FDLGEN)" "$(DESIGN)" "$(BOARD)" $(BUILD_FLAGS)
+
+release:
+	cargo build --locked --release
+
+## Runs the lints and every test.
+test: tools
+	cargo fmt --all --check
+	cargo check --locked --workspace --all-targets
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	shellcheck .ci/run scripts/*.sh
+	cargo test --locked --workspace
+
+## Installs the outside tools that are missing.
+tools:
+	scripts/install-tools.sh all
+
+## Measures speed and area. ONLY=word picks the rows that have that word.
+bench: tools
+	cargo bench --locked --bench speed -- $(ONLY)

@@ -1,0 +1,136 @@
+//! `verify` passes what is right, and catches what is planted.
+
+use fdlgen::{Design, Workload};
+use fdlgen_verify::{Dut, EngineKind, Mismatch, Plan, Simulator, Sinks, verify};
+
+use crate::support::{ENGINES, Folder, example, example_names, number};
+
+#[test]
+fn every_example_verifies_with_the_fates_that_sim_gives() {
+    for name in example_names() {
+        let folder = Folder::with(&example(&name));
+        let model = folder.json("sim", "--requests 3000 --seed 7 --decisions model.csv");
+        let hardware =
+            folder.json("verify", "--requests 3000 --seed 7 --decisions hardware.csv --stress 1e5");
+        assert_eq!(
+            (&hardware["engine"], &hardware["mismatches"]),
+            (&"verilator".into(), &0.into())
+        );
+        assert!(folder.read("model.csv") == folder.read("hardware.csv"), "{name}");
+        for field in [
+            "requests",
+            "sent",
+            "lost",
+            "loss",
+            "mean_delay",
+            "line_use",
+            "loss_by_cause",
+            "circulations",
+            "mean_content",
+        ] {
+            assert_eq!(model[field], hardware[field], "{name}: {field}");
+        }
+    }
+}
+
+#[test]
+fn stress_goes_beyond_the_traffic() {
+    let stress = &Folder::with(&example("single")).json(
+        "verify",
+        "--engine rust --requests 10 --stress 3000 --set clock_enable=true --set ports=2",
+    )["stress"];
+    for kind in ["out_of_range", "full_slots", "resets", "stalls"] {
+        assert!(number(&stress[kind]) > 0.0, "{stress}");
+    }
+    assert!(number(&stress["longest_idle"]) > 512.0);
+}
+
+#[test]
+fn without_verilator_the_rust_engine_runs_and_says_so() {
+    let folder = Folder::with(&example("single"));
+    let without_tools =
+        |line| crate::support::Ran::from(folder.command(line).env("PATH", "").output().unwrap());
+    without_tools("fdlgen verify design.toml --requests 20 --stress 500")
+        .exits(0)
+        .says(&["rust, ", "PASS"]);
+    without_tools("fdlgen verify design.toml --engine icarus")
+        .exits(3)
+        .says(&["iverilog was not found", "apt install iverilog"]);
+}
+
+/// Runs the default stress on the one-wavelength example, with `from` replaced by `to`.
+fn with_fault(engine: EngineKind, settings: &[&str], from: &str, to: &str) -> Mismatch {
+    let design = Design::parse(&example("single")).unwrap().with(settings).unwrap();
+    let mut dut = Dut::from(fdlgen::generate(&design).unwrap());
+    assert!(dut.verilog.contains(from), "{from}");
+    dut.verilog = dut.verilog.replace(from, to);
+    let plan = Plan {
+        workload: Some(Workload::Traffic { requests: 50, seed: 1 }),
+        stress_cycles: Plan::usual_stress_cycles(&design, engine),
+        seed: 1,
+    };
+    verify(&Simulator::new(&design, &dut, engine).unwrap(), &plan, Sinks::default())
+        .unwrap()
+        .mismatch
+        .expect("the fault was missed")
+}
+
+#[test]
+fn a_booking_one_slot_short_is_caught_on_both_verilog_engines() {
+    for engine in [EngineKind::Verilator, EngineKind::Icarus] {
+        let mismatch = with_fault(engine, &[], "6'd63: lookup = 9'd113", "6'd63: lookup = 9'd112");
+        assert!(
+            mismatch.request.contains("port 0, size") && mismatch.expected != mismatch.actual,
+            "{mismatch}"
+        );
+        assert!(mismatch.optics.is_some_and(|optics| optics.contains("collide")));
+    }
+}
+
+#[test]
+fn faults_that_only_stress_reaches_are_caught() {
+    assert!(
+        with_fault(EngineKind::Icarus, &[], " & (|size_q)", "").request.contains("out of range")
+    );
+    assert_eq!(
+        with_fault(EngineKind::Icarus, &["clock_enable=true"], "else if(ce)", "else").phase,
+        "stress"
+    );
+    let only_at_power_up = "held <= (^held === 1'bx) ? 9'd0 : held;";
+    assert_eq!(
+        with_fault(EngineKind::Icarus, &[], "held <= 9'd0;", only_at_power_up).phase,
+        "stress"
+    );
+}
+
+#[test]
+fn a_missing_reset_shows_as_x() {
+    assert!(
+        with_fault(EngineKind::Icarus, &[], "held <= 9'd0;", "").actual.starts_with("X on dec_")
+    );
+}
+
+#[test]
+fn every_engine_writes_the_same_waveform_once_reset_is_over() {
+    let folder = Folder::with(&example("single"));
+    folder.write("trace.csv", "slot,size\n0,25\n1,5\n");
+    for engine in ENGINES {
+        folder.json("verify", &format!("--trace trace.csv --engine {engine} --vcd waves.vcd"));
+        let waves = folder.read("waves.vcd");
+        let line = waves
+            .lines()
+            .find_map(|line| line.strip_suffix(" dec_line $end")?.rsplit(' ').next())
+            .unwrap();
+        // Reset takes 3 cycles, the request is in slot 1, and the latency is 3: cycle 7.
+        let cycle = waves.split("#70000\n").nth(1).unwrap().split('#').next().unwrap();
+        assert!(cycle.contains(&format!("b00011 {line}\n")), "{engine}: {cycle}");
+    }
+}
+
+#[test]
+fn long_silences_in_a_trace_take_no_time() {
+    let folder = Folder::with(&example("loops"));
+    folder.write("trace.csv", "slot\n0\n1\n4000000000000\n4000000000001\n");
+    let run = folder.json("verify", "--trace trace.csv --engine rust");
+    assert!(number(&run["cycles"]) < 2000.0 && run["mean_delay"] == 16.0, "{run}");
+}
