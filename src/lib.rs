@@ -1,4 +1,4 @@
-//! Generates FPGA schedulers for fibre-delay-line optical buffers, and simulates them.
+//! Generates FPGA schedulers for fibre-delay-line optical buffers, and simulates and analyses them.
 //!
 //! ```
 //! let design = fdlgen::Design::parse(
@@ -13,12 +13,14 @@
 //!
 //! let workload = fdlgen::Workload::Traffic { requests: 100_000, seed: 1 };
 //! assert!(fdlgen::simulate(&design, &workload)?.all.loss < 0.05);
+//! assert!(fdlgen::analyze(&design)?.exact);
 //! # Ok::<(), fdlgen::Error>(())
 //! ```
 
 pub use fdlgen_gen::{Generated, Manifest, ManifestPort, generate};
 pub use fdlgen_model::{ClassStatistics, Statistics, Workload};
 pub use fdlgen_spec::{Design, Error, Result};
+pub use fdlgen_theory::{Analysis, ClassAnalysis, analyze, analyze_with};
 
 /// Runs the reference model on a workload, on all cores.
 pub fn simulate(design: &Design, workload: &Workload) -> Result<Statistics> {

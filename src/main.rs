@@ -5,6 +5,7 @@ mod commands;
 mod output;
 mod progress;
 mod statistics;
+mod sweep;
 
 use std::process::ExitCode;
 

@@ -30,8 +30,8 @@ impl Report {
 
     /// An indented label and its value.
     pub(crate) fn row(&mut self, label: impl Display, value: impl Display) {
-        let value = value.to_string().replace('\n', &format!("\n{:16}", ""));
-        self.line(format!("  {:13} {value}", label.to_string()));
+        let value = value.to_string().replace('\n', &format!("\n{:20}", ""));
+        self.line(format!("  {:17} {value}", label.to_string()));
     }
 
     /// Adds the fields of an object to the JSON.

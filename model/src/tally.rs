@@ -184,6 +184,11 @@ impl Tally {
         loss_interval(&batches, (rate * self.memory).max(1.0), alpha)
     }
 
+    /// The losses that starting from an empty buffer can have saved, as a share of the requests.
+    pub fn start_up_bias(&self) -> f64 {
+        2.0 * self.memory / self.slots.max(1) as f64
+    }
+
     fn class_statistics(&self, class: Option<usize>) -> ClassStatistics {
         let counts = self.counts(class);
         let requests: u64 = counts.iter().map(|c| c.requests).sum();

@@ -96,6 +96,11 @@ impl Document {
         Ok(())
     }
 
+    /// The file's name, as messages give it.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
     pub fn table(&self) -> &Table {
         &self.table
     }

@@ -23,6 +23,11 @@ impl Error {
         self
     }
 
+    /// What is wrong, without the place or the remedy.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
     /// Quotes the offending line.
     pub fn quoting(mut self, line: &str) -> Self {
         self.excerpt = Some(crate::text::printable(line.trim()));

@@ -19,7 +19,7 @@ pub enum Arrivals {
     Bernoulli { probability: f64 },
     /// The number of requests in a slot follows `count`; they take ports 0, 1, 2...
     /// `cut` is the probability of more requests than ports, which is drawn again.
-    Poisson { count: Law, cut: f64 },
+    Poisson { batch: Law, count: Law, cut: f64 },
     /// Port 0 has geometric gaps of mean `spacing` with probability `stay`, else of mean `pause`.
     Trains { stay: f64, spacing: f64, pause: f64 },
 }
@@ -165,7 +165,8 @@ fn poisson(batch: &[f64], ports: u32, rate: f64) -> Option<Arrivals> {
     }
     let weights = weights(high);
     let kept = weights.iter().sum::<f64>() * (-high * batch.iter().sum::<f64>()).exp();
-    Some(Arrivals::Poisson { count: Law::from_weights(weights), cut: (1.0 - kept).max(0.0) })
+    let batch = Law::from_weights([&[0.0], batch].concat());
+    Some(Arrivals::Poisson { batch, count: Law::from_weights(weights), cut: (1.0 - kept).max(0.0) })
 }
 
 fn read_shares(section: &Section, classes: u32) -> Result<Vec<f64>> {

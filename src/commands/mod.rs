@@ -1,6 +1,9 @@
+mod analyze;
 mod build;
 mod generate;
+mod optimize;
 mod sim;
+mod sweep;
 mod verify;
 
 use clap::Subcommand;
@@ -13,6 +16,9 @@ pub(crate) enum Command {
     Gen(generate::Gen),
     Sim(sim::Sim),
     Verify(verify::Verify),
+    Analyze(analyze::Analyze),
+    Optimize(optimize::Optimize),
+    Sweep(sweep::Sweep),
     Build(build::Build),
 }
 
@@ -22,6 +28,9 @@ impl Command {
             Self::Gen(command) => command.run(),
             Self::Sim(command) => command.run(),
             Self::Verify(command) => command.run(),
+            Self::Analyze(command) => command.run(),
+            Self::Optimize(command) => command.run(),
+            Self::Sweep(command) => command.run(),
             Self::Build(command) => command.run(),
         }
     }

@@ -5,14 +5,15 @@ use fdlgen_flow::Result;
 use fdlgen_model::Workload;
 use fdlgen_spec::{Design, text::grouped};
 use fdlgen_verify::{
-    Dut, EngineKind, Plan, Simulator, Sinks, StressCounts, Verification, Waveform, verify,
+    Dut, EngineKind, Plan, Simulator, Sinks, StressCounts, TheoryCheck, Verification, Waveform,
+    verify,
 };
 use itertools::Itertools;
 use serde_json::json;
 
 use crate::{
     arguments::{DesignArgs, WorkloadArgs, count},
-    output::{Report, quoted, shown},
+    output::{Report, probability, quoted, shown},
     progress, statistics,
 };
 
@@ -92,6 +93,19 @@ impl Verify {
     ) -> Report {
         let mut report = self.design.report(design);
         statistics::report(&mut report, design, &result.tally.statistics());
+        let is_own_traffic =
+            matches!(plan.workload, Some(Workload::Traffic { .. })) && result.mismatch.is_none();
+        let theory = is_own_traffic.then(|| TheoryCheck::of(design, &result.tally)).flatten();
+        if let Some(TheoryCheck { method, exact, loss, .. }) = theory {
+            report.row(
+                "theory",
+                format!(
+                    "{}  ({method}, {})",
+                    probability(loss),
+                    if exact { "exact" } else { "approximate" }
+                ),
+            );
+        }
         if result.stress.cycles > 0 {
             report.row("stress", stress_summary(&result.stress));
         }
@@ -111,8 +125,12 @@ impl Verify {
             "mismatches": result.mismatches,
             "cycles_per_second": speed,
             "stress": result.stress,
+            "theory": theory,
         }));
         match &result.mismatch {
+            None if theory.as_ref().is_some_and(|theory| theory.contradicted) => report.fail(
+                "FAIL: the exact loss lies clearly outside the interval measured on the hardware",
+            ),
             None => report.line(
                 "PASS: the hardware agrees with the model in every cycle, and no light collides",
             ),

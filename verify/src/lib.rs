@@ -7,6 +7,7 @@ mod lockstep;
 mod mismatch;
 mod simulator;
 mod stress;
+mod theory_check;
 mod waveform;
 
 pub use coverage::{Coverage, Point};
@@ -14,4 +15,5 @@ pub use lockstep::{Plan, Sinks, Verification, verify};
 pub use mismatch::Mismatch;
 pub use simulator::{Dut, EngineKind, Simulator};
 pub use stress::StressCounts;
+pub use theory_check::TheoryCheck;
 pub use waveform::Waveform;

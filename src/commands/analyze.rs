@@ -1,0 +1,83 @@
+use clap::Args;
+use fdlgen_flow::Result;
+use fdlgen_theory::{Method, analyze, analyze_with};
+use itertools::Itertools;
+
+use crate::{
+    arguments::DesignArgs,
+    output::{Report, figure, probability, warn},
+    statistics::{percentages, slots_and_ns},
+};
+
+/// Works out loss and delay by queueing theory
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  fdlgen analyze single.toml --set traffic.load=0.3\n  fdlgen analyze single.toml --method heuristic-b"
+)]
+pub(crate) struct Analyze {
+    #[command(flatten)]
+    design: DesignArgs,
+    /// The method to use [default: the best that applies]; an unknown name lists them
+    #[arg(long, value_name = "NAME")]
+    method: Option<String>,
+}
+
+impl Analyze {
+    pub(crate) fn run(&self) -> Result<Report> {
+        let design = self.design.load()?;
+        warn(design.traffic()?.warnings());
+        let analysis = self
+            .method
+            .as_ref()
+            .map_or_else(|| analyze(&design), |name| analyze_with(&design, name))?;
+        warn(&analysis.warnings);
+        let mut report = self.design.report(&design);
+        report.fields(&analysis);
+        report.row(
+            "method",
+            format!(
+                "{}, {}",
+                analysis.method,
+                if analysis.exact { "exact" } else { "not exact for this hardware" }
+            ),
+        );
+        report.row(
+            "loss",
+            if analysis.predicts_loss {
+                probability(analysis.loss)
+            } else {
+                "none: the buffer is taken to be unlimited".into()
+            },
+        );
+        for (class, of_class) in
+            analysis.classes.iter().enumerate().filter(|_| analysis.classes.len() > 1)
+        {
+            report.row(format!("  class {class}"), probability(of_class.loss));
+        }
+        if let Some(delay) = analysis.mean_delay {
+            report.row("mean delay", slots_and_ns(&design, delay));
+        }
+        for (name, &value) in &analysis.figures {
+            report.row(
+                name.replace('_', " "),
+                if name.ends_with("probability") { probability(value) } else { figure(value) },
+            );
+        }
+        for (label, shares) in
+            [("line use", &analysis.line_probabilities), ("circulations", &analysis.circulations)]
+        {
+            if !shares.is_empty() {
+                report.row(label, percentages(shares));
+            }
+        }
+        let others = Method::all_for(&design)
+            .into_iter()
+            .map(|method| method.name)
+            .filter(|&name| name != analysis.method);
+        report.row(
+            "other methods",
+            others.chunks(4).into_iter().map(|mut row| row.join(", ")).join(",\n"),
+        );
+        Ok(report)
+    }
+}

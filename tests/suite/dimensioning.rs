@@ -1,0 +1,95 @@
+//! `optimize`.
+
+use serde_json::json;
+
+use crate::{
+    analysis::THESIS,
+    support::{Folder, assert_close, example, number},
+};
+
+#[test]
+fn the_best_granularity_falls_as_the_load_rises() {
+    let folder = Folder::with(THESIS);
+    for (load, granularity) in [(0.6, 19), (0.61, 19), (0.62, 10), (0.7, 10), (0.8, 7), (0.9, 6)] {
+        let found = folder.json(
+            "optimize",
+            &format!("--set traffic.load={load} --set buffer.granularity=3 -o best.toml"),
+        );
+        assert_eq!(
+            (&found["design"]["buffer"]["granularity"], &found["simulated"]),
+            (&granularity.into(), &false.into()),
+            "{load}"
+        );
+        assert_eq!(folder.run("fdlgen analyze best.toml --json").json()["loss"], found["loss"]);
+    }
+    folder.run("fdlgen gen best.toml").exits(0);
+}
+
+#[test]
+fn uneven_lines_win_only_above_a_load_of_0_6017() {
+    let folder = Folder::with(THESIS);
+    let gain = |load: f64| {
+        let [even, uneven] = ["granularity", "lengths"].map(|find| {
+            number(
+                &folder.json(
+                    "optimize",
+                    &format!("--set buffer.lines=10 --set traffic.load={load} --find {find}"),
+                )["loss"],
+            )
+        });
+        even / uneven
+    };
+    assert!(gain(0.6) == 1.0 && gain(0.604) > 1.0 && gain(0.7) > 1.02);
+}
+
+#[test]
+fn the_fewest_lines_meet_the_target_and_one_fewer_does_not() {
+    let folder = Folder::with(&format!("{THESIS}\nphysical = {{ slot_ns = 10 }}"));
+    let found = folder.json("optimize", "--loss 1e-6");
+    let lines = number(&found["design"]["buffer"]["lines"]);
+    assert!(number(&found["loss"]) <= 1e-6);
+    assert!(
+        number(&folder.json("optimize", &format!("--set buffer.lines={}", lines - 1.0))["loss"])
+            > 1e-6
+    );
+    let first = &found["cut_list"][0];
+    assert_close(number(&first["metres"]), number(&first["ns"]) * 0.204_218, 1e-5, "metres");
+}
+
+#[test]
+fn the_highest_load_is_at_the_edge() {
+    let folder = Folder::with(THESIS);
+    let load =
+        number(&folder.json("optimize", "--find load --loss 1e-6")["design"]["traffic"]["load"]);
+    let [at, beyond] = [load, load + 0.002]
+        .map(|load| number(&folder.json("analyze", &format!("--set traffic.load={load}"))["loss"]));
+    assert!(at <= 1e-6 && beyond > 1e-6);
+}
+
+#[test]
+fn thresholds_meet_a_target_for_each_class() {
+    let folder = Folder::with(&example("priority"));
+    let found = folder
+        .json("optimize", "--set traffic.load=0.8 --set buffer.thresholds=[3] --loss 2e-7,8e-4");
+    assert_eq!(found["design"]["buffer"]["thresholds"], json!([11]));
+    folder
+        .run("fdlgen optimize design.toml --loss 1e-12,1e-12 -o never.toml")
+        .exits(1)
+        .says(&["TARGET NOT MET"]);
+    assert!(!folder.path("never.toml").exists());
+}
+
+#[test]
+fn without_an_analysis_it_simulates_and_says_so() {
+    let folder = Folder::with(&example("loops"));
+    folder
+        .run("fdlgen optimize design.toml --loss 1e-2 -o fewer.toml")
+        .exits(0)
+        .says(&["simulation"]);
+    let loss = |settings| {
+        number(&folder.run(&format!("fdlgen sim fewer.toml --json {settings}")).json()["loss"])
+    };
+    let loops = fdlgen::Design::parse(&folder.read("fewer.toml")).unwrap().shape().lines();
+    assert!(loss(String::new()) < 1e-2 && loss(format!("--set buffer.loops={}", loops - 1)) > 1e-2);
+    folder.run("fdlgen optimize design.toml --loss 1e-12").exits(2).says(&["--requests"]);
+}

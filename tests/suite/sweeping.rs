@@ -1,0 +1,85 @@
+//! `sweep`.
+
+use std::fs;
+
+use crate::support::{Folder, Ran, example, number};
+
+const SWEEP: &str = "fdlgen sweep design.toml --vary buffer.granularity=4:12:4 --vary traffic.load=0.5,0.7 --source theory,model --requests 2e4 --json";
+
+#[test]
+fn threads_shards_and_restarts_give_one_result() {
+    let folder = Folder::with(&example("single"));
+    let sweep = |more: &str, threads| {
+        Ran::from(
+            folder
+                .command(&format!("{SWEEP} {more}"))
+                .env("RAYON_NUM_THREADS", threads)
+                .output()
+                .unwrap(),
+        )
+        .exits(0)
+        .json()
+    };
+    let outputs =
+        |out: &str| ["sweep.csv", "sweep.svg"].map(|file| folder.read(&format!("{out}/{file}")));
+    let whole = sweep("-o whole", "1");
+    assert_eq!((whole["points"].as_array().unwrap().len(), &whole["reused"]), (12, &0.into()));
+    assert_eq!(
+        whole["points"][4]["loss"],
+        folder.json("analyze", "--set buffer.granularity=8 --set traffic.load=0.7")["loss"]
+    );
+
+    (1..=3).for_each(|part| {
+        assert_eq!(
+            sweep(&format!("--shard {part}/3 -o part{part}"), "3")["points"]
+                .as_array()
+                .unwrap()
+                .len(),
+            4
+        )
+    });
+    assert_eq!(sweep("-o merged --merge part1 part2 part3", "2")["reused"], 12);
+    assert!(outputs("merged") == outputs("whole"));
+
+    let finished = folder.files("merged/points");
+    fs::remove_file(folder.path(&format!("merged/points/{}", finished[0]))).unwrap();
+    folder.write(&format!("merged/points/{}", finished[1]), "{\"loss\": 0.");
+    assert_eq!(sweep("-o merged", "2")["reused"], 10);
+    assert!(outputs("merged") == outputs("whole"));
+    assert_eq!(sweep("-o merged --seed 2", "2")["reused"], 6);
+}
+
+#[test]
+fn hardware_points_equal_the_models() {
+    let swept = Folder::with(&example("single"))
+        .json("sweep", "--vary traffic.load=0.9 --source model,hardware --requests 5000");
+    let [model, hardware] = [0, 1].map(|point| &swept["points"][point]);
+    assert!(
+        hardware["source"] == "hardware"
+            && number(&model["loss"]) > 0.0
+            && model["loss"] == hardware["loss"]
+    );
+}
+
+#[test]
+fn a_bad_point_is_noted_but_a_bad_key_is_an_error() {
+    let folder = Folder::with(&example("single"));
+    folder
+        .run("fdlgen sweep design.toml --vary traffic.load=0.5,50")
+        .exits(0)
+        .says(&["no figures for 1 point", "ports = 1"]);
+    folder
+        .run("fdlgen sweep design.toml --vary traffic.lod=1,2 -o typo")
+        .exits(2)
+        .says(&["did you mean `load`"]);
+    assert!(!folder.path("typo").exists());
+}
+
+#[test]
+fn a_users_text_stays_text_in_the_table_and_the_plot() {
+    let folder = Folder::with(&example("single"));
+    folder.json("sweep", "--vary 'name=a,=cmd(\"<b>\")' --title '<script>&'");
+    assert!(folder.read("sweep/sweep.csv").contains("\n\"'=cmd(\"\"<b>\"\")\",theory"));
+    let svg = folder.read("sweep/sweep.svg");
+    assert!(svg.contains("&lt;script&gt;&amp;") && !svg.contains("<b>"));
+}

@@ -1,0 +1,188 @@
+//! The chain of all wavelengths' horizons. It follows any horizon rule, but only in small designs.
+
+use fdlgen_spec::{Arrivals, Assignment, Design, FeedForward, Traffic};
+use itertools::iproduct;
+
+use super::horizon_buffer;
+use crate::{
+    Analysis, Attempt,
+    slot_chain::{MOST_TRANSITIONS, SlotChain},
+    within_reach,
+};
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct State {
+    horizons: Vec<u32>,
+    /// Under round robin, the requests until the one wavelength that is followed has its turn.
+    skips: u32,
+    /// The current gap lies between two trains.
+    pausing: bool,
+}
+
+/// What a request does, if there is one for the wavelengths that are followed.
+#[derive(Clone, Copy)]
+enum Event {
+    Nothing,
+    Lost,
+    Takes(usize),
+}
+
+struct Rule<'a> {
+    buffer: &'a FeedForward,
+    traffic: &'a Traffic,
+    /// A blind assignment treats all wavelengths alike, so one is enough.
+    followed: usize,
+    /// Ties cannot tell wavelengths apart, so the horizons can be kept sorted.
+    anonymous: bool,
+    incoming: usize,
+}
+
+pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
+    let buffer = horizon_buffer(design)?;
+    let followed = if buffer.assignment.is_blind() { 1 } else { buffer.wavelengths as usize };
+    let anonymous = buffer.assignment != Assignment::FirstFit
+        && buffer.conversion_range.is_none()
+        && traffic.offset.largest() == 0;
+    let rule = Rule {
+        buffer,
+        traffic,
+        followed,
+        anonymous,
+        incoming: buffer.conversion_range.map_or(1, |_| followed),
+    };
+    rule.check_size()?;
+    // With trains, every slot makes one step, and the step itself decides whether a request comes.
+    let counts = if rule.trains().is_some() {
+        vec![0.0, 1.0]
+    } else {
+        traffic.requests_per_slot(design.ports()).probabilities().to_vec()
+    };
+    let empty = State { horizons: vec![0; followed], skips: 0, pausing: false };
+    let tick = |state: &State| State {
+        horizons: state.horizons.iter().map(|horizon| horizon.saturating_sub(1)).collect(),
+        ..*state
+    };
+    let chain = SlotChain::explore(
+        empty,
+        &counts,
+        |state| rule.step(state).into_iter().map(|(next, chance, _)| (next, chance)).collect(),
+        tick,
+    );
+    let (mut sent, mut lost) = (vec![0.0; buffer.delays.len()], 0.0);
+    for (state, seen) in chain.states.iter().zip(chain.seen_by_requests(chain.stationary()?)) {
+        for (_, chance, event) in rule.step(state) {
+            match event {
+                Event::Nothing => {}
+                Event::Lost => lost += seen * chance,
+                Event::Takes(line) => sent[line] += seen * chance,
+            }
+        }
+    }
+    Ok(Analysis::of_lines(&buffer.delays, &sent, lost))
+}
+
+impl Rule<'_> {
+    fn trains(&self) -> Option<(f64, f64, f64)> {
+        match self.traffic.arrivals {
+            Arrivals::Trains { stay, spacing, pause } => Some((stay, spacing, pause)),
+            _ => None,
+        }
+    }
+
+    fn check_size(&self) -> Attempt<()> {
+        let (buffer, traffic) = (self.buffer, self.traffic);
+        let values = f64::from(
+            buffer.longest_delay()
+                + traffic.size.largest()
+                + traffic.offset.largest()
+                + buffer.guard
+                + 1,
+        );
+        let orders = |place: usize| {
+            if self.anonymous { (values + place as f64) / (place + 1) as f64 } else { values }
+        };
+        let turns =
+            if buffer.assignment == Assignment::RoundRobin { buffer.wavelengths } else { 1 };
+        let phases = if self.trains().is_some() { 2 } else { 1 };
+        let states = (0..self.followed).map(orders).product::<f64>() * f64::from(turns * phases);
+        let outcomes = traffic.size.support().count()
+            * traffic.offset.support().count()
+            * self.incoming
+            * phases as usize;
+        within_reach(
+            states.min(f64::MAX),
+            (MOST_TRANSITIONS / (outcomes + self.followed) as f64).floor(),
+            "states",
+        )
+    }
+
+    fn step(&self, state: &State) -> Vec<(State, f64, Event)> {
+        let Some((stay, spacing, pause)) = self.trains() else { return self.request(state) };
+        let comes = 1.0 / if state.pausing { pause } else { spacing };
+        let outcomes = iproduct!(self.request(state), [(false, stay), (true, 1.0 - stay)]);
+        let with_request = outcomes.map(|((next, chance, event), (pausing, kind))| {
+            (State { pausing, ..next }, comes * chance * kind, event)
+        });
+        with_request
+            .chain([(state.clone(), 1.0 - comes, Event::Nothing)])
+            .filter(|outcome| outcome.1 > 0.0)
+            .collect()
+    }
+
+    fn request(&self, state: &State) -> Vec<(State, f64, Event)> {
+        let (buffer, mut outcomes) = (self.buffer, Vec::new());
+        if state.skips > 0 {
+            return vec![(State { skips: state.skips - 1, ..state.clone() }, 1.0, Event::Nothing)];
+        }
+        let skips =
+            if buffer.assignment == Assignment::RoundRobin { buffer.wavelengths - 1 } else { 0 };
+        let share = if buffer.assignment == Assignment::Random {
+            1.0 / f64::from(buffer.wavelengths)
+        } else {
+            1.0
+        };
+        outcomes.extend((share < 1.0).then(|| (state.clone(), 1.0 - share, Event::Nothing)));
+        for ((offset, chance), incoming) in
+            iproduct!(self.traffic.offset.support(), 0..self.incoming)
+        {
+            let chance = chance * share / self.incoming as f64;
+            let Some((wavelength, line)) = self.choose(&state.horizons, offset, incoming) else {
+                outcomes.push((State { skips, ..state.clone() }, chance, Event::Lost));
+                continue;
+            };
+            for (size, size_chance) in self.traffic.size.support() {
+                let mut horizons = state.horizons.clone();
+                horizons[wavelength] = offset + buffer.delays[line] + size + buffer.guard;
+                if self.anonymous {
+                    horizons.sort_unstable();
+                }
+                outcomes.push((
+                    State { horizons, skips, ..*state },
+                    chance * size_chance,
+                    Event::Takes(line),
+                ));
+            }
+        }
+        outcomes
+    }
+
+    /// The wavelength and line that the assignment takes.
+    fn choose(&self, horizons: &[u32], offset: u32, incoming: usize) -> Option<(usize, usize)> {
+        let FeedForward { delays, conversion_range, assignment, .. } = self.buffer;
+        let ranked = horizons.iter().enumerate().filter_map(|(wavelength, horizon)| {
+            let wait = horizon.saturating_sub(offset);
+            let line = delays.partition_point(|&delay| delay < wait);
+            let delay = *delays.get(line)?;
+            let rank = match assignment {
+                Assignment::FirstFit => (delay, 0),
+                Assignment::MinDelay => (delay, delay - wait),
+                Assignment::MinGap => (delay - wait, delay),
+                Assignment::Jsq | Assignment::RoundRobin | Assignment::Random => (wait, 0),
+            };
+            conversion_range
+                .is_none_or(|range| wavelength.abs_diff(incoming) <= range as usize)
+                .then_some((rank, wavelength, line))
+        });
+        ranked.min().map(|(_, wavelength, line)| (wavelength, line))
+    }
+}

@@ -1,0 +1,106 @@
+//! The lengths of a feed-forward buffer's lines.
+
+use fdlgen_spec::{Buffer, Design, Result, limits};
+use itertools::{Itertools, iproduct};
+
+use super::{Candidate, Search, without};
+
+/// The design with `lines` equidistant lines.
+pub(super) fn equidistant(design: &Design, lines: u32, step: u32) -> Result<Design> {
+    design.with(
+        &[
+            without(design, &["delays"]),
+            vec![format!("buffer.lines={lines}"), format!("buffer.granularity={step}")],
+        ]
+        .concat(),
+    )
+}
+
+impl Search<'_> {
+    /// Loss is jagged in the granularity, with notches at whole fractions of the size. So all
+    /// values are tried where that is cheap, and otherwise a grid, the notches, and their neighbours.
+    pub(super) fn granularity(&self, design: &Design) -> Result<Candidate> {
+        let (shape, lines) = (design.shape(), design.shape().lines() - 1);
+        if !matches!(design.buffer(), Buffer::FeedForward(_)) || lines == 0 {
+            let error = design.document().error(
+                "buffer.kind",
+                "only a feed-forward buffer with lines has lengths to choose",
+            );
+            return Err(error.help("give --loss to find the fewest lines or loops that meet it"));
+        }
+        let traffic = design.traffic()?;
+        let longest_hold = traffic.size.largest() + shape.guard;
+        let largest = (longest_hold + traffic.offset.largest()).min(limits::DELAY / lines);
+        let start = self.judged(equidistant(
+            design,
+            lines,
+            (traffic.size.mean() as u32 / 2).clamp(1, largest),
+        )?)?;
+        let (points, notches) =
+            if start.score.simulated { (10, 2) } else { ((8192 / lines).clamp(16, 128), 8) };
+        let ratio = f64::from(largest).powf(1.0 / f64::from(points));
+        let grid = (0..=points).map(|point| {
+            if largest <= points { point } else { ratio.powi(point as i32).round() as u32 }
+        });
+        let notches = iproduct!([longest_hold - 1, longest_hold], 1..=notches)
+            .map(|(span, parts)| span.div_ceil(parts));
+        let setting = |step: u32| vec![format!("buffer.granularity={step}")];
+        let mut best = self.best_variant(
+            start,
+            grid.chain(notches).filter(|&step| step <= largest).unique().map(setting).collect(),
+        )?;
+        let mut stride = if largest <= points {
+            0
+        } else {
+            (f64::from(best.design.shape().delays[1]) * (ratio - 1.0) / 2.0).ceil() as u32
+        };
+        while stride > 0 {
+            let around = |design: &Design| {
+                [design.shape().delays[1].saturating_sub(stride), design.shape().delays[1] + stride]
+                    .map(setting)
+                    .into()
+            };
+            best = self.descend(best, around)?;
+            stride /= 2;
+        }
+        Ok(best)
+    }
+
+    /// A local search from the best equidistant lines: move one line, or all from one on.
+    pub(super) fn lengths(&self, design: &Design) -> Result<Candidate> {
+        /// With more lines than this, they move in groups.
+        const MOST_GROUPS: usize = 24;
+        let mut best = self.granularity(design)?;
+        let mut stride = best.design.shape().delays[1].div_ceil(2);
+        while stride > 0 {
+            best = self.descend(best, |design| {
+                let (delays, dropped) =
+                    (&design.shape().delays, without(design, &["lines", "granularity"]));
+                let group = (delays.len() - 1).div_ceil(MOST_GROUPS);
+                let moves = iproduct!(
+                    (1..delays.len()).step_by(group),
+                    [group, delays.len()],
+                    [-(stride as i32), stride as i32]
+                );
+                let moved = moves.map(|(first, count, by)| {
+                    let shift = |(line, delay): (usize, &u32)| {
+                        if (first..first + count).contains(&line) {
+                            delay.saturating_add_signed(by)
+                        } else {
+                            *delay
+                        }
+                    };
+                    delays.iter().enumerate().map(shift).collect_vec()
+                });
+                moved
+                    .unique()
+                    .map(|delays| {
+                        [dropped.clone(), vec![format!("buffer.delays={delays:?}")]].concat()
+                    })
+                    .collect()
+            })?;
+            stride /= 2;
+        }
+        Ok(best)
+    }
+}
