@@ -2,6 +2,8 @@
 
 mod arguments;
 mod commands;
+mod device;
+mod junit;
 mod output;
 mod progress;
 mod statistics;

@@ -10,6 +10,9 @@ pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statisti
     let all = &statistics.all;
     warn(&statistics.warnings);
     report.fields(statistics);
+    if all.requests == 0 {
+        return;
+    }
     let [requests, slots, sent, lost] =
         [all.requests, statistics.slots, all.sent, all.lost].map(grouped);
     report.row("requests", format!("{requests} in {slots} slots: {sent} sent, {lost} lost"));

@@ -1,13 +1,16 @@
 use fdlgen_spec::{Buffer, Design, Field, Result, limits, text::grouped};
 use rust_hdl::prelude::simulate;
 
-use crate::{feed_forward, fibre_loop, kit::*, pins::Pins, priority, recirculating};
+use crate::{
+    feed_forward, fibre_loop, kit::*, pins::Pins, priority, proof::Invariants, recirculating,
+};
 
 /// The top block of one kind of buffer.
 pub(crate) trait Top: Block + Send {
     fn ports(&mut self) -> (&mut Input<Clock>, &mut Pins);
     /// Edges from a request to its decision.
     fn latency(&self) -> usize;
+    fn invariants(&self, design: &Design) -> Invariants;
 }
 
 /// A top block, with what rust-hdl's simulator needs its concrete type for.
@@ -86,6 +89,11 @@ impl Core {
     /// Edges for which reset must be high: enough to flush the registers that have no reset.
     pub fn reset_cycles(&self) -> u32 {
         self.latency()
+    }
+
+    /// `design` is the one that the core was made from.
+    pub fn invariants(&self, design: &Design) -> Invariants {
+        self.top.invariants(design)
     }
 
     pub fn block(&self) -> &dyn Block {

@@ -13,6 +13,7 @@ mod fibre_loop;
 pub mod kit;
 mod pins;
 mod priority;
+pub mod proof;
 mod recirculating;
 
 pub use core::{Core, Estimate};

@@ -2,23 +2,28 @@ use fdlgen_spec::{Design, Field};
 
 use crate::kit::*;
 
+/// A core's own ports.
+pub(crate) type Pins = Ports<1>;
+/// The same ports for a block that watches the core: all are inputs.
+pub(crate) type Watched = Ports<0>;
+
 macro_rules! pins {
     (inputs { $($input:ident $input_field:ident)* } outputs { $($output:ident $output_field:ident)* }) => {
         /// Every port that a core may have, one signal for each lane. Those it lacks have no bits.
         #[derive(LogicBlock)]
-        pub(crate) struct Pins {
+        pub(crate) struct Ports<const OUTPUT_ROLE: usize> {
             $(pub $input: Vec<Input>,)*
-            $(pub $output: Vec<Output>,)*
+            $(pub $output: Vec<Signal<OUTPUT_ROLE, Word>>,)*
         }
 
-        impl Pins {
+        impl<const OUTPUT_ROLE: usize> Ports<OUTPUT_ROLE> {
             pub(crate) fn new(design: &Design) -> Self {
                 let interface = design.interface();
                 let lanes = |field| interface.lanes(field) as usize;
                 let bits = |field| interface.bits(field) as usize;
                 Self {
                     $($input: Input::words(design.ports() as usize, bits(Field::$input_field)),)*
-                    $($output: Output::words(lanes(Field::$output_field), bits(Field::$output_field)),)*
+                    $($output: Signal::words(lanes(Field::$output_field), bits(Field::$output_field)),)*
                 }
             }
 
@@ -29,7 +34,7 @@ macro_rules! pins {
                 }
             }
 
-            pub(crate) fn output(&self, field: Field) -> &[Output] {
+            pub(crate) fn output(&self, field: Field) -> &[Signal<OUTPUT_ROLE, Word>] {
                 match field {
                     $(Field::$output_field => &self.$output,)*
                     _ => &[],
@@ -37,11 +42,12 @@ macro_rules! pins {
             }
         }
 
-        impl Logic for Pins {
+        impl<const OUTPUT_ROLE: usize> Logic for Ports<OUTPUT_ROLE> {
             fn update(&mut self) {}
 
             fn connect(&mut self) {
                 $(self.$input.iter_mut().for_each(Logic::connect);)*
+                $(self.$output.iter_mut().filter(|_| OUTPUT_ROLE == 0).for_each(Logic::connect);)*
             }
         }
     };

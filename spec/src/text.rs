@@ -18,7 +18,8 @@ pub fn read(path: &Path) -> Result<String> {
     Ok(decode(&bytes))
 }
 
-fn decode(bytes: &[u8]) -> String {
+/// Text in any common encoding, with `\n` line ends.
+pub fn decode(bytes: &[u8]) -> String {
     let text = match (marked_encoding(bytes), str::from_utf8(bytes)) {
         (Some(encoding), _) => encoding.decode(bytes).0,
         (None, Ok(text)) => text.into(),

@@ -2,6 +2,7 @@ mod analyze;
 mod build;
 mod generate;
 mod optimize;
+mod prove;
 mod sim;
 mod sweep;
 mod verify;
@@ -16,6 +17,7 @@ pub(crate) enum Command {
     Gen(generate::Gen),
     Sim(sim::Sim),
     Verify(verify::Verify),
+    Prove(prove::Prove),
     Analyze(analyze::Analyze),
     Optimize(optimize::Optimize),
     Sweep(sweep::Sweep),
@@ -31,6 +33,7 @@ impl Command {
             Self::Analyze(command) => command.run(),
             Self::Optimize(command) => command.run(),
             Self::Sweep(command) => command.run(),
+            Self::Prove(command) => command.run(),
             Self::Build(command) => command.run(),
         }
     }

@@ -1,18 +1,24 @@
 use std::path::PathBuf;
 
 use clap::{Args, builder::TypedValueParser};
+use fdlgen_constraints::Board;
 use fdlgen_flow::Result;
 use fdlgen_model::Workload;
-use fdlgen_spec::{Design, text::grouped};
+use fdlgen_spec::{
+    Design,
+    text::{count, grouped},
+};
 use fdlgen_verify::{
-    Dut, EngineKind, Plan, Simulator, Sinks, StressCounts, TheoryCheck, Verification, Waveform,
-    verify,
+    EngineKind, Mismatch, Plan, Simulator, Sinks, Stimulus, StressCounts, TheoryCheck,
+    Verification, Waveform, verify,
 };
 use itertools::Itertools;
 use serde_json::json;
 
 use crate::{
-    arguments::{DesignArgs, WorkloadArgs, count},
+    arguments::{self, DesignArgs, WorkloadArgs},
+    device::{DeviceArgs, shrunk},
+    junit::{self, Outcome},
     output::{Report, probability, quoted, shown},
     progress, statistics,
 };
@@ -20,18 +26,23 @@ use crate::{
 /// Runs the hardware and the reference model in lockstep
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  fdlgen verify edge16.toml --engine icarus --requests 500 --vcd waves.vcd"
+    after_help = "Example:\n  fdlgen verify edge16.toml --engine icarus --requests 500 --vcd waves.vcd\n  fdlgen verify edge16.toml --verilog mine.v --latency 4 --junit result.xml"
 )]
 pub(crate) struct Verify {
     #[command(flatten)]
     design: DesignArgs,
     #[command(flatten)]
     workload: WorkloadArgs,
+    #[command(flatten)]
+    device: DeviceArgs,
     /// The simulator [default: verilator if it is installed, else rust]
     #[arg(long, value_parser = engine_parser())]
     engine: Option<EngineKind>,
+    /// The board for whose part the netlist engine synthesizes
+    #[arg(long, default_value = "hx8k-breakout")]
+    board: PathBuf,
     /// Cycles of extreme stimulus after the traffic [default: suits the engine; none after a trace]
-    #[arg(long, value_name = "CYCLES", value_parser = count)]
+    #[arg(long, value_name = "CYCLES", value_parser = arguments::count)]
     stress: Option<u64>,
     /// Writes the core's ports as a waveform
     #[arg(long, value_name = "FILE")]
@@ -48,16 +59,23 @@ fn engine_parser() -> impl TypedValueParser<Value = EngineKind> {
 impl Verify {
     pub(crate) fn run(&self) -> Result<Report> {
         let design = self.design.load()?;
-        let engine = self.engine.unwrap_or_else(EngineKind::best_available);
+        let usual = if self.device.verilog.is_some() {
+            EngineKind::best_for_verilog
+        } else {
+            EngineKind::best_available
+        };
+        let engine = self.engine.unwrap_or_else(usual);
         let plan = self.plan(&design, engine)?;
-        let dut = Dut::from(fdlgen_gen::generate(&design)?);
+        let spinner = progress::spinner(&format!("compiling for {}", engine.name()));
+        let mut dut = self.device.load(&design, engine)?;
+        if engine == EngineKind::Netlist {
+            dut = dut.synthesized(&Board::find(&self.board)?.part)?;
+        }
+        let simulator = Simulator::new(&design, &dut, engine)?;
+        drop(spinner);
         let mut waveform =
             self.vcd.as_ref().map(|path| Waveform::create(path, &design)).transpose()?;
         let result = self.workload.with_log(|log| {
-            let simulator = {
-                let _spinner = progress::spinner(&format!("compiling for {}", engine.name()));
-                Simulator::new(&design, &dut, engine)?
-            };
             let bar =
                 progress::counter(plan.workload.as_ref().and_then(Workload::requests), "requests");
             verify(
@@ -67,18 +85,63 @@ impl Verify {
             )
         })?;
         waveform.map(Waveform::finish).transpose()?;
-        Ok(self.report(&design, engine, &plan, &result))
+
+        let is_own_traffic =
+            matches!(plan.workload, Some(Workload::Traffic { .. })) && result.mismatch.is_none();
+        let theory = is_own_traffic.then(|| TheoryCheck::of(&design, &result.tally)).flatten();
+        let mut report = self.report(&design, engine, &result, theory);
+        let lockstep = match &result.mismatch {
+            Some(mismatch) => Outcome::Failed(self.explain(
+                &mut report,
+                &design,
+                (engine, &plan),
+                mismatch,
+                shrunk(&simulator, &result.history)?,
+            )?),
+            None => Outcome::Passed,
+        };
+        let against_theory = match theory {
+            Some(theory) if theory.contradicted => Outcome::Failed(
+                "FAIL: the exact loss lies clearly outside the interval measured on the hardware"
+                    .into(),
+            ),
+            Some(theory) if theory.exact => Outcome::Passed,
+            _ => Outcome::Skipped("no exact loss to compare with".into()),
+        };
+        match (&lockstep, &against_theory) {
+            (Outcome::Failed(why), _) | (_, Outcome::Failed(why)) => report.fail(why),
+            _ => report.line(
+                "PASS: the hardware agrees with the model in every cycle, and no light collides",
+            ),
+        }
+        let cases = [("lockstep", lockstep), ("theory", against_theory)];
+        self.device
+            .junit
+            .iter()
+            .try_for_each(|path| junit::write(path, design.name(), result.seconds, &cases))?;
+        Ok(report)
     }
 
     fn plan(&self, design: &Design, engine: EngineKind) -> Result<Plan> {
-        let workload = self.workload.workload(design, || Plan::usual_requests(design, engine))?;
+        let replay = self
+            .workload
+            .trace
+            .as_ref()
+            .map(|path| Stimulus::load(design, path))
+            .transpose()?
+            .flatten();
+        let workload = replay
+            .is_none()
+            .then(|| self.workload.workload(design, || Plan::usual_requests(design, engine)))
+            .transpose()?;
         let usual_stress = if self.workload.trace.is_some() {
             0
         } else {
             Plan::usual_stress_cycles(design, engine)
         };
         Ok(Plan {
-            workload: Some(workload),
+            replay,
+            workload,
             stress_cycles: self.stress.unwrap_or(usual_stress),
             seed: self.workload.seed,
         })
@@ -88,14 +151,12 @@ impl Verify {
         &self,
         design: &Design,
         engine: EngineKind,
-        plan: &Plan,
         result: &Verification,
+        theory: Option<TheoryCheck>,
     ) -> Report {
+        const MOST_NAMED: usize = 8;
         let mut report = self.design.report(design);
         statistics::report(&mut report, design, &result.tally.statistics());
-        let is_own_traffic =
-            matches!(plan.workload, Some(Workload::Traffic { .. })) && result.mismatch.is_none();
-        let theory = is_own_traffic.then(|| TheoryCheck::of(design, &result.tally)).flatten();
         if let Some(TheoryCheck { method, exact, loss, .. }) = theory {
             report.row(
                 "theory",
@@ -109,6 +170,26 @@ impl Verify {
         if result.stress.cycles > 0 {
             report.row("stress", stress_summary(&result.stress));
         }
+        let points = result.coverage.points().collect_vec();
+        let missed = points
+            .iter()
+            .filter(|point| point.hits == 0)
+            .map(|point| point.name.as_str())
+            .collect_vec();
+        let named = missed
+            .iter()
+            .take(MOST_NAMED)
+            .chain((missed.len() > MOST_NAMED).then_some(&"..."))
+            .join(", ");
+        report.row(
+            "coverage",
+            format!(
+                "{} of {} points{}{named}",
+                points.len() - missed.len(),
+                points.len(),
+                if missed.is_empty() { "" } else { "; never hit: " }
+            ),
+        );
         let speed = result.cycles as f64 / result.seconds.max(1e-9);
         report.row(
             "engine",
@@ -126,40 +207,55 @@ impl Verify {
             "cycles_per_second": speed,
             "stress": result.stress,
             "theory": theory,
+            "coverage": points,
+            "never_hit": missed,
         }));
-        match &result.mismatch {
-            None if theory.as_ref().is_some_and(|theory| theory.contradicted) => report.fail(
-                "FAIL: the exact loss lies clearly outside the interval measured on the hardware",
-            ),
-            None => report.line(
-                "PASS: the hardware agrees with the model in every cycle, and no light collides",
-            ),
-            Some(mismatch) => {
-                let repeat = self.command_to_repeat(engine, plan);
-                report.fields(json!({ "mismatch": mismatch, "repeat": repeat }));
-                report.fail(format!("{mismatch}\n  repeat    {repeat}"));
-            }
-        }
         report
     }
 
-    fn command_to_repeat(&self, engine: EngineKind, plan: &Plan) -> String {
-        let workload = match &plan.workload {
-            Some(Workload::Traffic { requests, .. }) => format!(" --requests {requests}"),
-            Some(Workload::Trace { path, load }) => format!(
-                " --trace {}{}",
-                quoted(&shown(path)),
-                load.map(|load| format!(" --load {load}")).unwrap_or_default()
-            ),
-            None => String::new(),
+    /// Saves the shrunk failure, and returns the message.
+    fn explain(
+        &self,
+        report: &mut Report,
+        design: &Design,
+        (engine, plan): (EngineKind, &Plan),
+        mismatch: &Mismatch,
+        short: Option<Stimulus>,
+    ) -> Result<String> {
+        let board = if engine == EngineKind::Netlist {
+            format!(" --board {}", quoted(&shown(&self.board)))
+        } else {
+            String::new()
         };
-        format!(
-            "fdlgen verify {} --engine {}{workload} --seed {} --stress {}",
+        let command = format!(
+            "fdlgen verify {}{} --engine {}{board}",
             self.design.typed(),
-            engine.name(),
-            plan.seed,
-            plan.stress_cycles
-        )
+            self.device.typed(),
+            engine.name()
+        );
+        let workload = match (&plan.workload, &self.workload.trace) {
+            (Some(Workload::Traffic { requests, .. }), _) => format!(" --requests {requests}"),
+            (Some(Workload::Trace { path, load: Some(load) }), _) => {
+                format!(" --trace {} --load {load}", quoted(&shown(path)))
+            }
+            (_, path) => {
+                path.iter().map(|path| format!(" --trace {}", quoted(&shown(path)))).collect()
+            }
+        };
+        let repeat =
+            format!("{command}{workload} --seed {} --stress {}", plan.seed, plan.stress_cycles);
+        report.fields(json!({ "mismatch": mismatch, "repeat": repeat }));
+        let mut message = format!("{mismatch}\n  repeat    {repeat}");
+        if let Some(short) = short {
+            let path = shown(&self.device.save(design, &short, self.workload.trace.as_deref())?);
+            message += &format!(
+                "\n  shrunk    to {}: {command} --trace {}",
+                count(short.cycles() as u64, "cycle"),
+                quoted(&path)
+            );
+            report.fields(json!({ "shrunk": path }));
+        }
+        Ok(message)
     }
 }
 

@@ -161,7 +161,7 @@ fn on_hardware(
     dut: &Dut,
     workload: Workload,
 ) -> std::result::Result<Figures, Error> {
-    let plan = Plan { workload: Some(workload), stress_cycles: 0, seed: 0 };
+    let plan = Plan { workload: Some(workload), ..Plan::default() };
     let result = verify(
         &Simulator::new(design, dut, EngineKind::best_available())?,
         &plan,

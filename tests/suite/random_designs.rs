@@ -148,6 +148,7 @@ fn check_designs(buffer: fn(&mut Dice) -> (u32, String), usual_count: u64) -> BT
             let plan = Plan {
                 workload: Some(Workload::Traffic { requests: 100, seed }),
                 stress_cycles: 1500,
+                replay: None,
                 seed,
             };
             let result =

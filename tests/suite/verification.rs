@@ -67,6 +67,7 @@ fn with_fault(engine: EngineKind, settings: &[&str], from: &str, to: &str) -> Mi
     let plan = Plan {
         workload: Some(Workload::Traffic { requests: 50, seed: 1 }),
         stress_cycles: Plan::usual_stress_cycles(&design, engine),
+        replay: None,
         seed: 1,
     };
     verify(&Simulator::new(&design, &dut, engine).unwrap(), &plan, Sinks::default())

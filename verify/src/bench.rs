@@ -1,11 +1,13 @@
 //! Applies stimulus to an engine, a batch of cycles at a time, and hands the outputs to the checker.
 
+use std::collections::VecDeque;
+
 use fdlgen_flow::Error;
 use fdlgen_sim::{Engine, Outputs};
 use fdlgen_spec::{Arrival, Design, Direction, Field, Interface};
 
 use crate::{
-    Simulator, Waveform,
+    Simulator, Stimulus, Waveform,
     checker::{Checker, Cycle},
 };
 
@@ -25,6 +27,7 @@ impl<E: Into<Error>> From<E> for Stop {
 pub(crate) type Step = Result<(), Stop>;
 
 const BATCH: usize = 2048;
+const REMEMBERED_BATCHES: usize = 32;
 
 pub(crate) struct Bench<'a> {
     pub design: &'a Design,
@@ -39,6 +42,8 @@ pub(crate) struct Bench<'a> {
     cycles: Vec<Cycle>,
     inputs: Vec<u32>,
     outputs: Outputs,
+    /// The inputs of the last batches, for shrinking a failure.
+    history: VecDeque<Vec<u32>>,
     /// The next slot to be applied.
     pub slot: u64,
     /// Cycles of reset that must still follow.
@@ -63,6 +68,7 @@ impl<'a> Bench<'a> {
             cycles: Vec::new(),
             inputs: Vec::new(),
             outputs: Outputs::default(),
+            history: VecDeque::new(),
             slot: 0,
             reset_left: dut.reset_cycles,
         })
@@ -70,6 +76,18 @@ impl<'a> Bench<'a> {
 
     pub(crate) fn idle_frame(&self) -> Vec<u32> {
         self.idle_frame.clone()
+    }
+
+    /// The last inputs that were checked.
+    pub(crate) fn history(&self) -> Stimulus {
+        Stimulus {
+            frames: self
+                .history
+                .iter()
+                .flat_map(|batch| batch.chunks(self.idle_frame.len()))
+                .map(Vec::from)
+                .collect(),
+        }
     }
 
     /// Cycles applied so far.
@@ -226,6 +244,10 @@ impl<'a> Bench<'a> {
         if let Some(waveform) = &mut self.waveform {
             waveform.record(&self.inputs[..checked], &self.outputs)?;
         }
+        self.inputs.truncate(checked);
+        let spare =
+            if self.history.len() == REMEMBERED_BATCHES { self.history.pop_front() } else { None };
+        self.history.push_back(std::mem::replace(&mut self.inputs, spare.unwrap_or_default()));
         self.inputs.clear();
         if self.checker.verdict.is_final { Err(Stop::Mismatch) } else { Ok(()) }
     }

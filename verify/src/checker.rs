@@ -101,7 +101,7 @@ impl<'a> Checker<'a> {
         Self {
             design,
             latency: dut.latency as usize,
-            lenient: dut.lenient,
+            lenient: dut.is_foreign,
             strobes: strobes.flat_map(|port| port.word..port.word + port.words()).collect(),
             model: Model::new(design),
             optics: Optics::new(design),

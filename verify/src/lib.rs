@@ -1,11 +1,17 @@
-//! Hardware against the reference model and the optics, cycle by cycle.
+//! Hardware against the reference model and the optics, cycle by cycle; proofs; and mutation.
 
 mod bench;
 mod checker;
 mod coverage;
+mod foreign;
 mod lockstep;
 mod mismatch;
+mod mutation;
+mod netlist;
+mod proof;
+mod shrink;
 mod simulator;
+mod stimulus;
 mod stress;
 mod theory_check;
 mod waveform;
@@ -13,7 +19,11 @@ mod waveform;
 pub use coverage::{Coverage, Point};
 pub use lockstep::{Plan, Sinks, Verification, verify};
 pub use mismatch::Mismatch;
+pub use mutation::{MutationScore, mutation_score};
+pub use proof::{Cover, Proof, Property, Verdict, prove};
+pub use shrink::shrink;
 pub use simulator::{Dut, EngineKind, Simulator};
+pub use stimulus::Stimulus;
 pub use stress::StressCounts;
 pub use theory_check::TheoryCheck;
 pub use waveform::Waveform;

@@ -5,14 +5,15 @@ use fdlgen_model::{DecisionLog, Progress, Tally, Workload};
 use fdlgen_spec::Design;
 
 use crate::{
-    Coverage, EngineKind, Mismatch, Simulator, StressCounts, Waveform,
+    Coverage, EngineKind, Mismatch, Simulator, Stimulus, StressCounts, Waveform,
     bench::{Bench, Step, Stop},
     stress::Stress,
 };
 
-/// The stimulus of one run: a workload, then stress.
-#[derive(Clone, Debug)]
+/// The stimulus of one run, in this order.
+#[derive(Clone, Debug, Default)]
 pub struct Plan {
+    pub replay: Option<Stimulus>,
     pub workload: Option<Workload>,
     pub stress_cycles: u64,
     pub seed: u64,
@@ -57,6 +58,8 @@ pub struct Verification {
     /// A run ends at the first, unless it is writing decisions and can still follow the light.
     pub mismatches: u64,
     pub mismatch: Option<Mismatch>,
+    /// The inputs that led up to it.
+    pub history: Stimulus,
 }
 
 /// Runs hardware and model in lockstep, in constant memory.
@@ -70,6 +73,11 @@ pub fn verify<'a>(
     let (mut tally, mut stress) = (Tally::new(bench.design), StressCounts::default());
     let start = Instant::now();
     let mut both_phases = || {
+        if let Some(replay) = &plan.replay {
+            bench.reset()?;
+            replay.frames.iter().try_for_each(|frame| bench.apply(frame))?;
+            bench.drain()?;
+        }
         if let Some(workload) = &plan.workload {
             run_workload(&mut bench, workload, &mut tally, sinks.progress)?;
         }
@@ -83,6 +91,8 @@ pub fn verify<'a>(
     if let Err(Stop::Error(error)) = both_phases() {
         return Err(error);
     }
+    let history =
+        if bench.checker.verdict.first.is_some() { bench.history() } else { Stimulus::default() };
     let (verdict, seconds) = (bench.checker.verdict, start.elapsed().as_secs_f64());
     Ok(Verification {
         tally,
@@ -92,6 +102,7 @@ pub fn verify<'a>(
         seconds,
         mismatches: verdict.mismatches,
         mismatch: verdict.first,
+        history,
     })
 }
 

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use fdlgen_flow::{Result, Tool};
 use fdlgen_gen::Generated;
-use fdlgen_sim::{Engine, Icarus, Library, RustHdl, Sources, Verilator};
+use fdlgen_sim::{Engine, Icarus, Library, Outputs, RustHdl, Sources, Verilator};
 use fdlgen_spec::Design;
 
 /// The device under test: Verilog with a design's ports, and its timing.
@@ -12,8 +12,8 @@ pub struct Dut {
     pub verilog: String,
     pub latency: u32,
     pub reset_cycles: u32,
-    /// Whether X is allowed in output fields that mean nothing at the time.
-    pub lenient: bool,
+    /// The user's own file, which may leave X in output fields that mean nothing at the time.
+    pub is_foreign: bool,
 }
 
 impl From<Generated> for Dut {
@@ -23,7 +23,7 @@ impl From<Generated> for Dut {
             verilog,
             latency: manifest.latency,
             reset_cycles: manifest.reset_cycles,
-            lenient: false,
+            is_foreign: false,
         }
     }
 }
@@ -33,13 +33,15 @@ pub enum EngineKind {
     Rust,
     Verilator,
     Icarus,
+    /// The synthesized netlist, on Verilator or else Icarus.
+    Netlist,
 }
 
 impl EngineKind {
-    pub const ALL: [Self; 3] = [Self::Rust, Self::Verilator, Self::Icarus];
+    pub const ALL: [Self; 4] = [Self::Rust, Self::Verilator, Self::Icarus, Self::Netlist];
 
     pub fn name(self) -> &'static str {
-        ["rust", "verilator", "icarus"][self as usize]
+        ["rust", "verilator", "icarus", "netlist"][self as usize]
     }
 
     /// Verilator if it is installed, else the engine that needs nothing.
@@ -51,11 +53,17 @@ impl EngineKind {
         }
     }
 
+    /// The best of those that read Verilog.
+    pub fn best_for_verilog() -> Self {
+        if Self::best_available() == Self::Verilator { Self::Verilator } else { Self::Icarus }
+    }
+
     /// The cycles that it runs in about a second on an ordinary design.
     pub(crate) fn pace(self) -> u64 {
         match self {
             Self::Verilator => 2_000_000,
-            Self::Rust | Self::Icarus => 20_000,
+            Self::Netlist if Self::best_for_verilog() == Self::Verilator => 200_000,
+            Self::Rust | Self::Icarus | Self::Netlist => 10_000,
         }
     }
 }
@@ -65,8 +73,11 @@ pub struct Simulator<'a> {
     pub(crate) design: &'a Design,
     pub(crate) dut: &'a Dut,
     prepared: Prepared,
+    /// Input frames for the first cycles after power-up, which the checker never sees.
+    preamble: Vec<u32>,
 }
 
+#[derive(Clone)]
 enum Prepared {
     Rust,
     Verilator(Arc<Library>),
@@ -74,7 +85,8 @@ enum Prepared {
 }
 
 impl<'a> Simulator<'a> {
-    /// The `rust` engine runs the design's blocks, and takes only the timing from `dut`.
+    /// The `rust` engine runs the design's blocks, and takes only the timing from `dut`. For the
+    /// `netlist` engine, `dut` is the netlist.
     pub fn new(design: &'a Design, dut: &'a Dut, engine: EngineKind) -> Result<Self> {
         let prepared = match engine {
             EngineKind::Rust => Prepared::Rust,
@@ -82,17 +94,24 @@ impl<'a> Simulator<'a> {
                 Prepared::Verilator(Library::load(design.interface(), dut.sources())?)
             }
             EngineKind::Icarus => Prepared::Icarus,
+            EngineKind::Netlist => return Self::new(design, dut, EngineKind::best_for_verilog()),
         };
-        Ok(Self { design, dut, prepared })
+        Ok(Self { design, dut, prepared, preamble: Vec::new() })
+    }
+
+    pub(crate) fn with_preamble(&self, preamble: Vec<u32>) -> Self {
+        Self { prepared: self.prepared.clone(), preamble, ..*self }
     }
 
     /// A simulation at power-up.
     pub fn start(&self) -> Result<Box<dyn Engine>> {
-        Ok(match &self.prepared {
+        let mut engine: Box<dyn Engine> = match &self.prepared {
             Prepared::Rust => Box::new(RustHdl::new(self.design)?),
             Prepared::Verilator(library) => Box::new(Verilator::new(library.clone())),
             Prepared::Icarus => Box::new(Icarus::new(self.design.interface(), self.dut.sources())?),
-        })
+        };
+        engine.run(&self.preamble, &mut Outputs::default())?;
+        Ok(engine)
     }
 }
 

@@ -11,8 +11,8 @@ pub(crate) struct BusyTimer {
     pub further: Input,
     pub free: Output<bool>,
     /// Loaded in every free slot, so that only the flag waits for the decision.
-    left: Register,
-    is_free: Register<bool>,
+    pub left: Register,
+    pub is_free: Register<bool>,
 }
 
 impl BusyTimer {

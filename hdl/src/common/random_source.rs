@@ -15,7 +15,7 @@ pub(crate) struct RandomSource {
     /// The draw that follows this one.
     pub next_draw: Output,
     /// The state is kept XOR the seed, so that all generators are one module and reset to zero.
-    difference: Register,
+    pub difference: Register,
     state: Local,
     stepped: Local,
     shift: Vec<Param>,

@@ -1,5 +1,5 @@
 use super::Plan;
-use crate::kit::width_of;
+use crate::kit::{Param, width_of};
 
 /// How a horizon H is held: as `steps` and `phase`, with H + step − 1 = steps × step + phase.
 ///
@@ -37,6 +37,11 @@ impl Coding {
             phase_width: 0,
             counts_lines: plan.buffer.granularity() == Some(1),
         }
+    }
+
+    /// The shifts whose sum multiplies by the step.
+    pub(super) fn step_bits(self) -> Vec<Param> {
+        Param::each((0..width_of(self.step)).filter(|bit| self.step >> bit & 1 == 1))
     }
 
     pub(super) fn width(self) -> usize {

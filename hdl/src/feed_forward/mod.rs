@@ -4,12 +4,14 @@ mod coding;
 mod decision_register;
 mod delay_line_selector;
 mod horizon;
+mod monitor;
 mod void_filling;
 mod wavelength_assigner;
 mod wavelength_filter;
 
-use fdlgen_spec::{Design, FeedForward, Scheduler, Tuning};
+use fdlgen_spec::{Buffer, Design, FeedForward, Scheduler, Tuning};
 
+pub(crate) use self::monitor::monitor;
 use self::{coding::Coding, delay_line_selector::DelayLineSelector};
 use crate::{
     Estimate,
@@ -17,6 +19,7 @@ use crate::{
     core::{Simulated, Top},
     kit::*,
     pins::Pins,
+    proof::Invariants,
 };
 
 /// A design's figures in the form that the blocks use.
@@ -177,6 +180,15 @@ macro_rules! core_around {
 
             fn latency(&self) -> usize {
                 1 + self.scheduler.latency()
+            }
+
+            fn invariants(&self, design: &Design) -> Invariants {
+                match design.buffer() {
+                    Buffer::FeedForward(buffer) => {
+                        self.scheduler.invariants(&Plan::new(design, buffer))
+                    }
+                    _ => Invariants::default(),
+                }
             }
         }
     };

@@ -10,6 +10,7 @@ use super::Plan;
 use crate::{
     common::{AtMost, RandomSource},
     kit::*,
+    proof::{Invariants, Tap},
 };
 
 /// Marks the wavelengths that each request may take: the one whose turn it is, one drawn at
@@ -32,6 +33,7 @@ pub(super) struct WavelengthFilter {
     valid_q: Vec<Register<bool>>,
     incoming_q: Vec<Register>,
     allowed_q: Vec<Register>,
+    _registered: usize,
 }
 
 impl WavelengthFilter {
@@ -63,7 +65,24 @@ impl WavelengthFilter {
             valid_q: vec![Register::flag(waiting); ports],
             incoming_q: vec![Register::word(incoming_width).stages(waiting); ports],
             allowed_q: vec![Register::word(width).stages(latency - waiting); ports],
+            _registered: latency - waiting,
         }
+    }
+
+    /// `age`: cycles from `allowed` to the core's outputs.
+    pub(super) fn invariants(&self, age: usize) -> Invariants {
+        let age = age + self._registered;
+        let ring = Tap::each(
+            "scheduler.filter.round_robin.ring",
+            self.round_robin.iter().map(|turns| &turns.ring),
+            age,
+        );
+        let dice = Tap::each(
+            "scheduler.filter.random{}.source.difference",
+            self.random.iter().map(|random| &random.source.difference),
+            age,
+        );
+        Invariants { shared: [ring, dice].concat(), ..Invariants::default() }
     }
 
     /// The width of `allowed`.

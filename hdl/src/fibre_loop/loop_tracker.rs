@@ -1,6 +1,6 @@
 use fdlgen_spec::FibreLoop;
 
-use crate::kit::*;
+use crate::{kit::*, proof::Tap};
 
 /// Follows the packet in one loop: when it completes a turn, and whether that turn is its last.
 ///
@@ -37,6 +37,21 @@ pub(super) struct LoopTracker {
 }
 
 impl LoopTracker {
+    pub(super) fn taps(&self, path: &str, age: usize) -> Vec<Tap> {
+        let flags = [
+            ("is_occupied", &self.is_occupied),
+            ("just_entered", &self.just_entered),
+            ("is_due", &self.is_due),
+            ("is_spent", &self.is_spent),
+        ];
+        let words = [("stamp", &self.stamp), ("turns_left", &self.turns_left)];
+        let flags = flags.map(|(name, register)| Tap::new(format!("{path}.{name}"), register, age));
+        flags
+            .into_iter()
+            .chain(words.map(|(name, register)| Tap::new(format!("{path}.{name}"), register, age)))
+            .collect()
+    }
+
     pub(super) fn new(buffer: &FibreLoop) -> Self {
         let (size, limit) = (buffer.size as usize, buffer.max_circulations.unwrap_or(0) as usize);
         Self {

@@ -1,17 +1,21 @@
 //! Fibre loops under the void-avoiding schedule.
 
+mod invariants;
 mod loop_tracker;
+mod monitor;
 mod void_avoider;
 
-use fdlgen_spec::{Design, FibreLoop, Tuning};
+use fdlgen_spec::{Buffer, Design, FibreLoop, Tuning};
 
-use self::void_avoider::VoidAvoider;
+pub(crate) use self::monitor::monitor;
+use self::{invariants::StampsNameTurns, void_avoider::VoidAvoider};
 use crate::{
     Estimate,
     common::{RequestRegister, RouteRegister},
     core::Top,
     kit::*,
     pins::Pins,
+    proof::Invariants,
 };
 
 pub(crate) fn estimate(design: &Design, buffer: &FibreLoop) -> Estimate {
@@ -91,5 +95,13 @@ impl Top for LoopCore {
 
     fn latency(&self) -> usize {
         self._latency
+    }
+
+    fn invariants(&self, design: &Design) -> Invariants {
+        match design.buffer() {
+            Buffer::Loop(buffer) => Invariants::default()
+                .related(StampsNameTurns::new(buffer), self.scheduler.taps(self._latency - 1)),
+            _ => Invariants::default(),
+        }
     }
 }

@@ -4,6 +4,7 @@ use super::loop_tracker::LoopTracker;
 use crate::{
     common::{BusyTimer, FirstOne},
     kit::*,
+    proof::Tap,
 };
 
 /// The void-avoiding schedule: the first packet to find the output free is sent, looping packets
@@ -43,6 +44,20 @@ pub(super) struct VoidAvoider {
 }
 
 impl VoidAvoider {
+    /// In the order that `StampsNameTurns` takes them.
+    pub(super) fn taps(&self, age: usize) -> Vec<Tap> {
+        let own = [
+            Tap::new("scheduler.output_timer.is_free", &self.output_timer.is_free, age),
+            Tap::new("scheduler.phase", &self.phase, age),
+            Tap::new("scheduler.output_timer.left", &self.output_timer.left, age),
+        ];
+        let trackers = self.tracker.iter().enumerate().flat_map(|(index, tracker)| {
+            tracker
+                .taps(&format!("scheduler.tracker{}", Tap::index(index, self.tracker.len())), age)
+        });
+        own.into_iter().chain(trackers).collect()
+    }
+
     pub(super) fn new(ports: usize, buffer: &FibreLoop) -> Self {
         let (loops, size) = (buffer.loops as usize, buffer.size as usize);
         Self {

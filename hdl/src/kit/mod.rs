@@ -13,7 +13,7 @@ pub use documented::{Documented, DocumentedFieldsOpt};
 pub use part::{About, Constant, Param, Part, Primitive, Role, Type};
 pub use primitive::{Ram, Register, Table};
 pub use rust_hdl::prelude::{Block, Logic, LogicBlock, ast, block, clock, hdl_gen, logic, probe};
-pub use signal::{Clock, Input, Local, Output};
+pub use signal::{Clock, Input, Local, Output, Signal, Value};
 pub use word::{Word, bits};
 
 /// The bits needed to write every number up to `largest`.

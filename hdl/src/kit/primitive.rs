@@ -6,7 +6,8 @@
 use std::collections::VecDeque;
 
 use super::{
-    Clock, Input, Logic, LogicBlock, Output, Primitive, Word, block, probe, signal::Value, width_of,
+    Clock, Input, Logic, LogicBlock, Output, Primitive, Type, Word, block, probe, signal::Value,
+    width_of,
 };
 
 /// One or more flip-flops in series.
@@ -34,6 +35,13 @@ impl<T: Value> Register<T> {
             _held: [power_up].into(),
             _reset: None,
             _sample: None,
+        }
+    }
+
+    pub fn width(&self) -> usize {
+        match self.q.val().ty() {
+            Type::Word(width) => width,
+            Type::Bit | Type::Clock => 1,
         }
     }
 

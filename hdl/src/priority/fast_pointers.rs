@@ -14,7 +14,7 @@ pub(super) struct FastPointers {
     advance: Vec<PointerAdvance>,
     two_classes: Vec<ThresholdStep>,
     /// {pointer 1, pointer 0}
-    held: Register,
+    pub held: Register,
     width: Param,
     last_port: Param,
     _latency: usize,

@@ -2,6 +2,7 @@
 
 mod admission;
 mod fast_pointers;
+mod monitor;
 mod output_selector;
 mod overflow_pointer;
 mod plain_pointers;
@@ -12,11 +13,19 @@ mod threshold_step;
 
 use fdlgen_spec::{Design, Policy, Priority, Tuning};
 
+pub(crate) use self::monitor::monitor;
 use self::{
     fast_pointers::FastPointers, output_selector::OutputSelector, plain_pointers::PlainPointers,
     slot_resolver::SlotResolver,
 };
-use crate::{Estimate, common::RequestRegister, core::Top, kit::*, pins::Pins};
+use crate::{
+    Estimate,
+    common::RequestRegister,
+    core::Top,
+    kit::*,
+    pins::Pins,
+    proof::{Invariants, Tap},
+};
 
 /// A design's figures in the form that the blocks use.
 struct Plan {
@@ -96,6 +105,8 @@ pub(crate) struct PriorityCore {
     accept_q: Register,
     line_q: Vec<Register>,
     _latency: usize,
+    /// Cycles from a slot's pointers to its decisions.
+    _resolving: usize,
 }
 
 impl PriorityCore {
@@ -114,6 +125,7 @@ impl PriorityCore {
             plain: Vec::from_iter(fast.is_none().then(|| PlainPointers::new(&plan))),
             fast: Vec::from_iter(fast),
             of_class_q: vec![Register::word(plan.ports).stages(before); plan.classes()],
+            _resolving: resolver.latency() + after,
             resolver,
             selector: OutputSelector::new(&plan),
             accept_q: Register::word(plan.ports).reset_to(0).stages(after),
@@ -182,5 +194,27 @@ impl Top for PriorityCore {
 
     fn latency(&self) -> usize {
         self._latency
+    }
+
+    fn invariants(&self, _: &Design) -> Invariants {
+        let (width, positions) = (self.selector.out_line.width(), self.selector.line.len());
+        let fast = Tap::each("fast.held", self.fast.iter().map(|fast| &fast.held), self._resolving);
+        let plain = self
+            .plain
+            .iter()
+            .flat_map(|plain| Tap::each("plain.held{}", plain.held.iter(), self._resolving));
+        let queue_at = self.resolver.pointer.len() * width;
+        Invariants::default()
+            .mirroring(fast.into_iter().chain(plain).collect(), 0, width)
+            .mirroring(
+                vec![Tap::new("selector.occupied", &self.selector.occupied, 1)],
+                queue_at,
+                positions,
+            )
+            .mirroring(
+                Tap::each("selector.line{}", self.selector.line.iter(), 1),
+                queue_at + positions,
+                width,
+            )
     }
 }

@@ -17,8 +17,8 @@ pub(super) struct OutputSelector {
     passed: Local,
     /// One bit for each position.
     written: Register,
-    occupied: Register,
-    line: Vec<Register>,
+    pub occupied: Register,
+    pub line: Vec<Register>,
     every_position: Constant,
     last: Param,
 }
@@ -56,8 +56,10 @@ impl Logic for OutputSelector {
         self.occupied.d.next = (self.occupied.q.val() >> 1) | self.written.q.val();
         for x in 0..self.line.len() {
             self.line[x].clock.next = self.clock.val();
-            self.line[x].d.next = x.into();
-            if x < self.last.val() && !self.written.q.val().get_bit(x) {
+            self.line[x].d.next = 0.into();
+            if self.written.q.val().get_bit(x) {
+                self.line[x].d.next = x.into();
+            } else if x < self.last.val() {
                 self.line[x].d.next = self.line[x + 1].q.val();
             }
         }

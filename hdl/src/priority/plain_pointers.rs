@@ -16,7 +16,7 @@ pub(super) struct PlainPointers {
     protected: Vec<Local>,
     /// With that part passed over.
     settled: Vec<Local>,
-    held: Vec<Register>,
+    pub held: Vec<Register>,
     threshold: Vec<Param>,
     last: Param,
 }

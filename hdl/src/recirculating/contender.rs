@@ -48,7 +48,7 @@ pub(super) struct NewBurst {
     pub traffic_class: Input,
     pub link: Input,
     pub burst: Contender,
-    coin: Coin,
+    pub coin: Coin,
     present_q: Register<bool>,
     lasts_q: Register<bool>,
     may_wait_q: Register<bool>,
@@ -120,7 +120,7 @@ pub(super) struct ReturningBurst {
     /// {turns left, link, slots after the first, valid}
     pub leaving: Input,
     pub burst: Contender,
-    coin: Coin,
+    pub coin: Coin,
     further: Local,
     turns: Local,
     link_at: Param,
@@ -166,14 +166,14 @@ impl Logic for ReturningBurst {
 
 /// Allows with a fixed probability. One that always or never does needs no hardware.
 #[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-struct Coin {
+pub(super) struct Coin {
     about: About,
     clock: Input<Clock>,
     seed: Input,
     /// The outcome is used.
     toss: Input<bool>,
     allows: Output<bool>,
-    source: RandomSource,
+    pub source: RandomSource,
     is_low: AtMost,
     is_possible: Param,
 }

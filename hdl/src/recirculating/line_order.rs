@@ -1,7 +1,7 @@
 use fdlgen_spec::random::{KEY_BITS, STATE_BITS, Stream, first_state};
 
 use super::Plan;
-use crate::{common::RandomSource, kit::*};
+use crate::{common::RandomSource, kit::*, proof::Relates};
 
 /// A random order of the lines, so that taking the free ones in order is a uniform choice.
 ///
@@ -15,10 +15,10 @@ pub(super) struct LineOrder {
     pub used: Input<bool>,
     /// For each line, the lines that come before it.
     pub ahead: Vec<Output>,
-    source: Vec<RandomSource>,
+    pub source: Vec<RandomSource>,
     seed: Vec<Constant>,
     /// For each line, the lower lines that come before it.
-    lower_ahead: Vec<Register>,
+    pub lower_ahead: Vec<Register>,
     drawn: Vec<Local>,
 }
 
@@ -70,6 +70,64 @@ impl Logic for LineOrder {
             self.lower_ahead[l].d.next = self.lower_ahead[l].q.val();
             if self.used.val() {
                 self.lower_ahead[l].d.next = self.drawn[l].val();
+            }
+        }
+    }
+}
+
+/// The registered order is that of the current keys, and so it is a true order.
+#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
+pub(super) struct OrderFollowsKeys {
+    about: About,
+    record: Input,
+    /// {each line's lower lines ahead, each generator's register}
+    taps: Input,
+    holds: Vec<Output<bool>>,
+    key: Vec<Local>,
+    seed: Vec<Constant>,
+    state_width: Param,
+    key_at: Param,
+    /// Where each line's lower lines ahead start in the taps.
+    ahead_at: Vec<Param>,
+}
+
+impl OrderFollowsKeys {
+    pub(super) fn new(order: &LineOrder) -> Self {
+        let (lines, state) = (order.seed.len(), STATE_BITS as usize);
+        let ahead_at = |line: usize| lines * state + line * line.saturating_sub(1) / 2;
+        Self {
+            about: About::of::<Self>(),
+            record: Input::word(1),
+            taps: Input::word(ahead_at(lines)),
+            holds: Output::bits(lines),
+            key: Local::words(lines, KEY_BITS as usize),
+            seed: order.seed.clone(),
+            state_width: Param(state),
+            key_at: Param(state - KEY_BITS as usize),
+            ahead_at: Param::each((0..lines).map(ahead_at)),
+        }
+    }
+}
+
+impl Relates for OrderFollowsKeys {
+    fn claims(&self) -> usize {
+        self.holds.len()
+    }
+}
+
+impl Logic for OrderFollowsKeys {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for l in 0..self.key.len() {
+            self.key[l].next = ((self.taps.val() >> (l * self.state_width.val()))
+                ^ self.seed[l].val())
+                >> self.key_at.val();
+            self.holds[l].next = true;
+            for lower in 0..self.key.len() {
+                self.holds[l].next = self.holds[l].val()
+                    & (lower >= l
+                        || self.taps.val().get_bit(self.ahead_at[l].val() + lower)
+                            == (self.key[lower].val() <= self.key[l].val()));
             }
         }
     }

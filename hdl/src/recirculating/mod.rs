@@ -3,11 +3,13 @@
 mod burst_memory;
 mod contender;
 mod line_order;
+mod monitor;
 mod pool;
 mod scheduler;
 
 use fdlgen_spec::{Design, LineChoice, Recirculating, Tuning};
 
+pub(crate) use self::monitor::monitor;
 use self::scheduler::PoolScheduler;
 use crate::{
     Estimate,
@@ -15,6 +17,7 @@ use crate::{
     core::Top,
     kit::*,
     pins::Pins,
+    proof::Invariants,
 };
 
 /// A design's figures in the form that the blocks use.
@@ -178,5 +181,10 @@ impl Top for RecirculatingCore {
 
     fn latency(&self) -> usize {
         self._latency
+    }
+
+    fn invariants(&self, design: &Design) -> Invariants {
+        let before = usize::from(design.tuning() == Tuning::Clock);
+        self.scheduler.invariants(self._latency - 1, self._latency - 1 - before)
     }
 }

@@ -4,12 +4,13 @@ use super::{
     Plan,
     burst_memory::BurstMemory,
     contender::{NewBurst, ReturningBurst},
-    line_order::LineOrder,
+    line_order::{LineOrder, OrderFollowsKeys},
     pool::Pool,
 };
 use crate::{
     common::{OneHotMux, RandomSource},
     kit::*,
+    proof::{Invariants, Tap},
 };
 
 /// Gives each of a slot's bursts a wavelength of its link, or failing that a line.
@@ -52,6 +53,34 @@ pub(super) struct PoolScheduler {
 }
 
 impl PoolScheduler {
+    /// Timers and lines forget all in a bounded time, so deep enough induction needs only the
+    /// generators. The ages are the cycles to the outputs from a request, and from the loop.
+    pub(super) fn invariants(&self, request_age: usize, age: usize) -> Invariants {
+        let entry = Tap::each(
+            "scheduler.arrived{}.coin.source.difference",
+            self.arrived.iter().map(|new| &new.coin.source.difference),
+            request_age,
+        );
+        let retry = Tap::each(
+            "scheduler.returned{}.coin.source.difference",
+            self.returned.iter().map(|old| &old.coin.source.difference),
+            age,
+        );
+        let Some(order) = self.order.first() else {
+            return Invariants { shared: [entry, retry].concat(), ..Invariants::default() };
+        };
+        let keys = Tap::each(
+            "scheduler.order.source{}.difference",
+            order.source.iter().map(|source| &source.difference),
+            age,
+        );
+        let ordering =
+            [keys, Tap::each("scheduler.order.lower_ahead{}", order.lower_ahead.iter(), age)]
+                .concat();
+        Invariants { shared: [entry, retry, ordering.clone()].concat(), ..Invariants::default() }
+            .related(OrderFollowsKeys::new(order), ordering)
+    }
+
     pub(super) fn new(plan: &Plan) -> Self {
         let (ports, lines, bursts) = (plan.ports, plan.lines, plan.contenders());
         let reordered = plan.buffer.line_choice == LineChoice::Random && lines > 1;

@@ -13,7 +13,7 @@ use sha2::{Digest, Sha256};
 use crate::Sources;
 
 const HARNESS: &str = include_str!("harness.cpp");
-const VERILATOR_FLAGS: &str = "--cc -O3 --x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --prefix Vcore --Mdir .";
+const VERILATOR_FLAGS: &str = "--cc -O3 --x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --no-timing --prefix Vcore --Mdir .";
 const CXX_FLAGS: &str =
     "-std=c++17 -O2 -w -fPIC -fvisibility=hidden -DVL_USER_FATAL -DVL_USER_FINISH";
 

@@ -15,7 +15,7 @@ pub(super) struct HorizonRegister {
     /// That booking's horizon in the next slot.
     pub booked: Input,
     countdown: HorizonCountdown,
-    held: Register,
+    pub held: Register,
 }
 
 impl HorizonRegister {

@@ -1,6 +1,7 @@
 //! Horizon scheduling: all that is kept of a wavelength is when its last booking ends.
 
 mod horizon_register;
+mod invariants;
 mod port_scheduler;
 mod scheduler;
 mod size_encoder;

@@ -1,12 +1,13 @@
 use super::{
-    Coding, Plan, horizon_register::HorizonRegister, port_scheduler::PortScheduler,
-    size_encoder::SizeEncoder,
+    Coding, Plan, horizon_register::HorizonRegister, invariants::RegistersSpellHorizons,
+    port_scheduler::PortScheduler, size_encoder::SizeEncoder,
 };
 use crate::{
     feed_forward::{
         SchedulerPins, decision_register::DecisionRegister, wavelength_filter::WavelengthFilter,
     },
     kit::*,
+    proof::{Invariants, Tap},
 };
 
 /// Horizon scheduling with one horizon register for each wavelength.
@@ -53,6 +54,16 @@ impl HorizonScheduler {
             last_port: Param(ports - 1),
             _latency: before + DecisionRegister::latency(plan),
         }
+    }
+
+    pub(crate) fn invariants(&self, plan: &Plan) -> Invariants {
+        let age = DecisionRegister::latency(plan);
+        let taps = Tap::each(
+            "scheduler.horizon{}.held",
+            self.horizon.iter().map(|horizon| &horizon.held),
+            age,
+        );
+        self.filter.invariants(age).related(RegistersSpellHorizons::new(plan), taps)
     }
 
     pub(crate) fn latency(&self) -> usize {

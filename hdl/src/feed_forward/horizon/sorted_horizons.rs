@@ -1,5 +1,5 @@
 use super::{Coding, DelayLineSelector, Plan, horizon_register::HorizonCountdown};
-use crate::{common::Adder, kit::*};
+use crate::{common::Adder, kit::*, proof::Tap};
 
 /// All the horizons, without their wavelengths, kept so that the smallest is at hand.
 ///
@@ -43,6 +43,18 @@ pub(super) struct SortedHorizons {
 }
 
 impl SortedHorizons {
+    /// The newest horizon, the list, and the newest inverted.
+    pub(super) fn taps(&self, age: usize) -> Vec<Tap> {
+        let [newest, inverted] =
+            [("newest", &self.newest), ("newest_inverted", &self.newest_inverted)].map(
+                |(name, register)| {
+                    vec![Tap::new(format!("scheduler.horizons.{name}"), register, age)]
+                },
+            );
+        [newest, Tap::each("scheduler.horizons.sorted{}", self.sorted.iter(), age), inverted]
+            .concat()
+    }
+
     pub(super) fn new(plan: &Plan, coding: Coding) -> Self {
         let (width, places) = (coding.width(), plan.wavelengths - 1);
         let line_width = width_of(plan.last_line());

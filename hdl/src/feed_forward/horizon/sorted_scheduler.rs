@@ -1,10 +1,10 @@
 use fdlgen_spec::Assignment;
 
 use super::{
-    Coding, Plan, size_encoder::SizeEncoder, sorted_horizons::SortedHorizons,
-    wavelength_tracker::WavelengthTracker,
+    Coding, Plan, invariants::ListHoldsHorizons, size_encoder::SizeEncoder,
+    sorted_horizons::SortedHorizons, wavelength_tracker::WavelengthTracker,
 };
-use crate::{feed_forward::SchedulerPins, kit::*};
+use crate::{feed_forward::SchedulerPins, kit::*, proof::Invariants};
 
 /// Join-the-shortest-queue for one port, as two short loops in series: the first finds the line
 /// from the horizons' values alone, and the second names the wavelength.
@@ -47,6 +47,12 @@ impl SortedScheduler {
             accept_q: Register::flag(WavelengthTracker::LATENCY),
             line_q: Register::word(width_of(plan.last_line())).stages(WavelengthTracker::LATENCY),
         }
+    }
+
+    pub(crate) fn invariants(&self, plan: &Plan) -> Invariants {
+        let taps =
+            [self.horizons.taps(1 + WavelengthTracker::LATENCY), self.tracker.taps()].concat();
+        Invariants::default().related(ListHoldsHorizons::new(plan), taps)
     }
 
     pub(crate) fn latency(&self) -> usize {

@@ -2,6 +2,7 @@ use super::{Coding, Plan};
 use crate::{
     common::{FirstOne, OneHotEncoder},
     kit::*,
+    proof::Tap,
 };
 
 /// Names the wavelength behind each decision of the sorted list: the lowest of those whose
@@ -54,6 +55,17 @@ impl WavelengthTracker {
     /// Cycles from the inputs to the slot's grant.
     const TO_GRANT: usize = HorizonEnd::LATENCY + 2;
     pub(super) const LATENCY: usize = Self::TO_GRANT + 2;
+
+    /// The candidates, the slot counter and each end, when the wavelength is the core's output.
+    pub(super) fn taps(&self) -> Vec<Tap> {
+        let candidates = Tap::new(
+            "scheduler.tracker.candidates",
+            &self.candidates,
+            Self::LATENCY - Self::TO_GRANT,
+        );
+        let now = Tap::new("scheduler.tracker.now", &self.now, Self::LATENCY);
+        [vec![candidates, now], Tap::each("scheduler.tracker.ends{}", self.ends.iter(), 1)].concat()
+    }
 
     pub(super) fn new(plan: &Plan, coding: Coding) -> Self {
         let (count, time_width) = (plan.wavelengths, width_of(plan.reach()));
@@ -174,9 +186,7 @@ impl HorizonEnd {
             whole_steps: Register::word(time_width),
             rest: Register::word(time_width),
             total: Register::word(time_width),
-            step_bits: Param::each(
-                (0..width_of(coding.step)).filter(|bit| coding.step >> bit & 1 == 1),
-            ),
+            step_bits: coding.step_bits(),
             last_phase: Constant::new(coding.phase_width, coding.step - 1),
             phase_width: Param(coding.phase_width),
         }

@@ -5,6 +5,7 @@ use crate::{
     common::{OneHotEncoder, OneHotMux},
     feed_forward::{SchedulerPins, wavelength_filter::WavelengthFilter},
     kit::*,
+    proof::{Invariants, Tap},
 };
 
 /// First-fit void filling for one port, with the search taken out of the loop.
@@ -88,6 +89,15 @@ impl FirstFitScheduler {
             guard: Param(plan.guard),
             filtered: Param::flag(WavelengthFilter::width(plan) > 0),
         }
+    }
+
+    /// A bitmap lacks the last two grants, so it is the monitor's of one cycle later, two slots on.
+    pub(crate) fn invariants(&self, plan: &Plan) -> Invariants {
+        self.filter.invariants(3).mirroring(
+            Tap::each("scheduler.booked{}", self.booked.iter(), 1),
+            2,
+            plan.reach(),
+        )
     }
 
     pub(crate) fn latency(&self) -> usize {

@@ -4,6 +4,7 @@ use crate::{
         SchedulerPins, decision_register::DecisionRegister, wavelength_filter::WavelengthFilter,
     },
     kit::*,
+    proof::{Invariants, Tap},
 };
 
 /// Void filling for any assignment, offsets and ports.
@@ -46,6 +47,20 @@ impl VoidScheduler {
             guard: Param(plan.guard),
             last_port: Param(ports - 1),
             _latency: before + DecisionRegister::latency(plan),
+        }
+    }
+
+    pub(crate) fn invariants(&self, plan: &Plan) -> Invariants {
+        let age = DecisionRegister::latency(plan);
+        let (invariants, bookings) = (
+            self.filter.invariants(age),
+            Tap::each("scheduler.bookings{}", self.bookings.iter(), age),
+        );
+        match Form::of(plan) {
+            Form::Bitmap => invariants.mirroring(bookings, 0, plan.reach()),
+            Form::Intervals(_) => {
+                Invariants { shared: [invariants.shared, bookings].concat(), ..invariants }
+            }
         }
     }
 

@@ -1,0 +1,132 @@
+use std::{
+    path::PathBuf,
+    time::{Duration, Instant},
+};
+
+use clap::Args;
+use fdlgen_flow::Result;
+use fdlgen_spec::{Design, text::count};
+use fdlgen_verify::{
+    Dut, EngineKind, Plan, Simulator, Sinks, Stimulus, Verdict, Waveform, prove, verify,
+};
+use serde_json::json;
+
+use crate::{
+    arguments::DesignArgs,
+    device::{DeviceArgs, shrunk},
+    junit::{self, Outcome},
+    output::{Report, quoted, shown},
+    progress,
+};
+
+/// Proves the core's Verilog safe for all time, with Yosys and ABC
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  fdlgen prove single.toml\n  fdlgen prove single.toml --verilog edited.v --timeout 600"
+)]
+pub(crate) struct Prove {
+    #[command(flatten)]
+    design: DesignArgs,
+    #[command(flatten)]
+    device: DeviceArgs,
+    /// About how long to search before settling for a bound
+    #[arg(long, value_name = "SECONDS", default_value_t = 120, value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
+    /// Where a counterexample's waveform goes [default: beside its trace]
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+}
+
+impl Prove {
+    pub(crate) fn run(&self) -> Result<Report> {
+        let (design, start) = (self.design.load()?, Instant::now());
+        let dut = self.device.load(&design, EngineKind::Netlist)?;
+        let spinner = progress::spinner("proving");
+        let proof = prove(&design, &dut, Duration::from_secs(self.timeout.into()), &|stage| {
+            spinner.set_message(stage.to_owned())
+        })?;
+        drop(spinner);
+
+        let mut report = self.design.report(&design);
+        report.fields(json!({ "properties": proof.properties, "covers": proof.covers, "seconds": start.elapsed().as_secs_f64() }));
+        let mut cases = Vec::new();
+        for property in &proof.properties {
+            let (word, outcome): (String, fn(String) -> Outcome) = match property.verdict {
+                Verdict::Proved { .. } => ("proved".into(), |_| Outcome::Passed),
+                Verdict::Bounded { depth } => {
+                    (format!("bounded, {}", count(depth, "cycle")), Outcome::Skipped)
+                }
+                Verdict::Failed { depth } => (format!("FAILED in cycle {depth}"), Outcome::Failed),
+                Verdict::Unknown => ("unknown".into(), Outcome::Skipped),
+            };
+            report.row(&word, property.meaning);
+            cases.push((property.name, outcome(word)));
+        }
+        for cover in &proof.covers {
+            report.row(if cover.reached { "can happen" } else { "not reached" }, cover.meaning);
+        }
+        self.device.junit.iter().try_for_each(|path| {
+            junit::write(path, design.name(), start.elapsed().as_secs_f64(), &cases)
+        })?;
+        match &proof.counterexample {
+            Some(counterexample) => self.explain(&mut report, &design, &dut, counterexample)?,
+            None if cases.iter().all(|case| matches!(case.1, Outcome::Passed)) => {
+                report.line("PROVED for all time, from any power-up state")
+            }
+            None => report.line(
+                "NOT PROVED, though no counterexample was found: a longer --timeout may settle it",
+            ),
+        }
+        Ok(report)
+    }
+
+    /// Replays a counterexample in a simulator, to shrink it and draw its waveform.
+    fn explain(
+        &self,
+        report: &mut Report,
+        design: &Design,
+        dut: &Dut,
+        counterexample: &Stimulus,
+    ) -> Result<()> {
+        let engine = if dut.is_foreign {
+            EngineKind::best_for_verilog()
+        } else {
+            EngineKind::best_available()
+        };
+        let simulator = Simulator::new(design, dut, engine).ok();
+        let short = simulator
+            .as_ref()
+            .and_then(|simulator| shrunk(simulator, counterexample).ok().flatten());
+        let trace = self.device.save(design, short.as_ref().unwrap_or(counterexample), None)?;
+        let replay = format!(
+            "fdlgen verify {}{} --trace {}",
+            self.design.typed(),
+            self.device.typed(),
+            quoted(&shown(&trace))
+        );
+        let (mut evidence, mut vcd) = (format!("FAILED\n  replay    {replay}"), None);
+        if let Some(simulator) = &simulator {
+            let path = vcd.insert(self.vcd.clone().unwrap_or_else(|| trace.with_extension("vcd")));
+            let mut waveform = Waveform::create(path, design)?;
+            let plan = Plan {
+                replay: Some(short.unwrap_or_else(|| counterexample.clone())),
+                ..Plan::default()
+            };
+            let run = verify(
+                simulator,
+                &plan,
+                Sinks { waveform: Some(&mut waveform), ..Sinks::default() },
+            )?;
+            waveform.finish()?;
+            let seen = run.mismatch.map_or(
+                "The simulator shows no mismatch: the failure needs a particular power-up state."
+                    .into(),
+                |mismatch| mismatch.to_string(),
+            );
+            evidence += &format!("\n  waveform  {}\n{seen}", shown(path));
+        }
+        report.fields(json!({ "counterexample": shown(&trace), "vcd": vcd.as_deref().map(shown), "replay": replay }));
+        report.fail(evidence);
+        Ok(())
+    }
+}

@@ -1,0 +1,164 @@
+//! Measures the verifier: plants one fault at a time in a core, and counts those that a default run catches.
+
+use std::time::Duration;
+
+use fdlgen_flow::{Error, Result, Scratch, Tool};
+use fdlgen_model::Workload;
+use fdlgen_spec::{Design, Direction, Field};
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use crate::{Dut, EngineKind, Plan, Simulator, Sinks, proof::are_equivalent, verify};
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MutationScore {
+    pub planted: usize,
+    pub caught: usize,
+    /// Proved to change nothing at the ports.
+    pub equivalent: usize,
+    /// Neither caught nor proved equivalent, each as the Yosys command that plants it.
+    pub survivors: Vec<String>,
+}
+
+/// The width of the number that says which fault is active; 0 is none.
+const SELECT_BITS: u32 = 16;
+
+/// Plants `count` faults with Yosys's `mutate`. `limit` is for each proof of equivalence.
+pub fn mutation_score(
+    design: &Design,
+    count: usize,
+    seed: u32,
+    limit: Duration,
+) -> Result<MutationScore> {
+    let (core, folder, yosys) =
+        (Dut::from(fdlgen_gen::generate(design)?), Scratch::new()?, Tool::Yosys.find()?);
+    let run = |script: String, log: &str| {
+        folder
+            .write(&format!("{log}.ys"), script)
+            .and_then(|()| yosys.run(folder.path(), &["-s", &format!("{log}.ys")], log))
+    };
+    folder.write("core.v", &core.verilog)?;
+    let top = &core.top;
+    let flat = format!(
+        "read_verilog core.v; hierarchy -top {top}; setattr -mod -unset keep_hierarchy; proc; flatten; hierarchy -top {top}; opt -keepdc -nodffe -nosdff; wreduce -keepdc; memory -nomap -nordff; opt_clean"
+    );
+    run(
+        format!(
+            "{flat}; write_rtlil flat.il; mutate -list {} -seed {seed} -o faults.txt",
+            2 * count
+        ),
+        "list",
+    )?;
+    // A fault in a clock is no fault of the logic, and a simulator without delays cannot show it.
+    let faults = folder
+        .read("faults.txt")
+        .lines()
+        .filter(|fault| !fault.contains("CLK "))
+        .take(count)
+        .map(String::from)
+        .collect_vec();
+    let planted = |commands: String, name: &str| {
+        run(
+            format!(
+                "read_rtlil flat.il\n{commands}\nrename {top} mutant; write_verilog -noattr {name}.v"
+            ),
+            name,
+        )?;
+        Ok::<_, Error>(Dut {
+            top: "mutant".into(),
+            verilog: folder.read(&format!("{name}.v")),
+            ..core.clone()
+        })
+    };
+
+    let all = planted(
+        (1..)
+            .zip(&faults)
+            .map(|(number, fault)| format!("{fault} -ctrl fault {SELECT_BITS} {number}"))
+            .join("\n"),
+        "all",
+    )?;
+    let all = Dut { top: top.clone(), verilog: selector(design) + &all.verilog, ..all };
+    let simulator = Simulator::new(design, &all, EngineKind::Verilator)?;
+    let workload = Workload::Traffic {
+        requests: Plan::usual_requests(design, EngineKind::Verilator)?,
+        seed: 1,
+    };
+    let plan = Plan {
+        workload: Some(workload),
+        stress_cycles: Plan::usual_stress_cycles(design, EngineKind::Verilator),
+        seed: 1,
+        replay: None,
+    };
+    let is_caught = |number: usize| {
+        verify(&simulator.with_preamble(preamble(design, number)), &plan, Sinks::default())
+            .map(|run| run.mismatch.is_some())
+    };
+    if is_caught(0)? {
+        return Err(Error::broken("yosys", "the core fails with no fault planted"));
+    }
+    let unmutated = planted(String::new(), "none")?;
+    let judge = |(index, fault): (usize, &String)| {
+        let caught = is_caught(index + 1)?;
+        Ok((
+            caught,
+            !caught
+                && are_equivalent(
+                    design,
+                    [&unmutated, &planted(fault.clone(), &format!("fault{index}"))?],
+                    limit,
+                )?,
+        ))
+    };
+    let mut score = MutationScore { planted: faults.len(), ..MutationScore::default() };
+    for (fault, (caught, equivalent)) in faults
+        .iter()
+        .zip(faults.par_iter().enumerate().with_max_len(1).map(judge).collect::<Result<Vec<_>>>()?)
+    {
+        score.caught += usize::from(caught);
+        score.equivalent += usize::from(equivalent);
+        score.survivors.extend((!caught && !equivalent).then(|| fault.clone()));
+    }
+    Ok(score)
+}
+
+/// All faults are compiled into one simulator. This wrapper has the core's ports, and takes the
+/// active fault's number from `rst` in the first cycles after power-up.
+fn selector(design: &Design) -> String {
+    let ports = design.interface().ports();
+    let direction = |direction| if direction == Direction::Input { "input" } else { "output" };
+    let declarations = ports
+        .map(|port| {
+            format!(
+                "{} wire [{}:0] {}",
+                direction(port.field.direction()),
+                port.width() - 1,
+                port.name()
+            )
+        })
+        .join(", ");
+    let connections =
+        design.interface().ports().map(|port| format!(".{0}({0})", port.name())).join(", ");
+    format!(
+        "module {} ({declarations});\n    reg [{SELECT_BITS}:0] number = 1;\n    \
+         always @(posedge clk) if (!number[{SELECT_BITS}]) number <= {{number, rst}};\n    \
+         wire [{top}:0] fault = number[{SELECT_BITS}] ? number[{top}:0] : 0;\n    \
+         reg started = 0;\n    always @(negedge clk) started <= number[{SELECT_BITS}];\n    \
+         mutant u_mutant ({}, .fault(fault));\nendmodule\n",
+        design.name(),
+        // The core must not be reset, or even clocked, before its fault is in place.
+        connections.replace(".clk(clk)", ".clk(clk & started)"),
+        top = SELECT_BITS - 1,
+    )
+}
+
+fn preamble(design: &Design, number: usize) -> Vec<u32> {
+    let interface = design.interface();
+    let frames = (0..SELECT_BITS).rev().flat_map(|bit| {
+        let mut frame = vec![0; interface.frame_words(Direction::Input)];
+        interface.write(&mut frame, Field::Reset, 0, (number >> bit & 1) as u32);
+        frame
+    });
+    frames.collect()
+}

@@ -1,0 +1,157 @@
+//! ABC, on a circuit whose outputs go high when something is wrong. It exits with 0 whatever it
+//! finds, so its words are what counts.
+
+use std::time::Duration;
+
+use fdlgen_flow::{Program, Result, Scratch, Tool};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Answer {
+    /// No output ever goes high.
+    Holds,
+    /// None does in the first frames.
+    SafeFor {
+        frames: u32,
+    },
+    Fails {
+        output: usize,
+        frame: u32,
+    },
+    Undecided,
+}
+
+pub(super) struct Abc<'a> {
+    program: Program,
+    folder: &'a Scratch,
+}
+
+const COUNTEREXAMPLE: &str = "counterexample.txt";
+
+/// The number that follows the last `label` in `text`.
+fn number_after<T: std::str::FromStr>(text: &str, label: &str) -> Option<T> {
+    text.rsplit_once(label)?
+        .1
+        .trim_start()
+        .split(|c: char| !c.is_ascii_digit())
+        .next()?
+        .parse()
+        .ok()
+}
+
+impl<'a> Abc<'a> {
+    pub(super) fn new(folder: &'a Scratch) -> Result<Self> {
+        Ok(Self { program: Tool::Abc.find()?, folder })
+    }
+
+    /// `{}` in `engine` stands for the time limit. Returns what ABC printed, or nothing if it overran.
+    fn run(&self, circuit: &str, engine: &str, limit: Duration) -> Result<String> {
+        /// ABC looks at its clock only now and then.
+        const GRACE: Duration = Duration::from_secs(3);
+        let script =
+            format!("{circuit}; {}", engine.replace("{}", &limit.as_secs().max(1).to_string()));
+        let printed = self.program.run_within(
+            self.folder.path(),
+            &["-s", "-c", &script],
+            "abc.log",
+            Some(limit + GRACE),
+        )?;
+        Ok(printed.unwrap_or_default())
+    }
+
+    fn ask(&self, circuit: &str, engine: &str, limit: Duration) -> Result<Answer> {
+        Ok(answer(&self.run(
+            circuit,
+            &format!("{engine}; write_cex -a {COUNTEREXAMPLE}"),
+            limit,
+        )?))
+    }
+
+    /// Whether random inputs raise an output.
+    pub(super) fn simulate(&self, circuit: &str, limit: Duration) -> Result<bool> {
+        Ok(self.run(circuit, "sim -F 2000 -W 4 -T {}", limit)?.contains("asserted output"))
+    }
+
+    pub(super) fn search(
+        &self,
+        circuit: &str,
+        frames: Option<u32>,
+        limit: Duration,
+    ) -> Result<Answer> {
+        self.ask(circuit, &format!("bmc3 -g -F {} -T {{}}", frames.unwrap_or(0)), limit)
+    }
+
+    pub(super) fn reach(&self, circuit: &str, limit: Duration) -> Result<Answer> {
+        self.ask(circuit, "pdr -T {}", limit)
+    }
+
+    /// Merges equal signals first, which settles most comparisons of near-identical circuits.
+    pub(super) fn compare(&self, circuit: &str, limit: Duration) -> Result<Answer> {
+        self.ask(circuit, "scorr -F 2; pdr -T {}", limit)
+    }
+
+    /// Looks at one frame only: `Holds` is said of that frame.
+    pub(super) fn search_frame(
+        &self,
+        circuit: &str,
+        frame: u32,
+        limit: Duration,
+    ) -> Result<Answer> {
+        let printed =
+            self.run(circuit, &format!("bmc3 -g -v -S {frame} -F {} -T {{}}", frame + 1), limit)?;
+        // ABC prints a frame's row when it has finished with it, and counts no frames when it starts late.
+        let is_finished =
+            printed.contains(&format!(" {frame} + : Var")) && !printed.contains("timeout");
+        Ok(match answer(&printed) {
+            Answer::SafeFor { .. } if is_finished => Answer::Holds,
+            failure @ Answer::Fails { .. } => failure,
+            _ => Answer::Undecided,
+        })
+    }
+
+    /// The last counterexample: each frame's inputs, as a row of digits.
+    pub(super) fn counterexample(&self) -> Vec<String> {
+        let rows = self.folder.read(COUNTEREXAMPLE);
+        rows.lines()
+            .skip(1)
+            .map(|row| row.split('#').next().unwrap_or_default().trim().to_owned())
+            .collect()
+    }
+}
+
+fn answer(printed: &str) -> Answer {
+    if let Some((before, _)) =
+        printed.split_once(" of miter ").filter(|_| printed.contains("was asserted in frame"))
+        && let Some((output, frame)) =
+            number_after(before, "Output").zip(number_after(printed, "was asserted in frame"))
+    {
+        return Answer::Fails { output, frame };
+    }
+    if printed.contains("Property proved") {
+        return Answer::Holds;
+    }
+    number_after(printed, "No output asserted in")
+        .map_or(Answer::Undecided, |frames| Answer::SafeFor { frames })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bound_is_never_read_as_a_proof() {
+        assert_eq!(
+            answer("No output asserted in 17 frames. Resource limit reached (timeout 5 sec)."),
+            Answer::SafeFor { frames: 17 }
+        );
+        assert_eq!(
+            answer("Reached timeout (5 seconds) in frame 9.\nProperty UNDECIDED."),
+            Answer::Undecided
+        );
+        assert_eq!(
+            answer("Output 2 of miter \"m\" was asserted in frame 11. Time = 0.1 sec"),
+            Answer::Fails { output: 2, frame: 11 }
+        );
+        assert_eq!(answer("Property proved.  Time = 0.1 sec"), Answer::Holds);
+        assert_eq!(answer(""), Answer::Undecided);
+    }
+}

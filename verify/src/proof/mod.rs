@@ -1,0 +1,230 @@
+//! Formal proofs on the emitted Verilog: Yosys builds a circuit of the core and its monitors, and
+//! ABC searches it.
+
+mod abc;
+mod circuit;
+mod harness;
+mod miter;
+
+use std::time::{Duration, Instant};
+
+use fdlgen_flow::{Result, Scratch};
+use fdlgen_hdl::proof::Claim;
+use fdlgen_spec::Design;
+use itertools::Itertools;
+use serde::Serialize;
+
+pub(crate) use self::miter::are_equivalent;
+use self::{
+    abc::{Abc, Answer},
+    circuit::Circuit,
+};
+use crate::{Dut, Stimulus};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(tag = "result", rename_all = "lowercase")]
+pub enum Verdict {
+    /// For all time, from any power-up state.
+    Proved {
+        method: &'static str,
+    },
+    /// Only for the first `depth` cycles after reset.
+    Bounded {
+        depth: u32,
+    },
+    /// In this cycle after reset.
+    Failed {
+        depth: u32,
+    },
+    Unknown,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Property {
+    pub name: &'static str,
+    pub meaning: &'static str,
+    #[serde(flatten)]
+    pub verdict: Verdict,
+}
+
+/// Something that must be able to happen, or the properties would say little.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Cover {
+    pub name: &'static str,
+    pub meaning: &'static str,
+    pub reached: bool,
+}
+
+#[non_exhaustive]
+pub struct Proof {
+    pub properties: Vec<Property>,
+    pub covers: Vec<Cover>,
+    /// The inputs that break the first property that failed.
+    pub counterexample: Option<Stimulus>,
+}
+
+/// Spends about `limit` on the search. `stage` is told each step.
+pub fn prove(design: &Design, dut: &Dut, limit: Duration, stage: &dyn Fn(&str)) -> Result<Proof> {
+    let folder = Scratch::new()?;
+    let abc = Abc::new(&folder)?;
+    stage("building the circuit");
+    let circuit = Circuit::build(design, dut, &folder)?;
+    let verdicts = vec![None; circuit.properties.len()];
+    let mut prover = Prover {
+        design,
+        circuit: &circuit,
+        abc,
+        deadline: Instant::now() + limit,
+        verdicts,
+        counterexample: None,
+        safe_frames: 0,
+    };
+    stage("covers");
+    let covers = prover.covers()?;
+    stage("shallow counterexamples");
+    prover.search(Some(circuit.reset_cycles + circuit.latency + 3), 0.15)?;
+    stage("induction");
+    prover.induct(&folder, 0.7)?;
+    stage("reachability");
+    prover.reach(prover.open(), 0.4)?;
+    let left = prover.open();
+    for (done, &property) in left.iter().enumerate().filter(|_| left.len() > 1) {
+        prover.reach(vec![property], 0.5 / (left.len() - done) as f64)?;
+    }
+    stage("deep counterexamples");
+    prover.search(None, 1.0)?;
+    let otherwise = match prover.safe_frames.saturating_sub(circuit.reset_cycles) {
+        0 => Verdict::Unknown,
+        depth => Verdict::Bounded { depth },
+    };
+    let described = circuit.properties.iter().zip(prover.verdicts);
+    let properties = described.map(|(&Claim { name, meaning }, verdict)| Property {
+        name,
+        meaning,
+        verdict: verdict.unwrap_or(otherwise),
+    });
+    Ok(Proof { properties: properties.collect(), covers, counterexample: prover.counterexample })
+}
+
+struct Prover<'a> {
+    design: &'a Design,
+    circuit: &'a Circuit,
+    abc: Abc<'a>,
+    deadline: Instant,
+    verdicts: Vec<Option<Verdict>>,
+    counterexample: Option<Stimulus>,
+    /// No open property fails within this many frames.
+    safe_frames: u32,
+}
+
+impl Prover<'_> {
+    /// The properties that are not settled, by their outputs' numbers.
+    fn open(&self) -> Vec<usize> {
+        self.verdicts
+            .iter()
+            .positions(Option::is_none)
+            .map(|property| self.circuit.invariants + property)
+            .collect()
+    }
+
+    /// That share of the time that is left.
+    fn time(&self, share: f64) -> Duration {
+        self.deadline.saturating_duration_since(Instant::now()).mul_f64(share)
+    }
+
+    fn covers(&self) -> Result<Vec<Cover>> {
+        let cover = |(output, &Claim { name, meaning })| {
+            let only = self.circuit.selecting("circuit", &[output]);
+            // Random inputs fill a deep buffer sooner than a solver does.
+            let reached = self.abc.simulate(&only, self.time(0.02))?
+                || matches!(self.abc.search(&only, None, self.time(0.04))?, Answer::Fails { .. });
+            Ok(Cover { name, meaning, reached })
+        };
+        (self.circuit.first_cover()..).zip(&self.circuit.covers).map(cover).collect()
+    }
+
+    fn fail(&mut self, property: usize, frame: u32) {
+        /// The answer is already no, so the other properties get little more time.
+        const AFTER_A_FAILURE: Duration = Duration::from_secs(8);
+        self.verdicts[property - self.circuit.invariants] =
+            Some(Verdict::Failed { depth: frame.saturating_sub(self.circuit.reset_cycles) });
+        self.counterexample
+            .get_or_insert_with(|| self.circuit.stimulus(self.design, &self.abc.counterexample()));
+        self.deadline = self.deadline.min(Instant::now() + AFTER_A_FAILURE);
+    }
+
+    /// Bounded model checking, again after each property that fails.
+    fn search(&mut self, frames: Option<u32>, share: f64) -> Result<()> {
+        while !self.open().is_empty() {
+            match self.abc.search(
+                &self.circuit.selecting("circuit", &self.open()),
+                frames,
+                self.time(share),
+            )? {
+                Answer::Fails { output, frame } => {
+                    self.safe_frames = self.safe_frames.max(frame);
+                    self.fail(output, frame);
+                }
+                Answer::SafeFor { frames } => {
+                    self.safe_frames = self.safe_frames.max(frames);
+                    break;
+                }
+                Answer::Holds | Answer::Undecided => break,
+            }
+        }
+        Ok(())
+    }
+
+    fn settle(&mut self, properties: &[usize], method: &'static str) {
+        properties.iter().for_each(|&property| {
+            self.verdicts[property - self.circuit.invariants] = Some(Verdict::Proved { method })
+        });
+    }
+
+    /// The open properties and the blocks' invariants together: the step, then the base case.
+    /// Where invariants are lacking, a step as long as the buffer's memory can stand in for them.
+    fn induct(&mut self, folder: &Scratch, share: f64) -> Result<()> {
+        const DEEPEST_MEMORY: u32 = 40;
+        let (circuit, open) = (self.circuit, self.open());
+        let all = (0..circuit.invariants).chain(open.iter().copied()).collect_vec();
+        if open.is_empty() || !circuit.write_step(self.design, folder, &all)? {
+            return Ok(());
+        }
+        let memory = self.design.shape().reach().min(DEEPEST_MEMORY);
+        for depth in [1, 3, 3 + memory / 2, 4 + memory].map(|beyond| circuit.latency + beyond) {
+            let step =
+                self.abc.search_frame(&circuit.selecting("step", &all), depth, self.time(share))?;
+            if matches!(step, Answer::Fails { .. }) {
+                continue;
+            }
+            let base = circuit.reset_cycles + depth;
+            if step == Answer::Holds
+                && matches!(self.abc.search(&circuit.selecting("base", &all), Some(base), self.time(share))?, Answer::SafeFor { frames } if frames >= base)
+            {
+                self.settle(&open, "induction");
+            }
+            break;
+        }
+        Ok(())
+    }
+
+    /// Property-directed reachability, which needs no invariants but suits only small designs.
+    fn reach(&mut self, mut properties: Vec<usize>, share: f64) -> Result<()> {
+        while !properties.is_empty() {
+            match self
+                .abc
+                .reach(&self.circuit.selecting("circuit", &properties), self.time(share))?
+            {
+                Answer::Fails { output, frame } => {
+                    self.fail(output, frame);
+                    properties.retain(|&property| property != output);
+                }
+                Answer::Holds => self.settle(&std::mem::take(&mut properties), "reachability"),
+                Answer::SafeFor { .. } | Answer::Undecided => break,
+            }
+        }
+        Ok(())
+    }
+}
