@@ -3,7 +3,7 @@ BOARD ?= hx8k-breakout
 BUILD_FLAGS ?= --mhz 125 --seeds 2
 FDLGEN = $(or $(CARGO_TARGET_DIR),target)/release/fdlgen
 
-.PHONY: run release test tools bench
+.PHONY: run release test tools bench mutation figures
 
 ## Generates, verifies and builds an example.
 run: release
@@ -28,3 +28,11 @@ tools:
 ## Measures speed and area. ONLY=word picks the rows that have that word.
 bench: tools
 	cargo bench --locked --bench speed -- $(ONLY)
+
+## Plants faults in a core of each kind, and counts those that `verify` catches.
+mutation: tools
+	cargo bench --locked --bench mutation -- $(ONLY)
+
+## Redraws the manual's plots.
+figures: release tools
+	scripts/figures.sh "$(FDLGEN)" docs/figures

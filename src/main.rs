@@ -1,6 +1,7 @@
 //! The `fdlgen` command. Each subcommand has a file in `commands`.
 
 mod arguments;
+mod assembly;
 mod commands;
 mod device;
 mod junit;

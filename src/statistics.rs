@@ -1,6 +1,6 @@
 //! A run's statistics, as `sim` and `verify` show them.
 
-use fdlgen_model::{ClassStatistics, Statistics};
+use fdlgen_model::Statistics;
 use fdlgen_spec::{Design, text::grouped};
 use itertools::Itertools;
 
@@ -19,10 +19,10 @@ pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statisti
     if let Some(deferred) = statistics.deferred {
         report.row("deferred", format!("{} waited for a free port", grouped(deferred)));
     }
-    report.row("loss", loss(all));
+    report.row("loss", loss(all.loss, all.loss_ci95));
     if statistics.classes.len() > 1 {
         for (class, of_class) in statistics.classes.iter().enumerate() {
-            report.row(format!("  class {class}"), loss(of_class));
+            report.row(format!("  class {class}"), loss(of_class.loss, of_class.loss_ci95));
         }
     }
     if statistics.loss_by_cause.keys().any(|&cause| cause != "no_line") {
@@ -52,12 +52,16 @@ pub(crate) fn slots_and_ns(design: &Design, slots: f64) -> String {
     format!("{} slots{}", figure(slots), ns.unwrap_or_default())
 }
 
-fn loss(statistics: &ClassStatistics) -> String {
-    let [low, high] = statistics.loss_ci95.map(probability);
-    match statistics.lost {
-        0 => format!("none seen  (95%: below {high})"),
-        _ => format!("{}  (95%: {low} to {high})", probability(statistics.loss)),
+pub(crate) fn loss(loss: f64, interval: [f64; 2]) -> String {
+    let [low, high] = interval.map(probability);
+    match loss {
+        0.0 => format!("none seen  (95%: below {high})"),
+        _ => format!("{}  (95%: {low} to {high})", probability(loss)),
     }
+}
+
+pub(crate) fn theory(loss: f64, method: &str, exact: bool) -> String {
+    format!("{}  ({method}, {})", probability(loss), if exact { "exact" } else { "approximate" })
 }
 
 fn shares(counts: &[u64]) -> String {

@@ -22,6 +22,16 @@ pub enum Family {
     Gowin,
 }
 
+impl Family {
+    pub fn bitstream_extension(self) -> &'static str {
+        match self {
+            Self::Ice40 => "bin",
+            Self::Ecp5 => "bit",
+            Self::Gowin => "fs",
+        }
+    }
+}
+
 /// An FPGA, in the words that nextpnr uses.
 #[derive(Clone, Debug, Serialize)]
 pub struct Part {

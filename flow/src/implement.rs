@@ -94,7 +94,7 @@ const SYNTHESIS: [&str; 2] = ["-s", "synth.ys"];
 
 impl Run<'_> {
     fn bitstream(&self) -> String {
-        format!("{}.{}", self.job.name, recipe::outputs(self.job.part.family, 1).1)
+        format!("{}.{}", self.job.name, self.job.part.family.bitstream_extension())
     }
 
     fn all(&self, tools: &Tools) -> Result<Implementation> {
@@ -124,7 +124,7 @@ impl Run<'_> {
         self.write_script(tools, best_seed)?;
         for seed in (1..=self.job.seeds).filter(|&seed| seed != best_seed) {
             let _ = fs::remove_file(
-                self.scratch.path().join(recipe::outputs(self.job.part.family, seed).0),
+                self.scratch.path().join(recipe::routed_file(self.job.part.family, seed)),
             );
         }
         if let Some(packer) = &tools.packer {
@@ -177,7 +177,7 @@ impl Run<'_> {
     fn packer_arguments(&self, seed: u32) -> Vec<String> {
         recipe::packer_arguments(
             self.job.part,
-            &recipe::outputs(self.job.part.family, seed).0,
+            &recipe::routed_file(self.job.part.family, seed),
             &self.bitstream(),
         )
     }

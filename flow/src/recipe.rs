@@ -49,14 +49,13 @@ pub fn synthesis_script(part: &Part, top: &str, sources: &[&str]) -> String {
     )
 }
 
-/// The routed design's file, and the bitstream's extension.
-pub(crate) fn outputs(family: Family, seed: u32) -> (String, &'static str) {
-    let (routed, bitstream) = match family {
-        Family::Ice40 => ("asc", "bin"),
-        Family::Ecp5 => ("config", "bit"),
-        Family::Gowin => ("json", "fs"),
+pub(crate) fn routed_file(family: Family, seed: u32) -> String {
+    let extension = match family {
+        Family::Ice40 => "asc",
+        Family::Ecp5 => "config",
+        Family::Gowin => "json",
     };
-    (format!("routed-{seed}.{routed}"), bitstream)
+    format!("routed-{seed}.{extension}")
 }
 
 pub(crate) fn report_file(seed: u32) -> String {
@@ -69,7 +68,7 @@ fn words(line: &str) -> Vec<String> {
 
 pub(crate) fn placer_arguments(job: &Job, seed: u32) -> Vec<String> {
     let Part { family, device, package, speed, series } = job.part;
-    let (routed, pins) = (outputs(*family, seed).0, job.constraints.as_ref().map(|file| &file.0));
+    let (routed, pins) = (routed_file(*family, seed), job.constraints.as_ref().map(|file| &file.0));
     let part = match (family, pins) {
         (Family::Ice40, Some(pins)) => {
             format!("--{device} --package {package} --pcf {pins} --asc {routed}")

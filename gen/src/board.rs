@@ -1,11 +1,12 @@
-//! A board's top module. It holds no logic: it wires the PLL, the reset controller and one more
-//! module to the pins.
+//! A board's top module. It holds no logic: it wires the PLL, the reset controller, the core and
+//! perhaps the tester to each other and to the pins.
 
-use fdlgen_hdl::board::ResetController;
-use fdlgen_spec::{Design, Direction, Field, Result};
+use fdlgen_hdl::board::{ResetController, Tester, TesterPlan};
+use fdlgen_spec::{Bus, Design, Direction, Field, Result, selftest::Dice};
+use sha2::{Digest, Sha256};
 use vast::v05::ast::{Decl, Expr, Instance, Module, Parallel, Stmt};
 
-use crate::{header::comment, verilog_of};
+use crate::{Manifest, header::comment, verilog_of};
 
 /// What the top module needs to know about its board.
 pub struct Wiring {
@@ -13,8 +14,12 @@ pub struct Wiring {
     pub pll: Option<String>,
     /// `None` if there is no button; else whether it is low when pressed.
     pub button_active_low: Option<bool>,
+    /// `None` if there is no LED; else whether it is lit when low.
+    pub led_active_low: Option<bool>,
     /// Cycles for which reset outlasts its cause.
     pub settling_cycles: u32,
+    /// The length of a bit on the serial port.
+    pub cycles_per_bit: u32,
 }
 
 pub struct BoardTop {
@@ -25,6 +30,9 @@ pub struct BoardTop {
 impl BoardTop {
     pub const BUTTON: &str = "button";
     pub const CLOCK_OUT: &str = "clk_out";
+    pub const RX: &str = "uart_rx";
+    pub const TX: &str = "uart_tx";
+    pub const LED: &str = "led";
 
     pub fn pll_module(design: &Design) -> String {
         format!("{}_pll", design.name())
@@ -32,94 +40,136 @@ impl BoardTop {
 
     /// The core with its ports on pins, and its clock on `clk_out` for the logic that feeds it.
     pub fn around_core(design: &Design, wiring: &Wiring) -> Result<Self> {
-        let ports = design.interface().ports().filter(|port| port.field > Field::Reset);
-        let ports: Vec<_> =
-            ports.map(|port| (port.name(), port.field.direction(), port.width())).collect();
-        let mut top = Self::start(design, wiring, &ports);
-        top.add_input(Field::Reset.name(), 1);
-        top.add_output(Self::CLOCK_OUT, 1);
-        top.add_stmt(Stmt::new_parallel(Parallel::Assign(
-            Expr::new_ref(Self::CLOCK_OUT),
-            Expr::new_ref("clock"),
-        )));
-        let about = "The core on a board's pins. Requests and decisions are synchronous to clk_out; rst and the button may change at any time.";
-        Self::finish(design, wiring, top, (design.name(), &ports), Field::Reset.name(), about)
+        let mut top = Top::new(design, wiring, Some(Field::Reset.name()))?;
+        let mut connections = vec![("clk", "clock"), ("rst", "reset")];
+        for port in design.interface().ports().filter(|port| port.field > Field::Reset) {
+            match port.field.direction() {
+                Direction::Input => top.module.add_input(port.name(), port.width().into()),
+                Direction::Output => top.module.add_output(port.name(), port.width().into()),
+            }
+            connections.push((port.name(), port.name()));
+        }
+        top.module.add_output(Self::CLOCK_OUT, 1);
+        top.assign(Self::CLOCK_OUT, "clock");
+        top.instance("u_core", design.name(), &connections);
+        Ok(top.finish(
+            "The core on a board's pins. Requests and decisions are synchronous to clk_out; rst and the button may change at any time.",
+        ))
     }
 
-    fn start(design: &Design, wiring: &Wiring, ports: &[(&str, Direction, u32)]) -> Module {
-        let mut top = Module::new(&format!("{}_board", design.name()));
-        top.add_input("clk", 1);
-        if wiring.button_active_low.is_some() {
-            top.add_input(Self::BUTTON, 1);
+    /// The core under the tester, which needs only the serial port.
+    pub fn selftest(design: &Design, manifest: &Manifest, wiring: &Wiring) -> Result<Self> {
+        let (interface, dice) = (design.interface(), Dice::new(design)?);
+        let mut top = Top::new(design, wiring, None)?;
+        top.module.add_input(Self::RX, 1);
+        top.module.add_output(Self::TX, 1);
+        match wiring.led_active_low {
+            Some(_) => top.module.add_output(Self::LED, 1),
+            None => top.wire(Self::LED, 1),
         }
-        for &(name, direction, width) in ports {
-            match direction {
-                Direction::Input => top.add_input(name, width.into()),
-                Direction::Output => top.add_output(name, width.into()),
+        top.wire("core_reset", 1);
+        let mut slices = Vec::new();
+        for (name, bus) in
+            [("requests", Bus::requests(interface)), ("decisions", Bus::decisions(interface))]
+        {
+            top.wire(name, bus.width);
+            for (port, low) in &bus.ports {
+                let high = low + port.width() as usize - 1;
+                let slice =
+                    if bus.width > 1 { format!("{name}[{high}:{low}]") } else { name.into() };
+                slices.push((port.name(), slice));
             }
         }
-        ["clock", "locked", "reset"]
-            .into_iter()
-            .for_each(|wire| top.add_decl(Decl::new_wire(wire, 1)));
-        top
+        let mut connections = vec![("clk", "clock"), ("rst", "core_reset")];
+        connections.extend(design.clock_enable().then_some(("ce", "1'b1")));
+        connections.extend(slices.iter().map(|(port, slice)| (*port, slice.as_str())));
+        top.instance("u_core", design.name(), &connections);
+
+        let tester = Tester::new(&TesterPlan {
+            design,
+            dice: &dice,
+            latency: manifest.latency as usize,
+            reset_cycles: manifest.reset_cycles as usize,
+            fingerprint: Self::selftest_fingerprint(manifest, &dice),
+            cycles_per_bit: wiring.cycles_per_bit as usize,
+            led_active_low: wiring.led_active_low == Some(true),
+        });
+        let module = format!("{}_tester", design.name());
+        top.modules.push(verilog_of(&module, false, &tester)?);
+        let pins = [("clk", "clock"), ("rst", "reset"), ("rx", Self::RX), ("tx", Self::TX)];
+        let wires = [Self::LED, "core_reset", "requests", "decisions"].map(|wire| (wire, wire));
+        top.instance("u_tester", &module, &[pins, wires].concat());
+        Ok(top.finish("The core under test on a board. `fdlgen board-test` talks to it."))
     }
 
-    fn finish(
-        design: &Design,
-        wiring: &Wiring,
-        mut top: Module,
-        (inner, ports): (&str, &[(&str, Direction, u32)]),
-        reset_pin: &str,
-        about: &str,
-    ) -> Result<Self> {
-        let instance = |name, module: &str, connections: &[(&str, &str)]| {
-            let mut instance = Instance::new(name, module);
-            connections.iter().for_each(|(port, net)| instance.connect_ref(port, net));
-            instance
-        };
+    /// Changes with the core and with the traffic, and not with the board.
+    pub fn selftest_fingerprint(manifest: &Manifest, dice: &Dice) -> u64 {
+        let mut hash = Sha256::new().chain_update(&manifest.fingerprint);
+        for die in dice.all() {
+            hash.update([die.column_bits as u8]);
+            for (keep, alias) in &die.columns {
+                hash.update([keep.to_le_bytes(), alias.to_le_bytes()].concat());
+            }
+        }
+        hash.finalize()[..8].iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
+    }
+}
+
+/// A top module as it grows, with the modules that it uses.
+struct Top {
+    module: Module,
+    modules: Vec<String>,
+}
+
+impl Top {
+    /// With the wires `clock` and `reset` driven.
+    fn new(design: &Design, wiring: &Wiring, reset_pin: Option<&str>) -> Result<Self> {
+        let module = Module::new(&format!("{}_board", design.name()));
+        let mut top = Self { module, modules: wiring.pll.iter().cloned().collect() };
+        let button = wiring.button_active_low.map(|_| BoardTop::BUTTON);
+        for pin in [Some("clk"), button, reset_pin].into_iter().flatten() {
+            top.module.add_input(pin, 1);
+        }
+        ["clock", "locked", "reset"].into_iter().for_each(|wire| top.wire(wire, 1));
         if wiring.pll.is_some() {
-            top.add_instance(instance(
-                "u_pll",
-                &Self::pll_module(design),
-                &[("clk_in", "clk"), ("clk_out", "clock"), ("locked", "locked")],
-            ));
+            let connections = [("clk_in", "clk"), ("clk_out", "clock"), ("locked", "locked")];
+            top.instance("u_pll", &BoardTop::pll_module(design), &connections);
         } else {
-            for (wire, value) in [("clock", "clk"), ("locked", "1'b1")] {
-                top.add_stmt(Stmt::new_parallel(Parallel::Assign(
-                    Expr::new_ref(wire),
-                    Expr::new_ref(value),
-                )));
-            }
+            top.assign("clock", "clk");
+            top.assign("locked", "1'b1");
         }
-        let (controller, button) = (
-            format!("{}_reset_controller", design.name()),
-            wiring.button_active_low.map_or("1'b0", |_| Self::BUTTON),
-        );
-        top.add_instance(instance(
-            "u_reset",
-            &controller,
-            &[
-                ("clk", "clock"),
-                ("locked", "locked"),
-                ("button", button),
-                ("reset_pin", reset_pin),
-                ("reset", "reset"),
-            ],
-        ));
-        let connections: Vec<_> = [("clk", "clock"), ("rst", "reset")]
-            .into_iter()
-            .chain(ports.iter().map(|port| (port.0, port.0)))
-            .collect();
-        top.add_instance(instance("u_core", inner, &connections));
-        let block = ResetController::new(
-            wiring.settling_cycles as usize,
-            wiring.button_active_low == Some(true),
-        );
-        let parts = [
-            format!("{}{top}", comment(about)),
-            wiring.pll.clone().unwrap_or_default(),
-            verilog_of(&controller, false, &block)?,
+        let name = format!("{}_reset_controller", design.name());
+        let rests_high = wiring.button_active_low == Some(true);
+        let controller = ResetController::new(wiring.settling_cycles as usize, rests_high);
+        top.modules.push(verilog_of(&name, false, &controller)?);
+        let connections = [
+            ("clk", "clock"),
+            ("locked", "locked"),
+            ("button", button.unwrap_or("1'b0")),
+            ("reset_pin", reset_pin.unwrap_or("1'b0")),
+            ("reset", "reset"),
         ];
-        Ok(Self { module: top.name(), verilog: parts.join("\n") })
+        top.instance("u_reset", &name, &connections);
+        Ok(top)
+    }
+
+    fn wire(&mut self, name: &str, width: usize) {
+        self.module.add_decl(Decl::new_wire(name, width as u64));
+    }
+
+    fn assign(&mut self, wire: &str, value: &str) {
+        let assignment = Parallel::Assign(Expr::new_ref(wire), Expr::new_ref(value));
+        self.module.add_stmt(Stmt::new_parallel(assignment));
+    }
+
+    fn instance(&mut self, name: &str, module: &str, connections: &[(&str, &str)]) {
+        let mut instance = Instance::new(name, module);
+        connections.iter().for_each(|(port, net)| instance.connect_ref(port, net));
+        self.module.add_instance(instance);
+    }
+
+    fn finish(self, about: &str) -> BoardTop {
+        let verilog = format!("{}{}\n{}", comment(about), self.module, self.modules.join("\n"));
+        BoardTop { module: self.module.name(), verilog }
     }
 }

@@ -61,6 +61,7 @@ pins! {
         req_class ReqClass
         req_link ReqLink
         req_wavelength ReqWavelength
+        req_input ReqInput
     }
     outputs {
         dec_valid DecValid
@@ -77,5 +78,7 @@ pins! {
         ret_line RetLine
         ret_link RetLink
         ret_wavelength RetWavelength
+        gate_open GateOpen
+        tune_wavelength TuneWavelength
     }
 }

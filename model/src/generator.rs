@@ -72,7 +72,7 @@ impl Requests {
             return Request { size, ..Request::default() };
         };
         let [offset, class, link, wavelength] = others.each_ref().map(|field| field.draw(random));
-        Request { size, offset, class, link, wavelength }
+        Request { size, offset, class, link, wavelength, input: 0 }
     }
 }
 

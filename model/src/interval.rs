@@ -1,5 +1,6 @@
 //! Confidence intervals that allow for correlation, by the method of batch means.
 
+use fdlgen_spec::Design;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// The quantile that leaves `alpha` in the two tails, with the variance known from `batches`.
@@ -47,4 +48,19 @@ pub(crate) fn loss_interval(batches: &[(f64, f64)], worst_cluster: f64, alpha: f
     let events = lost / cluster;
     let low = if lost > 0.0 { gamma(events, -z) } else { 0.0 };
     [low * cluster / requests, (gamma(events + 1.0, z) * cluster / requests).min(1.0)]
+}
+
+/// The slots for which one congested spell can last without new cause.
+pub(crate) fn memory(design: &Design) -> f64 {
+    let shape = design.shape();
+    let size =
+        design.traffic().map_or(f64::from(*shape.sizes.end()), |traffic| traffic.size.mean());
+    f64::from(shape.longest_delay()) + size
+}
+
+/// The interval that misses a loss with probability `alpha`, from the (requests, lost) of
+/// independent runs of the design's traffic.
+pub fn loss_of_runs(design: &Design, runs: &[(f64, f64)], alpha: f64) -> [f64; 2] {
+    let rate = design.traffic().map_or(1.0, |traffic| traffic.rate);
+    loss_interval(runs, (rate * memory(design)).max(1.0), alpha)
 }

@@ -5,10 +5,13 @@
 
 mod decisions;
 mod fate;
+mod gates;
 mod generator;
+mod inputs;
 mod interval;
 mod optics;
 mod possible;
+mod predictor;
 mod run;
 mod scheduler;
 mod tally;
@@ -17,8 +20,11 @@ mod workload;
 
 pub use decisions::DecisionLog;
 pub use fate::{Burst, Cause, Corner, Fate, Observer, Outcome};
-pub use optics::Optics;
+pub use gates::GateModel;
+pub use interval::loss_of_runs;
+pub use optics::{Optics, Switches};
 pub use possible::possible;
+pub use predictor::Predictor;
 pub use run::{Progress, simulate};
 pub use scheduler::Model;
 pub use tally::{ClassStatistics, Statistics, Tally};

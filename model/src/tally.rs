@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::{
     Cause, Fate, Observer, Outcome, Source,
-    interval::{loss_interval, mean_interval},
+    interval::{loss_interval, mean_interval, memory},
 };
 
 /// What a run measured. Delays are in slots, over the bursts that were sent.
@@ -95,7 +95,6 @@ pub struct Tally {
     /// Sums over slots of 1, the content, and its square.
     content: [f64; 3],
     slots: u64,
-    /// The slots for which one congested spell can last without new cause.
     memory: f64,
     deferred: Option<u64>,
     warnings: Vec<String>,
@@ -108,8 +107,7 @@ const MOST_CIRCULATIONS: u64 = 1024;
 impl Tally {
     pub fn new(design: &Design) -> Self {
         let shape = design.shape();
-        let size =
-            design.traffic().map_or(f64::from(*shape.sizes.end()), |traffic| traffic.size.mean());
+
         Self {
             batches: Vec::new(),
             open: Batch::default(),
@@ -121,7 +119,7 @@ impl Tally {
             circulations: vec![0; shape.circulates.into()],
             content: [0.0; 3],
             slots: 0,
-            memory: f64::from(shape.longest_delay()) + size,
+            memory: memory(design),
             deferred: None,
             warnings: Vec::new(),
         }

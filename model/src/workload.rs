@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use fdlgen_spec::{Arrival, Design, Error, Result, limits, random::scramble};
 
-use crate::{generator::Generator, trace};
+use crate::{generator::Generator, inputs::OnFreeInputs, trace};
 
 /// Requests handed over at a time: few enough to stay in the first-level cache.
 pub(crate) const CHUNK: usize = 512;
@@ -11,6 +11,11 @@ pub(crate) const CHUNK: usize = 512;
 pub trait Source: Send {
     /// Replaces `arrivals` with the next few. None are left once it is empty.
     fn fill(&mut self, arrivals: &mut Vec<Arrival>) -> Result<()>;
+
+    /// Whether the requests say which optical input they come on.
+    fn names_inputs(&self) -> bool {
+        false
+    }
 
     /// What the user should know about how the input was read.
     fn notes(&self) -> Vec<String> {
@@ -53,15 +58,19 @@ impl Workload {
 
     /// The requests of one replication, from slot 0.
     pub fn source(&self, design: &Design, replication: u64) -> Result<Box<dyn Source>> {
-        match self {
-            Self::Trace { path, load } => trace::open(design, path, *load),
+        let source: Box<dyn Source> = match self {
+            Self::Trace { path, load } => trace::open(design, path, *load)?,
             Self::Traffic { requests, seed } => {
                 let count = self.replications(design)?;
                 let share = requests / count + u64::from(replication < requests % count);
                 let seed = scramble(*seed).wrapping_add(replication);
-                Ok(Box::new(Generator::new(design, design.traffic()?, share, seed)))
+                Box::new(Generator::new(design, design.traffic()?, share, seed))
             }
-        }
+        };
+        Ok(match design.gates() {
+            Some(gates) if !source.names_inputs() => Box::new(OnFreeInputs::new(source, gates)),
+            _ => source,
+        })
     }
 
     /// The number of requests, if it is known beforehand.

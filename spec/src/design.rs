@@ -1,8 +1,8 @@
 use std::path::Path;
 
 use crate::{
-    Buffer, Document, Error, Field, Interface, Physical, Result, Section, Shape, Traffic, bits_for,
-    limits, name, text,
+    Buffer, Document, Error, Field, Gates, Interface, Physical, Result, Section, Shape, Traffic,
+    bits_for, limits, name, text,
 };
 
 /// What the hardware is built for. Both tunings make the same decisions.
@@ -37,6 +37,7 @@ pub struct Design {
     /// Hardware does not depend on traffic, so only the commands that need it report its faults.
     traffic: Result<Traffic>,
     physical: Option<Physical>,
+    gates: Option<Gates>,
     document: Document,
 }
 
@@ -66,7 +67,8 @@ impl Design {
         let tunings = [Tuning::Clock, Tuning::Latency].map(|tuning| (tuning.name(), tuning));
         let clock_enable = root.optional("clock_enable", |entry| entry.boolean())?.unwrap_or(false);
         let buffer = Buffer::read(&root.require("buffer")?.section()?)?;
-        let shape = buffer.shape();
+        let gates = Gates::read(&root, &buffer)?;
+        let shape = Shape { inputs: gates.map_or(1, |gates| gates.inputs), ..buffer.shape() };
         let traffic = match root.optional("traffic", |entry| entry.section())? {
             Some(section) => {
                 section.allow(Traffic::KEYS)?;
@@ -77,6 +79,7 @@ impl Design {
             }
         };
         let mut fields = buffer.fields(ports);
+        fields.extend(gates.into_iter().flat_map(|gates| gates.fields(ports, &shape)));
         fields.extend([
             (Field::Clock, 1, 1),
             (Field::Reset, 1, 1),
@@ -109,6 +112,7 @@ impl Design {
             interface: Interface::new(fields),
             traffic,
             physical: root.optional("physical", |entry| Physical::read(&entry.section()?))?,
+            gates,
             document,
         })
     }
@@ -157,6 +161,10 @@ impl Design {
         self.physical.as_ref()
     }
 
+    pub fn gates(&self) -> Option<Gates> {
+        self.gates
+    }
+
     /// The file as it was read, with settings applied.
     pub fn document(&self) -> &Document {
         &self.document
@@ -183,12 +191,22 @@ impl Design {
 
 /// Refuses unknown keys, and says where those of a section belong.
 fn check_top_level(root: &Section) -> Result<()> {
-    let known =
-        ["name", "ports", "tuning", "clock_enable", "seed", "buffer", "traffic", "physical"];
+    let known = [
+        "name",
+        "ports",
+        "tuning",
+        "clock_enable",
+        "seed",
+        "buffer",
+        "traffic",
+        "physical",
+        "gates",
+    ];
     let sections = [
         ("buffer", Buffer::all_keys()),
         ("traffic", Traffic::KEYS.into()),
         ("physical", Physical::KEYS.into()),
+        ("gates", Gates::KEYS.into()),
     ];
     for (section, keys) in sections {
         if let Some((key, stray)) = keys.iter().find_map(|key| Some((key, root.get(key)?))) {

@@ -87,6 +87,7 @@ impl Interface {
         self.write(frame, Field::ReqClass, port, request.class);
         self.write(frame, Field::ReqLink, port, request.link);
         self.write(frame, Field::ReqWavelength, port, request.wavelength);
+        self.write(frame, Field::ReqInput, port, request.input);
     }
 
     /// The request on `port`. Fields that have no port come from `implied`.
@@ -98,6 +99,7 @@ impl Interface {
             class: field(Field::ReqClass, implied.class),
             link: field(Field::ReqLink, implied.link),
             wavelength: field(Field::ReqWavelength, implied.wavelength),
+            input: field(Field::ReqInput, implied.input),
         }
     }
 
@@ -129,6 +131,37 @@ impl Interface {
             steering.exits.insert(place, Exit { line, link: 0, route });
         }
         Ok(())
+    }
+
+    /// The inverse of [`Self::read_steering`], into a frame of zeros.
+    pub fn write_steering(&self, frame: &mut [u32], steering: &Steering) {
+        for &(port, route) in &steering.entries {
+            self.write(frame, Field::DecValid, port, 1);
+            self.write_route(frame, &DECISION, port, route);
+        }
+        for &Exit { line, link, route } in &steering.exits {
+            self.write(frame, Field::RetValid, line, 1);
+            self.write(frame, Field::RetLink, line, link);
+            self.write_route(frame, &RETURN, line, route);
+            if route == Route::Drop {
+                self.write(frame, Field::LoopDrop, line, 1);
+            } else if let Route::Output { .. } = route {
+                self.write(frame, Field::OutValid, 0, 1);
+                self.write(frame, Field::OutLine, 0, line);
+            }
+        }
+    }
+
+    fn write_route(&self, frame: &mut [u32], fields: &RouteFields, lane: u32, route: Route) {
+        let (buffered, line, wavelength) = match route {
+            Route::Drop => return,
+            Route::Output { wavelength } => (0, 0, wavelength),
+            Route::Fibre { line, wavelength } => (1, line, wavelength),
+        };
+        self.write(frame, fields.accept, lane, 1);
+        self.write(frame, fields.buffered, lane, buffered);
+        self.write(frame, fields.line, lane, line);
+        self.write(frame, fields.wavelength, lane, wavelength);
     }
 
     #[inline]

@@ -49,6 +49,7 @@ fields! {
     ReqClass "req_class" Input "the burst's class; 0 is the best"
     ReqLink "req_link" Input "the output link that the burst wants"
     ReqWavelength "req_wavelength" Input "the burst's incoming wavelength"
+    ReqInput "req_input" Input "the optical input that the burst comes on"
     DecValid "dec_valid" Output "req_valid, delayed by the latency"
     DecAccept "dec_accept" Output "the burst goes to the output or into a fibre"
     DecBuffered "dec_buffered" Output "it goes into a fibre, not to the output"
@@ -63,6 +64,26 @@ fields! {
     RetLine "ret_line" Output "the line that it enters"
     RetLink "ret_link" Output "its output link"
     RetWavelength "ret_wavelength" Output "its output wavelength"
+    GateOpen "gate_open" Output "the gate from an input to a line is open; bit = input x lines + line"
+    TuneWavelength "tune_wavelength" Output "the wavelength that an input's converter is tuned to"
+}
+
+impl Field {
+    /// The one-bit fields of the same lane, each with the level that it must have for this output
+    /// to mean anything. Those that a core lacks do not count.
+    pub fn meaningful_when(self) -> &'static [(Self, bool)] {
+        match self {
+            Self::DecBuffered => &[(Self::DecAccept, true)],
+            Self::DecLine => &[(Self::DecAccept, true), (Self::DecBuffered, true)],
+            Self::DecWavelength => &[(Self::DecAccept, true), (Self::DecBuffered, false)],
+            Self::OutLine => &[(Self::OutValid, true)],
+            Self::RetLink => &[(Self::RetValid, true)],
+            Self::RetBuffered => &[(Self::RetAccept, true)],
+            Self::RetLine => &[(Self::RetAccept, true), (Self::RetBuffered, true)],
+            Self::RetWavelength => &[(Self::RetAccept, true), (Self::RetBuffered, false)],
+            _ => &[],
+        }
+    }
 }
 
 /// A bus of `lanes` fields, lane 0 in the low bits. A lane is a request port or a line.

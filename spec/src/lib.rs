@@ -2,10 +2,12 @@
 //! routes, and the core's ports. There is no scheduling logic here.
 
 mod buffer;
+mod bus;
 mod design;
 mod document;
 mod error;
 mod frame;
+mod gates;
 mod interface;
 mod law;
 pub mod limits;
@@ -14,6 +16,7 @@ mod physical;
 pub mod random;
 mod request;
 mod section;
+pub mod selftest;
 pub mod text;
 mod traffic;
 
@@ -21,9 +24,11 @@ pub use buffer::{
     Assignment, Buffer, FeedForward, FibreLoop, LineChoice, LineHolds, Policy, Priority,
     Recirculating, Scheduler, Shape,
 };
+pub use bus::Bus;
 pub use design::{Design, Tuning};
 pub use document::Document;
 pub use error::{Error, Result};
+pub use gates::Gates;
 pub use interface::{Direction, Field, Interface, Port, bits_for};
 pub use law::{Law, LawFamily};
 pub use name::is_keyword;

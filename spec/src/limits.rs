@@ -5,6 +5,8 @@ pub const PORTS: u32 = 128;
 pub const LINES: u32 = 1_024;
 pub const WAVELENGTHS: u32 = 256;
 pub const LINKS: u32 = 64;
+/// Optical inputs with switch drivers.
+pub const INPUTS: u32 = 256;
 pub const CLASSES: u32 = 8;
 /// Sizes, offsets, guard times and circulation limits.
 pub const SIZE: u32 = 65_535;

@@ -9,6 +9,8 @@ pub struct Request {
     pub link: u32,
     /// The incoming wavelength.
     pub wavelength: u32,
+    /// The optical input, in a design with `[gates]`.
+    pub input: u32,
 }
 
 /// A request, and when and where it is made.

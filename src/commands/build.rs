@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use fdlgen_constraints::{Board, Pinout, Pll, TooFewPins};
+use fdlgen_constraints::{Board, Pll, TooFewPins};
 use fdlgen_flow::{Implementation, Job, Program, Result, implement};
-use fdlgen_gen::{BoardTop, Generated, Wiring};
+use fdlgen_gen::Generated;
 use fdlgen_spec::{
-    Design, Direction, Error, Field,
+    Design, Error,
     text::{count, grouped},
 };
 use itertools::Itertools;
@@ -13,6 +13,7 @@ use serde_json::json;
 
 use crate::{
     arguments::{DesignArgs, positive},
+    assembly::{Assembly, Top},
     output::{Report, shown, tell, warn},
     progress,
 };
@@ -20,7 +21,7 @@ use crate::{
 /// Takes the core through Yosys and nextpnr to a board's bitstream
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  fdlgen build edge16.toml --board hx8k-breakout --mhz 100 -o build"
+    after_help = "Example:\n  fdlgen build edge16.toml --board hx8k-breakout --mhz 100 -o build\n  fdlgen build edge16.toml --board ulx3s-25f --top selftest"
 )]
 pub(crate) struct Build {
     #[command(flatten)]
@@ -40,12 +41,9 @@ pub(crate) struct Build {
     /// Gives the clock and area of the core alone on the board's part: no pins, no bitstream
     #[arg(long)]
     core_only: bool,
-}
-
-/// The core with what the board adds around it.
-struct Assembly<'a> {
-    top: BoardTop,
-    pinout: Pinout<'a>,
+    /// What stands around the core
+    #[arg(long, default_value = "core", conflicts_with = "core_only")]
+    top: Top,
 }
 
 impl Build {
@@ -77,12 +75,12 @@ impl Build {
             seeds: self.seeds,
         };
         let assembly = match (!self.core_only)
-            .then(|| assemble(&design, &core, &board, pll, mhz))
+            .then(|| self.top.assemble(&design, &core.manifest, &board, pll, mhz))
             .transpose()?
         {
             Some(Err(TooFewPins { needed, available })) => {
                 report.fields(json!({ "pins_needed": needed, "pins_available": available }));
-                report.fail(format!("DOES NOT FIT: the core needs {needed} header pins and {} has {available}\n  help: --core-only gives its clock and area without pins", board.name));
+                report.fail(format!("DOES NOT FIT: the core needs {needed} header pins and {} has {available}\n  help: --top selftest needs no pins, and --core-only gives its clock and area", board.name));
                 return Ok(report);
             }
             other => other.and_then(std::result::Result::ok),
@@ -178,6 +176,7 @@ impl Build {
             report.row("bitstream", bitstream);
             let slot_ns = design
                 .physical()
+                .filter(|_| self.top == Top::Core)
                 .map(|physical| physical.slot_ns)
                 .filter(|slot_ns| (slot_ns * target / 1000.0 - 1.0).abs() > 0.01);
             warn(slot_ns.map(|slot_ns| format!("this bitstream's slot is {:.1} ns, not physical.slot_ns = {slot_ns}; that needs --mhz {:.0}", 1000.0 / target, 1000.0 / slot_ns)));
@@ -186,25 +185,4 @@ impl Build {
             report.fail(format!("TIMING NOT MET: {fmax:.1} MHz is below {target:.1} MHz\n  help: try --seeds 8, or a lower --mhz"));
         }
     }
-}
-
-fn assemble<'a>(
-    design: &Design,
-    core: &Generated,
-    board: &'a Board,
-    pll: Option<Pll>,
-    mhz: f64,
-) -> Result<std::result::Result<Assembly<'a>, TooFewPins>> {
-    /// iCE40's block RAM is not ready for some microseconds after configuration.
-    const SETTLING_US: f64 = 20.0;
-    let wiring = Wiring {
-        pll: pll.map(|pll| pll.verilog(&BoardTop::pll_module(design), board)),
-        button_active_low: board.button.pins.first().map(|_| board.button.active_low),
-        settling_cycles: ((SETTLING_US * mhz) as u32).max(core.manifest.reset_cycles),
-    };
-    let top = BoardTop::around_core(design, &wiring)?;
-    let mut pinout = Pinout::new(board);
-    pinout.add_signals(BoardTop::BUTTON, 1, &board.button, Direction::Input);
-    let ports = design.interface().ports().filter(|port| port.field != Field::Clock);
-    Ok(pinout.add_header(BoardTop::CLOCK_OUT, ports).map(|()| Assembly { top, pinout }))
 }

@@ -10,7 +10,7 @@ use crate::{
     output::{Report, shown},
 };
 
-/// Writes the core as Verilog, with its manifest
+/// Writes the core as Verilog, with its manifest, datasheet, testbench and FuseSoC core
 #[derive(Args)]
 #[command(after_help = "Example:\n  fdlgen gen edge16.toml -o rtl --set tuning=latency")]
 pub(crate) struct Gen {
@@ -25,7 +25,7 @@ impl Gen {
     pub(crate) fn run(&self) -> Result<Report> {
         let design = self.design.load()?;
         let core = fdlgen_gen::generate(&design)?;
-        let files = core.files();
+        let files = fdlgen_bundle::files(&design, &core);
         write_files(&self.output, &files)?;
         let mut report = self.design.report(&design);
         report.fields(&core.manifest);

@@ -1,7 +1,13 @@
 mod analyze;
+mod board_test;
+mod boards;
 mod build;
+mod completions;
+mod doctor;
 mod generate;
+mod init;
 mod optimize;
+mod program;
 mod prove;
 mod sim;
 mod sweep;
@@ -12,29 +18,37 @@ use fdlgen_flow::Result;
 
 use crate::output::Report;
 
-#[derive(Subcommand)]
-pub(crate) enum Command {
-    Gen(generate::Gen),
-    Sim(sim::Sim),
-    Verify(verify::Verify),
-    Prove(prove::Prove),
-    Analyze(analyze::Analyze),
-    Optimize(optimize::Optimize),
-    Sweep(sweep::Sweep),
-    Build(build::Build),
+/// Lists each command once, in the order of `--help`.
+macro_rules! commands {
+    ($($module:ident::$command:ident)*) => {
+        #[derive(Subcommand)]
+        pub(crate) enum Command {
+            $($command($module::$command),)*
+        }
+
+        impl Command {
+            pub(crate) fn run(&self) -> Result<Report> {
+                match self {
+                    $(Self::$command(command) => command.run(),)*
+                }
+            }
+        }
+    };
 }
 
-impl Command {
-    pub(crate) fn run(&self) -> Result<Report> {
-        match self {
-            Self::Gen(command) => command.run(),
-            Self::Sim(command) => command.run(),
-            Self::Verify(command) => command.run(),
-            Self::Analyze(command) => command.run(),
-            Self::Optimize(command) => command.run(),
-            Self::Sweep(command) => command.run(),
-            Self::Prove(command) => command.run(),
-            Self::Build(command) => command.run(),
-        }
-    }
+commands! {
+    init::Init
+    generate::Gen
+    sim::Sim
+    verify::Verify
+    prove::Prove
+    analyze::Analyze
+    optimize::Optimize
+    sweep::Sweep
+    build::Build
+    boards::Boards
+    program::Program
+    board_test::BoardTest
+    doctor::Doctor
+    completions::Completions
 }

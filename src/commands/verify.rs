@@ -19,7 +19,7 @@ use crate::{
     arguments::{self, DesignArgs, WorkloadArgs},
     device::{DeviceArgs, shrunk},
     junit::{self, Outcome},
-    output::{Report, probability, quoted, shown},
+    output::{Report, quoted, shown},
     progress, statistics,
 };
 
@@ -158,14 +158,7 @@ impl Verify {
         let mut report = self.design.report(design);
         statistics::report(&mut report, design, &result.tally.statistics());
         if let Some(TheoryCheck { method, exact, loss, .. }) = theory {
-            report.row(
-                "theory",
-                format!(
-                    "{}  ({method}, {})",
-                    probability(loss),
-                    if exact { "exact" } else { "approximate" }
-                ),
-            );
+            report.row("theory", statistics::theory(loss, method, exact));
         }
         if result.stress.cycles > 0 {
             report.row("stress", stress_summary(&result.stress));

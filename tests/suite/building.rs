@@ -93,3 +93,28 @@ fn long_lines_go_into_block_ram() {
         .json("build", "--board hx8k-breakout --core-only --set buffer.line_holds=many");
     assert_eq!((&built["block_rams"], &built["bitstream"]), (&2.into(), &serde_json::Value::Null));
 }
+
+#[test]
+fn ecp5_and_gowin_boards_get_a_bitstream_too() {
+    for (board, flags, bitstream, primitive) in [
+        ("ulx3s-25f", "--mhz 100", "build/single.bit", "EHXPLLL"),
+        ("tang-nano-9k", "--mhz 54 --top selftest", "build/single.fs", "rPLL"),
+    ] {
+        let folder = Folder::with(&example("single"));
+        let built = folder.json("build", &format!("--board {board} {flags}"));
+        assert_eq!((&built["timing_met"], &built["bitstream"]), (&true.into(), &bitstream.into()));
+        assert!(fs::metadata(folder.path(bitstream)).unwrap().len() > 50_000);
+        assert!(folder.read("build/single_board.v").contains(primitive));
+    }
+}
+
+#[test]
+fn boards_lists_all_seven() {
+    let listed = Folder::with("").run("fdlgen boards --json").exits(0).json();
+    let names =
+        listed["boards"].as_array().unwrap().iter().map(|board| board["name"].as_str().unwrap());
+    assert_eq!(
+        names.collect::<Vec<_>>().join(" "),
+        "icebreaker hx8k-breakout ulx3s-25f ulx3s-45f ulx3s-85f tang-nano-9k tang-nano-20k"
+    );
+}

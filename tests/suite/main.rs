@@ -2,11 +2,18 @@
 
 mod analysis;
 mod building;
+mod bundle;
 mod cases;
+mod commands;
+mod damaged_input;
 mod design_files;
 mod dimensioning;
+mod foreign;
 mod generation;
 mod lowering;
+mod manual;
+mod on_chip;
+mod proving;
 mod random_designs;
 mod simulation;
 mod support;

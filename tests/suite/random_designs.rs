@@ -60,7 +60,13 @@ impl Dice {
     fn horizon(&mut self) -> (u32, String) {
         let assignments =
             ["jsq", "jsq", "jsq", "first-fit", "min-delay", "min-gap", "round-robin", "random"];
-        (self.pick(&[1, 1, 1, 2, 3]), self.feed_forward(&assignments, 70))
+        let gates = format!(
+            "[gates]\ninputs = {}\nlead = {}\n",
+            self.pick(&[1, 2, 3, 5]),
+            self.pick(&[0, 1, 4])
+        );
+        let gates = if self.between(0, 3) == 0 { gates } else { String::new() };
+        (self.pick(&[1, 1, 1, 2, 3]), self.feed_forward(&assignments, 70) + &gates)
     }
 
     fn void_filling(&mut self) -> (u32, String) {

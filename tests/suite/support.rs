@@ -73,9 +73,26 @@ impl Ran {
 impl Folder {
     /// With `design` as `design.toml`.
     pub(crate) fn with(design: &str) -> Self {
-        let folder = Self(tempfile::Builder::new().prefix("fdl café ").tempdir().unwrap());
+        Self::named("fdl café ", design)
+    }
+
+    /// For outside tools that cannot take an awkward path.
+    pub(crate) fn plain(design: &str) -> Self {
+        Self::named("fdl", design)
+    }
+
+    fn named(prefix: &str, design: &str) -> Self {
+        let folder = Self(tempfile::Builder::new().prefix(prefix).tempdir().unwrap());
         folder.write("design.toml", design);
         folder
+    }
+
+    /// Generates the design, and writes its Verilog with `from` replaced by `to` as `edited.v`.
+    pub(crate) fn plant(&self, from: &str, to: &str) {
+        let verilog =
+            self.read(&format!("{}.v", self.json("gen", "-o .")["name"].as_str().unwrap()));
+        assert!(verilog.contains(from), "{from}");
+        self.write("edited.v", verilog.replace(from, to));
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {

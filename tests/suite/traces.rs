@@ -15,7 +15,7 @@ fn fates(folder: &Folder, trace: impl AsRef<[u8]>, arguments: &str) -> String {
     folder.read("fates.csv")
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()

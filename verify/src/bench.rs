@@ -158,7 +158,8 @@ impl<'a> Bench<'a> {
 
     /// Long enough for every counter and timestamp in a core to run out and wrap.
     pub(crate) fn long_idle(&self) -> u64 {
-        2 * u64::from(self.design.shape().reach() + 1).next_power_of_two()
+        let lead = self.design.gates().map_or(0, |gates| gates.lead);
+        2 * u64::from(self.design.shape().reach() + lead + 1).next_power_of_two()
             + u64::from(self.latency)
             + 64
     }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use fdlgen_model::{Burst, Cause, Corner, DecisionLog, Fate, Model, Observer, Optics, Tally};
 use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Route, Steering};
 
-use crate::{Coverage, Dut, Mismatch};
+use crate::{Coverage, Dut, Mismatch, gate_check::GateCheck};
 
 /// What was applied in one cycle.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,6 +25,7 @@ pub(crate) struct Checker<'a> {
     strobes: Vec<usize>,
     model: Model,
     optics: Optics,
+    gates: Option<GateCheck>,
     /// Requests that have been applied and not yet judged, and their number in each slot.
     pub arrivals: VecDeque<Arrival>,
     in_pipeline: VecDeque<u8>,
@@ -105,6 +106,7 @@ impl<'a> Checker<'a> {
             strobes: strobes.flat_map(|port| port.word..port.word + port.words()).collect(),
             model: Model::new(design),
             optics: Optics::new(design),
+            gates: GateCheck::new(design),
             arrivals: VecDeque::new(),
             in_pipeline: VecDeque::new(),
             slot: 0,
@@ -154,6 +156,13 @@ impl<'a> Checker<'a> {
                 if !is_quiet {
                     self.judge(due.unwrap_or(0).into(), outputs);
                 }
+                if let Some(mismatch) = self
+                    .gates
+                    .as_mut()
+                    .and_then(|gates| gates.check(self.design, self.slot, outputs))
+                {
+                    self.fail(mismatch, true);
+                }
                 self.slot += u64::from(due.is_some());
             }
         }
@@ -165,7 +174,7 @@ impl<'a> Checker<'a> {
         let lost_in_pipeline: usize = self.in_pipeline.drain(..).map(usize::from).sum();
         self.arrivals.drain(..lost_in_pipeline);
         (self.model, self.optics) = (Model::new(self.design), Optics::new(self.design));
-        (self.slot, self.next_id) = (0, 0);
+        (self.slot, self.next_id, self.gates) = (0, 0, GateCheck::new(self.design));
     }
 
     #[cold]
@@ -194,6 +203,9 @@ impl<'a> Checker<'a> {
 
     fn judge(&mut self, requests: usize, outputs: &[u32]) {
         self.expect(requests);
+        if let Some(gates) = &mut self.gates {
+            gates.book(self.slot, &self.bursts, &self.watcher.expected);
+        }
         self.watcher.coverage.record(self.slot, &self.bursts, &self.watcher.expected);
         if let Err(port) = self.design.interface().read_steering(outputs, &mut self.actual) {
             return self.fail(

@@ -4,6 +4,7 @@ mod bench;
 mod checker;
 mod coverage;
 mod foreign;
+mod gate_check;
 mod lockstep;
 mod mismatch;
 mod mutation;

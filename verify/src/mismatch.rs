@@ -102,6 +102,7 @@ fn describe_request(design: &Design, request: &Request) -> String {
         (Field::ReqClass, request.class),
         (Field::ReqLink, request.link),
         (Field::ReqWavelength, request.wavelength),
+        (Field::ReqInput, request.input),
     ];
     let used = fields.into_iter().filter(|field| design.interface().port(field.0).is_some());
     let range = if design.shape().admits(request) { "" } else { " (out of range)" };

@@ -68,8 +68,8 @@ struct Episode {
     slots: u64,
     /// The chance of a request on each port.
     density: Vec<f64>,
-    /// Size, offset, class, link and wavelength.
-    fields: [Values; 5],
+    /// Size, offset, class, link, wavelength and input.
+    fields: [Values; 6],
     /// The chance that a field holds any bits at all.
     corruption: f64,
     /// The chance that `ce` is low.
@@ -127,6 +127,7 @@ impl<'b, 'a> Stress<'b, 'a> {
             (0, shape.classes - 1),
             (0, shape.links - 1),
             (0, shape.wavelengths - 1),
+            (0, shape.inputs - 1),
         ];
         let mut fields = ranges.map(|(low, high)| Values::random(low, high, random));
         if number < 3 {
@@ -205,7 +206,7 @@ impl<'b, 'a> Stress<'b, 'a> {
                 if !self.random.random_bool(density) {
                     continue;
                 }
-                let [size, offset, class, link, wavelength] = episode.fields.map(|values| {
+                let [size, offset, class, link, wavelength, input] = episode.fields.map(|values| {
                     let value = values.draw(&mut self.random);
                     if !self.random.random_bool(episode.corruption) {
                         return value;
@@ -217,7 +218,7 @@ impl<'b, 'a> Stress<'b, 'a> {
                 interface.write_request(
                     &mut self.frame,
                     port,
-                    &Request { size, offset, class, link, wavelength },
+                    &Request { size, offset, class, link, wavelength, input },
                 );
                 let applied = interface.read_request(&self.frame, port, shape.least_request());
                 self.counts.requests += 1;

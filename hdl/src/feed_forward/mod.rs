@@ -3,6 +3,7 @@
 mod coding;
 mod decision_register;
 mod delay_line_selector;
+mod gates;
 mod horizon;
 mod monitor;
 mod void_filling;
@@ -12,7 +13,7 @@ mod wavelength_filter;
 use fdlgen_spec::{Buffer, Design, FeedForward, Scheduler, Tuning};
 
 pub(crate) use self::monitor::monitor;
-use self::{coding::Coding, delay_line_selector::DelayLineSelector};
+use self::{coding::Coding, delay_line_selector::DelayLineSelector, gates::GateBank};
 use crate::{
     Estimate,
     common::RequestRegister,
@@ -98,26 +99,29 @@ impl Logic for SchedulerPins {
 
 pub(crate) fn estimate(design: &Design, buffer: &FeedForward) -> Estimate {
     let plan = Plan::new(design, buffer);
-    match buffer.scheduler {
+    let scheduler = match buffer.scheduler {
         Scheduler::Horizon => horizon::estimate(&plan),
         Scheduler::VoidFilling => void_filling::estimate(&plan),
-    }
+    };
+    let gates = design.gates().map_or(0, |gates| GateBank::cells(&plan, gates)) as u64;
+    let driver = if gates > scheduler.cells { "gates.inputs" } else { scheduler.driver };
+    Estimate { cells: scheduler.cells + gates, driver }
 }
 
 pub(crate) fn build(design: &Design, buffer: &FeedForward) -> Box<dyn Simulated> {
     let plan = Plan::new(design, buffer);
     match buffer.scheduler {
         Scheduler::Horizon if horizon::SortedScheduler::suits(&plan) => {
-            Box::new(SortedCore::new(design, horizon::SortedScheduler::new(&plan)))
+            Box::new(SortedCore::new(&plan, horizon::SortedScheduler::new(&plan)))
         }
         Scheduler::VoidFilling if void_filling::FirstFitScheduler::suits(&plan) => {
-            Box::new(FirstFitCore::new(design, void_filling::FirstFitScheduler::new(&plan)))
+            Box::new(FirstFitCore::new(&plan, void_filling::FirstFitScheduler::new(&plan)))
         }
         Scheduler::VoidFilling => {
-            Box::new(VoidCore::new(design, void_filling::VoidScheduler::new(&plan)))
+            Box::new(VoidCore::new(&plan, void_filling::VoidScheduler::new(&plan)))
         }
         Scheduler::Horizon => {
-            Box::new(HorizonCore::new(design, horizon::HorizonScheduler::new(&plan)))
+            Box::new(HorizonCore::new(&plan, horizon::HorizonScheduler::new(&plan)))
         }
     }
 }
@@ -134,17 +138,20 @@ macro_rules! core_around {
             pins: Pins,
             request: Vec<RequestRegister>,
             scheduler: $scheduler,
+            gates: Vec<GateBank>,
         }
 
         impl $core {
-            fn new(design: &Design, scheduler: $scheduler) -> Self {
-                let ports = design.ports() as usize;
+            fn new(plan: &Plan, scheduler: $scheduler) -> Self {
+                let (design, deciding) = (plan.design, scheduler.latency());
+                let gates = design.gates().map(|gates| GateBank::new(plan, gates, deciding));
                 Self {
                     about: About::of::<Self>(),
                     clock: Input::clock(),
                     pins: Pins::new(design),
-                    request: vec![RequestRegister::new(design, scheduler.latency()); ports],
+                    request: vec![RequestRegister::new(design, deciding); plan.ports],
                     scheduler,
+                    gates: gates.into_iter().collect(),
                 }
             }
         }
@@ -159,6 +166,7 @@ macro_rules! core_around {
                     self.request[p].req_size.next = self.pins.req_size[p].val();
                     self.request[p].req_offset.next = self.pins.req_offset[p].val();
                     self.request[p].req_wavelength.next = self.pins.req_wavelength[p].val();
+                    self.request[p].req_input.next = self.pins.req_input[p].val();
 
                     self.scheduler.pins.valid[p].next = self.request[p].valid.val();
                     self.scheduler.pins.size[p].next = self.request[p].size.val();
@@ -169,6 +177,23 @@ macro_rules! core_around {
                     self.pins.dec_accept[p].next = self.scheduler.pins.accept[p].val().into();
                     self.pins.dec_line[p].next = self.scheduler.pins.line[p].val();
                     self.pins.dec_wavelength[p].next = self.scheduler.pins.wavelength[p].val();
+                }
+                for g in 0..self.gates.len() {
+                    self.gates[g].clock.next = self.clock.val();
+                    for p in 0..self.request.len() {
+                        self.gates[g].source[p].next = self.request[p].source.val();
+                        self.gates[g].size[p].next = self.request[p].size.val();
+                        self.gates[g].offset[p].next = self.request[p].offset.val();
+                        self.gates[g].accept[p].next = self.scheduler.pins.accept[p].val();
+                        self.gates[g].line[p].next = self.scheduler.pins.line[p].val();
+                        self.gates[g].wavelength[p].next = self.scheduler.pins.wavelength[p].val();
+                    }
+                    for k in 0..self.pins.gate_open.len() {
+                        self.pins.gate_open[k].next = self.gates[g].open.val().get_bit(k).into();
+                    }
+                    for i in 0..self.pins.tune_wavelength.len() {
+                        self.pins.tune_wavelength[i].next = self.gates[g].tuned[i].val();
+                    }
                 }
             }
         }
@@ -183,12 +208,12 @@ macro_rules! core_around {
             }
 
             fn invariants(&self, design: &Design) -> Invariants {
-                match design.buffer() {
-                    Buffer::FeedForward(buffer) => {
-                        self.scheduler.invariants(&Plan::new(design, buffer))
-                    }
-                    _ => Invariants::default(),
-                }
+                let Buffer::FeedForward(buffer) = design.buffer() else {
+                    return Invariants::default();
+                };
+                let mut invariants = self.scheduler.invariants(&Plan::new(design, buffer));
+                invariants.shared.extend(self.gates.iter().flat_map(GateBank::taps));
+                invariants
             }
         }
     };

@@ -19,6 +19,7 @@ pub(super) struct PortMonitor {
     classes: Param,
     links: Param,
     wavelengths: Param,
+    inputs: Param,
     lines: Param,
     /// Without `dec_buffered`, both the line and the wavelength count.
     routes_both: Param,
@@ -41,6 +42,7 @@ impl PortMonitor {
             classes: param(shape.classes),
             links: param(shape.links),
             wavelengths: param(shape.wavelengths),
+            inputs: param(shape.inputs),
             lines: param(shape.lines()),
             routes_both: Param::flag(!shape.circulates),
         }
@@ -60,7 +62,8 @@ impl Logic for PortMonitor {
                 & (self.pins.req_offset[p].val() <= self.max_offset.val())
                 & (self.pins.req_class[p].val() < self.classes.val())
                 & (self.pins.req_link[p].val() < self.links.val())
-                & (self.pins.req_wavelength[p].val() < self.wavelengths.val());
+                & (self.pins.req_wavelength[p].val() < self.wavelengths.val())
+                & (self.pins.req_input[p].val() < self.inputs.val());
             self.well_formed.next =
                 self.well_formed.val().replace_bit(p, self.is_well_formed.val());
             self.on_time.next =

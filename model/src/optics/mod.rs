@@ -7,9 +7,11 @@ mod feed_forward;
 mod fibre_loop;
 mod priority;
 mod recirculating;
+mod switches;
 
 use fdlgen_spec::{Buffer, Design, Exit, Route, Shape, Steering};
 
+pub use self::switches::Switches;
 use crate::{Burst, Fate, Outcome};
 
 /// What the light did wrong.

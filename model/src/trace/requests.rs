@@ -18,8 +18,8 @@ struct Column {
 
 pub(super) struct Trace {
     table: Table,
-    /// Slot, port, size, offset, class, link and wavelength.
-    columns: [Column; 7],
+    /// Slot, port, size, offset, class, link, wavelength and input.
+    columns: [Column; 8],
     ports: u32,
     /// The requests of the slot being read.
     open_slot: Vec<Arrival>,
@@ -48,6 +48,7 @@ impl Trace {
                 up_to(if converts { shape.wavelengths - 1 } else { 0 }),
                 "buffer.wavelengths",
             ),
+            ("input", up_to(shape.inputs - 1), "gates.inputs"),
         ]
         .map(|(name, range, bound)| Column {
             name,
@@ -58,6 +59,9 @@ impl Trace {
         if !converts {
             // Under full conversion the incoming wavelength changes nothing.
             columns[6].index = None;
+        }
+        if design.gates().is_none() {
+            columns[7].index = None;
         }
         let notes = check_header(&table, &columns)?;
         Ok(Self {
@@ -96,6 +100,7 @@ impl Trace {
                 class: field(4)?,
                 link: field(5)?,
                 wavelength: field(6)?,
+                input: field(7)?,
             },
         })
     }
@@ -151,7 +156,7 @@ fn check_header(table: &Table, columns: &[Column]) -> Result<Vec<String>> {
         }
         match *name {
             "size" => return Err(missing.help("add each burst's length in slots")),
-            "port" => {}
+            "port" | "input" => {}
             _ => notes.push(format!(
                 "{} has no `{name}` column: every request has {name} 0",
                 table.name()
@@ -183,6 +188,10 @@ impl Source for Trace {
             self.is_empty = false;
         }
         Ok(())
+    }
+
+    fn names_inputs(&self) -> bool {
+        self.columns[7].index.is_some()
     }
 
     fn notes(&self) -> Vec<String> {

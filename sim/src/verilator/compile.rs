@@ -6,10 +6,10 @@ use std::{
 };
 
 use fdlgen_flow::{Error, Program, Result, Scratch, Tool, cache_dir};
-use fdlgen_spec::{Direction, Interface};
 use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
+use super::Side;
 use crate::Sources;
 
 const HARNESS: &str = include_str!("harness.cpp");
@@ -26,9 +26,9 @@ struct Toolchain {
 }
 
 /// The path of the library, which is compiled now if it is not cached.
-pub(super) fn library(interface: &Interface, sources: Sources) -> Result<PathBuf> {
+pub(super) fn library(sides: &[Side; 2], sources: Sources) -> Result<PathBuf> {
     let toolchain = Toolchain::find()?;
-    let ports = port_list(interface);
+    let ports = port_list(&sides[0], "INPUT") + &port_list(&sides[1], "OUTPUT");
     cached(&[&toolchain.identity, HARNESS, &ports, sources.top, sources.verilog], "so", |folder| {
         folder.write("core.v", sources.verilog)?;
         folder.write("ports.h", &ports)?;
@@ -115,16 +115,7 @@ impl Toolchain {
     }
 }
 
-fn port_list(interface: &Interface) -> String {
-    let side = |direction, name| {
-        let ports = interface
-            .data_ports(direction)
-            .map(|port| format!("DO({}, {})", port.name(), port.word));
-        format!(
-            "#define {name}_WORDS {}\n#define EACH_{name}(DO) {}\n",
-            interface.frame_words(direction),
-            ports.format(" ")
-        )
-    };
-    side(Direction::Input, "INPUT") + &side(Direction::Output, "OUTPUT")
+fn port_list(Side { ports, words }: &Side, name: &str) -> String {
+    let ports = ports.iter().map(|(port, word)| format!("DO({port}, {word})"));
+    format!("#define {name}_WORDS {words}\n#define EACH_{name}(DO) {}\n", ports.format(" "))
 }

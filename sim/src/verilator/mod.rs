@@ -10,6 +10,12 @@ use fdlgen_spec::{Direction, Interface};
 
 use crate::{Engine, Outputs, Sources};
 
+/// The inputs or the outputs: each port with its first word in a frame, and the frame's length.
+struct Side {
+    ports: Vec<(&'static str, usize)>,
+    words: usize,
+}
+
 /// A compiled core. Any number of simulations can share it.
 pub struct Library {
     new: unsafe extern "C" fn() -> *mut c_void,
@@ -23,7 +29,27 @@ pub struct Library {
 impl Library {
     /// The Verilog's ports must be those of `interface`.
     pub fn load(interface: &Interface, sources: Sources) -> Result<Arc<Self>> {
-        let path = compile::library(interface, sources)?;
+        let side = |direction| Side {
+            ports: interface.data_ports(direction).map(|port| (port.name(), port.word)).collect(),
+            words: interface.frame_words(direction),
+        };
+        Self::with_sides([Direction::Input, Direction::Output].map(side), sources)
+    }
+
+    /// For a module with `clk`, one input bit and one output bit. Each frame is one word.
+    pub fn with_pins(
+        input: &'static str,
+        output: &'static str,
+        sources: Sources,
+    ) -> Result<Arc<Self>> {
+        Self::with_sides(
+            [input, output].map(|pin| Side { ports: vec![(pin, 0)], words: 1 }),
+            sources,
+        )
+    }
+
+    fn with_sides(sides: [Side; 2], sources: Sources) -> Result<Arc<Self>> {
+        let path = compile::library(&sides, sources)?;
         // SAFETY: the library is `harness.cpp`, whose functions have these signatures, and it
         // stays loaded for as long as the pointers are kept.
         let load = || unsafe {
@@ -32,8 +58,8 @@ impl Library {
                 new: *loaded.get("fdlgen_new")?,
                 delete: *loaded.get("fdlgen_delete")?,
                 run: *loaded.get("fdlgen_run")?,
-                input_words: interface.frame_words(Direction::Input),
-                output_words: interface.frame_words(Direction::Output),
+                input_words: sides[0].words,
+                output_words: sides[1].words,
                 _loaded: loaded,
             })
         };

@@ -179,6 +179,7 @@ impl Kind for FeedForward {
             sizes: 1..=self.max_size,
             max_offset: self.max_offset,
             guard: self.guard,
+            inputs: 1,
             circulates: false,
         }
     }

@@ -35,6 +35,7 @@ impl Kind for FibreLoop {
             sizes: self.size..=self.size,
             max_offset: 0,
             guard: 0,
+            inputs: 1,
             circulates: true,
         }
     }

@@ -37,6 +37,8 @@ pub struct Shape {
     pub max_offset: u32,
     /// Idle slots kept after each burst.
     pub guard: u32,
+    /// Optical inputs that a request can name.
+    pub inputs: u32,
     /// Whether a burst can pass through fibres more than once.
     pub circulates: bool,
 }
@@ -63,6 +65,7 @@ impl Shape {
             && request.class < self.classes
             && request.link < self.links
             && request.wavelength < self.wavelengths
+            && request.input < self.inputs
     }
 
     /// The request with every field at its least.

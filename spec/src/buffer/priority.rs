@@ -101,6 +101,7 @@ impl Kind for Priority {
             sizes: 1..=1,
             max_offset: 0,
             guard: 0,
+            inputs: 1,
             circulates: false,
         }
     }

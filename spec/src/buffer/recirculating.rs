@@ -125,6 +125,7 @@ impl Kind for Recirculating {
             sizes: 1..=self.max_size,
             max_offset: 0,
             guard: 0,
+            inputs: 1,
             circulates: true,
         }
     }

@@ -87,27 +87,17 @@ pub(super) fn input_list(interface: &Interface) -> String {
 
 /// That the outputs `{a}_port` and `{b}_port` agree in every field that means anything.
 pub(super) fn outputs_agree(interface: &Interface, a: &str, b: &str) -> String {
-    use Field::*;
     let terms = interface.data_ports(Direction::Output).flat_map(|port| {
         (0..port.lanes).map(move |lane| {
-            let bit = |field: Field, level: &str| {
-                interface.port(field).map(|_| format!("{level}{a}_{}[{lane}]", field.name()))
-            };
-            let conditions = match port.field {
-                DecBuffered => [bit(DecAccept, ""), None],
-                DecLine => [bit(DecAccept, ""), bit(DecBuffered, "")],
-                DecWavelength => [bit(DecAccept, ""), bit(DecBuffered, "!")],
-                OutLine => [bit(OutValid, ""), None],
-                RetLink => [bit(RetValid, ""), None],
-                RetBuffered => [bit(RetAccept, ""), None],
-                RetLine => [bit(RetAccept, ""), bit(RetBuffered, "")],
-                RetWavelength => [bit(RetAccept, ""), bit(RetBuffered, "!")],
-                _ => [None, None],
-            };
+            let present =
+                port.field.meaningful_when().iter().filter(|when| interface.port(when.0).is_some());
+            let conditions = present.map(|&(field, level)| {
+                format!("{a}_{}[{lane}] == {}", field.name(), u8::from(level))
+            });
             let field = format!("{}[{} +: {}]", port.name(), lane * port.bits, port.bits);
             format!(
                 "({} ? {a}_{field} == {b}_{field} : 1'b1)",
-                conditions.into_iter().flatten().chain(["1'b1".into()]).join(" && ")
+                conditions.chain(["1'b1".into()]).join(" && ")
             )
         })
     });

@@ -1,0 +1,97 @@
+//! The speed and memory of the program itself: the median of three runs.
+
+use std::{
+    fs,
+    process::{Command, Stdio},
+    time::{Duration, Instant},
+};
+
+use crate::{Table, baseline, command, json, median};
+
+const REQUESTS: u64 = 1 << 25;
+
+pub(crate) fn measure(only: &str) {
+    let mut table = Table::new("Software", &["Measured", "Baseline", "Ratio", "Target"], only);
+    let rates = |measured: f64, baseline: f64, of: &str, target: &str| {
+        let millions = |rate: f64| format!("{:.1} M {of}/s", rate / 1e6);
+        let ratio = format!("{:.2}", measured / baseline);
+        vec![millions(measured), millions(baseline), ratio, target.into()]
+    };
+    for (wavelengths, name) in [(1, "1 wavelength"), (16, "16 wavelengths")] {
+        let design = format!("edge16 buffer.wavelengths={wavelengths} traffic.load=0.8");
+        table.row(&format!("`sim`, {name}, against a single-purpose loop"), || {
+            let runs = (0..3).map(|_| baseline::single_purpose_loop(wavelengths, 0.8, REQUESTS));
+            rates(sim(&design, 1), median(runs.collect()), "requests", "1")
+        });
+        table.row(&format!("`verify`, {name}, against a bare Verilator loop"), || {
+            let mut verify = command("verify", &design, "--engine verilator --stress 0");
+            let runs = (0..3).map(|_| json(&mut verify)["cycles_per_second"].as_f64().unwrap());
+            let bare = baseline::bare_verilator(&design, 0.8 * wavelengths as f64 / 32.0);
+            rates(median(runs.collect()), bare, "cycles", "0.6")
+        });
+    }
+    table.row("`sim`, two threads against one", || {
+        rates(sim("edge16", 2), sim("edge16", 1), "requests", "1.8")
+    });
+    table.row("`sim`, load 0.0006 against 0.6", || {
+        rates(sim("single traffic.load=0.0006", 1), sim("single", 1), "requests", "1")
+    });
+    for (subcommand, requests) in [("sim", 10_000_000), ("verify", 500_000)] {
+        table.row(&format!("`{subcommand}`, peak memory at ten times the requests"), || {
+            let [many, few] = [10 * requests, requests].map(|requests| {
+                peak_megabytes(&mut command(
+                    subcommand,
+                    "edge16",
+                    &format!("--requests {requests}"),
+                ))
+            });
+            let ratio = format!("{:.2}", many / few);
+            vec![format!("{many:.1} MB"), format!("{few:.1} MB"), ratio, "1, under 100 MB".into()]
+        });
+    }
+    let folder = tempfile::tempdir().unwrap();
+    for (name, subcommand, design, target) in [
+        ("16 wavelengths", "gen", "edge16", "1 s"),
+        ("16 lines", "analyze", "single", "100 ms"),
+        ("PBSO on 16 ports", "analyze", "priority", "100 ms"),
+        ("1,024 lines", "analyze", "single buffer.lines=1023", "2 s"),
+    ] {
+        table.row(&format!("`{subcommand}`, {name}"), || {
+            let mut command = command(subcommand, design, "");
+            if subcommand == "gen" {
+                command.arg("-o").arg(folder.path());
+            }
+            let taken = format!("{:.0} ms", 1000.0 * seconds(&mut command));
+            vec![taken, String::new(), String::new(), target.into()]
+        });
+    }
+}
+
+fn seconds(command: &mut Command) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        json(command);
+        start.elapsed().as_secs_f64()
+    };
+    median((0..3).map(once).collect())
+}
+
+/// Requests per second, with the program's start.
+fn sim(design: &str, threads: usize) -> f64 {
+    let mut sim = command("sim", design, &format!("--requests {REQUESTS}"));
+    REQUESTS as f64 / seconds(sim.env("RAYON_NUM_THREADS", threads.to_string()))
+}
+
+/// The high-water mark that Linux keeps, as last seen. A first run fills Verilator's cache.
+fn peak_megabytes(command: &mut Command) -> f64 {
+    json(command);
+    let mut child = command.stdout(Stdio::null()).spawn().unwrap();
+    let mut peak = 0.0;
+    while child.try_wait().unwrap().is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let mark = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+        peak = mark.map_or(peak, |kilobytes| kilobytes.trim().parse::<f64>().unwrap() / 1000.0);
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    peak
+}

@@ -1,0 +1,128 @@
+use fdlgen_gen::Manifest;
+use fdlgen_spec::{Arrival, Design, Direction, Field, Port, Request, text::count};
+use itertools::Itertools;
+
+use crate::vectors::{self, Vector};
+
+/// In Markdown.
+pub(crate) fn text(design: &Design, manifest: &Manifest) -> String {
+    let (name, summary, toml) = (design.name(), design.summary(), design.to_toml());
+    let Manifest { generator, fingerprint, .. } = manifest;
+    let (ports, timing, fibres) =
+        (ports(design), timing(design, manifest), fibres(design, manifest));
+    format!(
+        "# {name}\n\n{summary}.\n\nWritten by {generator}. The fingerprint of `{name}.v` is `{fingerprint}`.\n\n\
+         ## Ports\n\n{ports}\n## Timing\n\n{timing}\n## Fibres\n\n{fibres}\n\
+         ## Checking the core\n\n`{name}_tb.v` checks the core against `{name}_tb.hex`; its first lines give the commands.\n\
+         With FuseSoC: `fusesoc --cores-root . run --target sim fdlgen:cores:{name}`, or `--target lint`.\n\n\
+         ## Design\n\n```toml\n{toml}```\n"
+    )
+}
+
+fn ports(design: &Design) -> String {
+    let row = |port: &Port| {
+        let direction = if port.field.direction() == Direction::Input { "in" } else { "out" };
+        let lanes = if port.lanes > 1 { format!("{} × ", port.lanes) } else { String::new() };
+        format!(
+            "| `{}` | {direction} | {lanes}{} | {} |\n",
+            port.name(),
+            port.bits,
+            port.field.meaning()
+        )
+    };
+    let rows = design.interface().ports().map(row).join("");
+    format!(
+        "| Port | Direction | Bits | Meaning |\n|---|---|---|---|\n{rows}\n\
+         Lane 0 of a bus is in its low bits. Inputs and outputs are registered.\n"
+    )
+}
+
+fn timing(design: &Design, manifest: &Manifest) -> String {
+    let latency = manifest.latency;
+    let ns = design
+        .physical()
+        .map(|physical| format!(" = {} ns", f64::from(latency) * physical.slot_ns));
+    let gates = design.gates().map(|gates| {
+        format!(
+            "A burst's gate opens 1 + offset edges after its decision, and stays open for its size + {}.\n",
+            count(gates.lead, "slot")
+        )
+    });
+    format!(
+        "Hold `rst` high for {}. Slot 0 is the first edge after that.\n\
+         The latency is {}{}: a request sampled at edge n has its decision sampled at edge n + {latency}.\n{}\n\
+         Each column shows lane 0 at one rising edge. A dot is a value that does not count.\n\n```text\n{}```\n",
+        count(manifest.reset_cycles, "rising edge"),
+        count(latency, "cycle"),
+        ns.unwrap_or_default(),
+        gates.unwrap_or_default(),
+        diagram(design, latency)
+    )
+}
+
+/// Three requests in a row, and what comes of them.
+fn diagram(design: &Design, latency: u32) -> String {
+    const SHOWN: u32 = 5;
+    let (interface, shape) = (design.interface(), design.shape());
+    let request = |slot| Request {
+        size: *shape.sizes.end(),
+        input: slot as u32 % shape.inputs,
+        ..Request::default()
+    };
+    let requests = |slot| {
+        (slot < 3)
+            .then_some(Arrival { slot, port: 0, request: request(slot) })
+            .into_iter()
+            .collect()
+    };
+    let vectors = vectors::of(design, latency, (latency + SHOWN).into(), requests);
+    let edges =
+        (0..latency + SHOWN).filter(|edge| *edge < SHOWN - 1 || edge + 1 >= latency).collect_vec();
+    let row = |name: &str, cell: &dyn Fn(u32, &Vector) -> String| {
+        let cells = edges.iter().enumerate().map(|(column, &edge)| {
+            let gap = if column > 0 && edges[column - 1] + 1 < edge { " ..." } else { "" };
+            format!("{gap}{:>6}", cell(edge, &vectors[edge as usize]))
+        });
+        format!("{name:16}{}\n", cells.format(""))
+    };
+    let signals = interface.ports().filter(|port| port.field >= Field::ReqValid).map(|port| {
+        row(port.name(), &|_, vector| {
+            let (frame, counts) = match port.field.direction() {
+                Direction::Input if port.field == Field::ReqValid => (&vector.inputs, 1),
+                Direction::Input => {
+                    (&vector.inputs, interface.read(&vector.inputs, Field::ReqValid, 0))
+                }
+                Direction::Output => (&vector.outputs, port.read(&vector.counts, 0)),
+            };
+            if counts == 0 { ".".into() } else { port.read(frame, 0).to_string() }
+        })
+    });
+    row("edge", &|edge, _| edge.to_string()) + &signals.collect::<String>()
+}
+
+fn fibres(design: &Design, manifest: &Manifest) -> String {
+    let row = |(name, slots): (String, u32)| match design.physical() {
+        Some(physical) => {
+            let (ns, metres) = (f64::from(slots) * physical.slot_ns, physical.metres(slots));
+            format!("| {name} | {slots} | {ns:.1} | {metres:.3} |\n")
+        }
+        None => format!("| {name} | {slots} | | |\n"),
+    };
+    let input = manifest.latency + design.gates().map_or(0, |gates| 1 + gates.lead);
+    let lines =
+        manifest.delays.iter().enumerate().map(|(line, &slots)| (format!("line {line}"), slots));
+    let units = design.physical().map_or(
+        "Add a `[physical]` section to the design for nanoseconds and metres.".into(),
+        |physical| {
+            format!(
+                "A slot lasts {} ns, and the group index is {}.",
+                physical.slot_ns, physical.group_index
+            )
+        },
+    );
+    format!(
+        "The input fibre holds a burst back while the core decides. Add to it the time that your\n\
+         header receiver and switch drivers take. {units}\n\n| Fibre | Slots | ns | Metres |\n|---|---|---|---|\n{}",
+        [("input".to_owned(), input)].into_iter().chain(lines).map(row).format("")
+    )
+}

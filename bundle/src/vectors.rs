@@ -1,0 +1,96 @@
+//! A core's ports cycle by cycle, with the outputs from the reference model.
+
+use std::collections::VecDeque;
+
+use fdlgen_gen::Manifest;
+use fdlgen_model::Predictor;
+use fdlgen_spec::{Arrival, Design, Direction, Field, Request};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// The frames of one cycle.
+#[derive(Clone)]
+pub(crate) struct Vector {
+    pub inputs: Vec<u32>,
+    pub outputs: Vec<u32>,
+    /// The output bits that mean something.
+    pub counts: Vec<u32>,
+}
+
+/// From slot 0 on. `requests` gives each slot's.
+pub(crate) fn of(
+    design: &Design,
+    latency: u32,
+    cycles: u64,
+    mut requests: impl FnMut(u64) -> Vec<Arrival>,
+) -> Vec<Vector> {
+    let (interface, mut predictor) = (design.interface(), Predictor::new(design));
+    let quiet = vec![0; interface.frame_words(Direction::Output)];
+    let mut pipeline = VecDeque::from(vec![quiet; latency as usize]);
+    let vector = |slot| {
+        let (arrivals, mut inputs) =
+            (requests(slot), vec![0; interface.frame_words(Direction::Input)]);
+        interface.write(&mut inputs, Field::Enable, 0, 1);
+        arrivals.iter().for_each(|arrival| {
+            interface.write_request(&mut inputs, arrival.port, &arrival.request)
+        });
+        pipeline.push_back(predictor.step(&arrivals).into());
+        let outputs = pipeline.pop_front().unwrap_or_default();
+        Vector { inputs, counts: meaningful(design, &outputs), outputs }
+    };
+    (0..cycles).map(vector).collect()
+}
+
+fn meaningful(design: &Design, outputs: &[u32]) -> Vec<u32> {
+    let (interface, mut counts) = (design.interface(), vec![0; outputs.len()]);
+    for port in interface.data_ports(Direction::Output) {
+        for lane in 0..port.lanes {
+            let holds = |&(field, level): &(Field, bool)| {
+                interface
+                    .port(field)
+                    .is_none_or(|flag| flag.read(outputs, lane) == u32::from(level))
+            };
+            if port.field.meaningful_when().iter().all(holds) {
+                port.write(&mut counts, lane, u32::MAX);
+            }
+        }
+    }
+    counts
+}
+
+/// Reset, then random requests at a load that swings from light to heavy. The design needs no `[traffic]`.
+pub(crate) fn for_testbench(design: &Design, manifest: &Manifest) -> Vec<Vector> {
+    const LOADS: [f64; 6] = [0.5, 3.0, 1.0, 0.0, f64::INFINITY, 1.5];
+    const MOST_BITS: u64 = 4_000_000;
+    let (shape, interface, ports) = (design.shape(), design.interface(), design.ports());
+    let width: u64 = interface.ports().map(|port| u64::from(port.width())).sum();
+    let cycles = (12 * u64::from(shape.reach())).clamp(1200, 12_000).min(MOST_BITS / width);
+    let mean_size = f64::from(shape.sizes.start() + shape.sizes.end()) / 2.0;
+    let at_full_load = f64::from(shape.links * shape.wavelengths) / mean_size / f64::from(ports);
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(design.seed());
+    let requests = |slot: u64| {
+        let load = LOADS[(slot * LOADS.len() as u64 / cycles) as usize % LOADS.len()];
+        let arrival = |port| {
+            let arrives = random.random_bool((load * at_full_load).min(1.0));
+            let size = random.random_range(shape.sizes.clone());
+            let mut below =
+                |field, count| interface.port(field).map_or(0, |_| random.random_range(0..count));
+            let request = Request {
+                size,
+                offset: below(Field::ReqOffset, shape.max_offset + 1),
+                class: below(Field::ReqClass, shape.classes),
+                link: below(Field::ReqLink, shape.links),
+                wavelength: below(Field::ReqWavelength, shape.wavelengths),
+                input: below(Field::ReqInput, shape.inputs),
+            };
+            arrives.then_some(Arrival { slot, port, request })
+        };
+        (0..ports).filter_map(arrival).collect()
+    };
+    let nothing = vec![0; interface.frame_words(Direction::Output)];
+    let mut inputs = vec![0; interface.frame_words(Direction::Input)];
+    interface.write(&mut inputs, Field::Reset, 0, 1);
+    let reset = Vector { inputs, outputs: nothing.clone(), counts: nothing };
+    let running = of(design, manifest.latency, cycles + u64::from(manifest.latency), requests);
+    [vec![reset; manifest.reset_cycles as usize], running].concat()
+}

@@ -1,0 +1,70 @@
+//! The very requests that the board's traffic source makes.
+
+use fdlgen_spec::{
+    Arrival, Design, Direction, Field,
+    selftest::{DRAW_BITS, DRAW_POSITIONS, Dice, Die, SHIFTS},
+};
+
+pub(crate) struct Traffic<'a> {
+    design: &'a Design,
+    dice: &'a Dice,
+    states: Vec<u64>,
+    in_train: bool,
+    frame: Vec<u32>,
+}
+
+fn throw(die: &Die, draw: u32) -> u32 {
+    let coin_bits = DRAW_BITS - die.column_bits;
+    let (column, coin) = (draw >> coin_bits, draw % (1 << coin_bits));
+    let (keep, alias) = die.columns[column as usize];
+    if coin < keep { column } else { alias }
+}
+
+impl<'a> Traffic<'a> {
+    pub(crate) fn new(design: &'a Design, dice: &'a Dice, seed: u32) -> Self {
+        Self {
+            design,
+            dice,
+            states: dice.origins().map(|origin| origin ^ u64::from(seed)).collect(),
+            in_train: false,
+            frame: vec![0; design.interface().frame_words(Direction::Input)],
+        }
+    }
+
+    /// Replaces `arrivals` with those of the next slot.
+    pub(crate) fn slot(&mut self, slot: u64, arrivals: &mut Vec<Arrival>) {
+        let (interface, frame) = (self.design.interface(), &mut self.frame);
+        let draws = self.states.iter().flat_map(|state| {
+            DRAW_POSITIONS.map(|position| (state >> position) as u32 % (1 << DRAW_BITS))
+        });
+        let mut throws = self.dice.all().zip(draws).map(|(die, draw)| throw(die, draw));
+        let mut next = || throws.next().unwrap_or(0);
+        frame.fill(0);
+        match self.dice.timing.len() {
+            0 => {}
+            1 => (0..next()).for_each(|port| interface.write(frame, Field::ReqValid, port, 1)),
+            _ => {
+                let (stays, after_gap, after_pause) = (next(), next(), next());
+                if (if self.in_train { after_gap } else { after_pause }) == 1 {
+                    interface.write(frame, Field::ReqValid, 0, 1);
+                    self.in_train = stays == 1;
+                }
+            }
+        }
+        self.dice
+            .fields
+            .iter()
+            .for_each(|&(field, lane, _)| interface.write(frame, field, lane, next()));
+        drop(throws);
+        for state in &mut self.states {
+            *state ^= *state << SHIFTS[0];
+            *state ^= *state >> SHIFTS[1];
+            *state ^= *state << SHIFTS[2];
+        }
+        arrivals.clear();
+        interface.each_high(frame, Field::ReqValid, |port| {
+            let request = interface.read_request(frame, port, self.design.shape().least_request());
+            arrivals.push(Arrival { slot, port, request });
+        });
+    }
+}

@@ -1,0 +1,78 @@
+//! Follows the light through the gates, from the drivers' signals alone.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fdlgen_spec::{Design, Field, Gates, Request};
+
+/// The light on the inputs, the switches that the drivers have set, and the output they feed.
+pub struct Switches {
+    lead: u64,
+    /// The slot in which each announced burst takes its input, and the end of its light.
+    announced: BTreeMap<(u64, u32), u64>,
+    inputs: Vec<Input>,
+    /// The slots to come in which the output is lit, and on which wavelength.
+    lit: BTreeSet<(u64, u32)>,
+}
+
+#[derive(Clone, Default)]
+struct Input {
+    light: std::ops::Range<u64>,
+    /// The open line and the converter's wavelength, and since when they have been so.
+    setting: Option<(u32, u32)>,
+    since: u64,
+}
+
+impl Switches {
+    pub fn new(gates: Gates) -> Self {
+        Self {
+            lead: gates.lead.into(),
+            announced: BTreeMap::new(),
+            inputs: vec![Input::default(); gates.inputs as usize],
+            lit: BTreeSet::new(),
+        }
+    }
+
+    /// A burst that must get through.
+    pub fn announce(&mut self, slot: u64, request: &Request) {
+        let start = slot + 1 + u64::from(request.offset);
+        self.announced.insert((start, request.input), start + self.lead + u64::from(request.size));
+    }
+
+    /// Plays one slot of a core's outputs. The error says what went wrong with the light.
+    pub fn slot(&mut self, design: &Design, slot: u64, outputs: &[u32]) -> Result<(), String> {
+        while let Some(due) = self.announced.first_entry().filter(|first| first.key().0 <= slot) {
+            let ((start, input), end) = due.remove_entry();
+            self.inputs[input as usize].light = start + self.lead..end;
+        }
+        while self.lit.first().is_some_and(|first| first.0 < slot) {
+            self.lit.pop_first();
+        }
+        let (interface, delays) = (design.interface(), &design.shape().delays);
+        let lines = design.shape().lines();
+        for (number, input) in (0..).zip(&mut self.inputs) {
+            let is_open =
+                |line: &u32| interface.read(outputs, Field::GateOpen, number * lines + line) == 1;
+            let mut open = (0..lines).filter(is_open);
+            let wavelength = interface.read(outputs, Field::TuneWavelength, number);
+            let setting = open.next().map(|line| (line, wavelength));
+            if open.next().is_some() {
+                return Err(format!("input {number} has two gates open"));
+            }
+            if setting != input.setting {
+                (input.setting, input.since) = (setting, slot);
+            }
+            if !input.light.contains(&slot) {
+                continue;
+            }
+            let Some((line, _)) = setting.filter(|_| slot - input.since >= self.lead) else {
+                return Err(format!("the light on input {number} meets no settled gate"));
+            };
+            if !self.lit.insert((slot + u64::from(delays[line as usize]), wavelength)) {
+                return Err(format!(
+                    "input {number} and another collide on wavelength {wavelength}"
+                ));
+            }
+        }
+        Ok(())
+    }
+}

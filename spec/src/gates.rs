@@ -1,0 +1,40 @@
+use crate::{Buffer, Field, Result, Section, Shape, bits_for, limits};
+
+/// The `[gates]` section: drivers for the switches in front of a feed-forward buffer.
+///
+/// One cycle after its decision, plus its offset, an accepted burst's gate opens and its input's
+/// converter is tuned. The light follows `lead` slots later, and the gate closes behind it. A
+/// burst that starts on an input whose gate is still open takes the input over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Gates {
+    /// Optical inputs, each of which carries one burst at a time.
+    pub inputs: u32,
+    /// The slots that a switch needs to settle.
+    pub lead: u32,
+}
+
+impl Gates {
+    pub(crate) const KEYS: &[&str] = &["inputs", "lead"];
+
+    pub(crate) fn read(root: &Section, buffer: &Buffer) -> Result<Option<Self>> {
+        root.optional("gates", |entry| {
+            let section = entry.section()?;
+            section.allow(Self::KEYS)?;
+            if !matches!(buffer, Buffer::FeedForward(_)) {
+                return Err(entry.error("needs buffer.kind = \"feed-forward\""));
+            }
+            Ok(Self {
+                inputs: section.require("inputs")?.integer(1..=limits::INPUTS)?,
+                lead: section.integer_or("lead", 0..=limits::SIZE, 0)?,
+            })
+        })
+    }
+
+    pub(crate) fn fields(self, ports: u32, shape: &Shape) -> [(Field, u32, u32); 3] {
+        [
+            (Field::ReqInput, ports, bits_for(self.inputs - 1)),
+            (Field::GateOpen, self.inputs * shape.lines(), 1),
+            (Field::TuneWavelength, self.inputs, bits_for(shape.wavelengths - 1)),
+        ]
+    }
+}

@@ -1,0 +1,118 @@
+//! A design's traffic as dice that hardware can throw in every slot.
+
+use crate::{Arrivals, Bus, Design, Field, Law, Result, bits_for, random::scramble};
+
+/// Every probability is rounded to this many bits.
+pub const DRAW_BITS: u32 = 24;
+/// Two dice share a xorshift generator of 64 bits, which steps in every slot: their draws' low bits.
+pub const DRAW_POSITIONS: [u32; 2] = [40, 16];
+/// One step is `x ^= x << 13; x ^= x >> 7; x ^= x << 17`.
+pub const SHIFTS: [u32; 3] = [13, 7, 17];
+
+/// Walker's alias table. The top of a draw numbers a column, and the rest is a coin.
+#[derive(Clone, Debug)]
+pub struct Die {
+    pub column_bits: u32,
+    /// (keep, alias): a coin below `keep` gives the column's number, and any other the alias.
+    pub columns: Vec<(u32, u32)>,
+}
+
+impl Die {
+    fn new(law: &Law) -> Self {
+        let column_bits = bits_for(law.largest()).max(1);
+        let (mut cumulative, mut given) = (0.0, 0);
+        let mut weights = vec![0; 1 << column_bits];
+        for (value, probability) in law.support() {
+            cumulative += probability;
+            let share = if value == law.largest() { 1.0 } else { cumulative.min(1.0) };
+            let up_to_here = (share * f64::from(1u32 << DRAW_BITS)).round() as u32;
+            weights[value as usize] = up_to_here - std::mem::replace(&mut given, up_to_here);
+        }
+        let full = 1 << (DRAW_BITS - column_bits);
+        let mut columns: Vec<_> = (0..1 << column_bits).map(|column| (0, column)).collect();
+        let (mut light, mut heavy): (Vec<_>, Vec<_>) =
+            (0..weights.len()).partition(|&column| weights[column] < full);
+        while let Some((column, &donor)) = light.pop().zip(heavy.last()) {
+            columns[column] = (weights[column], donor as u32);
+            weights[donor] -= full - weights[column];
+            if weights[donor] < full {
+                light.extend(heavy.pop());
+            }
+        }
+        Self { column_bits, columns }
+    }
+
+    fn coin(heads: f64) -> Self {
+        Self::new(&Law::from_weights(vec![(1.0 - heads).max(0.0), heads]))
+    }
+}
+
+/// All the dice of a design.
+#[derive(Clone, Debug)]
+pub struct Dice {
+    /// Those that say which ports have a request. Bernoulli arrivals have none; Poisson arrivals
+    /// have the count; trains have the coins of staying in a train, of its gaps and of its pauses.
+    pub timing: Vec<Die>,
+    /// Those that fill one lane of a request port.
+    pub fields: Vec<(Field, u32, Die)>,
+}
+
+impl Dice {
+    pub fn new(design: &Design) -> Result<Self> {
+        let (traffic, shape) = (design.traffic()?, design.shape());
+        let (timing, arrival) = match &traffic.arrivals {
+            Arrivals::Bernoulli { probability } => (vec![], Some(Die::coin(*probability))),
+            Arrivals::Poisson { count, .. } => (vec![Die::new(count)], None),
+            Arrivals::Trains { stay, spacing, pause } => {
+                ([*stay, spacing.recip(), pause.recip()].map(Die::coin).into(), None)
+            }
+        };
+        let uniform = |count: u32| Some(Die::new(&Law::uniform(0, count - 1)));
+        let mut fields = Vec::new();
+        for (port, _) in Bus::requests(design.interface()).ports {
+            let die = match port.field {
+                Field::ReqValid => arrival.clone(),
+                Field::ReqSize => Some(Die::new(&traffic.size)),
+                Field::ReqOffset => Some(Die::new(&traffic.offset)),
+                Field::ReqClass => Some(Die::new(&Law::from_weights(traffic.class_shares.clone()))),
+                Field::ReqLink => uniform(shape.links),
+                Field::ReqWavelength => uniform(shape.wavelengths),
+                _ => uniform(shape.inputs),
+            };
+            fields
+                .extend((0..port.lanes).filter_map(|lane| Some((port.field, lane, die.clone()?))));
+        }
+        Ok(Self { timing, fields })
+    }
+
+    /// In the order in which they take their draws.
+    pub fn all(&self) -> impl Iterator<Item = &Die> {
+        self.timing.iter().chain(self.fields.iter().map(|field| &field.2))
+    }
+
+    /// Each generator starts at this, XOR the run's 32-bit seed. That is never zero.
+    pub fn origins(&self) -> impl Iterator<Item = u64> {
+        let generators = self.all().count().div_ceil(DRAW_POSITIONS.len());
+        (0..generators as u64).map(|generator| scramble(generator) | 1 << 32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_die_keeps_every_probability_to_its_last_bit() {
+        let law = Law::from_weights(vec![0.0, 0.5, 1e-5, 0.0, 0.25, 0.24999]);
+        let die = Die::new(&law);
+        let mut weights = [0; 8];
+        for (column, &(keep, alias)) in die.columns.iter().enumerate() {
+            weights[column] += keep;
+            weights[alias as usize] += (1 << (DRAW_BITS - die.column_bits)) - keep;
+        }
+        for (weight, probability) in weights.iter().zip(law.probabilities()) {
+            assert!((f64::from(*weight) - probability * f64::from(1 << DRAW_BITS)).abs() <= 1.0);
+        }
+        assert_eq!([weights[0], weights[3], weights[6], weights[7]], [0; 4]);
+    }
+}

@@ -1,0 +1,110 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use fdlgen_flow::Result;
+use fdlgen_lab::{ClassLoss, Measurement, SimulatedBoard, Tester};
+use fdlgen_model::Workload;
+use fdlgen_spec::{
+    Design,
+    text::{count, grouped},
+};
+use itertools::Itertools;
+use serde_json::json;
+
+use crate::{
+    arguments::{DesignArgs, positive_count},
+    output::Report,
+    progress, statistics,
+};
+
+/// Checks a board that runs `build --top selftest`, and measures its loss
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  fdlgen board-test edge16.toml --port /dev/ttyUSB1 --requests 1e11\n  fdlgen board-test edge16.toml --simulate"
+)]
+pub(crate) struct BoardTest {
+    #[command(flatten)]
+    design: DesignArgs,
+    /// The board's serial port
+    #[arg(long, value_name = "DEVICE", required_unless_present = "simulate")]
+    port: Option<String>,
+    /// Runs the board's top level in Verilator instead, behind a pseudo-terminal
+    #[arg(long, conflicts_with = "port")]
+    simulate: bool,
+    /// The trace or capture to replay [default: some of the design's traffic]
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// About how many requests to measure the loss on [default: some seconds' worth]
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    requests: Option<u64>,
+    /// The seed of the traffic
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+}
+
+impl BoardTest {
+    pub(crate) fn run(&self) -> Result<Report> {
+        const REPLAYED: u64 = 500;
+        let design = self.design.load()?;
+        let (rate, core) = (design.traffic()?.rate, fdlgen_gen::generate(&design)?);
+        let spinner = progress::spinner("connecting");
+        let simulated = self.simulate.then(|| SimulatedBoard::start(&design, &core)).transpose()?;
+        let port = simulated.as_ref().map(SimulatedBoard::port).or(self.port.as_deref());
+        let mut tester = Tester::connect(&design, &core.manifest, port.unwrap_or_default())?;
+        drop(spinner);
+        let mut report = self.design.report(&design);
+        report.row("board", self.port.as_deref().unwrap_or("simulated in Verilator"));
+
+        let workload = match &self.trace {
+            Some(path) => Workload::Trace { path: path.clone(), load: None },
+            None => Workload::Traffic { requests: REPLAYED, seed: self.seed },
+        };
+        let bar = progress::counter(workload.requests(), "requests");
+        let replay = tester.replay(&workload, &|done| bar.inc(done))?;
+        drop(bar);
+        let (checked_slots, usual_slots) =
+            if self.simulate { (1 << 17, 1 << 20) } else { (1 << 22, 1 << 28) };
+        let checked = tester.check(self.seed, checked_slots)?;
+        report.row(
+            "replay",
+            format!("{} in {}", count(replay.requests, "request"), count(replay.pieces, "piece")),
+        );
+        report.row(
+            "checksum",
+            format!("{:08x} over {}", checked.checksum, count(checked.requests, "request")),
+        );
+        let differences = replay.difference.iter().chain(&checked.difference).collect_vec();
+        report.fields(json!({
+            "simulated": self.simulate, "replay": replay, "checked": checked, "mismatches": differences.len(),
+        }));
+        if !differences.is_empty() {
+            report.fail(format!("MISMATCH: {}", differences.iter().format("\nMISMATCH: ")));
+            return Ok(report);
+        }
+
+        let slots = self.requests.map_or(usual_slots, |requests| (requests as f64 / rate) as u64);
+        let bar = progress::counter(Some(slots), "slots");
+        describe(&mut report, &design, &tester.measure(self.seed, slots, &|done| bar.inc(done))?);
+        report.line("PASS: the replayed decisions, the checksum and the counters are the model's");
+        Ok(report)
+    }
+}
+
+fn describe(report: &mut Report, design: &Design, measurement: &Measurement) {
+    let all = measurement.loss(None);
+    let classes =
+        (0..measurement.classes()).map(|class| measurement.loss(Some(class))).collect_vec();
+    let [requests, slots, lost] = [all.requests, measurement.slots, all.lost].map(grouped);
+    report.row("requests", format!("{requests} in {slots} slots: {lost} lost"));
+    let loss = |counted: &ClassLoss| statistics::loss(counted.loss, counted.loss_ci95);
+    report.row("loss", loss(&all));
+    for (class, counted) in classes.iter().enumerate().filter(|_| classes.len() > 1) {
+        report.row(format!("  class {class}"), loss(counted));
+    }
+    let theory = fdlgen_theory::analyze(design).ok();
+    if let Some(theory) = &theory {
+        report.row("theory", statistics::theory(theory.loss, theory.method, theory.exact));
+    }
+    report.fields(all);
+    report.fields(json!({ "slots": measurement.slots, "classes": classes, "theory": theory }));
+}

@@ -1,0 +1,132 @@
+//! The small commands, and how every command behaves when things go wrong around it.
+
+use std::{
+    fs,
+    os::unix::fs::PermissionsExt,
+    process::Stdio,
+    time::{Duration, Instant},
+};
+
+use crate::support::{Folder, Ran, example};
+
+fn script(folder: &Folder, name: &str, body: &str) -> std::path::PathBuf {
+    folder.write(name, format!("#!/bin/sh\n{body}\n"));
+    fs::set_permissions(folder.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+    folder.path(name)
+}
+
+fn wait_until(condition: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < Duration::from_secs(120));
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+#[test]
+fn init_writes_a_design_that_works_and_overwrites_nothing() {
+    let folder = Folder::with("mine");
+    for kind in ["feed-forward", "priority", "loop", "recirculating"] {
+        folder.run(&format!("fdlgen init {kind} -o {kind}.toml")).exits(0);
+        let manifest = folder.run(&format!("fdlgen gen {kind}.toml --json")).exits(0).json();
+        assert_eq!(manifest["kind"], kind);
+    }
+    folder.run("fdlgen init loop").exits(2).says(&["already exists"]);
+    assert_eq!(folder.read("design.toml"), "mine");
+}
+
+#[test]
+fn every_command_has_an_example_and_completions() {
+    let folder = Folder::with("");
+    let (help, completions) =
+        (folder.run("fdlgen --help").out, folder.run("fdlgen completions bash").exits(0).out);
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let names: Vec<_> = listed
+        .map_while(|line| line.split_whitespace().next())
+        .filter(|&name| name != "help")
+        .collect();
+    assert_eq!(names.len(), 14);
+    for name in names {
+        folder
+            .run(&format!("fdlgen {name} --help"))
+            .exits(0)
+            .says(&["Example:", &format!("  fdlgen {name}")]);
+        assert!(completions.contains(name));
+    }
+}
+
+#[test]
+fn doctor_tells_found_from_missing_and_broken() {
+    let folder = Folder::with("");
+    let mut doctor = folder.command("fdlgen doctor --json");
+    let run =
+        Ran::from(doctor.env("IVERILOG", "no-such-tool").env("YOSYS", "false").output().unwrap());
+    let tools = run.exits(0).json()["tools"].as_array().unwrap().clone();
+    let state =
+        |name: &str| tools.iter().find(|tool| tool["name"] == name).unwrap()["state"].clone();
+    assert_eq!(["verilator", "iverilog", "yosys"].map(state), ["found", "missing", "broken"]);
+}
+
+#[test]
+fn program_gives_the_loader_the_board_and_the_file() {
+    let folder = Folder::with("");
+    let loader = script(&folder, "loader", "echo \"$@\" > \"$(dirname \"$0\")/called\"");
+    let run =
+        |line| Ran::from(folder.command(line).env("OPENFPGALOADER", &loader).output().unwrap());
+    folder.write("core.fs", "bits");
+    run("fdlgen program core.fs --board ulx3s-25f").exits(2).says(&["end in .bit"]);
+    run("fdlgen program core.fs --board tang-nano-9k --flash").exits(0);
+    let file = folder.path("core.fs").canonicalize().unwrap();
+    assert_eq!(folder.read("called"), format!("-b tangnano9k -f {}\n", file.display()));
+}
+
+#[test]
+fn an_interrupt_leaves_no_output_and_no_tool_running() {
+    let folder = Folder::with(&example("single"));
+    let yosys = script(
+        &folder,
+        "yosys",
+        "cd \"$(dirname \"$0\")\"; while sleep 0.05; do echo >> alive; done",
+    );
+    let mut build = folder.command("fdlgen build design.toml --board icebreaker");
+    let mut build = build.env("YOSYS", yosys).spawn().unwrap();
+    wait_until(|| folder.path("alive").exists());
+    folder.run(&format!("sh -c 'kill -INT {}'", build.id())).exits(0);
+    assert_eq!(build.wait().unwrap().code(), Some(130));
+    let heartbeats = folder.read("alive");
+    std::thread::sleep(Duration::from_millis(400));
+    assert_eq!((folder.read("alive"), folder.files("build")), (heartbeats, vec![]));
+}
+
+#[test]
+fn a_full_disk_is_reported_and_a_closed_pipe_is_not() {
+    let folder = Folder::with(&example("single"));
+    folder
+        .run("fdlgen sim design.toml --requests 1e4 --decisions /dev/full")
+        .exits(2)
+        .says(&["cannot be written"]);
+    let mut sim = folder.command("fdlgen sim design.toml");
+    let mut sim = sim.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(sim.stdout.take());
+    assert_eq!(Ran::from(sim.wait_with_output().unwrap()).exits(0).errors, "");
+}
+
+#[test]
+fn two_runs_share_a_cache_and_mend_it_when_it_is_damaged() {
+    let folder = Folder::with(&example("single"));
+    let start = || {
+        let mut verify = folder.command("fdlgen verify design.toml --requests 100 --stress 1000");
+        verify.env("FDLGEN_CACHE_DIR", folder.path("cache")).stdout(Stdio::piped()).spawn().unwrap()
+    };
+    let passes = |run: std::process::Child| {
+        Ran::from(run.wait_with_output().unwrap()).exits(0).says(&["verilator", "PASS"])
+    };
+    for run in [start(), start()] {
+        passes(run);
+    }
+    let library =
+        folder.files("cache/verilator").into_iter().find(|file| file.ends_with(".so")).unwrap();
+    let library = folder.path(&format!("cache/verilator/{library}"));
+    fs::write(&library, &fs::read(&library).unwrap()[..5000]).unwrap();
+    passes(start());
+}

@@ -1,0 +1,109 @@
+//! `board-test`, against a simulated board and against ports that misbehave.
+
+use std::io::{Read, Write};
+
+use fdlgen::Design;
+use fdlgen_lab::SimulatedBoard;
+use serialport::{SerialPort, TTYPort};
+
+use crate::support::{Folder, example, number};
+
+/// Passes, and measures the losses that the model does on traffic of its own.
+fn assert_passes(name: &str, settings: &str) {
+    let folder = Folder::with(&example(name));
+    let board = folder.json("board-test", &format!("--simulate --requests 4e4 {settings}"));
+    assert_eq!((&board["mismatches"], &board["replay"]["requests"]), (&0.into(), &500.into()));
+    let model = folder.json("sim", settings);
+    let classes = |run: &serde_json::Value| run["classes"].as_array().unwrap().clone();
+    assert!(
+        number(&board["lost"]) > 100.0 && classes(&board).len() == classes(&model).len(),
+        "{board:#}"
+    );
+    for (board, model) in classes(&board).iter().zip(classes(&model)) {
+        let width = number(&board["loss_ci95"][1]) - number(&board["loss_ci95"][0]);
+        assert!((number(&board["loss"]) - number(&model["loss"])).abs() < width, "{board} {model}");
+    }
+}
+
+#[test]
+fn feed_forward() {
+    assert_passes("gates", "--set traffic.load=0.8 --set clock_enable=true");
+}
+
+#[test]
+fn trains() {
+    assert_passes(
+        "single",
+        "--set traffic.arrivals=trains --set traffic.train={length=4,spacing=5}",
+    );
+}
+
+#[test]
+fn priority() {
+    assert_passes("priority", "--set ports=5 --set traffic.load=1.2");
+}
+
+#[test]
+fn fibre_loop() {
+    assert_passes("loops", "--set buffer.max_circulations=2 --set buffer.size=5");
+}
+
+#[test]
+fn recirculating() {
+    assert_passes(
+        "retrial",
+        "--set ports=3 --set traffic.arrivals=poisson --set buffer.buffered_classes=2",
+    );
+}
+
+#[test]
+fn a_faulty_core_and_a_wrong_bitstream_are_told_apart() {
+    let (folder, design) =
+        (Folder::with(&example("single")), Design::parse(&example("single")).unwrap());
+    let mut core = fdlgen::generate(&design).unwrap();
+    core.verilog = core.verilog.replace("6'd63: lookup = 9'd113", "6'd63: lookup = 9'd112");
+    let board = SimulatedBoard::start(&design, &core).unwrap();
+    let command = format!("fdlgen board-test design.toml --port {}", board.port());
+    folder.run(&format!("{command} --set traffic.load=0.7")).exits(2).says(&["another bitstream"]);
+    folder.write("trace.csv", "slot,size\n7,63\n9,1\n");
+    folder
+        .run(&format!("{command} --trace trace.csv"))
+        .exits(1)
+        .says(&["in slot 9, dec_line[0] is 6, and the model's 7", "the checksum is"]);
+}
+
+#[test]
+fn the_board_refuses_a_damaged_command() {
+    let design = Design::parse(&example("single")).unwrap();
+    let board = SimulatedBoard::start(&design, &fdlgen::generate(&design).unwrap()).unwrap();
+    let mut port = serialport::new(board.port(), 115_200)
+        .timeout(std::time::Duration::from_secs(60))
+        .open()
+        .unwrap();
+    let mut reply = [0; 7];
+    port.write_all(&[0x11, 0xa5, 0, 0, 0, 0, 0, 0xde, 0xad])
+        .and_then(|()| port.read_exact(&mut reply))
+        .unwrap();
+    assert_eq!(reply[0], 0x5a);
+}
+
+#[test]
+fn a_port_that_is_absent_silent_or_garbled_gets_a_message() {
+    let folder = Folder::with(&example("single"));
+    folder
+        .run("fdlgen board-test design.toml --port no-such-port")
+        .exits(2)
+        .says(&["cannot be opened"]);
+    let (mut near, far) = TTYPort::pair().unwrap();
+
+    let command = format!("fdlgen board-test design.toml --port {}", far.name().unwrap());
+    folder.run(&command).exits(3).says(&["silent", "--top selftest"]);
+    std::thread::scope(|scope| {
+        let run = scope.spawn(|| folder.run(&command));
+        while !run.is_finished() {
+            near.write_all(b"\xa5noise!").unwrap();
+            std::thread::sleep(std::time::Duration::from_millis(50));
+        }
+        run.join().unwrap().exits(3).says(&["damaged frame"]);
+    });
+}
