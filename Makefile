@@ -3,7 +3,7 @@ BOARD ?= hx8k-breakout
 BUILD_FLAGS ?= --mhz 125 --seeds 2
 FDLGEN = $(or $(CARGO_TARGET_DIR),target)/release/fdlgen
 
-.PHONY: run release test tools bench mutation figures
+.PHONY: run release test tools bench mutation figures dist boards
 
 ## Generates, verifies and builds an example.
 run: release
@@ -36,3 +36,11 @@ mutation: tools
 ## Redraws the manual's plots.
 figures: release tools
 	scripts/figures.sh "$(FDLGEN)" docs/figures
+
+## Packs the program, the manual and the examples into an archive in dist/.
+dist: release
+	scripts/dist.sh "$(FDLGEN)" dist
+
+## Builds an example for each board.
+boards: release tools
+	scripts/build-boards.sh "$(FDLGEN)" build

@@ -1,7 +1,7 @@
 // Checks @NAME@ against the decisions of fdlgen's reference model. It prints PASS, or stops with
 // an error at the first difference. In this folder, run either of:
-//   iverilog -o tb @NAME@_tb.v @NAME@.v && vvp tb
-//   verilator --binary --top-module @NAME@_tb @NAME@_tb.v @NAME@.v && obj_dir/V@NAME@_tb
+//   $ iverilog -o tb @NAME@_tb.v @NAME@.v && vvp tb
+//   $ verilator --binary --top-module @NAME@_tb @NAME@_tb.v @NAME@.v && obj_dir/V@NAME@_tb
 module @NAME@_tb;
     localparam CYCLES = @CYCLES@, INPUTS = @INPUTS@, OUTPUTS = @OUTPUTS@;
 

@@ -42,8 +42,9 @@ pub(crate) fn header(design: &Design, manifest: &Manifest) -> String {
         count(manifest.reset_cycles, "rising edge"),
         manifest.latency
     );
+    // Not the name first: a comment that starts with a tool's name is a directive to that tool.
     let about = format!(
-        "{}: {}.\n\nWritten by {} with tuning \"{}\". Change the design file, not this one.",
+        "Core {}: {}.\n\nWritten by {} with tuning \"{}\". Change the design file, not this one.",
         design.name(),
         design.summary(),
         manifest.generator,

@@ -105,6 +105,8 @@ fn two_cores_link_together() {
     let folder = Folder::with(&example("edge16"));
     folder.json("gen", "-o . --set name=horizon");
     folder.json("gen", "-o . --set name=line --set buffer.wavelengths=3");
+    folder.json("gen", "-o . --set name=verilator_core");
+    folder.run("verilator --lint-only verilator_core.v").exits(0);
     folder.run("iverilog -g2005 -o both horizon.v line.v").exits(0);
     assert_eq!(
         folder.run("verilator --lint-only -Wall -Wno-DECLFILENAME horizon.v").exits(0).errors,

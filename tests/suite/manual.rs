@@ -58,10 +58,22 @@ fn each_buffers_timing_diagram_is_what_the_core_does() {
             let mut cells = row.split_whitespace();
             let levels = levels_after_reset(&waves, cells.next().unwrap());
             assert!(
-                cells.zip(&levels).all(|(cell, level)| cell == "." || cell == level.to_string()),
+                cells.zip(&levels).all(|(cell, level)| shows(cell, *level)),
                 "{name}: {row}\n{levels:?}"
             );
         }
+    }
+}
+
+/// A cell is a decimal number, or lanes of bits with `_` between them. A dot stands for anything.
+fn shows(cell: &str, level: u64) -> bool {
+    let mut bits = cell.chars().rev().filter(|&digit| digit != '_').enumerate();
+    if cell.contains(['_', '.']) {
+        bits.all(|(bit, digit)| {
+            digit.to_digit(2).is_none_or(|digit| u64::from(digit) == level >> bit & 1)
+        })
+    } else {
+        cell == level.to_string()
     }
 }
 

@@ -72,6 +72,6 @@ fn a_planted_fault_gives_a_counterexample_that_verify_replays() {
 #[test]
 fn a_search_that_runs_out_of_time_is_no_proof() {
     let run = Folder::with(&example("edge16"))
-        .run("fdlgen prove design.toml --timeout 1 --set buffer.wavelengths=6");
+        .run("fdlgen prove design.toml --timeout 1 --set buffer.wavelengths=3");
     assert!(!run.exits(0).says(&["NOT PROVED"]).out.contains("PROVED for all time"));
 }

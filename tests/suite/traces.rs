@@ -76,6 +76,8 @@ fn a_doubtful_trace_is_refused_with_its_row_and_leaves_no_output() {
         ("slot,size,offset\n0,1,5\n", &["trace:2", "max_offset"]),
         ("slot,size\n0,4,5\n", &["trace:2", "more cells"]),
         ("slot;size\n1.200;4\n", &["trace:2", "ambiguous"]),
+        ("slot,size\n#DIV/0!,4\n", &["trace:2", "#DIV/0!"]),
+        ("slot;size\n#NV;4\n", &["trace:2", "#NV"]),
         ("slot,size\n0\n", &["trace:2", "is empty"]),
         ("slot,size,note\n0,4,\"open\n1,4,x\n", &["trace:2", "never closes"]),
         ("slot,size,Size\n", &["two `size` columns"]),

@@ -14,6 +14,8 @@ use super::{
 };
 use crate::{Burst, Cause, Corner, Observer, Outcome};
 
+const WAVELENGTHS: u64 = spec::limits::WAVELENGTHS as u64;
+
 pub(super) struct FeedForward<T> {
     lines: Lines,
     wavelengths: Vec<T>,
@@ -70,7 +72,14 @@ impl<T: Timeline> FeedForward<T> {
             Assignment::FirstFit => return candidates.min_by_key(|(_, c)| c.line),
             Assignment::MinDelay => return candidates.min_by_key(|(_, c)| (c.line, c.gap)),
             Assignment::MinGap => return candidates.min_by_key(|(_, c)| (c.gap, c.line)),
-            Assignment::Jsq => timelines.min_by_key(|(_, timeline)| timeline.end().max(reaches))?.0,
+            Assignment::Jsq if count == 1 => 0,
+            Assignment::Jsq => {
+                // One number for (horizon, wavelength), which compares without a branch.
+                let ranks = timelines.map(|(wavelength, timeline)| {
+                    timeline.end().saturating_sub(reaches) * WAVELENGTHS + wavelength as u64
+                });
+                (ranks.min()? % WAVELENGTHS) as usize
+            }
             Assignment::RoundRobin => {
                 let turn = self.turn;
                 self.turn = if turn + 1 == count { 0 } else { turn + 1 };

@@ -125,7 +125,9 @@ impl Table {
     fn is_comment(&self) -> bool {
         let line = self.line.trim_ascii_start();
         let marked = line.strip_prefix(b"\"").unwrap_or(line);
-        line.is_empty() || marked.starts_with(b"#") || marked.starts_with(b"//")
+        line.is_empty()
+            || marked.starts_with(b"//")
+            || marked.starts_with(b"#") && !starts_with_cell_error(marked)
     }
 
     /// Moves to the next row that holds anything.
@@ -189,4 +191,12 @@ impl Table {
             owned => owned.trim_matches(padding).to_owned().into(),
         }
     }
+}
+
+/// As spreadsheets write it in any language: `#N/A`, `#DIV/0!`, `#WERT!` or `####`, before more cells.
+fn starts_with_cell_error(line: &[u8]) -> bool {
+    let Some(end) = line.iter().position(|byte| b",;\t\"".contains(byte)) else { return false };
+    let word = &line[1..end];
+    let is_capitals = !word.iter().any(|byte| byte.is_ascii_lowercase() || *byte == b' ');
+    is_capitals && word.first().is_some_and(|first| first.is_ascii_uppercase() || *first == b'#')
 }

@@ -1,0 +1,36 @@
+#!/bin/sh
+# Redraws the manual's plots, one for each publication: figures.sh FDLGEN FOLDER
+set -eu
+
+fdlgen=$1 folder=$2
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+# figure NAME EXAMPLE TITLE [SWEEP FLAGS]
+figure() {
+    name=$1 example=$2 title=$3
+    shift 3
+    "$fdlgen" sweep "examples/$example.toml" --source theory,hardware --title "$title" \
+        -o "$work/$name" "$@" >/dev/null
+    cp "$work/$name/sweep.svg" "$folder/$name.svg"
+    echo "$folder/$name.svg"
+}
+
+figure granularity single "Feed-forward: 20 lines, bursts of 20 slots" \
+    --set buffer.lines=20 --set buffer.max_size=20 --set traffic.size=20 \
+    --vary buffer.granularity=1:24 --vary traffic.load=0.6,0.7,0.8 --measure-every 3 --requests 3e5
+
+figure priority priority "PBSO: 16 ports, 15 positions, threshold 11" \
+    --vary traffic.load=0.7:1:0.02 --measure-every 3 --requests 2e6
+
+figure loops loops "Fibre loops: packets of 5 slots" \
+    --set buffer.size=5 --set buffer.loops=64 --plot mean-content \
+    --vary traffic.load=0.1:0.85:0.05 --measure-every 3 --requests 1e5
+
+figure shared-pool recirculating "Shared pool: 8 wavelengths, 4 lines, load 0.7" \
+    --set ports=4 --set traffic.arrivals=poisson --set buffer.links=1 --set buffer.lines=4 \
+    --set 'traffic.size={geometric=128}' --set buffer.max_size=2047 --set buffer.mean_delay=128 \
+    --vary buffer.spread=0:1:0.1 --vary buffer.max_circulations=1,3 --measure-every 5 --requests 1e5
+
+figure retrial retrial "Retrial: 3 wavelengths, 2 lines, class 0 may wait" \
+    --set ports=4 --set traffic.arrivals=poisson --vary traffic.load=0.2:1:0.05 --measure-every 4 --requests 3e4
