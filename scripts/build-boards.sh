@@ -9,11 +9,11 @@ while read -r board example flags; do
     "$fdlgen" build "examples/$example.toml" --board "$board" -o "$folder/$board" $flags
     echo
 done <<END
-icebreaker     loops         --mhz 36 --top selftest
-hx8k-breakout  edge16        --mhz 100 --top selftest
+icebreaker     loops         --mhz 30 --top selftest
+hx8k-breakout  edge16        --mhz 72 --top selftest
 ulx3s-25f      void_filling  --mhz 75
 ulx3s-45f      retrial       --mhz 50 --top selftest
 ulx3s-85f      edge16        --mhz 125
 tang-nano-9k   single        --mhz 81
-tang-nano-20k  loops         --mhz 81 --top selftest
+tang-nano-20k  loops         --mhz 54 --top selftest
 END

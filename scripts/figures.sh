@@ -27,10 +27,10 @@ figure loops loops "Fibre loops: packets of 5 slots" \
     --set buffer.size=5 --set buffer.loops=64 --plot mean-content \
     --vary traffic.load=0.1:0.85:0.05 --measure-every 3 --requests 1e5
 
-figure shared-pool recirculating "Shared pool: 8 wavelengths, 4 lines, load 0.7" \
+figure shared-pool recirculating "Shared pool: 8 wavelengths, 4 lines, mean size 128" \
     --set ports=4 --set traffic.arrivals=poisson --set buffer.links=1 --set buffer.lines=4 \
-    --set 'traffic.size={geometric=128}' --set buffer.max_size=2047 --set buffer.mean_delay=128 \
-    --vary buffer.spread=0:1:0.1 --vary buffer.max_circulations=1,3 --measure-every 5 --requests 1e5
+    --set 'traffic.size={geometric=128}' --set buffer.max_size=2047 --set buffer.max_circulations=3 \
+    --vary buffer.mean_delay=64,128,256,512,1024,2048 --requests 1e5
 
 figure retrial retrial "Retrial: 3 wavelengths, 2 lines, class 0 may wait" \
     --set ports=4 --set traffic.arrivals=poisson --vary traffic.load=0.2:1:0.05 --measure-every 4 --requests 3e4
