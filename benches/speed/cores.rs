@@ -86,10 +86,10 @@ pub(crate) fn measure(only: &str) {
             [tuned.cells(), vec![plain.cells().join(", "), gain, target.to_string()]].concat()
         });
     }
-    let mut table = Table::new("Priority ports, no classes, iCE40 HX8K", &columns[..3], only);
-    for ports in [64, 128] {
+    let mut table = Table::new("Priority, no classes", &columns[..3], only);
+    for (ports, part, title) in [(64, ICE40, "iCE40 HX8K"), (128, ECP5, "ECP5 25k, speed 8")] {
         let design = format!("{NO_CLASSES} ports={ports}");
-        table.row(&ports.to_string(), || Figures::of(&design, ICE40).cells());
+        table.row(&format!("{ports} ports, {title}"), || Figures::of(&design, part).cells());
     }
     let mut table = Table::new("ECP5 25k, speed 8", &["MHz", "LUTs", "Latency", "Target"], only);
     for [name, design, target] in ON_ECP5 {
