@@ -112,7 +112,8 @@ mod tests {
             ("hx8k-breakout", 100.0, 100.5),
             ("ulx3s-25f", 125.0, 125.0),
             ("tang-nano-9k", 81.0, 81.0),
-            ("icebreaker", 900.0, 264.0),
+            // 12 × 45 ÷ 2: the next step is beyond the 275 MHz that the PLL may give.
+            ("icebreaker", 900.0, 270.0),
         ] {
             assert_eq!(
                 Pll::nearest(&Board::find(board.as_ref()).unwrap(), wanted).unwrap().mhz,
