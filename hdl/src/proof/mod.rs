@@ -173,10 +173,14 @@ pub struct Relation {
     pub taps: Vec<Tap>,
     /// The bits of `holds`. A solver does better with many small claims than with one large one.
     pub claims: usize,
+    /// It has a clock too, and keeps a record of its own.
+    pub is_clocked: bool,
 }
 
 /// A block that can be a [`Relation`].
 pub(crate) trait Relates: Block + 'static {
+    const IS_CLOCKED: bool = false;
+
     fn claims(&self) -> usize;
 }
 
@@ -187,11 +191,9 @@ impl Invariants {
         self
     }
 
-    pub(crate) fn related(self, mut block: impl Relates, taps: Vec<Tap>) -> Self {
+    pub(crate) fn related<R: Relates>(self, mut block: R, taps: Vec<Tap>) -> Self {
         block.connect_all();
-        Self {
-            relation: Some(Relation { claims: block.claims(), block: Box::new(block), taps }),
-            ..self
-        }
+        let (claims, is_clocked) = (block.claims(), R::IS_CLOCKED);
+        Self { relation: Some(Relation { block: Box::new(block), taps, claims, is_clocked }), ..self }
     }
 }

@@ -195,20 +195,14 @@ impl Harness<'_> {
         for (tap, low) in mirrors.iter().filter(|mirror| mirror.0.width > 0) {
             terms.push(format!("{} == record[{low} +: {}]", tapped(body, tap), tap.width));
         }
-        if let Some(Relation { block, taps, claims }) = relation {
+        if let Some(Relation { block, taps, claims, is_clocked }) = relation {
             let (module, holds) =
                 (format!("{}_relation", subject.name), format!("{}_related", subject.name));
             let taps = taps.iter().filter(has_bits).rev().map(|tap| tapped(body, tap)).join(", ");
-            body.modules += &verilog_of(&module, false, &**block)?;
+            body.modules += &verilog_of(&module, self.design.clock_enable(), &**block)?;
             body.wire(&holds, *claims);
-            body.instance(
-                &module,
-                [
-                    pair("record", "record"),
-                    pair("taps", &format!("{{{taps}}}")),
-                    pair("holds", &holds),
-                ],
-            );
+            let ports = [pair("record", "record"), pair("taps", &format!("{{{taps}}}")), pair("holds", &holds)];
+            body.instance(&module, self.control().filter(|_| *is_clocked).chain(ports));
             terms.extend((0..*claims).map(|bit| format!("{holds}[{bit}]")));
         }
         Ok(shared.iter().filter(has_bits).map(|tap| tapped(body, tap)).collect())
