@@ -1,15 +1,23 @@
 //! `make mutation`: the share of planted faults that a default `verify` run catches.
-//! An argument keeps only the kinds that have it in their name.
+//! An argument keeps only the cores that have it in their name, and `SEED` picks other faults.
 
 use std::{path::Path, time::Duration};
 
 use fdlgen::Design;
+use fdlgen_verify::{Detection, Fault, plant_faults};
+use indicatif::ProgressBar;
 
 const FAULTS: usize = 200;
+const TIME_TO_PROVE: Duration = Duration::from_secs(20);
 
 /// A name, an example and its settings.
-const DESIGNS: [(&str, &str, &str); 4] = [
-    ("Feed-forward", "edge16", "buffer.wavelengths=4"),
+const DESIGNS: [(&str, &str, &str); 5] = [
+    ("Horizon", "edge16", "buffer.wavelengths=4"),
+    (
+        "Void filling",
+        "void_filling",
+        "buffer.wavelengths=2 buffer.lines=4 buffer.granularity=4 buffer.max_size=8 traffic.size={uniform=[1,8]}",
+    ),
     ("Priority", "priority", "ports=4 buffer.positions=7 buffer.thresholds=[4]"),
     ("Loop", "loops", "buffer.loops=4 buffer.size=6 buffer.max_circulations=3"),
     (
@@ -19,26 +27,32 @@ const DESIGNS: [(&str, &str, &str); 4] = [
     ),
 ];
 
+fn survives(fault: &Fault) -> bool {
+    !matches!(fault.detection, Detection::Caught | Detection::Equivalent)
+}
+
 fn main() {
     let only = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
-    println!(
-        "| Kind | Planted | Caught | Proved equivalent | Survived | Score |\n|---|---|---|---|---|---|"
-    );
-    let mut survivors = Vec::new();
-    for (kind, example, settings) in DESIGNS.into_iter().filter(|design| design.0.contains(&only)) {
+    let seed = std::env::var("SEED").map_or(1, |seed| seed.parse().expect("SEED is a number"));
+    println!("| Core | Planted | Caught | Proved equivalent | Survived | Score |");
+    println!("|---|---|---|---|---|---|");
+    for (name, example, settings) in DESIGNS.into_iter().filter(|design| design.0.contains(&only)) {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("examples/{example}.toml"));
         let design = Design::load(path, &settings.split(' ').collect::<Vec<_>>()).unwrap();
-        let score =
-            fdlgen_verify::mutation_score(&design, FAULTS, 1, Duration::from_secs(10)).unwrap();
-        let share = 100.0 * score.caught as f64 / (score.planted - score.equivalent) as f64;
-        println!(
-            "| {kind} | {} | {} | {} | {} | {share:.1}% |",
-            score.planted,
-            score.caught,
-            score.equivalent,
-            score.survivors.len()
-        );
-        survivors.extend(score.survivors.into_iter().map(|fault| format!("{kind}: {fault}")));
+        let progress = ProgressBar::new(FAULTS as u64);
+        let report = |fault: &Fault| {
+            progress.inc(1);
+            if survives(fault) {
+                progress.suspend(|| eprintln!("{name}, {:?}: {}", fault.detection, fault.command));
+            }
+        };
+        let faults = plant_faults(&design, FAULTS, seed, TIME_TO_PROVE, &report).unwrap();
+        progress.finish_and_clear();
+        let count = |detection| faults.iter().filter(|fault| fault.detection == detection).count();
+        let (planted, caught) = (faults.len(), count(Detection::Caught));
+        let (equivalent, survived) =
+            (count(Detection::Equivalent), faults.iter().filter(|fault| survives(fault)).count());
+        let score = 100.0 * caught as f64 / (caught + survived) as f64;
+        println!("| {name} | {planted} | {caught} | {equivalent} | {survived} | {score:.1}% |");
     }
-    println!("\n{}", survivors.join("\n"));
 }

@@ -20,7 +20,7 @@ mod waveform;
 pub use coverage::{Coverage, Point};
 pub use lockstep::{Plan, Sinks, Verification, verify};
 pub use mismatch::Mismatch;
-pub use mutation::{MutationScore, mutation_score};
+pub use mutation::{Detection, Fault, plant_faults};
 pub use proof::{Cover, Proof, Property, Verdict, prove};
 pub use shrink::shrink;
 pub use simulator::{Dut, EngineKind, Simulator};

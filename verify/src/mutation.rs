@@ -8,29 +8,45 @@ use fdlgen_spec::{Design, Direction, Field};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::{Dut, EngineKind, Plan, Simulator, Sinks, proof::are_equivalent, verify};
+use crate::{
+    Dut, EngineKind, Plan, Simulator, Sinks,
+    proof::{Likeness, compare},
+    verify,
+};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct MutationScore {
-    pub planted: usize,
-    pub caught: usize,
+pub struct Fault {
+    /// The Yosys command that plants it.
+    pub command: String,
+    pub detection: Detection,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detection {
+    Caught,
     /// Proved to change nothing at the ports.
-    pub equivalent: usize,
-    /// Neither caught nor proved equivalent, each as the Yosys command that plants it.
-    pub survivors: Vec<String>,
+    Equivalent,
+    /// Not caught, though some inputs show it within this many cycles.
+    Missed {
+        cycles: u32,
+    },
+    /// Not caught, and not settled in time.
+    Undecided,
 }
 
 /// The width of the number that says which fault is active; 0 is none.
 const SELECT_BITS: u32 = 16;
 
-/// Plants `count` faults with Yosys's `mutate`. `limit` is for each proof of equivalence.
-pub fn mutation_score(
+/// Plants `count` faults with Yosys's `mutate`, and runs the default `verify` on each. `limit` is
+/// for each proof of equivalence. `settled` is told each fault as it is done.
+pub fn plant_faults(
     design: &Design,
     count: usize,
     seed: u32,
     limit: Duration,
-) -> Result<MutationScore> {
+    settled: &(dyn Fn(&Fault) + Sync),
+) -> Result<Vec<Fault>> {
     let (core, folder, yosys) =
         (Dut::from(fdlgen_gen::generate(design)?), Scratch::new()?, Tool::Yosys.find()?);
     let run = |script: String, log: &str| {
@@ -99,28 +115,22 @@ pub fn mutation_score(
         return Err(Error::broken("yosys", "the core fails with no fault planted"));
     }
     let unmutated = planted(String::new(), "none")?;
-    let judge = |(index, fault): (usize, &String)| {
-        let caught = is_caught(index + 1)?;
-        Ok((
-            caught,
-            !caught
-                && are_equivalent(
-                    design,
-                    [&unmutated, &planted(fault.clone(), &format!("fault{index}"))?],
-                    limit,
-                )?,
-        ))
+    let judge = |(index, command): (usize, String)| {
+        let detection = if is_caught(index + 1)? {
+            Detection::Caught
+        } else {
+            let mutant = planted(command.clone(), &format!("fault{index}"))?;
+            match compare(design, [&unmutated, &mutant], limit)? {
+                Likeness::Equivalent => Detection::Equivalent,
+                Likeness::Different { cycles } => Detection::Missed { cycles },
+                Likeness::Undecided => Detection::Undecided,
+            }
+        };
+        let fault = Fault { command, detection };
+        settled(&fault);
+        Ok(fault)
     };
-    let mut score = MutationScore { planted: faults.len(), ..MutationScore::default() };
-    for (fault, (caught, equivalent)) in faults
-        .iter()
-        .zip(faults.par_iter().enumerate().with_max_len(1).map(judge).collect::<Result<Vec<_>>>()?)
-    {
-        score.caught += usize::from(caught);
-        score.equivalent += usize::from(equivalent);
-        score.survivors.extend((!caught && !equivalent).then(|| fault.clone()));
-    }
-    Ok(score)
+    faults.into_par_iter().enumerate().with_max_len(1).map(judge).collect()
 }
 
 /// All faults are compiled into one simulator. This wrapper has the core's ports, and takes the

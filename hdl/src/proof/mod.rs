@@ -194,6 +194,9 @@ impl Invariants {
     pub(crate) fn related<R: Relates>(self, mut block: R, taps: Vec<Tap>) -> Self {
         block.connect_all();
         let (claims, is_clocked) = (block.claims(), R::IS_CLOCKED);
-        Self { relation: Some(Relation { block: Box::new(block), taps, claims, is_clocked }), ..self }
+        Self {
+            relation: Some(Relation { block: Box::new(block), taps, claims, is_clocked }),
+            ..self
+        }
     }
 }

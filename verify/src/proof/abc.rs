@@ -84,9 +84,10 @@ impl<'a> Abc<'a> {
         self.ask(circuit, "pdr -T {}", limit)
     }
 
-    /// Merges equal signals first, which settles most comparisons of near-identical circuits.
-    pub(super) fn compare(&self, circuit: &str, limit: Duration) -> Result<Answer> {
-        self.ask(circuit, "scorr -F 2; pdr -T {}", limit)
+    /// First merges the signals that an induction of `depth` frames shows to be equal, which
+    /// settles most comparisons of near-identical circuits.
+    pub(super) fn compare(&self, circuit: &str, depth: u32, limit: Duration) -> Result<Answer> {
+        self.ask(circuit, &format!("scorr -F {depth}; pdr -T {{}}"), limit)
     }
 
     /// Looks at one frame only: `Holds` is said of that frame.

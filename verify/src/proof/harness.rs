@@ -201,7 +201,11 @@ impl Harness<'_> {
             let taps = taps.iter().filter(has_bits).rev().map(|tap| tapped(body, tap)).join(", ");
             body.modules += &verilog_of(&module, self.design.clock_enable(), &**block)?;
             body.wire(&holds, *claims);
-            let ports = [pair("record", "record"), pair("taps", &format!("{{{taps}}}")), pair("holds", &holds)];
+            let ports = [
+                pair("record", "record"),
+                pair("taps", &format!("{{{taps}}}")),
+                pair("holds", &holds),
+            ];
             body.instance(&module, self.control().filter(|_| *is_clocked).chain(ports));
             terms.extend((0..*claims).map(|bit| format!("{holds}[{bit}]")));
         }

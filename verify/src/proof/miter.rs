@@ -13,9 +13,18 @@ use super::{
 };
 use crate::Dut;
 
-/// True only if that is proved, with all registers starting low and again with all starting
-/// high, and with a reset allowed at any time.
-pub(crate) fn are_equivalent(design: &Design, cores: [&Dut; 2], limit: Duration) -> Result<bool> {
+pub(crate) enum Likeness {
+    Equivalent,
+    /// Some inputs tell them apart within this many cycles of power-up.
+    Different {
+        cycles: u32,
+    },
+    Undecided,
+}
+
+/// Compares them with all registers starting low and again with all starting high, and with a reset
+/// allowed at any time. `limit` is for each of the two.
+pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Result<Likeness> {
     let (folder, interface, reset) = (Scratch::new()?, design.interface(), cores[0].reset_cycles);
     let (mut script, mut instances) = (String::new(), String::new());
     for (name, core) in ["a", "b"].into_iter().zip(cores) {
@@ -53,9 +62,23 @@ pub(crate) fn are_equivalent(design: &Design, cores: [&Dut; 2], limit: Duration)
                 "{script}setundef -init {power_up}; {TO_GATES}; write_aiger -zinit circuit.aig"
             ),
         )?;
-        if abc.compare("read circuit.aig; strash", limit)? != Answer::Holds {
-            return Ok(false);
+        match settle(&abc, limit)? {
+            Answer::Holds => {}
+            Answer::Fails { frame, .. } => return Ok(Likeness::Different { cycles: frame + 1 }),
+            Answer::SafeFor { .. } | Answer::Undecided => return Ok(Likeness::Undecided),
         }
     }
-    Ok(true)
+    Ok(Likeness::Equivalent)
+}
+
+/// A fault may upset a register for as long as a burst lasts and still never show, so the induction
+/// gets deeper each time.
+fn settle(abc: &Abc, limit: Duration) -> Result<Answer> {
+    for (depth, share) in [(2, 0.1), (8, 0.2), (32, 0.7)] {
+        let answer = abc.compare("read circuit.aig; strash", depth, limit.mul_f64(share))?;
+        if matches!(answer, Answer::Holds | Answer::Fails { .. }) {
+            return Ok(answer);
+        }
+    }
+    Ok(Answer::Undecided)
 }

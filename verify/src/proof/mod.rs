@@ -14,7 +14,7 @@ use fdlgen_spec::Design;
 use itertools::Itertools;
 use serde::Serialize;
 
-pub(crate) use self::miter::are_equivalent;
+pub(crate) use self::miter::{Likeness, compare};
 use self::{
     abc::{Abc, Answer},
     circuit::Circuit,

@@ -56,7 +56,7 @@ impl WavelengthTracker {
     const TO_GRANT: usize = HorizonEnd::LATENCY + 2;
     pub(super) const LATENCY: usize = Self::TO_GRANT + 2;
 
-    /// The candidates, the slot counter and each end, when the wavelength is the core's output.
+    /// The candidates, the slot counter, the earliest end and each wavelength's.
     pub(super) fn taps(&self) -> Vec<Tap> {
         let candidates = Tap::new(
             "scheduler.tracker.candidates",
@@ -64,7 +64,16 @@ impl WavelengthTracker {
             Self::LATENCY - Self::TO_GRANT,
         );
         let now = Tap::new("scheduler.tracker.now", &self.now, Self::LATENCY);
-        [vec![candidates, now], Tap::each("scheduler.tracker.ends{}", self.ends.iter(), 1)].concat()
+        let earliest = Tap::new(
+            "scheduler.tracker.earliest.total",
+            &self.earliest.total,
+            Self::LATENCY - HorizonEnd::LATENCY,
+        );
+        [
+            vec![candidates, now, earliest],
+            Tap::each("scheduler.tracker.ends{}", self.ends.iter(), 1),
+        ]
+        .concat()
     }
 
     pub(super) fn new(plan: &Plan, coding: Coding) -> Self {

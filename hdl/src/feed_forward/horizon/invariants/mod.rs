@@ -69,7 +69,7 @@ impl HorizonDecoder {
             about: About::of::<Self>(),
             code: Input::word(coding.width()),
             horizon: Output::word(coding.width()),
- rank: Output::word(coding.width()),
+            rank: Output::word(coding.width()),
             is_sound: Output::bit(),
             phase: Local::word(coding.phase_width),
             total: Local::word(coding.width() + 1),

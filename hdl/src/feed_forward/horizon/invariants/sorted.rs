@@ -12,7 +12,7 @@ pub(crate) struct ListHoldsHorizons {
     about: About,
     clock: Input<Clock>,
     record: Vec<Input>,
-    /// {each end, now, candidates, newest inverted, the list, newest}
+    /// {each end, earliest end, now, candidates, newest inverted, the list, newest}
     taps: Input,
     /// For each place: in order, has one owner, holds its horizon. Then for each wavelength: is
     /// not below the smallest, has its end, is a candidate.
@@ -24,6 +24,7 @@ pub(crate) struct ListHoldsHorizons {
     smallest: Local,
     is_smallest: Local<bool>,
     now: Local,
+    earliest: Local,
     end: Local,
     expected_end: Local,
     count: Param,
@@ -42,14 +43,15 @@ impl ListHoldsHorizons {
             about: About::of::<Self>(),
             clock: Input::clock(),
             record: Input::words(count, record_stride(plan)),
-            taps: Input::word(candidates_at + count + (count + 1) * time),
-            holds: Output::bits(6 * count),
+            taps: Input::word(candidates_at + count + (count + 2) * time),
+            holds: Output::bits(7 * count),
             place: vec![HorizonDecoder::new(coding); count],
             owners: PlaceOwners::new(count, coding.width()),
             inverted: Local::word(coding.width()),
             smallest: Local::word(coding.width()),
             is_smallest: Local::bit(),
             now: Local::word(time),
+            earliest: Local::word(time),
             end: Local::word(time),
             expected_end: Local::word(time),
             count: Param(count),
@@ -76,7 +78,8 @@ impl Logic for ListHoldsHorizons {
         clock!(self, clock, owners);
         self.inverted.next = self.taps.val() >> (self.candidates_at.val() - self.code_width.val());
         self.owners.candidates.next = self.taps.val() >> self.candidates_at.val();
-        self.now.next = self.taps.val() >> self.now_at.val();
+        self.now.next = (self.taps.val() >> self.now_at.val()) + self.last_phase.val();
+        self.earliest.next = self.taps.val() >> (self.now_at.val() + self.time_width.val());
         for k in 0..self.place.len() {
             self.place[k].code.next = self.taps.val() >> (k * self.code_width.val());
             self.owners.rank[k].next = self.place[k].rank.val();
@@ -102,12 +105,14 @@ impl Logic for ListHoldsHorizons {
         for w in 0..self.place.len() {
             self.is_smallest.next = self.record[w].val() == self.smallest.val();
             self.end.next =
-                self.taps.val() >> (self.now_at.val() + (w + 1) * self.time_width.val());
-            self.expected_end.next = self.now.val() + self.last_phase.val() + self.record[w].val();
+                self.taps.val() >> (self.now_at.val() + (w + 2) * self.time_width.val());
+            self.expected_end.next = self.now.val() + self.record[w].val();
             self.holds[3 * self.count.val() + w].next = self.smallest.val() <= self.record[w].val();
             self.holds[4 * self.count.val() + w].next =
                 self.is_smallest.val() | (self.end.val() == self.expected_end.val());
             self.holds[5 * self.count.val() + w].next =
+                (self.expected_end.val() == self.earliest.val()) == self.is_smallest.val();
+            self.holds[6 * self.count.val() + w].next =
                 self.owners.candidates.val().get_bit(w) == self.is_smallest.val();
         }
     }
