@@ -68,7 +68,6 @@ impl Logic for SortedScheduler {
         self.valid_q.d.next = self.pins.valid[0].val();
         self.horizons.valid.next = self.valid_q.q.val();
         self.horizons.occupancy.next = self.encoder.occupancy.val();
-        self.tracker.accepted.next = self.horizons.accepted.val();
         self.tracker.smallest.next = self.horizons.smallest.val();
         self.tracker.written.next = self.horizons.written.val();
         self.accept_q.d.next = self.horizons.accepted.val();

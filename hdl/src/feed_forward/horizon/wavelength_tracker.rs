@@ -12,15 +12,16 @@ use crate::{
 /// back and never skips one, so a wavelength becomes a candidate when the two are equal, and stays
 /// one until it is granted. The comparisons run two cycles ahead of the grants, so the last three
 /// grants are compared on their own.
+///
+/// A slot without a booking grants a wavelength too, and leaves its end as it was. The last
+/// wavelength needs no record: it is granted when no other is a candidate.
 #[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
 pub(super) struct WavelengthTracker {
     about: About,
     pub clock: Input<Clock>,
-    /// A request was accepted.
-    pub accepted: Input<bool>,
-    /// The smallest horizon that it saw.
+    /// A slot's smallest horizon.
     pub smallest: Input,
-    /// The horizon that it left, one slot later.
+    /// What that horizon has become one slot later.
     pub written: Input,
     pub wavelength: Output,
     /// The slot, modulo a power of two that no horizon reaches.
@@ -33,7 +34,6 @@ pub(super) struct WavelengthTracker {
     next_end: Register,
     this_end: Register,
     last_end: Register,
-    granting: Register<bool>,
     this_is_earliest: Register<bool>,
     last_is_earliest: Register<bool>,
     older_is_earliest: Register<bool>,
@@ -49,6 +49,7 @@ pub(super) struct WavelengthTracker {
     joining: Local,
     grant_index: OneHotEncoder,
     wavelength_q: Register,
+    last_wavelength: Constant,
 }
 
 impl WavelengthTracker {
@@ -56,7 +57,7 @@ impl WavelengthTracker {
     const TO_GRANT: usize = HorizonEnd::LATENCY + 2;
     pub(super) const LATENCY: usize = Self::TO_GRANT + 2;
 
-    /// The candidates, the slot counter, the earliest end and each wavelength's.
+    /// The candidates, the slot counter, the earliest end and each tracked wavelength's.
     pub(super) fn taps(&self) -> Vec<Tap> {
         let candidates = Tap::new(
             "scheduler.tracker.candidates",
@@ -78,11 +79,10 @@ impl WavelengthTracker {
 
     pub(super) fn new(plan: &Plan, coding: Coding) -> Self {
         let (count, time_width) = (plan.wavelengths, width_of(plan.reach()));
-        let time = Register::word(time_width);
+        let (time, tracked) = (Register::word(time_width), count - 1);
         Self {
             about: About::of::<Self>(),
             clock: Input::clock(),
-            accepted: Input::bit(),
             smallest: Input::word(coding.width()),
             written: Input::word(coding.width()),
             wavelength: Output::word(width_of(count - 1)),
@@ -93,20 +93,20 @@ impl WavelengthTracker {
             next_end: time.clone(),
             this_end: time.clone(),
             last_end: time.clone(),
-            granting: Register::flag(Self::TO_GRANT),
             this_is_earliest: Register::bit(),
             last_is_earliest: Register::bit(),
             older_is_earliest: Register::bit(),
-            ends: vec![time.reset_to(0); count],
-            is_earliest: vec![Register::bit(); count],
-            candidates: Register::word(count).reset_to(Word::ones(count)),
+            ends: vec![time.reset_to(0); tracked],
+            is_earliest: vec![Register::bit(); tracked],
+            candidates: Register::word(tracked).reset_to(Word::ones(tracked)),
             lowest: FirstOne::new(count),
-            grant: Local::word(count),
+            grant: Local::word(tracked),
             last_grant: Register::word(count),
-            older_grant: Register::word(count),
-            joining: Local::word(count),
+            older_grant: Register::word(tracked),
+            joining: Local::word(tracked),
             grant_index: OneHotEncoder::new(count),
             wavelength_q: Register::word(width_of(count - 1)),
+            last_wavelength: Constant(Word::from_fn(count, |w| w == tracked)),
         }
     }
 }
@@ -116,7 +116,7 @@ impl Logic for WavelengthTracker {
     fn update(&mut self) {
         clock!(self, clock, now, now_before, earliest, booking, next_end, this_end, last_end);
         clock!(self, clock, this_is_earliest, last_is_earliest, older_is_earliest);
-        clock!(self, clock, granting, candidates, last_grant, older_grant, wavelength_q);
+        clock!(self, clock, candidates, last_grant, older_grant, wavelength_q);
         self.now.d.next = self.now.q.val() + 1;
         self.now_before.d.next = self.now.q.val();
         self.earliest.horizon.next = self.smallest.val();
@@ -130,10 +130,9 @@ impl Logic for WavelengthTracker {
         self.last_is_earliest.d.next = self.this_end.q.val() == self.earliest.slot.val();
         self.older_is_earliest.d.next = self.last_end.q.val() == self.earliest.slot.val();
 
-        self.granting.d.next = self.accepted.val();
-        self.lowest.candidates.next = self.candidates.q.val();
-        self.grant.next = self.lowest.first.val() & self.granting.q.val();
-        self.last_grant.d.next = self.grant.val();
+        self.lowest.candidates.next = self.candidates.q.val() | self.last_wavelength.val();
+        self.grant.next = self.lowest.first.val();
+        self.last_grant.d.next = self.lowest.first.val();
         self.older_grant.d.next = self.last_grant.q.val();
         self.joining.next = 0.into();
         for w in 0..self.ends.len() {

@@ -14,8 +14,9 @@ pub(crate) struct ListHoldsHorizons {
     record: Vec<Input>,
     /// {each end, earliest end, now, candidates, newest inverted, the list, newest}
     taps: Input,
-    /// For each place: in order, has one owner, holds its horizon. Then for each wavelength: is
-    /// not below the smallest, has its end, is a candidate.
+    /// The places are in order, have one owner each, and hold their owners' horizons; no horizon is
+    /// below the smallest. Then three for each tracked wavelength: its end is right, is the earliest
+    /// just if its horizon is the smallest, and just then it is a candidate.
     holds: Vec<Output<bool>>,
     /// The newest, then the list.
     place: Vec<HorizonDecoder>,
@@ -23,11 +24,13 @@ pub(crate) struct ListHoldsHorizons {
     inverted: Local,
     smallest: Local,
     is_smallest: Local<bool>,
-    now: Local,
+    /// The end of a horizon of zero.
+    origin: Local,
     earliest: Local,
     end: Local,
     expected_end: Local,
     count: Param,
+    tracked: Param,
     code_width: Param,
     candidates_at: Param,
     now_at: Param,
@@ -38,26 +41,27 @@ pub(crate) struct ListHoldsHorizons {
 impl ListHoldsHorizons {
     pub(crate) fn new(plan: &Plan) -> Self {
         let (coding, count, time) = (Coding::new(plan), plan.wavelengths, width_of(plan.reach()));
-        let candidates_at = (count + 1) * coding.width();
+        let (candidates_at, tracked) = ((count + 1) * coding.width(), count - 1);
         Self {
             about: About::of::<Self>(),
             clock: Input::clock(),
             record: Input::words(count, record_stride(plan)),
-            taps: Input::word(candidates_at + count + (count + 2) * time),
-            holds: Output::bits(7 * count),
+            taps: Input::word(candidates_at + tracked + (tracked + 2) * time),
+            holds: Output::bits(4 * count + 3 * tracked),
             place: vec![HorizonDecoder::new(coding); count],
             owners: PlaceOwners::new(count, coding.width()),
             inverted: Local::word(coding.width()),
             smallest: Local::word(coding.width()),
             is_smallest: Local::bit(),
-            now: Local::word(time),
+            origin: Local::word(time),
             earliest: Local::word(time),
             end: Local::word(time),
             expected_end: Local::word(time),
             count: Param(count),
+            tracked: Param(tracked),
             code_width: Param(coding.width()),
             candidates_at: Param(candidates_at),
-            now_at: Param(candidates_at + count),
+            now_at: Param(candidates_at + tracked),
             time_width: Param(time),
             last_phase: Param(coding.step - 1),
         }
@@ -77,8 +81,9 @@ impl Logic for ListHoldsHorizons {
     fn update(&mut self) {
         clock!(self, clock, owners);
         self.inverted.next = self.taps.val() >> (self.candidates_at.val() - self.code_width.val());
-        self.owners.candidates.next = self.taps.val() >> self.candidates_at.val();
-        self.now.next = (self.taps.val() >> self.now_at.val()) + self.last_phase.val();
+        self.owners.candidates.next =
+            (self.taps.val() >> self.candidates_at.val()).replace_bit(self.tracked.val(), true);
+        self.origin.next = (self.taps.val() >> self.now_at.val()) + self.last_phase.val();
         self.earliest.next = self.taps.val() >> (self.now_at.val() + self.time_width.val());
         for k in 0..self.place.len() {
             self.place[k].code.next = self.taps.val() >> (k * self.code_width.val());
@@ -103,16 +108,18 @@ impl Logic for ListHoldsHorizons {
             self.smallest.next = self.place[0].horizon.val();
         }
         for w in 0..self.place.len() {
+            self.holds[3 * self.count.val() + w].next = self.smallest.val() <= self.record[w].val();
+        }
+        for w in 0..self.tracked.val() {
             self.is_smallest.next = self.record[w].val() == self.smallest.val();
             self.end.next =
                 self.taps.val() >> (self.now_at.val() + (w + 2) * self.time_width.val());
-            self.expected_end.next = self.now.val() + self.record[w].val();
-            self.holds[3 * self.count.val() + w].next = self.smallest.val() <= self.record[w].val();
-            self.holds[4 * self.count.val() + w].next =
+            self.expected_end.next = self.origin.val() + self.record[w].val();
+            self.holds[4 * self.count.val() + 3 * w].next =
                 self.is_smallest.val() | (self.end.val() == self.expected_end.val());
-            self.holds[5 * self.count.val() + w].next =
+            self.holds[4 * self.count.val() + 3 * w + 1].next =
                 (self.expected_end.val() == self.earliest.val()) == self.is_smallest.val();
-            self.holds[6 * self.count.val() + w].next =
+            self.holds[4 * self.count.val() + 3 * w + 2].next =
                 self.owners.candidates.val().get_bit(w) == self.is_smallest.val();
         }
     }
