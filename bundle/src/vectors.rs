@@ -28,12 +28,9 @@ pub(crate) fn of(
     let quiet = vec![0; interface.frame_words(Direction::Output)];
     let mut pipeline = VecDeque::from(vec![quiet; latency as usize]);
     let vector = |slot| {
-        let (arrivals, mut inputs) =
-            (requests(slot), vec![0; interface.frame_words(Direction::Input)]);
-        interface.write(&mut inputs, Field::Enable, 0, 1);
-        arrivals.iter().for_each(|arrival| {
-            interface.write_request(&mut inputs, arrival.port, &arrival.request)
-        });
+        let arrivals = requests(slot);
+        let inputs =
+            interface.slot_frame(arrivals.iter().map(|arrival| (arrival.port, arrival.request)));
         pipeline.push_back(predictor.step(&arrivals).into());
         let outputs = pipeline.pop_front().unwrap_or_default();
         Vector { inputs, counts: meaningful(design, &outputs), outputs }

@@ -6,7 +6,7 @@
 use fdlgen_flow::Result;
 use fdlgen_model::{Predictor, Progress, Workload};
 use fdlgen_spec::{
-    Arrival, Bus, Direction,
+    Arrival, Bus,
     selftest::{DEPTH, Operation, STAMP_BITS},
 };
 use itertools::{EitherOrBoth, Itertools};
@@ -87,10 +87,8 @@ impl Tester<'_> {
         let bus = Bus::requests(interface);
         let mut commands: Vec<Command> = Vec::new();
         for (address, &arrivals) in (0..).zip(slots.iter().chain([&&[][..]])) {
-            let mut frame = vec![0; interface.frame_words(Direction::Input)];
-            arrivals.iter().for_each(|arrival| {
-                interface.write_request(&mut frame, arrival.port, &arrival.request)
-            });
+            let frame = interface
+                .slot_frame(arrivals.iter().map(|arrival| (arrival.port, arrival.request)));
             let mut below = arrivals.first().map_or(NEVER, |arrival| arrival.slot) as u32;
             let words = bus.pack(&frame).into_iter().chain([0]).map(|word| {
                 word << STAMP_BITS | std::mem::replace(&mut below, word >> (32 - STAMP_BITS))

@@ -1,6 +1,6 @@
 //! Requests into input frames, and steering out of output frames.
 
-use crate::{Exit, Field, Interface, Port, Request, Route, Steering};
+use crate::{Direction, Exit, Field, Interface, Port, Request, Route, Steering};
 
 impl Port {
     /// This port's words in `frame`.
@@ -88,6 +88,16 @@ impl Interface {
         self.write(frame, Field::ReqLink, port, request.link);
         self.write(frame, Field::ReqWavelength, port, request.wavelength);
         self.write(frame, Field::ReqInput, port, request.input);
+    }
+
+    /// The inputs of an ordinary slot, with a request on each of these ports.
+    pub fn slot_frame(&self, requests: impl IntoIterator<Item = (u32, Request)>) -> Vec<u32> {
+        let mut frame = vec![0; self.frame_words(Direction::Input)];
+        self.write(&mut frame, Field::Enable, 0, 1);
+        for (port, request) in requests {
+            self.write_request(&mut frame, port, &request);
+        }
+        frame
     }
 
     /// The request on `port`. Fields that have no port come from `implied`.

@@ -54,8 +54,6 @@ impl<'a> Bench<'a> {
     pub(crate) fn new(simulator: &Simulator<'a>) -> Result<Self, Error> {
         let (design, dut) = (simulator.design, simulator.dut);
         let interface = design.interface();
-        let mut idle_frame = vec![0; interface.frame_words(Direction::Input)];
-        interface.write(&mut idle_frame, Field::Enable, 0, 1);
         Ok(Self {
             design,
             interface,
@@ -64,7 +62,7 @@ impl<'a> Bench<'a> {
             waveform: None,
             latency: dut.latency,
             reset_cycles: dut.reset_cycles,
-            idle_frame,
+            idle_frame: interface.slot_frame([]),
             cycles: Vec::new(),
             inputs: Vec::new(),
             outputs: Outputs::default(),

@@ -3,6 +3,7 @@
 mod bench;
 mod checker;
 mod coverage;
+mod episode;
 mod foreign;
 mod gate_check;
 mod lockstep;

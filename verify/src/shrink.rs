@@ -4,11 +4,7 @@ use std::time::{Duration, Instant};
 
 use fdlgen_flow::Result;
 
-use crate::{
-    Plan, Simulator, Sinks, Stimulus,
-    stimulus::{frame_of, requests_in},
-    verify,
-};
+use crate::{Plan, Simulator, Sinks, Stimulus, stimulus::requests_in, verify};
 
 type Frames = Vec<Vec<u32>>;
 
@@ -61,8 +57,9 @@ impl Shrinker<'_> {
     }
 
     fn simplify(&mut self) -> Result<()> {
-        let design = self.simulator.design;
-        let cleaned = |frame: &mut Vec<u32>| *frame = frame_of(design, &requests_in(design, frame));
+        let (design, interface) = (self.simulator.design, self.simulator.design.interface());
+        let cleaned =
+            |frame: &mut Vec<u32>| *frame = interface.slot_frame(requests_in(design, frame));
         loop {
             let before = self.frames.clone();
             let mut span = self.frames.len().next_power_of_two();
@@ -70,8 +67,9 @@ impl Shrinker<'_> {
                 for start in (0..self.frames.len()).step_by(span).rev() {
                     let part = start..self.frames.len().min(start + span);
                     let _ = self.attempt(|frames| drop(frames.drain(part.clone())))?
-                        || self
-                            .attempt(|frames| frames[part.clone()].fill(frame_of(design, &[])))?
+                        || self.attempt(|frames| {
+                            frames[part.clone()].fill(interface.slot_frame([]))
+                        })?
                         || self.attempt(|frames| frames[part].iter_mut().for_each(cleaned))?;
                 }
                 span /= 2;
@@ -81,7 +79,7 @@ impl Shrinker<'_> {
                     self.attempt(|frames| {
                         let mut requests = requests_in(design, &frames[cycle]);
                         requests.remove(index);
-                        frames[cycle] = frame_of(design, &requests);
+                        frames[cycle] = interface.slot_frame(requests);
                     })?;
                 }
             }

@@ -18,15 +18,6 @@ fn inputs(design: &Design) -> Vec<&Port> {
     design.interface().data_ports(Direction::Input).collect()
 }
 
-/// The frame of an ordinary slot with these requests.
-pub(crate) fn frame_of(design: &Design, requests: &[(u32, Request)]) -> Vec<u32> {
-    let interface = design.interface();
-    let mut frame = vec![0; interface.frame_words(Direction::Input)];
-    interface.write(&mut frame, Field::Enable, 0, 1);
-    requests.iter().for_each(|(port, request)| interface.write_request(&mut frame, *port, request));
-    frame
-}
-
 pub(crate) fn requests_in(design: &Design, frame: &[u32]) -> Vec<(u32, Request)> {
     let (interface, mut requests) = (design.interface(), Vec::new());
     interface.each_high(frame, Field::ReqValid, |port| {
@@ -44,7 +35,7 @@ impl Stimulus {
     pub fn to_csv(&self, design: &Design) -> String {
         let slots = self.frames.iter().map(|frame| requests_in(design, frame)).collect_vec();
         let is_ordinary = |(frame, requests): (&Vec<u32>, &Vec<(u32, Request)>)| {
-            *frame == frame_of(design, requests)
+            *frame == design.interface().slot_frame(requests.iter().copied())
                 && requests.iter().all(|(_, request)| design.shape().admits(request))
         };
         if self.frames.iter().zip(&slots).all(is_ordinary)
@@ -119,7 +110,7 @@ impl Stimulus {
 }
 
 fn parse_frame(design: &Design, ports: &[&Port], row: &str) -> Option<Vec<u32>> {
-    let (mut frame, cells) = (frame_of(design, &[]), row.split(',').collect_vec());
+    let (mut frame, cells) = (design.interface().slot_frame([]), row.split(',').collect_vec());
     (cells.len() == ports.len()).then_some(())?;
     for (port, cell) in ports.iter().zip(cells) {
         let values: Vec<u32> = cell

@@ -1,11 +1,14 @@
 //! Stimulus beyond the design's own traffic: a run of episodes, each extreme in its own way.
 
-use fdlgen_spec::{Direction, Field, Port, Request};
-use rand::{RngExt, SeedableRng, seq::IndexedRandom};
+use fdlgen_spec::{Direction, Field, Port};
+use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use serde::Serialize;
 
-use crate::bench::{Bench, Step};
+use crate::{
+    bench::{Bench, Step},
+    episode::Episode,
+};
 
 /// What the stress phase applied.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -21,59 +24,6 @@ pub struct StressCounts {
     /// Cycles with `ce` low.
     pub stalls: u64,
     pub longest_idle: u64,
-}
-
-/// How the values of one field are drawn.
-#[derive(Clone, Copy)]
-enum Values {
-    Uniform(u32, u32),
-    /// One of two, the first with this probability.
-    Either(u32, u32, f64),
-    /// Every order of magnitude alike.
-    Logarithmic(u32, u32),
-}
-
-impl Values {
-    fn random(low: u32, high: u32, random: &mut Random) -> Self {
-        let some = [random.random_range(low..=high), Self::Logarithmic(low, high).draw(random)];
-        match random.random_range(0..10) {
-            0 => Self::Uniform(low, low),
-            1 => Self::Uniform(high, high),
-            2 => Self::Either(low, high, *[0.1, 0.5, 0.9].choose(random).unwrap_or(&0.5)),
-            3 => Self::Either(some[0], some[1], random.random()),
-            4 => Self::Uniform(low, some[1]),
-            5 | 6 => Self::Logarithmic(low, high),
-            _ => Self::Uniform(low, high),
-        }
-    }
-
-    fn draw(self, random: &mut Random) -> u32 {
-        match self {
-            Self::Uniform(low, high) => random.random_range(low..=high),
-            Self::Either(first, second, chance) => {
-                if random.random_bool(chance) {
-                    first
-                } else {
-                    second
-                }
-            }
-            Self::Logarithmic(low, high) => {
-                (low + f64::from(high - low + 2).powf(random.random()) as u32 - 1).min(high)
-            }
-        }
-    }
-}
-
-struct Episode {
-    slots: u64,
-    /// The chance of a request on each port.
-    density: Vec<f64>,
-    /// Size, offset, class, link, wavelength and input.
-    fields: [Values; 6],
-    /// The chance that a field holds any bits at all.
-    corruption: f64,
-    /// The chance that `ce` is low.
-    stalls: f64,
 }
 
 pub(crate) struct Stress<'b, 'a> {
@@ -109,60 +59,12 @@ impl<'b, 'a> Stress<'b, 'a> {
             if stress.counts.cycles >= budget {
                 break;
             }
-            let episode = stress.episode(number);
+            let episode =
+                Episode::new(stress.bench.design, number, budget / 12 + 1, &mut stress.random);
             stress.play(&episode)?;
             stress.interlude(number)?;
         }
         stress.bench.drain()
-    }
-
-    /// The first few episodes are sure to be the extremes; the rest are left to chance.
-    fn episode(&mut self, number: u64) -> Episode {
-        let (shape, random) = (self.bench.design.shape(), &mut self.random);
-        let (ports, smallest, largest) =
-            (self.bench.design.ports(), *shape.sizes.start(), *shape.sizes.end());
-        let ranges = [
-            (smallest, largest),
-            (0, shape.max_offset),
-            (0, shape.classes - 1),
-            (0, shape.links - 1),
-            (0, shape.wavelengths - 1),
-            (0, shape.inputs - 1),
-        ];
-        let mut fields = ranges.map(|(low, high)| Values::random(low, high, random));
-        if number < 3 {
-            fields[0] = [
-                Values::Uniform(largest, largest),
-                Values::Uniform(smallest, smallest),
-                Values::Either(smallest, largest, 0.5),
-            ][number as usize];
-        }
-        let mean_size =
-            (0..16).map(|_| f64::from(fields[0].draw(random) + shape.guard)).sum::<f64>() / 16.0;
-        let saturating = f64::from(shape.links * shape.wavelengths) / mean_size / f64::from(ports);
-        let density = match if number < 3 { 0 } else { random.random_range(0..8) } {
-            0 => 1.0,
-            1 => random.random(),
-            _ => saturating * 2f64.powf(random.random_range(-1.5..2.5)),
-        };
-        // With some ports silent, the later ones also get the first places.
-        let silent =
-            if number >= 3 && random.random_bool(0.3) { random.random_range(0..ports) } else { 0 };
-        let scale = f64::from(ports) / f64::from(ports - silent);
-        let longest = (4 * u64::from(shape.reach()) + 100).min(self.budget / 12 + 1);
-        Episode {
-            slots: if number < 3 { longest / 2 + 1 } else { random.random_range(1..=longest) },
-            density: (0..ports)
-                .map(|port| if port < silent { 0.0 } else { (density * scale).min(1.0) })
-                .collect(),
-            fields,
-            corruption: if number % 4 == 2 { 0.15 } else { 0.0 },
-            stalls: if self.bench.design.clock_enable() && number % 2 == 1 {
-                random.random_range(0.05..0.7)
-            } else {
-                0.0
-            },
-        }
     }
 
     /// Fills the fields of every port, since those of a port without a request must be ignored.
@@ -192,6 +94,7 @@ impl<'b, 'a> Stress<'b, 'a> {
 
     fn play(&mut self, episode: &Episode) -> Step {
         let (interface, shape) = (self.bench.design.interface(), self.bench.design.shape());
+        let ports = self.bench.design.ports();
         for _ in 0..episode.slots {
             while self.random.random_bool(episode.stalls) {
                 self.counts.stalls += 1;
@@ -201,31 +104,15 @@ impl<'b, 'a> Stress<'b, 'a> {
             interface.write(&mut self.frame, Field::Enable, 0, 1);
             self.scramble();
             let before = self.counts.requests;
-            for (port, &density) in (0..).zip(&episode.density) {
+            for port in 0..ports {
                 interface.write(&mut self.frame, Field::ReqValid, port, 0);
-                if !self.random.random_bool(density) {
-                    continue;
-                }
-                let [size, offset, class, link, wavelength, input] = episode.fields.map(|values| {
-                    let value = values.draw(&mut self.random);
-                    if !self.random.random_bool(episode.corruption) {
-                        return value;
-                    }
-                    *[0, value + 1, u32::MAX, self.random.random()]
-                        .choose(&mut self.random)
-                        .unwrap_or(&0)
-                });
-                interface.write_request(
-                    &mut self.frame,
-                    port,
-                    &Request { size, offset, class, link, wavelength, input },
-                );
+                let Some(request) = episode.request(port, &mut self.random) else { continue };
+                interface.write_request(&mut self.frame, port, &request);
                 let applied = interface.read_request(&self.frame, port, shape.least_request());
                 self.counts.requests += 1;
                 self.counts.out_of_range += u64::from(!shape.admits(&applied));
             }
-            self.counts.full_slots +=
-                u64::from(self.counts.requests - before == episode.density.len() as u64);
+            self.counts.full_slots += u64::from(self.counts.requests - before == u64::from(ports));
             self.bench.apply(&self.frame)?;
         }
         Ok(())

@@ -1,4 +1,4 @@
-use crate::kit::*;
+use crate::{kit::*, proof::Tap};
 
 /// Keeps a wavelength or a fibre's entrance busy for the length of a burst.
 #[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
@@ -11,8 +11,8 @@ pub(crate) struct BusyTimer {
     pub further: Input,
     pub free: Output<bool>,
     /// Loaded in every free slot, so that only the flag waits for the decision.
-    pub left: Register,
-    pub is_free: Register<bool>,
+    left: Register,
+    is_free: Register<bool>,
 }
 
 impl BusyTimer {
@@ -26,6 +26,12 @@ impl BusyTimer {
             left: Register::word(width_of(longest - 1)),
             is_free: Register::bit().reset_to(true),
         }
+    }
+
+    /// The flag, then the count.
+    pub(crate) fn taps(&self, path: &str, age: usize) -> Vec<Tap> {
+        let is_free = Tap::new(format!("{path}.is_free"), &self.is_free, age);
+        vec![is_free, Tap::new(format!("{path}.left"), &self.left, age)]
     }
 }
 

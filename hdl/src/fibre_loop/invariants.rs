@@ -8,7 +8,7 @@ use crate::{kit::*, proof::Relates};
 pub(super) struct StampsNameTurns {
     about: About,
     record: Input,
-    /// {each loop's {turns left, stamp, spent, due, just entered, occupied}, left, phase, free}
+    /// {each loop's {turns left, stamp, spent, due, just entered, occupied}, phase, left, free}
     taps: Input,
     /// One for the output, then one for each loop.
     holds: Vec<Output<bool>>,
@@ -69,8 +69,8 @@ impl Relates for StampsNameTurns {
 impl Logic for StampsNameTurns {
     #[hdl_gen]
     fn update(&mut self) {
-        self.phase.next = self.taps.val() >> 1;
-        self.left.next = self.taps.val() >> (1 + self.slot_width.val());
+        self.left.next = self.taps.val() >> 1;
+        self.phase.next = self.taps.val() >> (1 + self.slot_width.val());
         self.sending.next = self.record.val();
         self.holds[0].next = (self.phase.val() < self.size.val())
             & (self.taps.val().get_bit(0) != self.sending.val().any())

@@ -46,11 +46,8 @@ pub(super) struct VoidAvoider {
 impl VoidAvoider {
     /// In the order that `StampsNameTurns` takes them.
     pub(super) fn taps(&self, age: usize) -> Vec<Tap> {
-        let own = [
-            Tap::new("scheduler.output_timer.is_free", &self.output_timer.is_free, age),
-            Tap::new("scheduler.phase", &self.phase, age),
-            Tap::new("scheduler.output_timer.left", &self.output_timer.left, age),
-        ];
+        let mut own = self.output_timer.taps("scheduler.output_timer", age);
+        own.push(Tap::new("scheduler.phase", &self.phase, age));
         let trackers = self.tracker.iter().enumerate().flat_map(|(index, tracker)| {
             tracker
                 .taps(&format!("scheduler.tracker{}", Tap::index(index, self.tracker.len())), age)

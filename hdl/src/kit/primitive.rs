@@ -45,6 +45,11 @@ impl<T: Value> Register<T> {
         }
     }
 
+    /// The number of stages.
+    pub(crate) fn depth(&self) -> usize {
+        self._held.len()
+    }
+
     /// Delays by `count` cycles. With none it is a wire.
     pub fn stages(mut self, count: usize) -> Self {
         self._held.resize(count, self.q.val());

@@ -3,6 +3,8 @@
 
 mod port_monitor;
 
+use std::ops::Range;
+
 use fdlgen_spec::{Buffer, Design};
 
 use self::port_monitor::PortMonitor;
@@ -133,6 +135,16 @@ impl Tap {
         Self { path: path.into(), width: register.width(), age }
     }
 
+    /// One for each stage of a register, the last first.
+    pub(crate) fn stages(path: &str, register: &Register, age: usize) -> Vec<Self> {
+        let earlier = (1..register.depth()).rev().map(|stage| format!("{path}_s{stage}"));
+        [path.into()]
+            .into_iter()
+            .chain(earlier)
+            .map(|path| Self::new(path, register, age))
+            .collect()
+    }
+
     /// What follows the name of a `Vec`'s element in the Verilog.
     pub(crate) fn index(index: usize, count: usize) -> String {
         if count > 1 { format!("_{index}") } else { String::new() }
@@ -160,7 +172,7 @@ impl Tap {
 pub struct Invariants {
     /// Registers that equal the monitor's record, from the given bit up.
     pub mirrors: Vec<(Tap, usize)>,
-    pub relation: Option<Relation>,
+    pub relations: Vec<Relation>,
     /// Registers that hold the same in both tunings.
     pub shared: Vec<Tap>,
 }
@@ -169,12 +181,31 @@ pub struct Invariants {
 pub struct Relation {
     /// It has the ports `record`, `taps` and `holds`.
     pub block: Box<dyn Block>,
+    /// The bits of the monitor's record that it gets, if not all.
+    pub part: Option<Range<usize>>,
     /// The registers that make up `taps`, low bits first.
     pub taps: Vec<Tap>,
     /// The bits of `holds`. A solver does better with many small claims than with one large one.
     pub claims: usize,
     /// It has a clock too, and keeps a record of its own.
     pub is_clocked: bool,
+}
+
+impl Relation {
+    pub(crate) fn new<R: Relates>(
+        mut block: R,
+        part: Option<Range<usize>>,
+        taps: Vec<Tap>,
+    ) -> Self {
+        block.connect_all();
+        Self {
+            claims: block.claims(),
+            is_clocked: R::IS_CLOCKED,
+            block: Box::new(block),
+            part,
+            taps,
+        }
+    }
 }
 
 /// A block that can be a [`Relation`].
@@ -191,12 +222,8 @@ impl Invariants {
         self
     }
 
-    pub(crate) fn related<R: Relates>(self, mut block: R, taps: Vec<Tap>) -> Self {
-        block.connect_all();
-        let (claims, is_clocked) = (block.claims(), R::IS_CLOCKED);
-        Self {
-            relation: Some(Relation { block: Box::new(block), taps, claims, is_clocked }),
-            ..self
-        }
+    pub(crate) fn related(mut self, block: impl Relates, taps: Vec<Tap>) -> Self {
+        self.relations.push(Relation::new(block, None, taps));
+        self
     }
 }

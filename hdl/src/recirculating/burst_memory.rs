@@ -1,7 +1,5 @@
-use fdlgen_spec::LineHolds;
-
 use super::Plan;
-use crate::{common::BusyTimer, kit::*};
+use crate::{common::BusyTimer, kit::*, proof::Tap};
 
 /// Mirrors one line: the record of a burst that enters comes out when the burst does.
 ///
@@ -26,8 +24,7 @@ pub(super) struct BurstMemory {
 impl BurstMemory {
     pub(super) fn new(plan: &Plan, delay: usize) -> Self {
         const LONGEST_SHIFT: usize = 12;
-        let (width, holds_one) =
-            (plan.record_width() + 1, plan.buffer.line_holds == LineHolds::One);
+        let (width, holds_one) = (plan.record_width() + 1, plan.holds_one());
         let in_ram = !holds_one && delay > LONGEST_SHIFT;
         Self {
             about: About::of::<Self>(),
@@ -44,6 +41,17 @@ impl BurstMemory {
             single: Vec::from_iter(holds_one.then(|| BusyTimer::new(delay))),
             further: Param(delay - 1),
         }
+    }
+
+    /// The timer of a line that holds one burst, or nothing.
+    pub(super) fn timer_taps(&self, path: &str, age: usize) -> Vec<Tap> {
+        self.single.iter().flat_map(|timer| timer.taps(&format!("{path}.single"), age)).collect()
+    }
+
+    /// In the order that `MemoryMirrorsFibre` takes them. A ring in block RAM has none.
+    pub(super) fn taps(&self, path: &str, age: usize) -> Option<Vec<Tap>> {
+        let shift = Tap::stages(&format!("{path}.shift"), &self.shift, age);
+        self.ring.is_empty().then(|| [shift, self.timer_taps(path, age)].concat())
     }
 }
 

@@ -1,7 +1,11 @@
 use fdlgen_spec::random::{KEY_BITS, STATE_BITS, Stream, first_state};
 
 use super::Plan;
-use crate::{common::RandomSource, kit::*, proof::Relates};
+use crate::{
+    common::RandomSource,
+    kit::*,
+    proof::{Relates, Tap},
+};
 
 /// A random order of the lines, so that taking the free ones in order is a uniform choice.
 ///
@@ -15,10 +19,10 @@ pub(super) struct LineOrder {
     pub used: Input<bool>,
     /// For each line, the lines that come before it.
     pub ahead: Vec<Output>,
-    pub source: Vec<RandomSource>,
+    source: Vec<RandomSource>,
     seed: Vec<Constant>,
     /// For each line, the lower lines that come before it.
-    pub lower_ahead: Vec<Register>,
+    lower_ahead: Vec<Register>,
     drawn: Vec<Local>,
 }
 
@@ -42,6 +46,13 @@ impl LineOrder {
                 .collect(),
             drawn: (0..lines).map(Local::word).collect(),
         }
+    }
+
+    /// In the order that `OrderFollowsKeys` takes them.
+    pub(super) fn taps(&self, age: usize) -> Vec<Tap> {
+        let generators = self.source.iter().map(|source| &source.difference);
+        let keys = Tap::each("scheduler.order.source{}.difference", generators, age);
+        [keys, Tap::each("scheduler.order.lower_ahead{}", self.lower_ahead.iter(), age)].concat()
     }
 }
 

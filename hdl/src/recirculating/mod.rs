@@ -2,12 +2,13 @@
 
 mod burst_memory;
 mod contender;
+mod invariants;
 mod line_order;
 mod monitor;
 mod pool;
 mod scheduler;
 
-use fdlgen_spec::{Design, LineChoice, Recirculating, Tuning};
+use fdlgen_spec::{Buffer, Design, LineChoice, LineHolds, Recirculating, Tuning};
 
 pub(crate) use self::monitor::monitor;
 use self::scheduler::PoolScheduler;
@@ -52,6 +53,10 @@ impl<'a> Plan<'a> {
         self.lines + self.ports
     }
 
+    fn holds_one(&self) -> bool {
+        self.buffer.line_holds == LineHolds::One
+    }
+
     /// Of a burst's slots after its first.
     fn further_width(&self) -> usize {
         width_of(self.max_size - 1)
@@ -84,7 +89,7 @@ pub(crate) fn estimate(design: &Design, buffer: &Recirculating) -> Estimate {
     } else {
         0
     };
-    let slots = if buffer.line_holds == fdlgen_spec::LineHolds::Many {
+    let slots = if buffer.line_holds == LineHolds::Many {
         buffer.delays.iter().map(|&delay| delay as usize).sum()
     } else {
         0
@@ -184,7 +189,7 @@ impl Top for RecirculatingCore {
     }
 
     fn invariants(&self, design: &Design) -> Invariants {
-        let before = usize::from(design.tuning() == Tuning::Clock);
-        self.scheduler.invariants(self._latency - 1, self._latency - 1 - before)
+        let Buffer::Recirculating(buffer) = design.buffer() else { return Invariants::default() };
+        self.scheduler.invariants(&Plan::new(design, buffer), self._latency - 1)
     }
 }

@@ -1,5 +1,7 @@
+use std::ops::Range;
+
 use fdlgen_spec::{
-    Design, LineHolds, Recirculating,
+    Design, Recirculating,
     random::{DRAW_BITS, coin_threshold},
 };
 
@@ -14,12 +16,43 @@ pub(crate) fn monitor(design: &Design, buffer: &Recirculating) -> Monitor {
         buffer.max_circulations.map(|_| LIMIT_HOLDS),
     ];
     let second_turn = (buffer.max_circulations != Some(1)).then_some(A_SECOND_TURN);
-    Monitor::new(
-        PoolMonitor::new(&Plan::new(design, buffer)),
-        &properties,
-        &[Some(A_DROP), Some(LAST_LINE), second_turn],
-        0,
-    )
+    let block = PoolMonitor::new(&Plan::new(design, buffer));
+    let record_width = block.verdicts.record.width();
+    Monitor::new(block, &properties, &[Some(A_DROP), Some(LAST_LINE), second_turn], record_width)
+}
+
+/// The monitor's record: how long each wavelength and then each entrance is busy, then the fibres.
+pub(super) struct RecordLayout {
+    /// The width of a busy time.
+    pub time: usize,
+    /// The width of one slot of fibre, {turns made, link, size, 1}.
+    pub burst: usize,
+    pub link_at: usize,
+    pub turns_at: usize,
+    pub fibres: Vec<Range<usize>>,
+}
+
+impl RecordLayout {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let time = width_of(least_holds(plan).fold(plan.max_size, usize::max));
+        let link_at = 1 + width_of(plan.max_size);
+        let turns_at = link_at + plan.link_width();
+        let burst = turns_at + width_of(plan.buffer.max_circulations.unwrap_or(0) as usize);
+        let places = plan.links * plan.wavelengths + plan.lines;
+        let fibres = plan.buffer.delays.iter().scan(places * time, |end, &delay| {
+            Some(std::mem::replace(end, *end + delay as usize * burst)..*end)
+        });
+        Self { time, burst, link_at, turns_at, fibres: fibres.collect() }
+    }
+
+    pub(super) fn busy(&self, place: usize) -> Range<usize> {
+        place * self.time..(place + 1) * self.time
+    }
+}
+
+/// A line that holds one burst is busy for at least its own length.
+fn least_holds(plan: &Plan) -> impl Iterator<Item = usize> {
+    plan.buffer.delays.iter().map(|&delay| if plan.holds_one() { delay as usize } else { 0 })
 }
 
 /// Moves each burst as the core's decisions say, the returning ones first.
@@ -34,8 +67,10 @@ struct PoolMonitor {
     /// Slots until each link's wavelengths are free, and then each line's entrance.
     busy: Vec<Register>,
     busy_now: Vec<Local>,
-    /// {turns made, link, size, 1} for each burst in a line.
+    /// {turns made, link, size, 1} for each slot of a line, from its end.
     fibre: Vec<Register>,
+    entering: Vec<Local>,
+    leaving: Local,
     present: Local<bool>,
     size: Local,
     link: Local,
@@ -48,8 +83,11 @@ struct PoolMonitor {
     wavelength: Local,
     link_is_full: Local<bool>,
     lines_are_full: Local<bool>,
-    /// A line that holds one burst is busy for at least this long.
     least_hold: Vec<Param>,
+    fibre_at: Vec<Param>,
+    last_slot_at: Vec<Param>,
+    time_width: Param,
+    burst_width: Param,
     lines: Param,
     wavelengths: Param,
     outputs: Param,
@@ -71,30 +109,20 @@ impl PoolMonitor {
             plan.links * plan.wavelengths,
             plan.buffer.max_circulations.unwrap_or(0) as usize,
         );
-        let least_hold = buffer
-            .delays
-            .iter()
-            .map(|&delay| if buffer.line_holds == LineHolds::One { delay as usize } else { 0 });
-        let (size, time) =
-            (width_of(plan.max_size), width_of(least_hold.clone().fold(plan.max_size, usize::max)));
-        let turns_at = 1 + size + plan.link_width();
+        let RecordLayout { time, burst, link_at, turns_at, fibres } = RecordLayout::new(plan);
         let is_certain = |probability| Param::flag(coin_threshold(probability) == 1 << DRAW_BITS);
         Self {
             about: About::of::<Self>(),
             clock: Input::clock(),
             pins: Watched::new(plan.design),
-            verdicts: Verdicts::new(plan.design, 4, 3, 0),
+            verdicts: Verdicts::new(plan.design, 4, 3, fibres.last().map_or(0, |bits| bits.end)),
             busy: vec![Register::word(time).reset_to(0); outputs + plan.lines],
             busy_now: Local::words(outputs + plan.lines, time),
-            fibre: buffer
-                .delays
-                .iter()
-                .map(|&delay| {
-                    Register::word(turns_at + width_of(limit)).reset_to(0).stages(delay as usize)
-                })
-                .collect(),
+            fibre: fibres.iter().map(|bits| Register::word(bits.len()).reset_to(0)).collect(),
+            entering: Local::words(plan.lines, burst),
+            leaving: Local::word(burst),
             present: Local::bit(),
-            size: Local::word(size),
+            size: Local::word(width_of(plan.max_size)),
             link: Local::word(plan.link_width()),
             turns: Local::word(width_of(limit)),
             may_wait: Local::bit(),
@@ -105,13 +133,17 @@ impl PoolMonitor {
             wavelength: Local::word(width_of(plan.wavelengths - 1)),
             link_is_full: Local::bit(),
             lines_are_full: Local::bit(),
-            least_hold: Param::each(least_hold),
+            least_hold: Param::each(least_holds(plan)),
+            fibre_at: Param::each(fibres.iter().map(|bits| bits.start)),
+            last_slot_at: Param::each(fibres.iter().map(|bits| bits.len() - burst)),
+            time_width: Param(time),
+            burst_width: Param(burst),
             lines: Param(plan.lines),
             wavelengths: Param(plan.wavelengths),
             outputs: Param(outputs),
             bursts: Param(plan.contenders()),
             only_size: Param::flag(plan.max_size == 1),
-            link_at: Param(1 + size),
+            link_at: Param(link_at),
             turns_at: Param(turns_at),
             limit: Param(limit),
             buffered_classes: Param(buffer.buffered_classes as usize),
@@ -138,17 +170,27 @@ impl Logic for PoolMonitor {
         }
         for n in 0..self.busy.len() {
             self.busy_now[n].next = self.busy[n].q.val();
+            self.verdicts.record.next = self
+                .verdicts
+                .record
+                .val()
+                .replace_bit(n * self.time_width.val(), self.busy[n].q.val());
         }
         for l in 0..self.fibre.len() {
-            self.fibre[l].clock.next = self.clock.val();
-            self.fibre[l].d.next = 0.into();
+            self.verdicts.record.next = self
+                .verdicts
+                .record
+                .val()
+                .replace_bit(self.fibre_at[l].val(), self.fibre[l].q.val());
+            self.entering[l].next = 0.into();
         }
         for b in 0..self.bursts.val() {
             if b < self.lines.val() {
-                self.present.next = self.fibre[b].q.val().get_bit(0);
-                self.size.next = self.fibre[b].q.val() >> 1;
-                self.link.next = self.fibre[b].q.val() >> self.link_at.val();
-                self.turns.next = self.fibre[b].q.val() >> self.turns_at.val();
+                self.leaving.next = self.fibre[b].q.val();
+                self.present.next = self.leaving.val().get_bit(0);
+                self.size.next = self.leaving.val() >> 1;
+                self.link.next = self.leaving.val() >> self.link_at.val();
+                self.turns.next = self.leaving.val() >> self.turns_at.val();
                 self.may_wait.next = self.limit.val() == 0 || self.turns.val() < self.limit.val();
                 self.is_sure_to.next = self.always_retries.val() == 1;
                 self.accept.next = self.pins.ret_accept[b].val().any();
@@ -210,7 +252,7 @@ impl Logic for PoolMonitor {
                         self.busy_now[self.outputs.val() + l].next =
                             self.least_hold[l].val().into();
                     }
-                    self.fibre[l].d.next = ((self.turns.val() + 1) << self.turns_at.val())
+                    self.entering[l].next = ((self.turns.val() + 1) << self.turns_at.val())
                         | (self.link.val() << self.link_at.val())
                         | (self.size.val() << 1)
                         | 1;
@@ -222,6 +264,11 @@ impl Logic for PoolMonitor {
                     & (self.lines_are_full.val() | !self.may_wait.val() | !self.is_sure_to.val());
                 self.verdicts.happens[0].next = true;
             }
+        }
+        for l in 0..self.fibre.len() {
+            self.fibre[l].clock.next = self.clock.val();
+            self.fibre[l].d.next = (self.entering[l].val() << self.last_slot_at[l].val())
+                | (self.fibre[l].q.val() >> self.burst_width.val());
         }
         for n in 0..self.busy.len() {
             self.busy[n].clock.next = self.clock.val();

@@ -2,6 +2,7 @@ use super::Plan;
 use crate::{
     common::{AtLeast, BusyTimer, OneHotMux, PrefixNetwork},
     kit::*,
+    proof::Tap,
 };
 
 /// The wavelengths of one link, or the entrances of the lines: places that a burst holds for its
@@ -74,6 +75,12 @@ impl Pool {
             length: vec![OneHotMux::new(bursts, plan.further_width()); places],
             last_place: Param(places - 1),
         }
+    }
+
+    /// Each place's timer.
+    pub(super) fn taps(&self, path: &str, age: usize) -> Vec<Vec<Tap>> {
+        let path = |place| format!("{path}.timer{}", Tap::index(place, self.timer.len()));
+        self.timer.iter().enumerate().map(|(place, timer)| timer.taps(&path(place), age)).collect()
     }
 }
 

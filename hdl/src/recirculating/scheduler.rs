@@ -4,13 +4,15 @@ use super::{
     Plan,
     burst_memory::BurstMemory,
     contender::{NewBurst, ReturningBurst},
+    invariants::{MemoryMirrorsFibre, TimersSpellBusy},
     line_order::{LineOrder, OrderFollowsKeys},
+    monitor::RecordLayout,
     pool::Pool,
 };
 use crate::{
     common::{OneHotMux, RandomSource},
     kit::*,
-    proof::{Invariants, Tap},
+    proof::{Invariants, Relation, Tap},
 };
 
 /// Gives each of a slot's bursts a wavelength of its link, or failing that a line.
@@ -53,9 +55,12 @@ pub(super) struct PoolScheduler {
 }
 
 impl PoolScheduler {
-    /// Timers and lines forget all in a bounded time, so deep enough induction needs only the
-    /// generators. The ages are the cycles to the outputs from a request, and from the loop.
-    pub(super) fn invariants(&self, request_age: usize, age: usize) -> Invariants {
+    /// `request_age`: the cycles from a checked request to its decision.
+    ///
+    /// A ring in block RAM has no invariant. It forgets all in its own length, so an induction that
+    /// deep does without.
+    pub(super) fn invariants(&self, plan: &Plan, request_age: usize) -> Invariants {
+        let age = request_age - usize::from(plan.pipelined);
         let entry = Tap::each(
             "scheduler.arrived{}.coin.source.difference",
             self.arrived.iter().map(|new| &new.coin.source.difference),
@@ -66,19 +71,34 @@ impl PoolScheduler {
             self.returned.iter().map(|old| &old.coin.source.difference),
             age,
         );
-        let Some(order) = self.order.first() else {
-            return Invariants { shared: [entry, retry].concat(), ..Invariants::default() };
-        };
-        let keys = Tap::each(
-            "scheduler.order.source{}.difference",
-            order.source.iter().map(|source| &source.difference),
-            age,
-        );
-        let ordering =
-            [keys, Tap::each("scheduler.order.lower_ahead{}", order.lower_ahead.iter(), age)]
-                .concat();
-        Invariants { shared: [entry, retry, ordering.clone()].concat(), ..Invariants::default() }
-            .related(OrderFollowsKeys::new(order), ordering)
+        let (mut shared, mut relations) = ([entry, retry].concat(), self.relations(plan, age));
+        for order in &self.order {
+            shared.extend(order.taps(age));
+            relations.insert(0, Relation::new(OrderFollowsKeys::new(order), None, order.taps(age)));
+        }
+        Invariants { shared, relations, ..Invariants::default() }
+    }
+
+    /// One for each wavelength and entrance, and for each line that is kept in registers.
+    fn relations(&self, plan: &Plan, age: usize) -> Vec<Relation> {
+        let layout = RecordLayout::new(plan);
+        let link = |link| format!("scheduler.wavelengths{}", Tap::index(link, plan.links));
+        let line = |line| format!("scheduler.memory{}", Tap::index(line, plan.lines));
+        let wavelengths =
+            self.wavelengths.iter().enumerate().flat_map(|(k, pool)| pool.taps(&link(k), age));
+        let entrances = self.entrances.taps("scheduler.entrances", age).into_iter().enumerate();
+        let entrances =
+            entrances.map(|(l, own)| [own, self.memory[l].timer_taps(&line(l), age)].concat());
+        let timers = wavelengths.chain(entrances).enumerate().map(|(place, taps)| {
+            let counters: Vec<_> = taps.iter().skip(1).step_by(2).map(|tap| tap.width).collect();
+            Relation::new(TimersSpellBusy::new(&layout, &counters), Some(layout.busy(place)), taps)
+        });
+        let fibres = self.memory.iter().enumerate().filter_map(|(l, memory)| {
+            let taps = memory.taps(&line(l), age)?;
+            let block = MemoryMirrorsFibre::new(plan, plan.buffer.delays[l] as usize);
+            Some(Relation::new(block, Some(layout.fibres[l].clone()), taps))
+        });
+        timers.chain(fibres).collect()
     }
 
     pub(super) fn new(plan: &Plan) -> Self {

@@ -66,11 +66,6 @@ impl<'a> Abc<'a> {
         )?))
     }
 
-    /// Whether random inputs raise an output.
-    pub(super) fn simulate(&self, circuit: &str, limit: Duration) -> Result<bool> {
-        Ok(self.run(circuit, "sim -F 2000 -W 4 -T {}", limit)?.contains("asserted output"))
-    }
-
     pub(super) fn search(
         &self,
         circuit: &str,

@@ -7,9 +7,10 @@ use fdlgen_hdl::{
     Core,
     proof::{Claim, Monitor},
 };
-use fdlgen_spec::{Design, Direction, Field, Tuning};
+use fdlgen_spec::{Design, Direction, Field, Interface, Tuning};
 use itertools::Itertools;
 
+use super::graph::Graph;
 use super::harness::{Harness, JUDGE, Subject, TOP, input_list};
 use crate::{Dut, Stimulus};
 
@@ -30,8 +31,26 @@ pub(super) struct Circuit {
     pub covers: Vec<Claim>,
     pub reset_cycles: u32,
     pub latency: u32,
-    /// For each input of the graph that is a bit of a port: its number, the port's name, and the bit.
-    inputs: Vec<(usize, String, usize)>,
+    /// The graph's other inputs are the registers' power-up values.
+    pub pins: Vec<Pin>,
+}
+
+/// An input of the graph that is a bit of a port.
+pub(super) struct Pin {
+    pub input: usize,
+    /// Its place in a frame.
+    pub word: usize,
+    pub bit: usize,
+}
+
+impl Pin {
+    /// From a line of Yosys's map.
+    fn parse(interface: &Interface, line: &str) -> Option<Self> {
+        let ["input", input, bit, name] = line.split(' ').collect_vec()[..] else { return None };
+        let port = interface.data_ports(Direction::Input).find(|port| port.name() == name)?;
+        let bit: usize = bit.parse().ok()?;
+        Some(Self { input: input.parse().ok()?, word: port.word + bit / 32, bit: bit % 32 })
+    }
 }
 
 /// Yosys commands that read `file` and leave its top module flat, under the name `name`.
@@ -45,17 +64,6 @@ pub(super) fn flattened(file: &str, top: &str, name: &str) -> String {
 pub(super) fn run_yosys(folder: &Scratch, script: &str) -> Result<()> {
     folder.write("script.ys", script)?;
     Tool::Yosys.find()?.run(folder.path(), &["-s", "script.ys"], "yosys.log").map(drop)
-}
-
-/// Whether a graph in AIGER's text form has latches, and each is its own next state.
-fn is_frozen(graph: &str) -> bool {
-    let mut rows = graph.lines().map(|row| row.split(' ').collect_vec());
-    let count = |header: &[&str], place: usize| {
-        header.get(place).and_then(|count| count.parse().ok()).unwrap_or(0)
-    };
-    let (inputs, latches) =
-        rows.next().map_or((0, 0), |header| (count(&header, 2), count(&header, 3)));
-    latches > 0 && rows.skip(inputs).take(latches).all(|latch| latch.first() == latch.get(1))
 }
 
 impl Circuit {
@@ -116,24 +124,17 @@ impl Circuit {
             covers: claims(|monitor| &monitor.covers),
             reset_cycles: latency.max(dut.reset_cycles),
             latency,
-            inputs: Vec::new(),
+            pins: Vec::new(),
         };
         let setting = circuit.after_reset("ce");
         circuit.write_graph(
             design,
             folder,
             &setting,
-            ["", "write_aiger -zinit -map circuit.map circuit.aig"],
+            ["", "write_aiger -zinit -map circuit.map circuit.aig; write_aiger -zinit -ascii circuit.aag"],
         )?;
         let map = folder.read("circuit.map");
-        circuit.inputs.extend(map.lines().filter_map(|line| {
-            match line.split(' ').collect_vec()[..] {
-                ["input", number, bit, name] => {
-                    Some((number.parse().ok()?, name.to_owned(), bit.parse().ok()?))
-                }
-                _ => None,
-            }
-        }));
+        circuit.pins.extend(map.lines().filter_map(|line| Pin::parse(design.interface(), line)));
         Ok(circuit)
     }
 
@@ -181,8 +182,9 @@ impl Circuit {
         )
     }
 
-    /// Writes the two graphs of an induction. `base.aig` is `circuit.aig` without stalls. `step.aig` starts in any state at all, never resets or
-    /// stalls, and raises an alarm only if none of `assumed` has been raised before.
+    /// Writes the graphs of an induction. With a clock enable, `base.aig` is `circuit.aig` without
+    /// stalls. `step.aig` starts in any state at all, never resets or stalls, and raises an alarm only
+    /// if none of `assumed` has been raised before.
     ///
     /// Leaving out stalls is sound only if a stall changes no state. Returns whether that is so.
     pub(super) fn write_step(
@@ -199,16 +201,12 @@ impl Circuit {
                 "wire rst = 0, enable = 0;\nassign alarm = raised;",
                 [keeping_all, "opt_expr -keepdc; opt_clean; write_aiger -ascii stall.aag"],
             )?;
-            if !is_frozen(&folder.read("stall.aag")) {
+            if !Graph::read(folder, "stall.aag")?.is_frozen() {
                 return Ok(false);
             }
+            let without_stalls = self.after_reset("ce | !rst");
+            self.write_graph(design, folder, &without_stalls, ["", "write_aiger -zinit base.aig"])?;
         }
-        self.write_graph(
-            design,
-            folder,
-            &self.after_reset("ce | !rst"),
-            ["", "write_aiger -zinit base.aig"],
-        )?;
         let any = assumed.iter().map(|output| format!("raised[{output}]")).join(" | ");
         let setting = format!(
             "wire rst = 0, enable = 1;\nreg broken = 0;\nalways @(posedge clk) broken <= broken | {any};\nassign alarm = broken ? 0 : raised;"
@@ -232,23 +230,24 @@ impl Circuit {
         )
     }
 
-    /// The core's inputs in a counterexample.
-    pub(super) fn stimulus(&self, design: &Design, rows: &[String]) -> Stimulus {
-        let interface = design.interface();
-        let frames = (0..).zip(rows).map(|(cycle, row)| {
-            let mut frame = vec![0; interface.frame_words(Direction::Input)];
-            for (_, name, bit) in
-                self.inputs.iter().filter(|input| row.as_bytes().get(input.0) == Some(&b'1'))
-            {
-                if let Some(port) =
-                    interface.data_ports(Direction::Input).find(|port| port.name() == name)
-                {
-                    frame[port.word + bit / 32] |= 1 << (bit % 32);
-                }
+    /// The frames of one of ABC's counterexamples.
+    pub(super) fn frames(&self, design: &Design, rows: &[String]) -> Vec<Vec<u32>> {
+        let frame = |row: &String| {
+            let mut frame = vec![0; design.interface().frame_words(Direction::Input)];
+            for pin in &self.pins {
+                frame[pin.word] |=
+                    u32::from(row.as_bytes().get(pin.input) == Some(&b'1')) << pin.bit;
             }
-            interface.write(&mut frame, Field::Reset, 0, (cycle < self.reset_cycles).into());
             frame
-        });
-        Stimulus { frames: frames.collect() }
+        };
+        rows.iter().map(frame).collect()
+    }
+
+    /// What the core gets when the graph gets `frames`.
+    pub(super) fn stimulus(&self, design: &Design, mut frames: Vec<Vec<u32>>) -> Stimulus {
+        for (cycle, frame) in (0..).zip(&mut frames) {
+            design.interface().write(frame, Field::Reset, 0, (cycle < self.reset_cycles).into());
+        }
+        Stimulus { frames }
     }
 }

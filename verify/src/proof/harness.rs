@@ -185,24 +185,32 @@ impl Harness<'_> {
                 return format!("{width}'d0");
             }
             let wire = format!("{}_{}", subject.name, path.replace('.', "_"));
-            body.wire(&wire, *width);
-            body.exposed.push(format!("{}/w:{inner}", subject.name));
-            connections.push(pair(&format!("\\{inner} "), &wire));
+            let selection = format!("{}/w:{inner}", subject.name);
+            if !body.exposed.contains(&selection) {
+                body.wire(&wire, *width);
+                body.exposed.push(selection);
+                connections.push(pair(&format!("\\{inner} "), &wire));
+            }
             body.delayed(&wire, *width, *age)
         };
-        let Invariants { mirrors, relation, shared } = &subject.invariants;
+        let Invariants { mirrors, relations, shared } = &subject.invariants;
         let has_bits = |tap: &&Tap| tap.width > 0;
         for (tap, low) in mirrors.iter().filter(|mirror| mirror.0.width > 0) {
             terms.push(format!("{} == record[{low} +: {}]", tapped(body, tap), tap.width));
         }
-        if let Some(Relation { block, taps, claims, is_clocked }) = relation {
-            let (module, holds) =
-                (format!("{}_relation", subject.name), format!("{}_related", subject.name));
+        for (number, Relation { block, part, taps, claims, is_clocked }) in
+            relations.iter().enumerate()
+        {
+            let module = format!("{}_relation_{number}", subject.name);
+            let holds = format!("{module}_holds");
+            let record = part.as_ref().map_or("record".into(), |part| {
+                format!("record[{} +: {}]", part.start, part.len())
+            });
             let taps = taps.iter().filter(has_bits).rev().map(|tap| tapped(body, tap)).join(", ");
             body.modules += &verilog_of(&module, self.design.clock_enable(), &**block)?;
             body.wire(&holds, *claims);
             let ports = [
-                pair("record", "record"),
+                pair("record", &record),
                 pair("taps", &format!("{{{taps}}}")),
                 pair("holds", &holds),
             ];

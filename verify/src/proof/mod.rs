@@ -3,8 +3,10 @@
 
 mod abc;
 mod circuit;
+mod graph;
 mod harness;
 mod miter;
+mod sampling;
 
 use std::time::{Duration, Instant};
 
@@ -18,6 +20,8 @@ pub(crate) use self::miter::{Likeness, compare};
 use self::{
     abc::{Abc, Answer},
     circuit::Circuit,
+    graph::Graph,
+    sampling::{Witness, sample},
 };
 use crate::{Dut, Stimulus};
 
@@ -81,10 +85,13 @@ pub fn prove(design: &Design, dut: &Dut, limit: Duration, stage: &dyn Fn(&str)) 
         counterexample: None,
         safe_frames: 0,
     };
-    stage("covers");
-    let covers = prover.covers()?;
     stage("shallow counterexamples");
-    prover.search(Some(circuit.reset_cycles + circuit.latency + 3), 0.15)?;
+    prover.search(Some(circuit.reset_cycles + circuit.latency + 3), 0.1)?;
+    stage("simulation");
+    let witnesses =
+        sample(design, &circuit, &Graph::read(&folder, "circuit.aag")?, prover.time(0.1));
+    let covers = prover.covers(&witnesses)?;
+    prover.refute(witnesses);
     stage("induction");
     prover.induct(&folder, 0.7)?;
     stage("reachability");
@@ -134,24 +141,37 @@ impl Prover<'_> {
         self.deadline.saturating_duration_since(Instant::now()).mul_f64(share)
     }
 
-    fn covers(&self) -> Result<Vec<Cover>> {
-        let cover = |(output, &Claim { name, meaning })| {
+    fn covers(&self, witnesses: &[Option<Witness>]) -> Result<Vec<Cover>> {
+        let cover = |(output, &Claim { name, meaning }): (usize, _)| {
             let only = self.circuit.selecting("circuit", &[output]);
-            // Random inputs fill a deep buffer sooner than a solver does.
-            let reached = self.abc.simulate(&only, self.time(0.02))?
+            let reached = witnesses.get(output).is_some_and(Option::is_some)
                 || matches!(self.abc.search(&only, None, self.time(0.04))?, Answer::Fails { .. });
             Ok(Cover { name, meaning, reached })
         };
         (self.circuit.first_cover()..).zip(&self.circuit.covers).map(cover).collect()
     }
 
+    /// Fails each open property that has a witness, the shortest first.
+    fn refute(&mut self, witnesses: Vec<Option<Witness>>) {
+        let open = self.open();
+        let broken = witnesses.into_iter().enumerate().filter(|(output, _)| open.contains(output));
+        let broken = broken.filter_map(|(property, frames)| Some((property, frames?)));
+        for (property, frames) in broken.sorted_by_key(|(_, frames)| frames.len()) {
+            self.fail_by(property, frames.len() as u32 - 1, frames);
+        }
+    }
+
+    /// With the counterexample that ABC has just found.
     fn fail(&mut self, property: usize, frame: u32) {
+        self.fail_by(property, frame, self.circuit.frames(self.design, &self.abc.counterexample()));
+    }
+
+    fn fail_by(&mut self, property: usize, frame: u32, inputs: Witness) {
         /// The answer is already no, so the other properties get little more time.
         const AFTER_A_FAILURE: Duration = Duration::from_secs(8);
         self.verdicts[property - self.circuit.invariants] =
             Some(Verdict::Failed { depth: frame.saturating_sub(self.circuit.reset_cycles) });
-        self.counterexample
-            .get_or_insert_with(|| self.circuit.stimulus(self.design, &self.abc.counterexample()));
+        self.counterexample.get_or_insert_with(|| self.circuit.stimulus(self.design, inputs));
         self.deadline = self.deadline.min(Instant::now() + AFTER_A_FAILURE);
     }
 
@@ -192,6 +212,7 @@ impl Prover<'_> {
         if open.is_empty() || !circuit.write_step(self.design, folder, &all)? {
             return Ok(());
         }
+        let start = if self.design.clock_enable() { "base" } else { "circuit" };
         let memory = self.design.shape().reach().min(DEEPEST_MEMORY);
         for depth in [1, 3, 3 + memory / 2, 4 + memory].map(|beyond| circuit.latency + beyond) {
             let step =
@@ -201,7 +222,7 @@ impl Prover<'_> {
             }
             let base = circuit.reset_cycles + depth;
             if step == Answer::Holds
-                && matches!(self.abc.search(&circuit.selecting("base", &all), Some(base), self.time(share))?, Answer::SafeFor { frames } if frames >= base)
+                && matches!(self.abc.search(&circuit.selecting(start, &all), Some(base), self.time(share))?, Answer::SafeFor { frames } if frames >= base)
             {
                 self.settle(&open, "induction");
             }
