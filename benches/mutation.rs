@@ -1,5 +1,6 @@
 //! `make mutation`: the share of planted faults that a default `verify` run catches.
-//! An argument keeps only the cores that have it in their name, and `SEED` picks other faults.
+//! The argument is a design file, or keeps only the cores that have it in their name. `SEED` picks
+//! other faults.
 
 use std::{path::Path, time::Duration};
 
@@ -31,28 +32,35 @@ fn survives(fault: &Fault) -> bool {
     !matches!(fault.detection, Detection::Caught | Detection::Equivalent)
 }
 
+fn measure(name: &str, design: &Design, seed: u32) {
+    let progress = ProgressBar::new(FAULTS as u64);
+    let report = |fault: &Fault| {
+        progress.inc(1);
+        if survives(fault) {
+            progress.suspend(|| eprintln!("{name}, {:?}: {}", fault.detection, fault.command));
+        }
+    };
+    let faults = plant_faults(design, FAULTS, seed, TIME_TO_PROVE, &report).unwrap();
+    progress.finish_and_clear();
+    let count = |detection| faults.iter().filter(|fault| fault.detection == detection).count();
+    let (planted, caught) = (faults.len(), count(Detection::Caught));
+    let (equivalent, survived) =
+        (count(Detection::Equivalent), faults.iter().filter(|fault| survives(fault)).count());
+    let score = 100.0 * caught as f64 / (caught + survived) as f64;
+    println!("| {name} | {planted} | {caught} | {equivalent} | {survived} | {score:.1}% |");
+}
+
 fn main() {
     let only = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
     let seed = std::env::var("SEED").map_or(1, |seed| seed.parse().expect("SEED is a number"));
     println!("| Core | Planted | Caught | Proved equivalent | Survived | Score |");
     println!("|---|---|---|---|---|---|");
+    if Path::new(&only).is_file() {
+        let design = Design::load(&only, &[""; 0]).unwrap();
+        return measure(design.name(), &design, seed);
+    }
     for (name, example, settings) in DESIGNS.into_iter().filter(|design| design.0.contains(&only)) {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("examples/{example}.toml"));
-        let design = Design::load(path, &settings.split(' ').collect::<Vec<_>>()).unwrap();
-        let progress = ProgressBar::new(FAULTS as u64);
-        let report = |fault: &Fault| {
-            progress.inc(1);
-            if survives(fault) {
-                progress.suspend(|| eprintln!("{name}, {:?}: {}", fault.detection, fault.command));
-            }
-        };
-        let faults = plant_faults(&design, FAULTS, seed, TIME_TO_PROVE, &report).unwrap();
-        progress.finish_and_clear();
-        let count = |detection| faults.iter().filter(|fault| fault.detection == detection).count();
-        let (planted, caught) = (faults.len(), count(Detection::Caught));
-        let (equivalent, survived) =
-            (count(Detection::Equivalent), faults.iter().filter(|fault| survives(fault)).count());
-        let score = 100.0 * caught as f64 / (caught + survived) as f64;
-        println!("| {name} | {planted} | {caught} | {equivalent} | {survived} | {score:.1}% |");
+        measure(name, &Design::load(path, &settings.split(' ').collect::<Vec<_>>()).unwrap(), seed);
     }
 }

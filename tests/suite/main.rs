@@ -12,6 +12,7 @@ mod foreign;
 mod generation;
 mod lowering;
 mod manual;
+mod mutation;
 mod on_chip;
 mod proving;
 mod random_designs;

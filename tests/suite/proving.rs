@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, example};
+use crate::support::{Folder, Ran, example};
 
 fn results(proof: &Value) -> Vec<&str> {
     let properties = proof["properties"].as_array().unwrap().iter();
@@ -22,6 +22,11 @@ fn assert_proved(design: &str) {
 #[test]
 fn one_wavelength_on_16_lines() {
     assert_proved(&example("single"));
+}
+
+#[test]
+fn four_wavelengths_on_16_lines() {
+    assert_proved(&example("edge16").replace("wavelengths = 16", "wavelengths = 4"));
 }
 
 #[test]
@@ -56,6 +61,13 @@ fn recirculating() {
 }
 
 #[test]
+fn retrial_lines_with_coins_and_long_bursts() {
+    assert_proved(
+        "buffer = { kind = 'recirculating', delays = [3, 5], max_size = 200, line_holds = 'one', entry_probability = 0.75, retry_probability = 0.5 }",
+    );
+}
+
+#[test]
 fn a_planted_fault_gives_a_counterexample_that_verify_replays() {
     let folder = Folder::with(&example("single"));
     folder.plant("6'd63: lookup = 9'd113", "6'd63: lookup = 9'd112");
@@ -69,9 +81,54 @@ fn a_planted_fault_gives_a_counterexample_that_verify_replays() {
     folder.json("verify", &format!("--trace {trace}"));
 }
 
+/// What `prove` says of the one-wavelength core after an edit.
+fn prove_edited(settings: &str, from: &str, to: &str) -> Ran {
+    let folder = Folder::with(&format!("{settings}\n{}", example("single")));
+    folder.plant(from, to);
+    folder.run("fdlgen prove design.toml --verilog edited.v --timeout 300")
+}
+
+#[test]
+fn nothing_is_assumed_of_power_up_or_of_an_x() {
+    prove_edited("", "pending <= 1'b0;", "").exits(1).says(&["FAILED in cycle 0"]);
+    prove_edited("", "dec_valid = pending;", "dec_valid = pending ? 1'b1 : 1'bx;").exits(1);
+    prove_edited("", "= scheduler_line;", "= dec_accept ? scheduler_line : 5'bx;")
+        .exits(0)
+        .says(&["PROVED for all time"]);
+}
+
+#[test]
+fn a_register_that_ignores_ce_is_found() {
+    let stray = "reg stray; always @(posedge clk) stray <= req_valid && !ce && !rst;";
+    let edited = format!("{stray} assign dec_valid = request_dec_valid | stray;");
+    prove_edited("clock_enable = true", "assign dec_valid = request_dec_valid;", &edited).exits(1);
+}
+
+#[test]
+fn another_clock_is_refused() {
+    for edge in ["negedge clk", "posedge valid_q"] {
+        let edited = format!("@({edge}) begin\n        size_q");
+        let run = prove_edited("", "@(posedge clk) begin\n        size_q", &edited);
+        run.exits(2).says(&["rising edge of clk"]);
+    }
+}
+
+#[test]
+fn a_fault_that_needs_a_full_buffer_is_found() {
+    let folder = Folder::with(
+        "name = 'q'\nports = 2\nbuffer = { kind = 'priority', policy = 'none', positions = 100 }",
+    );
+    folder.json("gen", "-o . --set buffer.positions=99");
+    let proof = folder.run("fdlgen prove design.toml --verilog q.v --json").exits(1).json();
+    let depths = proof["properties"].as_array().unwrap().iter();
+    let failed = depths.filter(|property| property["result"] == "failed");
+    assert!(failed.map(|property| property["depth"].as_u64().unwrap()).min().unwrap() > 90);
+    folder.run(proof["replay"].as_str().unwrap()).exits(1).says(&["MISMATCH"]);
+}
+
 #[test]
 fn a_search_that_runs_out_of_time_is_no_proof() {
     let run = Folder::with(&example("edge16"))
-        .run("fdlgen prove design.toml --timeout 1 --set buffer.wavelengths=3");
+        .run("fdlgen prove design.toml --timeout 1 --set buffer.wavelengths=6");
     assert!(!run.exits(0).says(&["NOT PROVED"]).out.contains("PROVED for all time"));
 }

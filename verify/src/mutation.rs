@@ -9,9 +9,9 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use crate::{
-    Dut, EngineKind, Plan, Simulator, Sinks,
+    Dut, EngineKind, Plan, Property, Simulator, Sinks, Verdict,
     proof::{Likeness, compare},
-    verify,
+    prove, verify,
 };
 
 #[derive(Clone, Debug)]
@@ -123,7 +123,7 @@ pub fn plant_faults(
             match compare(design, [&unmutated, &mutant], limit)? {
                 Likeness::Equivalent => Detection::Equivalent,
                 Likeness::Different { cycles } => Detection::Missed { cycles },
-                Likeness::Undecided => Detection::Undecided,
+                Likeness::Undecided => by_invariants(design, mutant, 3 * limit)?,
             }
         };
         let fault = Fault { command, detection };
@@ -131,6 +131,17 @@ pub fn plant_faults(
         Ok(fault)
     };
     faults.into_par_iter().enumerate().with_max_len(1).map(judge).collect()
+}
+
+/// A fault may be harmless only because of what the registers can hold, which their blocks know.
+fn by_invariants(design: &Design, mutant: Dut, limit: Duration) -> Result<Detection> {
+    let proof = prove(design, &Dut { is_foreign: true, ..mutant }, limit, &|_| ())?;
+    let is_proved = |property: &Property| matches!(property.verdict, Verdict::Proved { .. });
+    Ok(match proof.counterexample {
+        Some(inputs) => Detection::Missed { cycles: inputs.cycles() as u32 },
+        None if proof.properties.iter().all(is_proved) => Detection::Equivalent,
+        None => Detection::Undecided,
+    })
 }
 
 /// All faults are compiled into one simulator. This wrapper has the core's ports, and takes the

@@ -88,6 +88,7 @@ impl Logic for PriorityMonitor {
     #[hdl_gen]
     fn update(&mut self) {
         self.waiting.next = self.occupied.q.val() >> 1;
+        self.protected.next = 0.into();
         self.verdicts.record.next = 0.into();
         self.verdicts.record_is_sound.next = self.waiting.val()
             == !(self.every_position.val() << self.pointer[self.last_pointer.val()].q.val());

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use fdlgen_flow::{Result, Scratch, Tool};
+use fdlgen_flow::{Error, Result, Scratch, Tool};
 use fdlgen_hdl::{
     Core,
     proof::{Claim, Monitor},
@@ -11,7 +11,8 @@ use fdlgen_spec::{Design, Direction, Field, Interface, Tuning};
 use itertools::Itertools;
 
 use super::graph::Graph;
-use super::harness::{Harness, JUDGE, Subject, TOP, input_list};
+use super::harness::{Harness, JUDGE, Subject};
+use super::setting::JudgeGraph;
 use crate::{Dut, Stimulus};
 
 const EQUIVALENT: Claim =
@@ -20,12 +21,12 @@ const MATCHES: Claim =
     Claim { name: "tunings_agree", meaning: "it decides as the generated \"latency\" tuning does" };
 
 /// Yosys commands that turn a flat module into gates and plain flip-flops. No pass here may take an
-/// unknown power-up value for one that suits it.
-pub(super) const TO_GATES: &str = "memory -nordff; async2sync; techmap; opt_expr -keepdc; opt_clean; dffunmap; setundef -undriven -zero; aigmap; opt_clean";
+/// unknown power-up value, or an X, for one that suits it.
+pub(super) const TO_GATES: &str = "opt_clean -purge; memory_collect; memory_map; opt_expr -keepdc; wreduce -keepdc; opt_clean -purge; async2sync; dffunmap; techmap; setundef -undriven -anyseq; aigmap";
 
-/// `circuit.aig` starts with a reset. Its outputs are each invariant broken, then each property
-/// broken, then each cover reached.
+/// The outputs are each invariant broken, then each property broken, then each cover reached.
 pub(super) struct Circuit {
+    pub judge: JudgeGraph,
     pub invariants: usize,
     pub properties: Vec<Claim>,
     pub covers: Vec<Claim>,
@@ -38,6 +39,7 @@ pub(super) struct Circuit {
 /// An input of the graph that is a bit of a port.
 pub(super) struct Pin {
     pub input: usize,
+    field: Field,
     /// Its place in a frame.
     pub word: usize,
     pub bit: usize,
@@ -49,7 +51,12 @@ impl Pin {
         let ["input", input, bit, name] = line.split(' ').collect_vec()[..] else { return None };
         let port = interface.data_ports(Direction::Input).find(|port| port.name() == name)?;
         let bit: usize = bit.parse().ok()?;
-        Some(Self { input: input.parse().ok()?, word: port.word + bit / 32, bit: bit % 32 })
+        Some(Self {
+            input: input.parse().ok()?,
+            field: port.field,
+            word: port.word + bit / 32,
+            bit: bit % 32,
+        })
     }
 }
 
@@ -107,14 +114,31 @@ impl Circuit {
         folder.write("judge.v", &judge.verilog)?;
         let exposing = judge.exposed.iter().map(|wire| format!("expose {wire}\n")).join("");
         let script = format!(
-            "read_rtlil proof_core.il; read_rtlil proof_other.il\n{exposing}read_verilog judge.v; hierarchy -check -top {JUDGE}; proc; flatten; hierarchy -top {JUDGE}; write_rtlil judge.il"
+            "read_rtlil proof_core.il; read_rtlil proof_other.il\n{exposing}read_verilog judge.v\n\
+             hierarchy -check -top {JUDGE}; proc; flatten; hierarchy -top {JUDGE}; {TO_GATES}\n\
+             select -set strays t:$_DFF_* w:clk %co1:+$_DFF_P_[C] %d; select -write strays.txt @strays\n\
+             delete @strays; setundef -undriven -zero; write_aiger -ascii -map judge.map judge.aag"
         );
         run_yosys(folder, &script)?;
+        // A graph has one clock, so a gated one would be proved as if it ran freely.
+        if !folder.read("strays.txt").trim().is_empty() {
+            let why = "a proof needs every register on the rising edge of clk";
+            let refusal = fdlgen_spec::Error::new(&dut.top, why);
+            return Err(refusal.help("`fdlgen verify --verilog` takes other clocks").into());
+        }
+        let map = folder.read("judge.map");
+        let pins =
+            map.lines().filter_map(|line| Pin::parse(design.interface(), line)).collect_vec();
+        let input = |field| pins.iter().find(|pin| pin.field == field).map(|pin| pin.input);
+        let (graph, reset) = Graph::parse(&folder.read("judge.aag"))
+            .zip(input(Field::Reset))
+            .ok_or_else(|| Error::broken("yosys", "it wrote no graph of the proof's circuit"))?;
 
         let claims = |of: fn(&Monitor) -> &Vec<Option<Claim>>| {
             monitors.iter().flat_map(of).flatten().copied().collect_vec()
         };
-        let mut circuit = Self {
+        Ok(Self {
+            judge: JudgeGraph { graph, reset, enable: input(Field::Enable) },
             invariants: judge.invariants,
             properties: [
                 claims(|monitor| &monitor.properties),
@@ -124,100 +148,12 @@ impl Circuit {
             covers: claims(|monitor| &monitor.covers),
             reset_cycles: latency.max(dut.reset_cycles),
             latency,
-            pins: Vec::new(),
-        };
-        let setting = circuit.after_reset("ce");
-        circuit.write_graph(
-            design,
-            folder,
-            &setting,
-            ["", "write_aiger -zinit -map circuit.map circuit.aig; write_aiger -zinit -ascii circuit.aag"],
-        )?;
-        let map = folder.read("circuit.map");
-        circuit.pins.extend(map.lines().filter_map(|line| Pin::parse(design.interface(), line)));
-        Ok(circuit)
+            pins,
+        })
     }
 
     pub(super) fn first_cover(&self) -> usize {
         self.invariants + self.properties.len()
-    }
-
-    fn after_reset(&self, enable: &str) -> String {
-        let reset = self.reset_cycles;
-        format!(
-            "reg [15:0] elapsed = 0;\nwire rst = elapsed < {reset}, enable = {enable};\nalways @(posedge clk) elapsed <= elapsed + rst;\nassign alarm = raised;"
-        )
-    }
-
-    /// Puts the judge in a `setting`, which drives `rst` and `enable` and makes `alarm` from `raised`.
-    /// The two Yosys commands come before and after the mapping to gates.
-    fn write_graph(
-        &self,
-        design: &Design,
-        folder: &Scratch,
-        setting: &str,
-        [before, write]: [&str; 2],
-    ) -> Result<()> {
-        let (top_bit, interface) = (self.first_cover() + self.covers.len() - 1, design.interface());
-        let inputs = interface.ports().filter(|port| port.field.direction() == Direction::Input);
-        let connections = inputs.map(|port| {
-            format!(
-                ".{}({})",
-                port.name(),
-                if port.field == Field::Enable { "enable" } else { port.name() }
-            )
-        });
-        let verilog = format!(
-            "module {TOP} ({}, output wire [{top_bit}:0] alarm);\n{}wire [{top_bit}:0] raised;\n{setting}\n{JUDGE} judge ({}, .alarm(raised));\nendmodule\n",
-            input_list(interface),
-            if design.clock_enable() { "" } else { "wire ce = 1'b1;\n" },
-            connections.format(", ")
-        );
-        folder.write("setting.v", verilog)?;
-        run_yosys(
-            folder,
-            &format!(
-                "read_rtlil judge.il; read_verilog setting.v; hierarchy -top {TOP}; proc; flatten; {before} {TO_GATES}; {write}"
-            ),
-        )
-    }
-
-    /// Writes the graphs of an induction. With a clock enable, `base.aig` is `circuit.aig` without
-    /// stalls. `step.aig` starts in any state at all, never resets or stalls, and raises an alarm only
-    /// if none of `assumed` has been raised before.
-    ///
-    /// Leaving out stalls is sound only if a stall changes no state. Returns whether that is so.
-    pub(super) fn write_step(
-        &self,
-        design: &Design,
-        folder: &Scratch,
-        assumed: &[usize],
-    ) -> Result<bool> {
-        if design.clock_enable() {
-            let keeping_all = "setattr -set keep 1 t:*dff* t:*DFF* t:$mem*;";
-            self.write_graph(
-                design,
-                folder,
-                "wire rst = 0, enable = 0;\nassign alarm = raised;",
-                [keeping_all, "opt_expr -keepdc; opt_clean; write_aiger -ascii stall.aag"],
-            )?;
-            if !Graph::read(folder, "stall.aag")?.is_frozen() {
-                return Ok(false);
-            }
-            let without_stalls = self.after_reset("ce | !rst");
-            self.write_graph(design, folder, &without_stalls, ["", "write_aiger -zinit base.aig"])?;
-        }
-        let any = assumed.iter().map(|output| format!("raised[{output}]")).join(" | ");
-        let setting = format!(
-            "wire rst = 0, enable = 1;\nreg broken = 0;\nalways @(posedge clk) broken <= broken | {any};\nassign alarm = broken ? 0 : raised;"
-        );
-        self.write_graph(
-            design,
-            folder,
-            &setting,
-            ["", "setattr -unset init w:* w:broken %d; write_aiger -zinit step.aig"],
-        )
-        .map(|()| true)
     }
 
     /// ABC commands that load a graph with all outputs but `outputs` tied low.

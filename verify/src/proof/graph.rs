@@ -1,52 +1,79 @@
-//! An and-inverter graph in AIGER's text form, and 64 simulations of it at once.
+//! An and-inverter graph in the AIGER format, and 64 simulations of it at once.
 
-use fdlgen_flow::{Error, Result, Scratch};
 use itertools::Itertools;
 
 /// Twice a node's number, plus one if it is inverted. Node 0 is false; the inputs, the latches and
 /// the gates follow in this order.
-type Literal = usize;
+pub(super) type Literal = usize;
+
+pub(super) const FALSE: Literal = 0;
+pub(super) const TRUE: Literal = 1;
+
+pub(super) struct Latch {
+    pub next: Literal,
+    /// Its value at power-up, if that is known.
+    pub start: Option<bool>,
+}
 
 pub(super) struct Graph {
     pub inputs: usize,
-    next_states: Vec<Literal>,
-    outputs: Vec<Literal>,
-    gates: Vec<[Literal; 2]>,
+    pub latches: Vec<Latch>,
+    pub outputs: Vec<Literal>,
+    /// The higher literal first.
+    pub gates: Vec<[Literal; 2]>,
 }
 
 impl Graph {
-    pub(super) fn read(folder: &Scratch, name: &str) -> Result<Self> {
-        Self::parse(&folder.read(name))
-            .ok_or_else(|| Error::broken("yosys", format!("{name} is not a graph in order")))
-    }
-
-    fn parse(text: &str) -> Option<Self> {
+    /// From the text form, with the gates in order as Yosys writes them.
+    pub(super) fn parse(text: &str) -> Option<Self> {
         let mut rows = text.strip_prefix("aag ")?.lines().map(|row| {
             row.split(' ').map(|number| number.parse().ok()).collect::<Option<Vec<usize>>>()
         });
         let [_, inputs, latches, outputs, gates, ..] = rows.next()??[..] else { return None };
-        let (first_gate, mut rows) = (1 + inputs + latches, rows.skip(inputs));
-        let mut column = |count: usize, place: usize| -> Option<Vec<Literal>> {
-            let exists = |literal: &Literal| literal / 2 < first_gate + gates;
-            (0..count).map(|_| rows.next()??.get(place).copied().filter(exists)).collect()
-        };
-        let (next_states, outputs) = (column(latches, 1)?, column(outputs, 0)?);
-        let gates = (first_gate..first_gate + gates).map(|node| match rows.next()??[..] {
-            [own, a, b] if own == 2 * node && a.max(b) < own => Some([a, b]),
+        let first_gate = 1 + inputs + latches;
+        let exists =
+            |row: &Vec<Literal>| row.iter().all(|literal| literal / 2 < first_gate + gates);
+        let mut rows = rows.skip(inputs).map(|row| row.filter(exists));
+        let latches = (0..latches).map(|_| match rows.next()??[..] {
+            [_, next] => Some(Latch { next, start: Some(false) }),
+            [_, next, start] => {
+                Some(Latch { next, start: (start <= TRUE).then_some(start == TRUE) })
+            }
             _ => None,
         });
-        Some(Self { inputs, next_states, outputs, gates: gates.collect::<Option<_>>()? })
+        let latches = latches.collect::<Option<_>>()?;
+        let outputs = (0..outputs).map(|_| rows.next()??.pop()).collect::<Option<_>>()?;
+        let gates = (first_gate..first_gate + gates).map(|node| match rows.next()??[..] {
+            [own, a, b] if own == 2 * node && a.max(b) < own => Some([a.max(b), a.min(b)]),
+            _ => None,
+        });
+        Some(Self { inputs, latches, outputs, gates: gates.collect::<Option<_>>()? })
     }
 
-    /// Whether there are latches, and each is its own next state.
-    pub(super) fn is_frozen(&self) -> bool {
-        let latches = (1 + self.inputs..).map(|node| 2 * node).take(self.next_states.len());
-        !self.next_states.is_empty() && latches.eq(self.next_states.iter().copied())
+    /// The binary form, which is the one that ABC reads. Every latch starts at zero in it.
+    pub(super) fn to_bytes(&self) -> Vec<u8> {
+        let Self { inputs, latches, outputs, gates } = self;
+        let first_gate = 1 + inputs + latches.len();
+        let counts =
+            [first_gate - 1 + gates.len(), *inputs, latches.len(), outputs.len(), gates.len()];
+        let literals = latches.iter().map(|latch| &latch.next).chain(outputs);
+        let mut bytes =
+            format!("aig {}\n{}\n", counts.iter().join(" "), literals.format("\n")).into_bytes();
+        for (node, &[high, low]) in (first_gate..).zip(gates) {
+            for mut difference in [2 * node - high, high - low] {
+                while difference >= 0x80 {
+                    bytes.push(difference as u8 | 0x80);
+                    difference >>= 7;
+                }
+                bytes.push(difference as u8);
+            }
+        }
+        bytes
     }
 
-    /// One cycle, in which each bit of a word is a simulation of its own. `state` starts empty.
+    /// One cycle, in which each bit of a word is a simulation of its own. An empty `state` is all zeros.
     pub(super) fn step(&self, state: &mut Vec<u64>, inputs: &[u64]) -> Vec<u64> {
-        state.resize(self.next_states.len(), 0);
+        state.resize(self.latches.len(), 0);
         let mut nodes = [&[0], inputs, state].concat();
         nodes.reserve(self.gates.len());
         let value = |nodes: &[u64], literal: Literal| {
@@ -55,10 +82,8 @@ impl Graph {
         for &[a, b] in &self.gates {
             nodes.push(value(&nodes, a) & value(&nodes, b));
         }
-        let values =
-            |literals: &[Literal]| literals.iter().map(|&l| value(&nodes, l)).collect_vec();
-        *state = values(&self.next_states);
-        values(&self.outputs)
+        *state = self.latches.iter().map(|latch| value(&nodes, latch.next)).collect();
+        self.outputs.iter().map(|&output| value(&nodes, output)).collect()
     }
 }
 
@@ -77,10 +102,14 @@ mod tests {
     }
 
     #[test]
-    fn only_a_latch_that_feeds_itself_is_frozen() {
-        assert!(!Graph::parse(STICKY).unwrap().is_frozen());
-        assert!(Graph::parse(&STICKY.replace("4 7", "4 4")).unwrap().is_frozen());
-        assert!(!Graph::parse("aag 0 0 0 0 0\n").unwrap().is_frozen());
+    fn a_latch_that_starts_as_itself_is_unknown() {
+        let start = |row| Graph::parse(&STICKY.replace("4 7", row)).unwrap().latches[0].start;
+        assert_eq!(["4 7", "4 7 1", "4 7 4"].map(start), [Some(false), Some(true), None]);
+    }
+
+    #[test]
+    fn gates_are_written_as_differences() {
+        assert_eq!(Graph::parse(STICKY).unwrap().to_bytes(), b"aig 3 1 1 1 1\n7\n5\n\x01\x02");
     }
 
     #[test]

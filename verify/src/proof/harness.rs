@@ -8,8 +8,7 @@ use fdlgen_hdl::proof::{Claim, Invariants, Monitor, Relation, Tap};
 use fdlgen_spec::{Design, Direction, Field, Interface, Port};
 use itertools::Itertools;
 
-pub(super) const TOP: &str = "proof";
-/// The module that judges one cycle. `TOP` puts it in the setting that a question needs.
+/// The module that judges one cycle.
 pub(super) const JUDGE: &str = "proof_judge";
 
 /// One of the two cores.

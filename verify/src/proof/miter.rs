@@ -9,9 +9,11 @@ use itertools::Itertools;
 use super::{
     abc::{Abc, Answer},
     circuit::{TO_GATES, flattened, run_yosys},
-    harness::{TOP, input_list, outputs_agree},
+    harness::{input_list, outputs_agree},
 };
 use crate::Dut;
+
+const TOP: &str = "miter";
 
 pub(crate) enum Likeness {
     Equivalent,
@@ -52,7 +54,7 @@ pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Res
     );
     folder.write("harness.v", harness)?;
     script += &format!(
-        "design -copy-from a a; design -copy-from b b; read_verilog harness.v; hierarchy -top {TOP}; proc; flatten; memory -nordff\n"
+        "design -copy-from a a; design -copy-from b b; read_verilog harness.v; hierarchy -top {TOP}; proc; flatten; memory_collect; memory_map\n"
     );
     let abc = Abc::new(&folder)?;
     for power_up in ["-zero", "-one"] {
@@ -81,4 +83,26 @@ fn settle(abc: &Abc, limit: Duration) -> Result<Answer> {
         }
     }
     Ok(Answer::Undecided)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_edit_that_shows_at_the_ports_makes_a_difference() {
+        let folder = Scratch::new().unwrap();
+        folder.write("d.toml", "buffer = { kind = 'loop', loops = 2, size = 4 }").unwrap();
+        let design = Design::load(folder.path().join("d.toml"), &[""; 0]).unwrap();
+        let core = Dut::from(fdlgen_gen::generate(&design).unwrap());
+        let likeness = |valid: &str| {
+            let verilog = core.verilog.replace("valid_q <= req_valid", valid);
+            compare(&design, [&core, &Dut { verilog, ..core.clone() }], Duration::from_secs(200))
+        };
+        assert!(matches!(likeness("valid_q <= req_valid & !rst"), Ok(Likeness::Equivalent)));
+        assert!(matches!(
+            likeness("valid_q <= req_valid & !valid_q"),
+            Ok(Likeness::Different { cycles: 5..=10 })
+        ));
+    }
 }

@@ -7,6 +7,7 @@ mod graph;
 mod harness;
 mod miter;
 mod sampling;
+mod setting;
 
 use std::time::{Duration, Instant};
 
@@ -20,7 +21,6 @@ pub(crate) use self::miter::{Likeness, compare};
 use self::{
     abc::{Abc, Answer},
     circuit::Circuit,
-    graph::Graph,
     sampling::{Witness, sample},
 };
 use crate::{Dut, Stimulus};
@@ -75,6 +75,8 @@ pub fn prove(design: &Design, dut: &Dut, limit: Duration, stage: &dyn Fn(&str)) 
     let abc = Abc::new(&folder)?;
     stage("building the circuit");
     let circuit = Circuit::build(design, dut, &folder)?;
+    let from_reset = circuit.judge.after_reset(circuit.reset_cycles, true);
+    folder.write("circuit.aig", from_reset.to_bytes())?;
     let verdicts = vec![None; circuit.properties.len()];
     let mut prover = Prover {
         design,
@@ -88,8 +90,7 @@ pub fn prove(design: &Design, dut: &Dut, limit: Duration, stage: &dyn Fn(&str)) 
     stage("shallow counterexamples");
     prover.search(Some(circuit.reset_cycles + circuit.latency + 3), 0.1)?;
     stage("simulation");
-    let witnesses =
-        sample(design, &circuit, &Graph::read(&folder, "circuit.aag")?, prover.time(0.1));
+    let witnesses = sample(design, &circuit, &from_reset, prover.time(0.1));
     let covers = prover.covers(&witnesses)?;
     prover.refute(witnesses);
     stage("induction");
@@ -209,10 +210,12 @@ impl Prover<'_> {
         const DEEPEST_MEMORY: u32 = 40;
         let (circuit, open) = (self.circuit, self.open());
         let all = (0..circuit.invariants).chain(open.iter().copied()).collect_vec();
-        if open.is_empty() || !circuit.write_step(self.design, folder, &all)? {
+        if open.is_empty() || !circuit.judge.ignores_stalls() {
             return Ok(());
         }
-        let start = if self.design.clock_enable() { "base" } else { "circuit" };
+        folder.write("step.aig", circuit.judge.induction_step(&all).to_bytes())?;
+        folder
+            .write("base.aig", circuit.judge.after_reset(circuit.reset_cycles, false).to_bytes())?;
         let memory = self.design.shape().reach().min(DEEPEST_MEMORY);
         for depth in [1, 3, 3 + memory / 2, 4 + memory].map(|beyond| circuit.latency + beyond) {
             let step =
@@ -222,7 +225,7 @@ impl Prover<'_> {
             }
             let base = circuit.reset_cycles + depth;
             if step == Answer::Holds
-                && matches!(self.abc.search(&circuit.selecting(start, &all), Some(base), self.time(share))?, Answer::SafeFor { frames } if frames >= base)
+                && matches!(self.abc.search(&circuit.selecting("base", &all), Some(base), self.time(share))?, Answer::SafeFor { frames } if frames >= base)
             {
                 self.settle(&open, "induction");
             }
