@@ -1,11 +1,13 @@
-//! Random designs of every kind must agree with the model, and their Verilog must be clean.
+//! Random designs of every kind must agree with the model and their monitors, and their Verilog
+//! must be clean.
 //!
 //! `FDLGEN_DESIGNS=500` tries more of each kind. A failure prints the design.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, time::Duration};
 
 use fdlgen::{Design, Workload};
-use fdlgen_verify::{Dut, EngineKind, Plan, Simulator, Sinks, verify};
+use fdlgen_hdl::{Core, proof::Monitor};
+use fdlgen_verify::{Dut, EngineKind, Plan, Simulator, Sinks, prove, verify};
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -150,6 +152,11 @@ fn check_designs(buffer: fn(&mut Dice) -> (u32, String), usual_count: u64) -> BT
         let lint = folder.run("verilator --lint-only -Wall -Wno-DECLFILENAME core.v");
         assert!(lint.status == Some(0) && lint.errors.is_empty(), "{}\n{text}", lint.errors);
         folder.run("yosys -q -p 'read_verilog core.v; proc; check -assert; select -assert-none t:*latch*'").exits(0);
+        check_monitors(&design, &text);
+        if seed % 10 == 0 {
+            let proof = prove(&design, &dut, Duration::from_secs(2), &|_| ()).unwrap();
+            assert!(proof.counterexample.is_none(), "{:#?}\n{text}", proof.properties);
+        }
         for engine in [EngineKind::Rust, EngineKind::Icarus] {
             let plan = Plan {
                 workload: Some(Workload::Traffic { requests: 100, seed }),
@@ -167,6 +174,16 @@ fn check_designs(buffer: fn(&mut Dice) -> (u32, String), usual_count: u64) -> BT
         }
     }
     reached
+}
+
+/// Every block that a proof needs can be described.
+fn check_monitors(design: &Design, text: &str) {
+    let monitors = [Monitor::of_ports(design).block, Monitor::of_buffer(design).block];
+    let relations = Core::new(design).unwrap().invariants(design).relations.into_iter();
+    for block in monitors.into_iter().chain(relations.map(|relation| relation.block)) {
+        fdlgen_gen::verilog_of("block", false, &*block)
+            .unwrap_or_else(|error| panic!("{error}\n{text}"));
+    }
 }
 
 /// The highest of a few loads that the ports can bring.

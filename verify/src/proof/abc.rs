@@ -1,7 +1,7 @@
 //! ABC, on a circuit whose outputs go high when something is wrong. It exits with 0 whatever it
 //! finds, so its words are what counts.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use fdlgen_flow::{Program, Result, Scratch, Tool};
 
@@ -43,12 +43,12 @@ impl<'a> Abc<'a> {
         Ok(Self { program: Tool::Abc.find()?, folder })
     }
 
-    /// `{}` in `engine` stands for the time limit. Returns what ABC printed, or nothing if it overran.
+    /// Returns what ABC printed, or nothing if it overran.
     fn run(&self, circuit: &str, engine: &str, limit: Duration) -> Result<String> {
         /// ABC looks at its clock only now and then.
         const GRACE: Duration = Duration::from_secs(3);
-        let script =
-            format!("{circuit}; {}", engine.replace("{}", &limit.as_secs().max(1).to_string()));
+        let seconds = limit.as_secs().max(1);
+        let script = format!("{circuit}; {engine} -T {seconds}; write_cex -a {COUNTEREXAMPLE}");
         let printed = self.program.run_within(
             self.folder.path(),
             &["-s", "-c", &script],
@@ -58,12 +58,13 @@ impl<'a> Abc<'a> {
         Ok(printed.unwrap_or_default())
     }
 
-    fn ask(&self, circuit: &str, engine: &str, limit: Duration) -> Result<Answer> {
-        Ok(answer(&self.run(
-            circuit,
-            &format!("{engine}; write_cex -a {COUNTEREXAMPLE}"),
-            limit,
-        )?))
+    /// Bounded model checking. Glucose (`-g`) is the quicker solver here, but on some circuits it
+    /// stops at one of its own assertions; Satoko (`-s`) then gets the time that is left.
+    fn unroll(&self, circuit: &str, options: &str, limit: Duration) -> Result<String> {
+        let start = Instant::now();
+        self.run(circuit, &format!("bmc3 -g {options}"), limit).or_else(|_| {
+            self.run(circuit, &format!("bmc3 -s {options}"), limit.saturating_sub(start.elapsed()))
+        })
     }
 
     pub(super) fn search(
@@ -72,17 +73,17 @@ impl<'a> Abc<'a> {
         frames: Option<u32>,
         limit: Duration,
     ) -> Result<Answer> {
-        self.ask(circuit, &format!("bmc3 -g -F {} -T {{}}", frames.unwrap_or(0)), limit)
+        Ok(answer(&self.unroll(circuit, &format!("-F {}", frames.unwrap_or(0)), limit)?))
     }
 
     pub(super) fn reach(&self, circuit: &str, limit: Duration) -> Result<Answer> {
-        self.ask(circuit, "pdr -T {}", limit)
+        Ok(answer(&self.run(circuit, "pdr", limit)?))
     }
 
     /// First merges the signals that an induction of `depth` frames shows to be equal, which
     /// settles most comparisons of near-identical circuits.
     pub(super) fn compare(&self, circuit: &str, depth: u32, limit: Duration) -> Result<Answer> {
-        self.ask(circuit, &format!("scorr -F {depth}; pdr -T {{}}"), limit)
+        Ok(answer(&self.run(circuit, &format!("scorr -F {depth}; pdr"), limit)?))
     }
 
     /// Looks at one frame only: `Holds` is said of that frame.
@@ -92,8 +93,7 @@ impl<'a> Abc<'a> {
         frame: u32,
         limit: Duration,
     ) -> Result<Answer> {
-        let printed =
-            self.run(circuit, &format!("bmc3 -g -v -S {frame} -F {} -T {{}}", frame + 1), limit)?;
+        let printed = self.unroll(circuit, &format!("-v -S {frame} -F {}", frame + 1), limit)?;
         // ABC prints a frame's row when it has finished with it, and counts no frames when it starts late.
         let is_finished =
             printed.contains(&format!(" {frame} + : Var")) && !printed.contains("timeout");
