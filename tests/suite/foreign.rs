@@ -20,6 +20,16 @@ fn a_fault_fails_on_every_engine_that_reads_verilog_and_is_shrunk() {
 }
 
 #[test]
+fn a_fault_that_one_value_in_thousands_shows_is_caught() {
+    let folder = Folder::with(&example("burst_switch"));
+    folder.plant("(|size_q)", "(|size_q[10:0])");
+    folder
+        .run("fdlgen verify design.toml --verilog edited.v --requests 1")
+        .exits(1)
+        .says(&["2048"]);
+}
+
+#[test]
 fn sound_netlists_of_every_family_pass() {
     for (name, board) in
         [("retrial", "icebreaker"), ("loops", "ulx3s-25f"), ("single", "tang-nano-9k")]

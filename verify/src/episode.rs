@@ -1,6 +1,6 @@
 //! A stretch of random requests that is extreme in one way or another.
 
-use fdlgen_spec::{Design, Request};
+use fdlgen_spec::{Design, Request, bits_for};
 use rand::{RngExt, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
@@ -12,18 +12,21 @@ enum Values {
     Either(u32, u32, f64),
     /// Every order of magnitude alike.
     Logarithmic(u32, u32),
+    /// Those that hinge on one bit, where they are in range.
+    Telling(u32, u32),
 }
 
 impl Values {
     fn random(low: u32, high: u32, random: &mut Random) -> Self {
         let some = [random.random_range(low..=high), Self::Logarithmic(low, high).draw(random)];
-        match random.random_range(0..10) {
+        match random.random_range(0..11) {
             0 => Self::Uniform(low, low),
             1 => Self::Uniform(high, high),
             2 => Self::Either(low, high, *[0.1, 0.5, 0.9].choose(random).unwrap_or(&0.5)),
             3 => Self::Either(some[0], some[1], random.random()),
             4 => Self::Uniform(low, some[1]),
             5 | 6 => Self::Logarithmic(low, high),
+            7 => Self::Telling(low, high),
             _ => Self::Uniform(low, high),
         }
     }
@@ -41,8 +44,17 @@ impl Values {
             Self::Logarithmic(low, high) => {
                 (low + f64::from(high - low + 2).powf(random.random()) as u32 - 1).min(high)
             }
+            Self::Telling(low, high) => telling(high, random).clamp(low, high),
         }
     }
+}
+
+/// A value that a single bit tells from zero or from `limit`.
+fn telling(limit: u32, random: &mut Random) -> u32 {
+    let bit = 1 << random.random_range(0..bits_for(limit).max(1));
+    let below = [0, bit - 1, random.random::<u32>() & (bit - 1)];
+    let beside = (limit ^ bit) & !(bit - 1) | below.choose(random).unwrap_or(&0);
+    *[bit, limit ^ bit, beside].choose(random).unwrap_or(&0)
 }
 
 pub(crate) struct Episode {
@@ -51,6 +63,7 @@ pub(crate) struct Episode {
     density: Vec<f64>,
     /// Size, offset, class, link, wavelength and input.
     fields: [Values; 6],
+    limits: [u32; 6],
     /// The chance that a field holds any bits at all.
     corruption: f64,
     /// The chance that `ce` is low.
@@ -97,6 +110,7 @@ impl Episode {
                 .map(|port| if port < silent { 0.0 } else { (density * scale).min(1.0) })
                 .collect(),
             fields,
+            limits: ranges.map(|range| range.1),
             corruption: if number % 4 == 2 { 0.15 } else { 0.0 },
             stalls: if design.clock_enable() && number % 2 == 1 {
                 random.random_range(0.05..0.7)
@@ -109,12 +123,13 @@ impl Episode {
     /// What `port` asks for in one slot.
     pub(crate) fn request(&self, port: u32, random: &mut Random) -> Option<Request> {
         random.random_bool(self.density[port as usize]).then(|| {
-            let [size, offset, class, link, wavelength, input] = self.fields.map(|values| {
-                let value = values.draw(random);
+            let [size, offset, class, link, wavelength, input] = std::array::from_fn(|field| {
+                let (value, limit) = (self.fields[field].draw(random), self.limits[field]);
                 if !random.random_bool(self.corruption) {
                     return value;
                 }
-                *[0, value + 1, u32::MAX, random.random()].choose(random).unwrap_or(&0)
+                let (near, any) = (telling(limit, random), random.random());
+                *[0, limit + 1, near, near, u32::MAX, any].choose(random).unwrap_or(&0)
             });
             Request { size, offset, class, link, wavelength, input }
         })
