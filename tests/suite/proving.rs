@@ -44,13 +44,38 @@ fn void_filling() {
 }
 
 #[test]
+fn void_filling_in_a_list_that_forgets() {
+    assert_proved(
+        "buffer = { kind = 'feed-forward', scheduler = 'void-filling', assignment = 'min-gap', delays = [0, 4, 9], max_size = 6, max_offset = 2, guard = 1, max_voids = 1 }",
+    );
+}
+
+#[test]
+fn void_filling_in_a_list_that_holds_every_void() {
+    assert_proved(
+        "buffer = { kind = 'feed-forward', scheduler = 'void-filling', delays = [0, 4], max_size = 40 }",
+    );
+}
+
+#[test]
+fn round_robin() {
+    assert_proved(
+        "ports = 2\nbuffer = { kind = 'feed-forward', assignment = 'round-robin', lines = 3, granularity = 5, wavelengths = 3, max_size = 60 }",
+    );
+}
+
+#[test]
 fn priority() {
     assert_proved("ports = 2\nbuffer = { kind = 'priority', positions = 4, thresholds = [2] }");
+    assert_proved(
+        "ports = 3\nbuffer = { kind = 'priority', policy = 'pbs', positions = 5, thresholds = [2] }",
+    );
 }
 
 #[test]
 fn fibre_loop() {
     assert_proved("buffer = { kind = 'loop', loops = 2, size = 4, max_circulations = 2 }");
+    assert_proved("ports = 3\nbuffer = { kind = 'loop', loops = 4, size = 2 }");
 }
 
 #[test]
@@ -63,7 +88,7 @@ fn recirculating() {
 #[test]
 fn retrial_lines_with_coins_and_long_bursts() {
     assert_proved(
-        "buffer = { kind = 'recirculating', delays = [3, 5], max_size = 200, line_holds = 'one', entry_probability = 0.75, retry_probability = 0.5 }",
+        "buffer = { kind = 'recirculating', delays = [2, 5], max_size = 200, line_holds = 'one', entry_probability = 0.75, retry_probability = 0.5 }",
     );
 }
 

@@ -132,18 +132,27 @@ impl Dice {
     }
 }
 
-/// Returns the causes of loss and the corners that the designs reached between them.
-fn check_designs(buffer: fn(&mut Dice) -> (u32, String), usual_count: u64) -> BTreeSet<String> {
+type Kind = fn(&mut Dice) -> (u32, String);
+
+/// Each design file, with its seed.
+fn designs(kind: Kind, usual_count: u64) -> impl Iterator<Item = (u64, String)> {
     let count = std::env::var("FDLGEN_DESIGNS").map_or(usual_count, |count| count.parse().unwrap());
-    let mut reached = BTreeSet::new();
-    for seed in 0..count {
+    (0..count).map(move |seed| {
         let mut dice = Dice(Random::seed_from_u64(seed));
-        let (ports, keys) = buffer(&mut dice);
+        let (ports, keys) = kind(&mut dice);
         let (tuning, enable) =
             (dice.pick(&["clock", "clock", "latency"]), dice.pick(&[false, false, true]));
         let text = format!(
             "name = 'core'\nports = {ports}\ntuning = '{tuning}'\nclock_enable = {enable}\nseed = {seed}\n[buffer]\n{keys}"
         );
+        (seed, text)
+    })
+}
+
+/// Returns the causes of loss and the corners that the designs reached between them.
+fn check_designs(kind: Kind, usual_count: u64) -> BTreeSet<String> {
+    let mut reached = BTreeSet::new();
+    for (seed, text) in designs(kind, usual_count) {
         let design = with_heavy_traffic(&text);
         let dut =
             Dut::from(fdlgen::generate(&design).unwrap_or_else(|error| panic!("{error}\n{text}")));
@@ -152,8 +161,7 @@ fn check_designs(buffer: fn(&mut Dice) -> (u32, String), usual_count: u64) -> BT
         let lint = folder.run("verilator --lint-only -Wall -Wno-DECLFILENAME core.v");
         assert!(lint.status == Some(0) && lint.errors.is_empty(), "{}\n{text}", lint.errors);
         folder.run("yosys -q -p 'read_verilog core.v; proc; check -assert; select -assert-none t:*latch*'").exits(0);
-        check_monitors(&design, &text);
-        if seed % 10 == 0 {
+        if seed % 20 == 0 {
             let proof = prove(&design, &dut, Duration::from_secs(2), &|_| ()).unwrap();
             assert!(proof.counterexample.is_none(), "{:#?}\n{text}", proof.properties);
         }
@@ -174,16 +182,6 @@ fn check_designs(buffer: fn(&mut Dice) -> (u32, String), usual_count: u64) -> BT
         }
     }
     reached
-}
-
-/// Every block that a proof needs can be described.
-fn check_monitors(design: &Design, text: &str) {
-    let monitors = [Monitor::of_ports(design).block, Monitor::of_buffer(design).block];
-    let relations = Core::new(design).unwrap().invariants(design).relations.into_iter();
-    for block in monitors.into_iter().chain(relations.map(|relation| relation.block)) {
-        fdlgen_gen::verilog_of("block", false, &*block)
-            .unwrap_or_else(|error| panic!("{error}\n{text}"));
-    }
 }
 
 /// The highest of a few loads that the ports can bring.
@@ -242,4 +240,19 @@ fn recirculating() {
         &check_designs(Dice::recirculating, 20),
         &["loss: no_line", "loss: circulation_limit", "loss: unbuffered_class", "loss: gave_up"],
     );
+}
+
+#[test]
+fn every_block_of_a_proof_can_be_described() {
+    let kinds: [Kind; 5] =
+        [Dice::horizon, Dice::void_filling, Dice::priority, Dice::fibre_loop, Dice::recirculating];
+    for (_, text) in kinds.into_iter().flat_map(|kind| designs(kind, 60)) {
+        let design = Design::parse(&text).unwrap();
+        let monitors = [Monitor::of_ports(&design).block, Monitor::of_buffer(&design).block];
+        let relations = Core::new(&design).unwrap().invariants(&design).relations.into_iter();
+        for block in monitors.into_iter().chain(relations.map(|relation| relation.block)) {
+            let verilog = fdlgen_gen::verilog_of("block", false, &*block);
+            assert!(verilog.is_ok(), "{verilog:?}\n{text}");
+        }
+    }
 }

@@ -28,7 +28,7 @@ impl BusyTimer {
         }
     }
 
-    /// The flag, then the count.
+    /// The flag, then the count. A count of one bit can only be 1, so the Verilog lacks it.
     pub(crate) fn taps(&self, path: &str, age: usize) -> Vec<Tap> {
         let is_free = Tap::new(format!("{path}.is_free"), &self.is_free, age);
         vec![is_free, Tap::new(format!("{path}.left"), &self.left, age)]

@@ -10,7 +10,7 @@ use super::Plan;
 use crate::{
     common::{AtMost, RandomSource},
     kit::*,
-    proof::{Invariants, Tap},
+    proof::{Invariants, IsOneHot, Relation, Tap},
 };
 
 /// Marks the wavelengths that each request may take: the one whose turn it is, one drawn at
@@ -82,7 +82,9 @@ impl WavelengthFilter {
             self.random.iter().map(|random| &random.source.difference),
             age,
         );
-        Invariants { shared: [ring, dice].concat(), ..Invariants::default() }
+        let one_turn = |tap: &Tap| Relation::among(IsOneHot::new(tap.width), vec![tap.clone()]);
+        let relations = ring.iter().map(one_turn).collect();
+        Invariants { shared: [ring, dice].concat(), relations, ..Invariants::default() }
     }
 
     /// The width of `allowed`.

@@ -69,7 +69,7 @@ impl Relates for StampsNameTurns {
 impl Logic for StampsNameTurns {
     #[hdl_gen]
     fn update(&mut self) {
-        self.left.next = self.taps.val() >> 1;
+        self.left.next = (self.taps.val() >> 1) | (self.size.val() == 2);
         self.phase.next = self.taps.val() >> (1 + self.slot_width.val());
         self.sending.next = self.record.val();
         self.holds[0].next = (self.phase.val() < self.size.val())

@@ -14,6 +14,7 @@ pub(super) struct TimersSpellBusy {
     holds: Vec<Output<bool>>,
     left: Vec<Local>,
     longest: Local,
+    widths: Vec<Param>,
     timer_at: Vec<Param>,
 }
 
@@ -28,6 +29,7 @@ impl TimersSpellBusy {
             holds: Output::bits(1),
             left: widths.iter().copied().map(Local::word).collect(),
             longest: Local::word(layout.time),
+            widths: Param::each(widths.iter().copied()),
             timer_at: Param::each((0..widths.len()).map(timer_at)),
         }
     }
@@ -45,7 +47,8 @@ impl Logic for TimersSpellBusy {
         self.holds[0].next = true;
         self.longest.next = 0.into();
         for t in 0..self.left.len() {
-            self.left[t].next = self.taps.val() >> (self.timer_at[t].val() + 1);
+            self.left[t].next =
+                (self.taps.val() >> (self.timer_at[t].val() + 1)) | (self.widths[t].val() == 1);
             if !self.taps.val().get_bit(self.timer_at[t].val()) {
                 self.holds[0].next = self.holds[0].val() & self.left[t].val().any();
                 if self.left[t].val() > self.longest.val() {
@@ -124,7 +127,7 @@ impl Logic for MemoryMirrorsFibre {
     fn update(&mut self) {
         self.to_go.next = 0.into();
         if self.holds_one.val() == 1 && !self.taps.val().get_bit(self.width.val()) {
-            self.to_go.next = self.taps.val() >> (self.width.val() + 1);
+            self.to_go.next = (self.taps.val() >> (self.width.val() + 1)) | (self.delay.val() == 2);
         }
         self.holds[0].next = self.to_go.val() < self.delay.val();
         for slot in 0..self.record.len() {

@@ -74,7 +74,7 @@ impl PoolScheduler {
         let (mut shared, mut relations) = ([entry, retry].concat(), self.relations(plan, age));
         for order in &self.order {
             shared.extend(order.taps(age));
-            relations.insert(0, Relation::new(OrderFollowsKeys::new(order), None, order.taps(age)));
+            relations.insert(0, Relation::among(OrderFollowsKeys::new(order), order.taps(age)));
         }
         Invariants { shared, relations, ..Invariants::default() }
     }
@@ -91,12 +91,12 @@ impl PoolScheduler {
             entrances.map(|(l, own)| [own, self.memory[l].timer_taps(&line(l), age)].concat());
         let timers = wavelengths.chain(entrances).enumerate().map(|(place, taps)| {
             let counters: Vec<_> = taps.iter().skip(1).step_by(2).map(|tap| tap.width).collect();
-            Relation::new(TimersSpellBusy::new(&layout, &counters), Some(layout.busy(place)), taps)
+            Relation::to_part(TimersSpellBusy::new(&layout, &counters), layout.busy(place), taps)
         });
         let fibres = self.memory.iter().enumerate().filter_map(|(l, memory)| {
             let taps = memory.taps(&line(l), age)?;
             let block = MemoryMirrorsFibre::new(plan, plan.buffer.delays[l] as usize);
-            Some(Relation::new(block, Some(layout.fibres[l].clone()), taps))
+            Some(Relation::to_part(block, layout.fibres[l].clone(), taps))
         });
         timers.chain(fibres).collect()
     }

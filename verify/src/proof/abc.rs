@@ -43,10 +43,13 @@ impl<'a> Abc<'a> {
         Ok(Self { program: Tool::Abc.find()?, folder })
     }
 
-    /// Returns what ABC printed, or nothing if it overran.
+    /// Returns what ABC printed, or nothing if it overran or had no time at all.
     fn run(&self, circuit: &str, engine: &str, limit: Duration) -> Result<String> {
         /// ABC looks at its clock only now and then.
         const GRACE: Duration = Duration::from_secs(3);
+        if limit.is_zero() {
+            return Ok(String::new());
+        }
         let seconds = limit.as_secs().max(1);
         let script = format!("{circuit}; {engine} -T {seconds}; write_cex -a {COUNTEREXAMPLE}");
         let printed = self.program.run_within(

@@ -208,6 +208,8 @@ impl Prover<'_> {
     /// Where invariants are lacking, a step as long as the buffer's memory can stand in for them.
     fn induct(&mut self, folder: &Scratch, share: f64) -> Result<()> {
         const DEEPEST_MEMORY: u32 = 40;
+        /// The base case is the easy half, and a step that held should not go to waste.
+        const LEAST_FOR_BASE: Duration = Duration::from_secs(10);
         let (circuit, open) = (self.circuit, self.open());
         let all = (0..circuit.invariants).chain(open.iter().copied()).collect_vec();
         if open.is_empty() || !circuit.judge.ignores_stalls() {
@@ -218,15 +220,16 @@ impl Prover<'_> {
             .write("base.aig", circuit.judge.after_reset(circuit.reset_cycles, false).to_bytes())?;
         let memory = self.design.shape().reach().min(DEEPEST_MEMORY);
         for depth in [1, 3, 3 + memory / 2, 4 + memory].map(|beyond| circuit.latency + beyond) {
-            let step =
-                self.abc.search_frame(&circuit.selecting("step", &all), depth, self.time(share))?;
-            if matches!(step, Answer::Fails { .. }) {
-                continue;
+            let step = circuit.selecting("step", &all);
+            match self.abc.search_frame(&step, depth, self.time(share))? {
+                Answer::Fails { .. } => continue,
+                Answer::Holds => {}
+                Answer::SafeFor { .. } | Answer::Undecided => break,
             }
-            let base = circuit.reset_cycles + depth;
-            if step == Answer::Holds
-                && matches!(self.abc.search(&circuit.selecting("base", &all), Some(base), self.time(share))?, Answer::SafeFor { frames } if frames >= base)
-            {
+            let (base, needed) = (circuit.selecting("base", &all), circuit.reset_cycles + depth);
+            let answer =
+                self.abc.search(&base, Some(needed), self.time(share).max(LEAST_FOR_BASE))?;
+            if matches!(answer, Answer::SafeFor { frames } if frames >= needed) {
                 self.settle(&open, "induction");
             }
             break;

@@ -4,6 +4,7 @@ mod bitmap;
 mod first_fit;
 mod fit_matrix;
 mod intervals;
+mod invariants;
 mod port;
 mod scheduler;
 mod void_picker;

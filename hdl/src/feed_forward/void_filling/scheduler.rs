@@ -1,10 +1,10 @@
-use super::{Form, Plan, longest_hold, port::VoidPort};
+use super::{Form, Plan, invariants::VoidsAreFree, longest_hold, port::VoidPort};
 use crate::{
     feed_forward::{
         SchedulerPins, decision_register::DecisionRegister, wavelength_filter::WavelengthFilter,
     },
     kit::*,
-    proof::{Invariants, Tap},
+    proof::{Invariants, Relation, Tap},
 };
 
 /// Void filling for any assignment, offsets and ports.
@@ -52,14 +52,20 @@ impl VoidScheduler {
 
     pub(crate) fn invariants(&self, plan: &Plan) -> Invariants {
         let age = DecisionRegister::latency(plan);
-        let (invariants, bookings) = (
+        let (mut invariants, bookings) = (
             self.filter.invariants(age),
             Tap::each("scheduler.bookings{}", self.bookings.iter(), age),
         );
         match Form::of(plan) {
             Form::Bitmap => invariants.mirroring(bookings, 0, plan.reach()),
-            Form::Intervals(_) => {
-                Invariants { shared: [invariants.shared, bookings].concat(), ..invariants }
+            Form::Intervals(voids) => {
+                let relations = bookings.iter().enumerate().map(|(w, tap)| {
+                    let bitmap = w * plan.reach()..(w + 1) * plan.reach();
+                    Relation::to_part(VoidsAreFree::new(plan, voids), bitmap, vec![tap.clone()])
+                });
+                invariants.relations.extend(relations);
+                invariants.shared.extend(bookings);
+                invariants
             }
         }
     }
