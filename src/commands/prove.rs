@@ -119,7 +119,7 @@ impl Prove {
             )?;
             waveform.finish()?;
             let seen = run.mismatch.map_or(
-                "The simulator shows no mismatch: the failure needs a particular power-up state."
+                "The simulator shows no mismatch: the failure needs a particular power-up state or value of an X."
                     .into(),
                 |mismatch| mismatch.to_string(),
             );

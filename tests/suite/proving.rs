@@ -1,5 +1,9 @@
 //! `prove`: proofs for all time, and counterexamples that replay.
 
+use std::time::Duration;
+
+use fdlgen::Design;
+use fdlgen_verify::{Dut, Verdict, prove};
 use serde_json::Value;
 
 use crate::support::{Folder, Ran, example};
@@ -130,12 +134,53 @@ fn a_register_that_ignores_ce_is_found() {
 }
 
 #[test]
-fn another_clock_is_refused() {
-    for edge in ["negedge clk", "posedge valid_q"] {
-        let edited = format!("@({edge}) begin\n        size_q");
-        let run = prove_edited("", "@(posedge clk) begin\n        size_q", &edited);
-        run.exits(2).says(&["rising edge of clk"]);
+fn an_output_that_moves_in_a_stall_is_found() {
+    let edited = "dec_valid = ce ? request_dec_valid : req_valid;";
+    prove_edited("clock_enable = true", "dec_valid = request_dec_valid;", edited).exits(1);
+}
+
+#[test]
+fn an_initial_value_does_not_stand_in_for_a_reset() {
+    let folder = Folder::with(&example("single"));
+    folder.plant("pending <= 1'b0;", "");
+    folder.write("edited.v", folder.read("edited.v").replace("reg pending;", "reg pending = 0;"));
+    folder.run("fdlgen prove design.toml --verilog edited.v").exits(1);
+}
+
+#[test]
+fn what_a_graph_would_misrepresent_is_refused() {
+    let size_q = "always @(posedge clk) begin\n        size_q";
+    for (before, complaint) in [
+        ("always @(negedge clk) begin", "rising edge of clk"),
+        ("always @(posedge valid_q) begin", "rising edge of clk"),
+        ("always @* if (!clk) begin", "no latch"),
+        ("assign dec_valid = req_valid; always @(posedge clk) begin", "one driver"),
+        ("always @(posedge clk) size_q <= 1; always @(posedge clk) begin", "u_request.size_q"),
+        ("wire a, b = a ^ rst; assign a = b & clk; always @(posedge clk) if (a) begin", "loop"),
+    ] {
+        let edited = format!("{before} size_q");
+        prove_edited("", size_q, &edited).exits(2).says(&[complaint]);
     }
+}
+
+#[test]
+fn assertions_and_kept_instances_are_no_obstacle() {
+    let edited = "always @* assert (!dec_accept); (* keep_hierarchy *) single_request_register u_";
+    prove_edited("", "single_request_register u_", edited).exits(0).says(&["PROVED for all time"]);
+}
+
+#[test]
+fn the_latency_tuning_is_proved_with_its_own_short_reset() {
+    let folder = Folder::with(&format!("tuning = 'latency'\n{}", example("single")));
+    assert_proved(&folder.read("design.toml"));
+    // Garbage that takes three cycles to flush, which the "clock" tuning's reset would hide.
+    let design = Design::load(folder.path("design.toml"), &[""; 0]).unwrap();
+    let mut dut = Dut::from(fdlgen::generate(&design).unwrap());
+    let edited = "reg [2:0] junk; always @(posedge clk) junk <= junk << 1;
+        assign dec_valid = request_dec_valid | junk[2];";
+    dut.verilog = dut.verilog.replace("assign dec_valid = request_dec_valid;", edited);
+    let proof = prove(&design, &dut, Duration::from_secs(60), &|_| ()).unwrap();
+    assert_eq!((dut.reset_cycles, proof.properties[0].verdict), (2, Verdict::Failed { depth: 0 }));
 }
 
 #[test]

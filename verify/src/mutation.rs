@@ -35,6 +35,10 @@ pub enum Detection {
     Undecided,
 }
 
+/// Pins that get no fault. A simulator without delays cannot show one in a clock, and the others are
+/// placeholders on a memory's read port, which Yosys needs constant.
+const NOT_LOGIC: [&str; 4] = ["CLK ", "RD_EN ", "RD_ARST ", "RD_SRST "];
+
 /// The width of the number that says which fault is active; 0 is none.
 const SELECT_BITS: u32 = 16;
 
@@ -66,11 +70,10 @@ pub fn plant_faults(
         ),
         "list",
     )?;
-    // A fault in a clock is no fault of the logic, and a simulator without delays cannot show it.
     let faults = folder
         .read("faults.txt")
         .lines()
-        .filter(|fault| !fault.contains("CLK "))
+        .filter(|fault| !NOT_LOGIC.iter().any(|pin| fault.contains(pin)))
         .take(count)
         .map(String::from)
         .collect_vec();

@@ -1,28 +1,23 @@
 //! Builds the and-inverter graph that ABC works on.
 
-use std::collections::HashSet;
-
-use fdlgen_flow::{Error, Result, Scratch, Tool};
-use fdlgen_hdl::{
-    Core,
-    proof::{Claim, Monitor},
-};
-use fdlgen_spec::{Design, Direction, Field, Interface, Tuning};
+use fdlgen_flow::{Error, Result, Scratch};
+use fdlgen_hdl::proof::{Claim, Monitor};
+use fdlgen_spec::{Design, Direction, Field, Interface};
 use itertools::Itertools;
 
-use super::graph::Graph;
-use super::harness::{Harness, JUDGE, Subject};
-use super::setting::JudgeGraph;
+use super::{
+    graph::Graph,
+    harness::{Harness, JUDGE},
+    setting::JudgeGraph,
+    subject::Subject,
+    yosys::{TO_GATES, run_yosys},
+};
 use crate::{Dut, Stimulus};
 
 const EQUIVALENT: Claim =
     Claim { name: "tunings_agree", meaning: "the \"clock\" and \"latency\" tunings decide alike" };
 const MATCHES: Claim =
     Claim { name: "tunings_agree", meaning: "it decides as the generated \"latency\" tuning does" };
-
-/// Yosys commands that turn a flat module into gates and plain flip-flops. No pass here may take an
-/// unknown power-up value, or an X, for one that suits it.
-pub(super) const TO_GATES: &str = "opt_clean -purge; memory_collect; memory_map; opt_expr -keepdc; wreduce -keepdc; opt_clean -purge; async2sync; dffunmap; techmap; setundef -undriven -anyseq; aigmap";
 
 /// The outputs are each invariant broken, then each property broken, then each cover reached.
 pub(super) struct Circuit {
@@ -60,53 +55,18 @@ impl Pin {
     }
 }
 
-/// Yosys commands that read `file` and leave its top module flat, under the name `name`.
-pub(super) fn flattened(file: &str, top: &str, name: &str) -> String {
-    format!(
-        "design -reset; read_verilog -sv {file}; hierarchy -check -top {top}; setattr -mod -unset keep_hierarchy\n\
-         proc; flatten; hierarchy -top {top}; rename {top} {name}\n"
-    )
-}
-
-pub(super) fn run_yosys(folder: &Scratch, script: &str) -> Result<()> {
-    folder.write("script.ys", script)?;
-    Tool::Yosys.find()?.run(folder.path(), &["-s", "script.ys"], "yosys.log").map(drop)
-}
-
 impl Circuit {
-    pub(super) fn build(design: &Design, dut: &Dut, folder: &Scratch) -> Result<Self> {
-        let tuning = if design.tuning() == Tuning::Latency && !dut.is_foreign {
-            Tuning::Clock
-        } else {
-            Tuning::Latency
-        };
-        let other_design = design.with(&[format!("tuning={}", tuning.name())])?;
-        let other = Dut::from(fdlgen_gen::generate(&other_design)?);
-        let mut subjects = Vec::new();
-        for (name, design, dut) in
-            [("proof_core", design, dut), ("proof_other", &other_design, &other)]
-        {
-            folder.write(&format!("{name}.v"), &dut.verilog)?;
-            let (core, listing) = (Core::new(design)?, format!("{name}.wires"));
-            let invariants = core.invariants(design);
-            let script = flattened(&format!("{name}.v"), &dut.top, name)
-                + &format!("select -write {listing} w:*; write_rtlil {name}.il");
-            run_yosys(folder, &script)?;
-            let wires: HashSet<String> = folder
-                .read(&listing)
-                .lines()
-                .filter_map(|line| Some(line.split_once('/')?.1.to_owned()))
-                .collect();
-            // Someone's own core has other registers, and an edited one may have kept the generated ones.
-            let applies = dut.latency == core.latency()
-                && (!dut.is_foreign || wires.iter().any(|wire| wire.starts_with("u_request")));
-            subjects.push(Subject {
-                name,
-                latency: dut.latency,
-                invariants: if applies { invariants } else { Default::default() },
-                wires,
-            });
-        }
+    /// The monitors watch `dut`. It is also compared with `other`, which has a design of its own.
+    pub(super) fn build(
+        design: &Design,
+        dut: &Dut,
+        (other_design, other): (&Design, &Dut),
+        folder: &Scratch,
+    ) -> Result<Self> {
+        let subjects = [
+            Subject::load("proof_core", design, dut, folder)?,
+            Subject::load("proof_other", other_design, other, folder)?,
+        ];
         let monitors = [Monitor::of_ports(design), Monitor::of_buffer(design)];
         let latency = dut.latency.max(other.latency);
         let judge =
@@ -116,16 +76,9 @@ impl Circuit {
         let script = format!(
             "read_rtlil proof_core.il; read_rtlil proof_other.il\n{exposing}read_verilog judge.v\n\
              hierarchy -check -top {JUDGE}; proc; flatten; hierarchy -top {JUDGE}; {TO_GATES}\n\
-             select -set strays t:$_DFF_* w:clk %co1:+$_DFF_P_[C] %d; select -write strays.txt @strays\n\
-             delete @strays; setundef -undriven -zero; write_aiger -ascii -map judge.map judge.aag"
+             write_aiger -ascii -map judge.map judge.aag"
         );
         run_yosys(folder, &script)?;
-        // A graph has one clock, so a gated one would be proved as if it ran freely.
-        if !folder.read("strays.txt").trim().is_empty() {
-            let why = "a proof needs every register on the rising edge of clk";
-            let refusal = fdlgen_spec::Error::new(&dut.top, why);
-            return Err(refusal.help("`fdlgen verify --verilog` takes other clocks").into());
-        }
         let map = folder.read("judge.map");
         let pins =
             map.lines().filter_map(|line| Pin::parse(design.interface(), line)).collect_vec();

@@ -9,22 +9,17 @@ pub(super) type Literal = usize;
 pub(super) const FALSE: Literal = 0;
 pub(super) const TRUE: Literal = 1;
 
-pub(super) struct Latch {
-    pub next: Literal,
-    /// Its value at power-up, if that is known.
-    pub start: Option<bool>,
-}
-
 pub(super) struct Graph {
     pub inputs: usize,
-    pub latches: Vec<Latch>,
+    /// The next state of each.
+    pub latches: Vec<Literal>,
     pub outputs: Vec<Literal>,
     /// The higher literal first.
     pub gates: Vec<[Literal; 2]>,
 }
 
 impl Graph {
-    /// From the text form, with the gates in order as Yosys writes them.
+    /// From the text form, with the gates in order as Yosys writes them. Initial values are left out.
     pub(super) fn parse(text: &str) -> Option<Self> {
         let mut rows = text.strip_prefix("aag ")?.lines().map(|row| {
             row.split(' ').map(|number| number.parse().ok()).collect::<Option<Vec<usize>>>()
@@ -34,14 +29,7 @@ impl Graph {
         let exists =
             |row: &Vec<Literal>| row.iter().all(|literal| literal / 2 < first_gate + gates);
         let mut rows = rows.skip(inputs).map(|row| row.filter(exists));
-        let latches = (0..latches).map(|_| match rows.next()??[..] {
-            [_, next] => Some(Latch { next, start: Some(false) }),
-            [_, next, start] => {
-                Some(Latch { next, start: (start <= TRUE).then_some(start == TRUE) })
-            }
-            _ => None,
-        });
-        let latches = latches.collect::<Option<_>>()?;
+        let latches = (0..latches).map(|_| rows.next()??.get(1).copied()).collect::<Option<_>>()?;
         let outputs = (0..outputs).map(|_| rows.next()??.pop()).collect::<Option<_>>()?;
         let gates = (first_gate..first_gate + gates).map(|node| match rows.next()??[..] {
             [own, a, b] if own == 2 * node && a.max(b) < own => Some([a.max(b), a.min(b)]),
@@ -56,7 +44,7 @@ impl Graph {
         let first_gate = 1 + inputs + latches.len();
         let counts =
             [first_gate - 1 + gates.len(), *inputs, latches.len(), outputs.len(), gates.len()];
-        let literals = latches.iter().map(|latch| &latch.next).chain(outputs);
+        let literals = latches.iter().chain(outputs);
         let mut bytes =
             format!("aig {}\n{}\n", counts.iter().join(" "), literals.format("\n")).into_bytes();
         for (node, &[high, low]) in (first_gate..).zip(gates) {
@@ -82,7 +70,7 @@ impl Graph {
         for &[a, b] in &self.gates {
             nodes.push(value(&nodes, a) & value(&nodes, b));
         }
-        *state = self.latches.iter().map(|latch| value(&nodes, latch.next)).collect();
+        *state = self.latches.iter().map(|&next| value(&nodes, next)).collect();
         self.outputs.iter().map(|&output| value(&nodes, output)).collect()
     }
 }
@@ -99,12 +87,6 @@ mod tests {
         let (graph, mut state) = (Graph::parse(STICKY).unwrap(), Vec::new());
         let seen = [0b01, 0b10, 0].map(|input| graph.step(&mut state, &[input])[0] & 0b111);
         assert_eq!(seen, [0b111, 0b110, 0b100]);
-    }
-
-    #[test]
-    fn a_latch_that_starts_as_itself_is_unknown() {
-        let start = |row| Graph::parse(&STICKY.replace("4 7", row)).unwrap().latches[0].start;
-        assert_eq!(["4 7", "4 7 1", "4 7 4"].map(start), [Some(false), Some(true), None]);
     }
 
     #[test]

@@ -1,24 +1,15 @@
 //! The testbench of a proof: two cores, the monitors, and the delays that line them up.
 
-use std::collections::HashSet;
-
 use fdlgen_flow::Result;
 use fdlgen_gen::verilog_of;
 use fdlgen_hdl::proof::{Claim, Invariants, Monitor, Relation, Tap};
 use fdlgen_spec::{Design, Direction, Field, Interface, Port};
 use itertools::Itertools;
 
+use super::subject::Subject;
+
 /// The module that judges one cycle.
 pub(super) const JUDGE: &str = "proof_judge";
-
-/// One of the two cores.
-pub(super) struct Subject {
-    pub name: &'static str,
-    pub latency: u32,
-    pub invariants: Invariants,
-    /// The names inside it, once it is flat.
-    pub wires: HashSet<String>,
-}
 
 pub(super) struct Harness<'a> {
     pub design: &'a Design,
@@ -150,7 +141,7 @@ impl Harness<'_> {
         let alarms = broken
             .chain(covers)
             .enumerate()
-            .map(|(bit, alarm)| format!("    assign alarm[{bit}] = !rst && advance && {alarm};\n"))
+            .map(|(bit, alarm)| format!("    assign alarm[{bit}] = !rst && {alarm};\n"))
             .collect_vec();
         let header = format!(
             "module {JUDGE} ({}, input wire rst, output wire [{}:0] alarm);\n",

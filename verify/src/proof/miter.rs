@@ -8,8 +8,8 @@ use itertools::Itertools;
 
 use super::{
     abc::{Abc, Answer},
-    circuit::{TO_GATES, flattened, run_yosys},
     harness::{input_list, outputs_agree},
+    yosys::{TO_GATES, flattened, run_yosys},
 };
 use crate::Dut;
 

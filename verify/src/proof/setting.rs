@@ -1,11 +1,11 @@
-//! Puts the judge's graph in the setting that a question needs: who drives `rst` and `ce`, and
-//! where the registers start. All latches of the result start at zero, as ABC expects.
+//! Puts the judge's graph in the setting that a question needs: who drives `rst` and `ce`.
+//! ABC starts every latch at zero, so in the first cycle an input stands in for each register.
 
 use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::graph::{FALSE, Graph, Latch, Literal, TRUE};
+use super::graph::{FALSE, Graph, Literal, TRUE};
 
 /// A graph that raises an output in each cycle in which something is wrong, or a cover is reached.
 pub(super) struct JudgeGraph {
@@ -16,14 +16,15 @@ pub(super) struct JudgeGraph {
 }
 
 impl JudgeGraph {
-    /// From power-up through a reset. Without `stalls`, `ce` is high from then on.
+    /// From any state through a reset, which also stands for one in mid-run. Without `stalls`, `ce`
+    /// is high from then on.
     pub(super) fn after_reset(&self, reset_cycles: u32, stalls: bool) -> Graph {
         let mut built = Builder::around(self, reset_cycles.max(1) as usize);
         let elapsed = built.own_latches();
         let reset = elapsed[elapsed.len() - 1] ^ 1;
         let asked = self.enable.map_or(TRUE, input);
         let enable = if stalls { asked } else { built.or(asked, reset ^ 1) };
-        let state = built.state(elapsed[0], |latch| latch.start);
+        let state = built.state(elapsed[0]);
         let (next, outputs) = built.judge(reset, enable, &state);
         built.finish([&next, &[TRUE][..], &elapsed[..elapsed.len() - 1]].concat(), outputs)
     }
@@ -33,18 +34,20 @@ impl JudgeGraph {
     pub(super) fn induction_step(&self, assumed: &[usize]) -> Graph {
         let mut built = Builder::around(self, 2);
         let [started, broken] = [0, 1].map(|latch| built.own_latches()[latch]);
-        let state = built.state(started, |_| None);
+        let state = built.state(started);
         let (next, raised) = built.judge(FALSE, TRUE, &state);
         let ever = assumed.iter().fold(broken, |ever, &output| built.or(ever, raised[output]));
         let outputs = raised.iter().map(|&raised| built.and(raised, broken ^ 1)).collect();
         built.finish([next, vec![TRUE, ever]].concat(), outputs)
     }
 
-    /// Whether a cycle with `ce` low changes no register. Only then may an induction leave stalls out.
+    /// Whether a cycle with `ce` low changes no register, and is judged like the next. Only then
+    /// may an induction leave stalls out.
     pub(super) fn ignores_stalls(&self) -> bool {
         let mut built = Builder::around(self, 0);
         let state = (0..self.graph.latches.len()).map(|latch| built.latch(latch)).collect_vec();
-        self.enable.is_none() || built.judge(FALSE, FALSE, &state).0 == state
+        let [stalled, running] = [FALSE, TRUE].map(|enable| built.judge(FALSE, enable, &state));
+        self.enable.is_none() || (stalled.0 == state && stalled.1 == running.1)
     }
 }
 
@@ -96,15 +99,14 @@ impl<'a> Builder<'a> {
         self.and(a ^ 1, b ^ 1) ^ 1
     }
 
-    /// The judge's registers. Until `started`, each has its `start` if there is one, else any value.
-    fn state(&mut self, started: Literal, start: fn(&Latch) -> Option<bool>) -> Vec<Literal> {
+    /// The judge's registers, which hold anything at all until `started`.
+    fn state(&mut self, started: Literal) -> Vec<Literal> {
         let graph = &self.judge.graph;
-        let register = |(number, latch)| {
-            let first = start(latch).map_or(input(graph.inputs + number), Literal::from);
-            let before = self.and(started ^ 1, first);
+        let register = |number| {
+            let before = self.and(started ^ 1, input(graph.inputs + number));
             self.or(before, self.latch(number))
         };
-        graph.latches.iter().enumerate().map(register).collect()
+        (0..graph.latches.len()).map(register).collect()
     }
 
     /// Copies the judge's logic. Returns its next state and its outputs.
@@ -126,13 +128,12 @@ impl<'a> Builder<'a> {
             copies.push(self.and(copy(&copies, a), copy(&copies, b)));
         }
         (
-            graph.latches.iter().map(|latch| copy(&copies, latch.next)).collect(),
+            graph.latches.iter().map(|&next| copy(&copies, next)).collect(),
             graph.outputs.iter().map(|&output| copy(&copies, output)).collect(),
         )
     }
 
-    fn finish(self, next: Vec<Literal>, outputs: Vec<Literal>) -> Graph {
-        let latches = next.into_iter().map(|next| Latch { next, start: Some(false) }).collect();
+    fn finish(self, latches: Vec<Literal>, outputs: Vec<Literal>) -> Graph {
         Graph { inputs: self.inputs, latches, outputs, gates: self.gates }
     }
 }
@@ -143,8 +144,8 @@ mod tests {
 
     /// Inputs `rst` and `ce`, and one register that is the output. Its next state is literal `next`:
     /// 2 is `rst`, 9 is `rst | q`, and 10 is `q & !ce`.
-    fn judge(next: Literal, start: Option<bool>) -> JudgeGraph {
-        let (latches, gates) = (vec![Latch { next, start }], vec![[7, 3], [6, 5]]);
+    fn judge(next: Literal) -> JudgeGraph {
+        let (latches, gates) = (vec![next], vec![[7, 3], [6, 5]]);
         let graph = Graph { inputs: 2, latches, outputs: vec![6], gates };
         JudgeGraph { graph, reset: 0, enable: Some(1) }
     }
@@ -156,26 +157,27 @@ mod tests {
     }
 
     #[test]
-    fn a_register_powers_up_at_will_unless_it_has_a_start() {
-        assert_eq!(run(&judge(9, None).after_reset(1, true)), [0b10, 0b11, 0b11]);
-        assert_eq!(run(&judge(9, Some(false)).after_reset(1, true)), [0b00, 0b11, 0b11]);
-    }
-
-    #[test]
-    fn reset_lasts_as_long_as_asked() {
-        assert_eq!(run(&judge(2, Some(false)).after_reset(1, true)), [0b00, 0b11, 0b00]);
-        assert_eq!(run(&judge(2, Some(false)).after_reset(2, true)), [0b00, 0b11, 0b11]);
+    fn a_register_powers_up_at_will_and_reset_lasts_as_long_as_asked() {
+        assert_eq!(run(&judge(2).after_reset(1, true)), [0b10, 0b11, 0b00]);
+        assert_eq!(run(&judge(2).after_reset(2, true)), [0b10, 0b11, 0b11]);
     }
 
     #[test]
     fn a_step_starts_anywhere_and_is_silent_after_an_alarm() {
-        assert_eq!(run(&judge(9, Some(false)).induction_step(&[0])), [0b10, 0b00, 0b00]);
-        assert_eq!(run(&judge(9, Some(false)).induction_step(&[])), [0b10, 0b10, 0b10]);
+        assert_eq!(run(&judge(9).induction_step(&[0])), [0b10, 0b00, 0b00]);
+        assert_eq!(run(&judge(9).induction_step(&[])), [0b10, 0b10, 0b10]);
     }
 
     #[test]
     fn a_register_that_moves_in_a_stall_is_found() {
-        assert!(judge(9, None).ignores_stalls() && judge(10, None).ignores_stalls());
-        assert!(!judge(11, None).ignores_stalls());
+        assert!(judge(9).ignores_stalls() && judge(10).ignores_stalls());
+        assert!(!judge(11).ignores_stalls());
+    }
+
+    #[test]
+    fn an_output_that_follows_ce_is_found() {
+        let mut follows = judge(9);
+        follows.graph.outputs = vec![10];
+        assert!(!follows.ignores_stalls());
     }
 }

@@ -1,0 +1,73 @@
+//! Reads a core's Verilog for a proof, and refuses what a graph of gates would misrepresent.
+
+use std::collections::HashSet;
+
+use fdlgen_flow::{Result, Scratch};
+use fdlgen_hdl::{Core, proof::Invariants};
+use fdlgen_spec::{Design, Error};
+
+use super::yosys::{flattened, run_yosys};
+use crate::Dut;
+
+/// One of the two cores in a proof. Its flat module is in the file `{name}.il`.
+pub(super) struct Subject {
+    pub name: &'static str,
+    pub latency: u32,
+    pub invariants: Invariants,
+    /// The names inside it.
+    pub wires: HashSet<String>,
+}
+
+/// Yosys commands that list a module's flaws. Conflicting drivers must be sought before anything
+/// is simplified, and loops only among single gates.
+const SCREENING: &str = "tee -o words.txt check; memory_collect; memory_map; techmap; opt_clean -purge; tee -o gates.txt check
+select -write strays.txt t:$_*DFF* t:$_DLATCH* %u t:$_SR_* %u w:clk %co1:+[C] t:$_*DFF*_P* %i %d";
+
+impl Subject {
+    pub(super) fn load(
+        name: &'static str,
+        design: &Design,
+        dut: &Dut,
+        folder: &Scratch,
+    ) -> Result<Self> {
+        folder.write(&format!("{name}.v"), &dut.verilog)?;
+        let reading = flattened(&format!("{name}.v"), &dut.top, name);
+        let screening = if dut.is_foreign { SCREENING } else { "" };
+        let script =
+            format!("{reading}select -write wires.txt w:*; write_rtlil {name}.il\n{screening}");
+        run_yosys(folder, &script)?;
+        if let Some(flaw) = flaw(folder).filter(|_| dut.is_foreign) {
+            return Err(Error::new(&dut.top, flaw)
+                .help("`fdlgen verify --verilog` can still simulate it")
+                .into());
+        }
+        let listing = folder.read("wires.txt");
+        let wires: HashSet<String> =
+            listing.lines().filter_map(|line| Some(line.split_once('/')?.1.to_owned())).collect();
+        // Every generated core has this instance, so an edited one has too, and someone's own has not.
+        let is_ours = wires.iter().any(|wire| wire.starts_with("u_request"));
+        let core = Core::new(design)?;
+        let applies = is_ours && dut.latency == core.latency();
+        let invariants = if applies { core.invariants(design) } else { Invariants::default() };
+        Ok(Self { name, latency: dut.latency, invariants, wires })
+    }
+}
+
+fn flaw(folder: &Scratch) -> Option<String> {
+    let words = folder.read("words.txt");
+    if let Some((_, rest)) = words.split_once("multiple conflicting drivers for ") {
+        let signal = rest.lines().next()?.split_once('\\').map_or("", |split| split.1);
+        return Some(format!(
+            "a proof needs one driver for each signal, but `{}` has more",
+            signal.trim_end_matches(':')
+        ));
+    }
+    if folder.read("gates.txt").contains("found logic loop") {
+        return Some(
+            "a proof needs a register in every loop, but the logic has one without".into(),
+        );
+    }
+    let has_strays = !folder.read("strays.txt").trim().is_empty();
+    has_strays
+        .then(|| "a proof needs every register on the rising edge of clk, and no latch".into())
+}
