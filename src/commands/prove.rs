@@ -29,7 +29,7 @@ pub(crate) struct Prove {
     design: DesignArgs,
     #[command(flatten)]
     device: DeviceArgs,
-    /// About how long to search before settling for a bound
+    /// About how long to search before settling for a bound; building the circuit may take as long again
     #[arg(long, value_name = "SECONDS", default_value_t = 120, value_parser = clap::value_parser!(u32).range(1..))]
     timeout: u32,
     /// Where a counterexample's waveform goes [default: beside its trace]

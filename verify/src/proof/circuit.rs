@@ -1,5 +1,7 @@
 //! Builds the and-inverter graph that ABC works on.
 
+use std::time::Instant;
+
 use fdlgen_flow::{Error, Result, Scratch};
 use fdlgen_hdl::proof::{Claim, Monitor};
 use fdlgen_spec::{Design, Direction, Field, Interface};
@@ -18,6 +20,14 @@ const EQUIVALENT: Claim =
     Claim { name: "tunings_agree", meaning: "the \"clock\" and \"latency\" tunings decide alike" };
 const MATCHES: Claim =
     Claim { name: "tunings_agree", meaning: "it decides as the generated \"latency\" tuning does" };
+
+/// The properties and the covers.
+pub(super) fn claims(design: &Design, dut: &Dut) -> (Vec<Claim>, Vec<Claim>) {
+    let [ports, buffer] = [Monitor::of_ports(design), Monitor::of_buffer(design)];
+    let agreement = Some(if dut.is_foreign { MATCHES } else { EQUIVALENT });
+    let properties = ports.properties.into_iter().chain(buffer.properties).chain([agreement]);
+    (properties.flatten().collect(), buffer.covers.into_iter().flatten().collect())
+}
 
 /// The outputs are each invariant broken, then each property broken, then each cover reached.
 pub(super) struct Circuit {
@@ -57,16 +67,21 @@ impl Pin {
 
 impl Circuit {
     /// The monitors watch `dut`. It is also compared with `other`, which has a design of its own.
+    /// `None` if Yosys is not done by `deadline`.
     pub(super) fn build(
         design: &Design,
         dut: &Dut,
         (other_design, other): (&Design, &Dut),
         folder: &Scratch,
-    ) -> Result<Self> {
-        let subjects = [
-            Subject::load("proof_core", design, dut, folder)?,
-            Subject::load("proof_other", other_design, other, folder)?,
-        ];
+        deadline: Instant,
+    ) -> Result<Option<Self>> {
+        let load = |name, design, dut| Subject::load(name, design, dut, folder, deadline);
+        let (Some(own), Some(others)) =
+            (load("proof_core", design, dut)?, load("proof_other", other_design, other)?)
+        else {
+            return Ok(None);
+        };
+        let subjects = [own, others];
         let monitors = [Monitor::of_ports(design), Monitor::of_buffer(design)];
         let latency = dut.latency.max(other.latency);
         let judge =
@@ -78,7 +93,9 @@ impl Circuit {
              hierarchy -check -top {JUDGE}; proc; flatten; hierarchy -top {JUDGE}; {TO_GATES}\n\
              write_aiger -ascii -map judge.map judge.aag"
         );
-        run_yosys(folder, &script)?;
+        if !run_yosys(folder, &script, deadline)? {
+            return Ok(None);
+        }
         let map = folder.read("judge.map");
         let pins =
             map.lines().filter_map(|line| Pin::parse(design.interface(), line)).collect_vec();
@@ -87,22 +104,16 @@ impl Circuit {
             .zip(input(Field::Reset))
             .ok_or_else(|| Error::broken("yosys", "it wrote no graph of the proof's circuit"))?;
 
-        let claims = |of: fn(&Monitor) -> &Vec<Option<Claim>>| {
-            monitors.iter().flat_map(of).flatten().copied().collect_vec()
-        };
-        Ok(Self {
+        let (properties, covers) = claims(design, dut);
+        Ok(Some(Self {
             judge: JudgeGraph { graph, reset, enable: input(Field::Enable) },
             invariants: judge.invariants,
-            properties: [
-                claims(|monitor| &monitor.properties),
-                vec![if dut.is_foreign { MATCHES } else { EQUIVALENT }],
-            ]
-            .concat(),
-            covers: claims(|monitor| &monitor.covers),
+            properties,
+            covers,
             reset_cycles: latency.max(dut.reset_cycles),
             latency,
             pins,
-        })
+        }))
     }
 
     pub(super) fn first_cover(&self) -> usize {

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::{
     abc::{Abc, Answer},
     harness::{input_list, outputs_agree},
-    yosys::{TO_GATES, flattened, run_yosys},
+    yosys::{TO_GATES, building_deadline, flattened, run_yosys},
 };
 use crate::Dut;
 
@@ -58,12 +58,12 @@ pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Res
     );
     let abc = Abc::new(&folder)?;
     for power_up in ["-zero", "-one"] {
-        run_yosys(
-            &folder,
-            &format!(
-                "{script}setundef -init {power_up}; {TO_GATES}; write_aiger -zinit circuit.aig"
-            ),
-        )?;
+        let graph = format!(
+            "{script}setundef -init {power_up}; {TO_GATES}; write_aiger -zinit circuit.aig"
+        );
+        if !run_yosys(&folder, &graph, building_deadline(limit))? {
+            return Ok(Likeness::Undecided);
+        }
         match settle(&abc, limit)? {
             Answer::Holds => {}
             Answer::Fails { frame, .. } => return Ok(Likeness::Different { cycles: frame + 1 }),

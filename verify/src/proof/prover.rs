@@ -10,8 +10,9 @@ use itertools::Itertools;
 use super::{
     Cover, Proof, Property, Verdict,
     abc::{Abc, Answer},
-    circuit::Circuit,
+    circuit::{Circuit, claims},
     sampling::{Witness, sample},
+    yosys::building_deadline,
 };
 use crate::{Dut, Stimulus};
 
@@ -26,7 +27,10 @@ pub(super) fn prove_beside(
     let folder = Scratch::new()?;
     let abc = Abc::new(&folder)?;
     stage("building the circuit");
-    let circuit = Circuit::build(design, dut, other, &folder)?;
+    let Some(circuit) = Circuit::build(design, dut, other, &folder, building_deadline(limit))?
+    else {
+        return Ok(nothing_known(design, dut));
+    };
     let from_reset = circuit.judge.after_reset(circuit.reset_cycles, true);
     folder.write("circuit.aig", from_reset.to_bytes())?;
     let verdicts = vec![None; circuit.properties.len()];
@@ -66,6 +70,17 @@ pub(super) fn prove_beside(
         verdict: verdict.unwrap_or(otherwise),
     });
     Ok(Proof { properties: properties.collect(), covers, counterexample: prover.counterexample })
+}
+
+fn nothing_known(design: &Design, dut: &Dut) -> Proof {
+    let (properties, covers) = claims(design, dut);
+    let unknown = |Claim { name, meaning }| Property { name, meaning, verdict: Verdict::Unknown };
+    let unreached = |Claim { name, meaning }| Cover { name, meaning, reached: false };
+    Proof {
+        properties: properties.into_iter().map(unknown).collect(),
+        covers: covers.into_iter().map(unreached).collect(),
+        counterexample: None,
+    }
 }
 
 struct Prover<'a> {

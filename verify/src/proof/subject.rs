@@ -1,6 +1,6 @@
 //! Reads a core's Verilog for a proof, and refuses what a graph of gates would misrepresent.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, time::Instant};
 
 use fdlgen_flow::{Result, Scratch};
 use fdlgen_hdl::{Core, proof::Invariants};
@@ -24,18 +24,22 @@ const SCREENING: &str = "tee -o words.txt check; memory_collect; memory_map; tec
 select -write strays.txt t:$_*DFF* t:$_DLATCH* %u t:$_SR_* %u w:clk %co1:+[C] t:$_*DFF*_P* %i %d";
 
 impl Subject {
+    /// `None` if Yosys is not done by `deadline`.
     pub(super) fn load(
         name: &'static str,
         design: &Design,
         dut: &Dut,
         folder: &Scratch,
-    ) -> Result<Self> {
+        deadline: Instant,
+    ) -> Result<Option<Self>> {
         folder.write(&format!("{name}.v"), &dut.verilog)?;
         let reading = flattened(&format!("{name}.v"), &dut.top, name);
         let screening = if dut.is_foreign { SCREENING } else { "" };
         let script =
             format!("{reading}select -write wires.txt w:*; write_rtlil {name}.il\n{screening}");
-        run_yosys(folder, &script)?;
+        if !run_yosys(folder, &script, deadline)? {
+            return Ok(None);
+        }
         if let Some(flaw) = flaw(folder).filter(|_| dut.is_foreign) {
             return Err(Error::new(&dut.top, flaw)
                 .help("`fdlgen verify --verilog` can still simulate it")
@@ -49,7 +53,7 @@ impl Subject {
         let core = Core::new(design)?;
         let applies = is_ours && dut.latency == core.latency();
         let invariants = if applies { core.invariants(design) } else { Invariants::default() };
-        Ok(Self { name, latency: dut.latency, invariants, wires })
+        Ok(Some(Self { name, latency: dut.latency, invariants, wires }))
     }
 }
 

@@ -1,5 +1,7 @@
 //! The steps by which Yosys turns Verilog into an and-inverter graph.
 
+use std::time::{Duration, Instant};
+
 use fdlgen_flow::{Result, Scratch, Tool};
 
 /// Turns a flat module into gates and plain flip-flops. No pass here may take an unknown power-up
@@ -16,7 +18,14 @@ pub(super) fn flattened(file: &str, top: &str, name: &str) -> String {
     )
 }
 
-pub(super) fn run_yosys(folder: &Scratch, script: &str) -> Result<()> {
+/// Returns whether it finished by `deadline`.
+pub(super) fn run_yosys(folder: &Scratch, script: &str, deadline: Instant) -> Result<bool> {
     folder.write("script.ys", script)?;
-    Tool::Yosys.find()?.run(folder.path(), &["-s", "script.ys"], "yosys.log").map(drop)
+    let (yosys, limit) = (Tool::Yosys.find()?, deadline.saturating_duration_since(Instant::now()));
+    Ok(yosys.run_within(folder.path(), &["-s", "script.ys"], "yosys.log", Some(limit))?.is_some())
+}
+
+/// When to give up on building a circuit for a search of `limit`. A short search still gets one.
+pub(super) fn building_deadline(limit: Duration) -> Instant {
+    Instant::now() + limit.max(Duration::from_secs(60))
 }
