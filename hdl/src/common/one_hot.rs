@@ -7,16 +7,30 @@ pub(crate) struct FirstOne {
     pub candidates: Input,
     /// One-hot, or zero if there is no candidate.
     pub first: Output,
+    /// For each bit, the lower ones of its group.
     below: Vec<Constant>,
+    /// One for each group but the last.
+    group: Vec<AnyBit>,
+    /// Bit g: a group below g has a candidate.
+    earlier: Local,
+    group_of: Vec<Param>,
+    group_size: Param,
 }
 
 impl FirstOne {
     pub(crate) fn new(width: usize) -> Self {
+        const GROUP: usize = 16;
+        let groups = width.div_ceil(GROUP).saturating_sub(1);
+        let below = |bit: usize| Word::from_fn(width, |i| i < bit && i / GROUP == bit / GROUP);
         Self {
             about: About::of::<Self>(),
             candidates: Input::word(width),
             first: Output::word(width),
-            below: Constant::masks_below(width),
+            below: (0..width).map(below).map(Constant).collect(),
+            group: vec![AnyBit::new(GROUP); groups],
+            earlier: Local::word(if groups > 0 { groups + 1 } else { 0 }),
+            group_of: Param::each((0..width).map(|bit| bit / GROUP)),
+            group_size: Param(GROUP),
         }
     }
 }
@@ -24,14 +38,48 @@ impl FirstOne {
 impl Logic for FirstOne {
     #[hdl_gen]
     fn update(&mut self) {
+        self.earlier.next = 0.into();
+        for g in 0..self.group.len() {
+            self.group[g].bits.next = self.candidates.val() >> (g * self.group_size.val());
+            self.earlier.next = self
+                .earlier
+                .val()
+                .replace_bit(g + 1, self.earlier.val().get_bit(g) | self.group[g].is_set.val());
+        }
         self.first.next = 0.into();
         for i in 0..self.below.len() {
             self.first.next = self.first.val().replace_bit(
                 i,
                 self.candidates.val().get_bit(i)
-                    & !(self.candidates.val() & self.below[i].val()).any(),
+                    & !(self.candidates.val() & self.below[i].val()).any()
+                    & !self.earlier.val().get_bit(self.group_of[i].val()),
             );
         }
+    }
+}
+
+/// An OR that synthesis leaves as a tree. It would otherwise share gates along one long chain.
+#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
+struct AnyBit {
+    about: About,
+    bits: Input,
+    is_set: Output<bool>,
+}
+
+impl AnyBit {
+    fn new(width: usize) -> Self {
+        Self {
+            about: About::of::<Self>().fenced(true),
+            bits: Input::word(width),
+            is_set: Output::bit(),
+        }
+    }
+}
+
+impl Logic for AnyBit {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.is_set.next = self.bits.val().any();
     }
 }
 
