@@ -12,7 +12,7 @@ use super::{
     harness::{Harness, JUDGE},
     setting::JudgeGraph,
     subject::Subject,
-    yosys::{TO_GATES, run_yosys},
+    yosys::{run_yosys, to_gates},
 };
 use crate::{Dut, Stimulus};
 
@@ -88,9 +88,10 @@ impl Circuit {
             Harness { design, subjects: &subjects, monitors: &monitors, latency }.judge()?;
         folder.write("judge.v", &judge.verilog)?;
         let exposing = judge.exposed.iter().map(|wire| format!("expose {wire}\n")).join("");
+        let gates = to_gates("-anyseq");
         let script = format!(
             "read_rtlil proof_core.il; read_rtlil proof_other.il\n{exposing}read_verilog judge.v\n\
-             hierarchy -check -top {JUDGE}; proc; flatten; hierarchy -top {JUDGE}; {TO_GATES}\n\
+             hierarchy -check -top {JUDGE}; proc; flatten; hierarchy -top {JUDGE}; {gates}\n\
              write_aiger -ascii -map judge.map judge.aag"
         );
         if !run_yosys(folder, &script, deadline)? {

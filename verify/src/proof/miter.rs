@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::{
     abc::{Abc, Answer},
     harness::{input_list, outputs_agree},
-    yosys::{TO_GATES, building_deadline, flattened, run_yosys},
+    yosys::{building_deadline, flattened, run_yosys, to_gates},
 };
 use crate::Dut;
 
@@ -24,7 +24,7 @@ pub(crate) enum Likeness {
     Undecided,
 }
 
-/// Compares them with all registers starting low and again with all starting high, and with a reset
+/// Compares them with every register and X starting low and again high, and with a reset
 /// allowed at any time. `limit` is for each of the two.
 pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Result<Likeness> {
     let (folder, interface, reset) = (Scratch::new()?, design.interface(), cores[0].reset_cycles);
@@ -58,9 +58,9 @@ pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Res
     );
     let abc = Abc::new(&folder)?;
     for power_up in ["-zero", "-one"] {
-        let graph = format!(
-            "{script}setundef -init {power_up}; {TO_GATES}; write_aiger -zinit circuit.aig"
-        );
+        let gates = to_gates(power_up);
+        let graph =
+            format!("{script}setundef -init {power_up}; {gates}; write_aiger -zinit circuit.aig");
         if !run_yosys(&folder, &graph, building_deadline(limit))? {
             return Ok(Likeness::Undecided);
         }

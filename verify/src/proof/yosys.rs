@@ -4,10 +4,14 @@ use std::time::{Duration, Instant};
 
 use fdlgen_flow::{Result, Scratch, Tool};
 
-/// Turns a flat module into gates and plain flip-flops. No pass here may take an unknown power-up
-/// value, or an X, for one that suits it.
-pub(super) const TO_GATES: &str = "opt_clean -purge; memory_collect; memory_map; opt_expr -keepdc; wreduce -keepdc; opt_clean -purge
-async2sync; dffunmap; techmap; setundef -undriven -anyseq; aigmap";
+/// Turns a flat module into gates and plain flip-flops, and each X into what the `setundef` option
+/// `unknown` says. No other pass here may take an X or a power-up value for one that suits it.
+pub(super) fn to_gates(unknown: &str) -> String {
+    format!(
+        "opt_clean -purge; memory_collect; memory_map; opt_expr -keepdc; wreduce -keepdc; opt_clean -purge\n\
+         async2sync; dffunmap; techmap; setundef -undriven {unknown}; aigmap"
+    )
+}
 
 /// Reads `file` and leaves its top module flat, under the name `name` and without its own assertions.
 pub(super) fn flattened(file: &str, top: &str, name: &str) -> String {
