@@ -30,6 +30,7 @@ bench: tools
 	cargo bench --locked --bench speed -- $(ONLY)
 
 ## Plants faults in a core of each kind, and counts those that `verify` catches.
+## ONLY=word picks a core or names a design file, and SEED=n picks other faults.
 mutation: tools
 	cargo bench --locked --bench mutation -- $(ONLY)
 
