@@ -90,6 +90,13 @@ fn recirculating() {
 }
 
 #[test]
+fn a_line_in_block_ram() {
+    assert_proved(
+        "clock_enable = true\nbuffer = { kind = 'recirculating', delays = [13], max_size = 3 }",
+    );
+}
+
+#[test]
 fn retrial_lines_with_coins_and_long_bursts() {
     assert_proved(
         "buffer = { kind = 'recirculating', delays = [2, 5], max_size = 200, line_holds = 'one', entry_probability = 0.75, retry_probability = 0.5 }",

@@ -1,5 +1,14 @@
-use super::Plan;
-use crate::{common::BusyTimer, kit::*, proof::Tap};
+use std::ops::Range;
+
+use super::{
+    Plan,
+    invariants::{MemoryMirrorsFibre, RingMirrorsFibre},
+};
+use crate::{
+    common::BusyTimer,
+    kit::*,
+    proof::{Relation, Tap},
+};
 
 /// Mirrors one line: the record of a burst that enters comes out when the burst does.
 ///
@@ -48,10 +57,30 @@ impl BurstMemory {
         self.single.iter().flat_map(|timer| timer.taps(&format!("{path}.single"), age)).collect()
     }
 
-    /// In the order that `MemoryMirrorsFibre` takes them. A ring in block RAM has none.
-    pub(super) fn taps(&self, path: &str, age: usize) -> Option<Vec<Tap>> {
-        let shift = Tap::stages(&format!("{path}.shift"), &self.shift, age);
-        self.ring.is_empty().then(|| [shift, self.timer_taps(path, age)].concat())
+    /// Ties the line to the bits `fibre` of the monitor's record. A long ring gets no invariant,
+    /// whose size would grow with the square of its length.
+    pub(super) fn relation(
+        &self,
+        plan: &Plan,
+        fibre: Range<usize>,
+        path: &str,
+        age: usize,
+    ) -> Option<Relation> {
+        const LONGEST_RING: usize = 64;
+        let (delay, shift) =
+            (self.further.val() + 1, Tap::stages(&format!("{path}.shift"), &self.shift, age));
+        let Some(ring) = self.ring.first() else {
+            let taps = [shift, self.timer_taps(path, age)].concat();
+            return Some(Relation::to_part(MemoryMirrorsFibre::new(plan, delay), fibre, taps));
+        };
+        (delay <= LONGEST_RING).then(|| {
+            let [records, pointers] = ring.taps(&format!("{path}.ring"), age);
+            Relation::to_part(
+                RingMirrorsFibre::new(plan, delay),
+                fibre,
+                [records, shift, pointers].concat(),
+            )
+        })
     }
 }
 
@@ -116,6 +145,19 @@ impl RecordRing {
             leaving_q: Register::word(width).reset_to(0),
             last: Param(depth - 1),
         }
+    }
+
+    /// The records, then the pointers, each in the order that `RingMirrorsFibre` takes them.
+    fn taps(&self, path: &str, age: usize) -> [Vec<Tap>; 2] {
+        let words = (0..=self.last.val()).map(|address| format!("oldest_words[{address}]"));
+        let records = ["leaving_q".into(), "oldest".into()].into_iter().chain(words);
+        let records = records.map(|name| Tap::new(format!("{path}.{name}"), &self.leaving_q, age));
+        let pointers = vec![
+            Tap::new(format!("{path}.read_at"), &self.read_at, age),
+            Tap::new(format!("{path}.write_at"), &self.write_at, age),
+            Tap::new(format!("{path}.primed"), &self.primed, age),
+        ];
+        [records.collect(), pointers]
     }
 }
 

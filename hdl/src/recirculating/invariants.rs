@@ -153,3 +153,100 @@ impl Logic for MemoryMirrorsFibre {
         }
     }
 }
+
+/// A ring in block RAM, read from its oldest word on, is the shift register that it stands for.
+#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
+pub(super) struct RingMirrorsFibre {
+    about: About,
+    record: Input,
+    /// {primed, write address, read address, the stage in front, the words, the word read, the one leaving}
+    taps: Input,
+    holds: Vec<Output<bool>>,
+    unrolled: MemoryMirrorsFibre,
+    leaving: Local,
+    oldest: Local,
+    words: Local,
+    /// The words twice over, the first time only if they have all been written.
+    doubled: Local,
+    /// From the read address on. The word at the write address has been read already.
+    waiting: Local,
+    newest: Local,
+    read_at: Local,
+    write_at: Local,
+    primed: Local<bool>,
+    depth: Param,
+    width: Param,
+    address_width: Param,
+    addresses_at: Param,
+    burst_width: Param,
+}
+
+impl RingMirrorsFibre {
+    pub(super) fn new(plan: &Plan, delay: usize) -> Self {
+        let (width, depth) = (plan.record_width() + 1, delay - 2);
+        let (address, addresses_at) = (width_of(depth - 1), (depth + 3) * width);
+        Self {
+            about: About::of::<Self>(),
+            record: Input::word(delay * RecordLayout::new(plan).burst),
+            taps: Input::word(addresses_at + 2 * address + 1),
+            holds: Output::bits(2),
+            unrolled: MemoryMirrorsFibre::new(plan, delay),
+            leaving: Local::word(width),
+            oldest: Local::word(width),
+            words: Local::word(depth * width),
+            doubled: Local::word(2 * depth * width),
+            waiting: Local::word((depth - 1) * width),
+            newest: Local::word(width),
+            read_at: Local::word(address),
+            write_at: Local::word(address),
+            primed: Local::bit(),
+            depth: Param(depth),
+            width: Param(width),
+            address_width: Param(address),
+            addresses_at: Param(addresses_at),
+            burst_width: Param(RecordLayout::new(plan).burst),
+        }
+    }
+}
+
+impl Relates for RingMirrorsFibre {
+    fn claims(&self) -> usize {
+        self.holds.len()
+    }
+}
+
+impl Logic for RingMirrorsFibre {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.read_at.next = self.taps.val() >> self.addresses_at.val();
+        self.write_at.next =
+            self.taps.val() >> (self.addresses_at.val() + self.address_width.val());
+        self.primed.next =
+            self.taps.val().get_bit(self.addresses_at.val() + 2 * self.address_width.val());
+        self.holds[0].next = (self.read_at.val() < self.depth.val())
+            & ((self.write_at.val() + 1 == self.read_at.val())
+                | (!self.read_at.val().any() & (self.write_at.val() + 1 == self.depth.val())));
+
+        self.leaving.next = self.taps.val();
+        self.oldest.next = (self.taps.val() >> self.width.val()) & self.primed.val();
+        self.words.next = self.taps.val() >> (2 * self.width.val());
+        self.newest.next = self.taps.val() >> (self.addresses_at.val() - self.width.val());
+        self.doubled.next = (self.words.val() << (self.depth.val() * self.width.val()))
+            | (self.words.val() & (self.primed.val() | !self.read_at.val().any()));
+        self.waiting.next = 0.into();
+        for address in 0..self.depth.val() {
+            if self.read_at.val() == address {
+                self.waiting.next = self.doubled.val() >> (address * self.width.val());
+            }
+        }
+        self.unrolled.taps.next = (self.newest.val()
+            << ((self.depth.val() + 1) * self.width.val()))
+            | (self.waiting.val() << (2 * self.width.val()))
+            | (self.oldest.val() << self.width.val())
+            | self.leaving.val();
+        for slot in 0..self.unrolled.record.len() {
+            self.unrolled.record[slot].next = self.record.val() >> (slot * self.burst_width.val());
+        }
+        self.holds[1].next = self.unrolled.holds[0].val();
+    }
+}

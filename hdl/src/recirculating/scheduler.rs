@@ -4,7 +4,7 @@ use super::{
     Plan,
     burst_memory::BurstMemory,
     contender::{NewBurst, ReturningBurst},
-    invariants::{MemoryMirrorsFibre, TimersSpellBusy},
+    invariants::TimersSpellBusy,
     line_order::{LineOrder, OrderFollowsKeys},
     monitor::RecordLayout,
     pool::Pool,
@@ -56,9 +56,6 @@ pub(super) struct PoolScheduler {
 
 impl PoolScheduler {
     /// `request_age`: the cycles from a checked request to its decision.
-    ///
-    /// A ring in block RAM has no invariant. It forgets all in its own length, so an induction that
-    /// deep does without.
     pub(super) fn invariants(&self, plan: &Plan, request_age: usize) -> Invariants {
         let age = request_age - usize::from(plan.pipelined);
         let entry = Tap::each(
@@ -79,7 +76,7 @@ impl PoolScheduler {
         Invariants { shared, relations, ..Invariants::default() }
     }
 
-    /// One for each wavelength and entrance, and for each line that is kept in registers.
+    /// One for each wavelength and entrance, and for each line but the very long ones.
     fn relations(&self, plan: &Plan, age: usize) -> Vec<Relation> {
         let layout = RecordLayout::new(plan);
         let link = |link| format!("scheduler.wavelengths{}", Tap::index(link, plan.links));
@@ -93,10 +90,9 @@ impl PoolScheduler {
             let counters: Vec<_> = taps.iter().skip(1).step_by(2).map(|tap| tap.width).collect();
             Relation::to_part(TimersSpellBusy::new(&layout, &counters), layout.busy(place), taps)
         });
-        let fibres = self.memory.iter().enumerate().filter_map(|(l, memory)| {
-            let taps = memory.taps(&line(l), age)?;
-            let block = MemoryMirrorsFibre::new(plan, plan.buffer.delays[l] as usize);
-            Some(Relation::to_part(block, layout.fibres[l].clone(), taps))
+        let fibres = self.memory.iter().enumerate();
+        let fibres = fibres.filter_map(|(l, memory)| {
+            memory.relation(plan, layout.fibres[l].clone(), &line(l), age)
         });
         timers.chain(fibres).collect()
     }

@@ -174,7 +174,7 @@ impl Harness<'_> {
             if !subject.wires.contains(&inner) {
                 return format!("{width}'d0");
             }
-            let wire = format!("{}_{}", subject.name, path.replace('.', "_"));
+            let wire = format!("{}_{}", subject.name, path.replace(['.', '[', ']'], "_"));
             let selection = format!("{}/w:{inner}", subject.name);
             if !body.exposed.contains(&selection) {
                 body.wire(&wire, *width);

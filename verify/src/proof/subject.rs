@@ -20,7 +20,7 @@ pub(super) struct Subject {
 
 /// Yosys commands that list a module's flaws. Conflicting drivers must be sought before anything
 /// is simplified, and loops only among single gates.
-const SCREENING: &str = "tee -o words.txt check; memory_collect; memory_map; techmap; opt_clean -purge; tee -o gates.txt check
+const SCREENING: &str = "tee -o words.txt check; techmap; opt_clean -purge; tee -o gates.txt check
 select -write strays.txt t:$_*DFF* t:$_DLATCH* %u t:$_SR_* %u w:clk %co1:+[C] t:$_*DFF*_P* %i %d";
 
 impl Subject {
@@ -35,8 +35,9 @@ impl Subject {
         folder.write(&format!("{name}.v"), &dut.verilog)?;
         let reading = flattened(&format!("{name}.v"), &dut.top, name);
         let screening = if dut.is_foreign { SCREENING } else { "" };
-        let script =
-            format!("{reading}select -write wires.txt w:*; write_rtlil {name}.il\n{screening}");
+        let script = format!(
+            "{reading}memory_collect; memory_map; select -write wires.txt w:*; write_rtlil {name}.il\n{screening}"
+        );
         if !run_yosys(folder, &script, deadline)? {
             return Ok(None);
         }
