@@ -22,8 +22,7 @@ const MATCHES: Claim =
     Claim { name: "tunings_agree", meaning: "it decides as the generated \"latency\" tuning does" };
 
 /// The properties and the covers.
-pub(super) fn claims(design: &Design, dut: &Dut) -> (Vec<Claim>, Vec<Claim>) {
-    let [ports, buffer] = [Monitor::of_ports(design), Monitor::of_buffer(design)];
+pub(super) fn claims([ports, buffer]: [Monitor; 2], dut: &Dut) -> (Vec<Claim>, Vec<Claim>) {
     let agreement = Some(if dut.is_foreign { MATCHES } else { EQUIVALENT });
     let properties = ports.properties.into_iter().chain(buffer.properties).chain([agreement]);
     (properties.flatten().collect(), buffer.covers.into_iter().flatten().collect())
@@ -105,7 +104,7 @@ impl Circuit {
             .zip(input(Field::Reset))
             .ok_or_else(|| Error::broken("yosys", "it wrote no graph of the proof's circuit"))?;
 
-        let (properties, covers) = claims(design, dut);
+        let (properties, covers) = claims(monitors, dut);
         Ok(Some(Self {
             judge: JudgeGraph { graph, reset, enable: input(Field::Enable) },
             invariants: judge.invariants,

@@ -91,9 +91,7 @@ mod tests {
 
     #[test]
     fn only_an_edit_that_shows_at_the_ports_makes_a_difference() {
-        let folder = Scratch::new().unwrap();
-        folder.write("d.toml", "buffer = { kind = 'loop', loops = 2, size = 4 }").unwrap();
-        let design = Design::load(folder.path().join("d.toml"), &[""; 0]).unwrap();
+        let design = Design::parse("buffer = { kind = 'loop', loops = 2, size = 4 }").unwrap();
         let core = Dut::from(fdlgen_gen::generate(&design).unwrap());
         let likeness = |valid: &str| {
             let verilog = core.verilog.replace("valid_q <= req_valid", valid);

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use fdlgen_flow::{Result, Scratch};
-use fdlgen_hdl::proof::Claim;
+use fdlgen_hdl::proof::{Claim, Monitor};
 use fdlgen_spec::Design;
 use itertools::Itertools;
 
@@ -73,7 +73,7 @@ pub(super) fn prove_beside(
 }
 
 fn nothing_known(design: &Design, dut: &Dut) -> Proof {
-    let (properties, covers) = claims(design, dut);
+    let (properties, covers) = claims([Monitor::of_ports(design), Monitor::of_buffer(design)], dut);
     let unknown = |Claim { name, meaning }| Property { name, meaning, verdict: Verdict::Unknown };
     let unreached = |Claim { name, meaning }| Cover { name, meaning, reached: false };
     Proof {

@@ -41,7 +41,9 @@ impl Subject {
         if !run_yosys(folder, &script, deadline)? {
             return Ok(None);
         }
-        if let Some(flaw) = flaw(folder).filter(|_| dut.is_foreign) {
+        if dut.is_foreign
+            && let Some(flaw) = flaw(folder)
+        {
             return Err(Error::new(&dut.top, flaw)
                 .help("`fdlgen verify --verilog` can still simulate it")
                 .into());
