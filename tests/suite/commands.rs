@@ -2,18 +2,11 @@
 
 use std::{
     fs,
-    os::unix::fs::PermissionsExt,
     process::Stdio,
     time::{Duration, Instant},
 };
 
 use crate::support::{Folder, Ran, example};
-
-fn script(folder: &Folder, name: &str, body: &str) -> std::path::PathBuf {
-    folder.write(name, format!("#!/bin/sh\n{body}\n"));
-    fs::set_permissions(folder.path(name), fs::Permissions::from_mode(0o755)).unwrap();
-    folder.path(name)
-}
 
 fn wait_until(condition: impl Fn() -> bool) {
     let start = Instant::now();
@@ -70,7 +63,7 @@ fn doctor_tells_found_from_missing_and_broken() {
 #[test]
 fn program_gives_the_loader_the_board_and_the_file() {
     let folder = Folder::with("");
-    let loader = script(&folder, "loader", "echo \"$@\" > \"$(dirname \"$0\")/called\"");
+    let loader = folder.script("loader", "echo \"$@\" > \"$(dirname \"$0\")/called\"");
     let run =
         |line| Ran::from(folder.command(line).env("OPENFPGALOADER", &loader).output().unwrap());
     folder.write("core.fs", "bits");
@@ -83,11 +76,8 @@ fn program_gives_the_loader_the_board_and_the_file() {
 #[test]
 fn an_interrupt_leaves_no_output_and_no_tool_running() {
     let folder = Folder::with(&example("single"));
-    let yosys = script(
-        &folder,
-        "yosys",
-        "cd \"$(dirname \"$0\")\"; while sleep 0.05; do echo >> alive; done",
-    );
+    let yosys = folder
+        .script("yosys", "cd \"$(dirname \"$0\")\"; while sleep 0.05; do echo >> alive; done");
     let mut build = folder.command("fdlgen build design.toml --board icebreaker");
     let mut build = build.env("YOSYS", yosys).spawn().unwrap();
     wait_until(|| folder.path("alive").exists());

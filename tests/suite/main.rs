@@ -16,6 +16,7 @@ mod mutation;
 mod on_chip;
 mod proving;
 mod random_designs;
+mod release;
 mod simulation;
 mod support;
 mod sweeping;

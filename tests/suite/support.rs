@@ -2,6 +2,7 @@
 
 use std::{
     fs,
+    os::unix::fs::PermissionsExt,
     path::{Path, PathBuf},
     process::{Command, Output},
 };
@@ -100,7 +101,15 @@ impl Folder {
     }
 
     pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
+    }
+
+    /// Writes a shell script that stands in for a tool, and returns its path.
+    pub(crate) fn script(&self, name: &str, body: &str) -> PathBuf {
+        self.write(name, format!("#!/bin/sh\n{body}\n"));
+        fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+        self.path(name)
     }
 
     pub(crate) fn read(&self, name: &str) -> String {
@@ -129,7 +138,13 @@ impl Folder {
 
     /// A tool that is missing fails the test.
     pub(crate) fn run(&self, line: &str) -> Ran {
+        self.run_with(&[], line)
+    }
+
+    /// As [`Self::run`], with these environment variables.
+    pub(crate) fn run_with(&self, variables: &[(&str, &Path)], line: &str) -> Ran {
         self.command(line)
+            .envs(variables.iter().copied())
             .output()
             .unwrap_or_else(|error| panic!("{line}: {error}; `make tools` installs it"))
             .into()
