@@ -7,7 +7,7 @@ FDLGEN = $(or $(CARGO_TARGET_DIR),target)/release/fdlgen
 
 ## Generates, verifies and builds an example.
 run: release
-	scripts/install-tools.sh run
+	scripts/install-tools.sh run "$(FDLGEN)"
 	scripts/run-example.sh "$(FDLGEN)" "$(DESIGN)" "$(BOARD)" $(BUILD_FLAGS)
 
 release:

@@ -1,6 +1,6 @@
 use std::{io, path::Path};
 
-use crate::Tool;
+use crate::{Program, Tool};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -13,6 +13,12 @@ pub enum Error {
     Input(#[from] fdlgen_spec::Error),
     #[error("{} was not found{detail}\n  help: {}", tool.name(), tool.remedy())]
     MissingTool { tool: Tool, detail: String },
+    #[error(
+        "{} is version {found}, and this needs {least} or later\n  help: {}",
+        program.path.display(),
+        program.tool.remedy_for_age()
+    )]
+    OldTool { program: Program, found: String, least: &'static str },
     #[error("{tool} failed: {complaint}")]
     BrokenTool { tool: String, complaint: String },
 }

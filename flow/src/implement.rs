@@ -1,6 +1,6 @@
 //! From Verilog to a bitstream: synthesis, placement and routing, packing.
 
-use std::{fs, os::unix::fs::PermissionsExt, path::Path};
+use std::{fs, os::unix::fs::PermissionsExt, path::Path, time::Duration};
 
 use fdlgen_constraints::Part;
 use itertools::Itertools;
@@ -25,6 +25,8 @@ pub struct Job<'a> {
     pub mhz: f64,
     /// Placements to try; the fastest is kept.
     pub seeds: u32,
+    /// For each placement. Without it the limit follows from the design's size.
+    pub time_limit: Option<Duration>,
 }
 
 #[derive(Clone, Debug)]
@@ -37,8 +39,8 @@ pub struct Implementation {
 
 #[derive(Clone, Debug)]
 pub struct Placement {
-    /// The clock that each seed reached, in MHz.
-    pub fmax_by_seed: Vec<f64>,
+    /// The clock that each seed reached, in MHz; `None` if it ran out of time.
+    pub fmax_by_seed: Vec<Option<f64>>,
     pub best_seed: u32,
     pub fmax: f64,
     /// A file name in the folder.
@@ -78,6 +80,11 @@ pub fn implement(
     })
 }
 
+/// nextpnr 0.4's router can go on for ever. A sound run takes a small part of this.
+fn usual_time_limit(cells: Cells) -> Duration {
+    Duration::from_secs(300 + (cells.luts + cells.ffs) / 5)
+}
+
 struct Tools {
     yosys: Program,
     placer: Program,
@@ -101,9 +108,10 @@ impl Run<'_> {
         self.write_script(tools, 1)?;
         let cells = self.synthesize(&tools.yosys)?;
         (self.stage)(&tools.placer);
-        let placed: Result<Vec<f64>> = (1..=self.job.seeds)
+        let limit = self.job.time_limit.unwrap_or_else(|| usual_time_limit(cells));
+        let placed: Result<Vec<Option<f64>>> = (1..=self.job.seeds)
             .into_par_iter()
-            .map(|seed| self.place(&tools.placer, seed))
+            .map(|seed| self.place(&tools.placer, seed, limit))
             .collect();
         let logs = (1..=self.job.seeds)
             .map(|seed| self.scratch.read(&format!("nextpnr-{seed}.log")))
@@ -118,9 +126,12 @@ impl Run<'_> {
             return Ok(Implementation { cells, resources, placement: None });
         }
         let fmax_by_seed = placed?;
-        let best =
-            (1..).zip(fmax_by_seed.iter().copied()).max_by(|a: &(u32, f64), b| a.1.total_cmp(&b.1));
-        let (best_seed, fmax) = best.unwrap_or((1, 0.0));
+        let finished = (1..).zip(&fmax_by_seed).filter_map(|(seed, fmax)| Some((seed, (*fmax)?)));
+        let (best_seed, fmax) = finished.max_by(|a, b| a.1.total_cmp(&b.1)).ok_or_else(|| {
+            let help = "its router can get stuck: try more --seeds, or a longer --timeout";
+            let complaint = format!("it did not finish in {} s\n  help: {help}", limit.as_secs());
+            Error::broken(tools.placer.tool.name(), complaint)
+        })?;
         self.write_script(tools, best_seed)?;
         for seed in (1..=self.job.seeds).filter(|&seed| seed != best_seed) {
             let _ = fs::remove_file(
@@ -164,14 +175,15 @@ impl Run<'_> {
         Ok(report::cells(&self.scratch.read("cells.txt")))
     }
 
-    fn place(&self, placer: &Program, seed: u32) -> Result<f64> {
-        placer.run(
-            self.scratch.path(),
-            &recipe::placer_arguments(self.job, seed),
-            &format!("nextpnr-{seed}.log"),
-        )?;
+    /// The clock reached; `None` if `limit` passed first.
+    fn place(&self, placer: &Program, seed: u32, limit: Duration) -> Result<Option<f64>> {
+        let (arguments, log) =
+            (recipe::placer_arguments(self.job, seed), format!("nextpnr-{seed}.log"));
+        if placer.run_within(self.scratch.path(), &arguments, &log, Some(limit))?.is_none() {
+            return Ok(None);
+        }
         let fmax = report::fmax(&self.scratch.read(&recipe::report_file(seed)));
-        fmax.ok_or_else(|| Error::broken(placer.tool.name(), "its report names no clock"))
+        fmax.map(Some).ok_or_else(|| Error::broken(placer.tool.name(), "its report names no clock"))
     }
 
     fn packer_arguments(&self, seed: u32) -> Vec<String> {

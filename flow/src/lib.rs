@@ -3,6 +3,7 @@
 mod error;
 mod implement;
 mod process;
+mod program;
 mod recipe;
 mod report;
 mod scratch;
@@ -11,7 +12,8 @@ mod tool;
 pub use error::{Error, Result};
 pub use implement::{Implementation, Job, Placement, implement};
 pub use process::{Running, stop_everything};
+pub use program::Program;
 pub use recipe::{synthesis_script, yosys_for};
 pub use report::{Cells, Resource};
 pub use scratch::{Scratch, StagedFile, cache_dir, write_files};
-pub use tool::{Program, Tool};
+pub use tool::Tool;

@@ -2,7 +2,7 @@
 
 use fdlgen_constraints::{Family, Part};
 
-use crate::{Error, Job, Program, Result, Tool};
+use crate::{Job, Program, Result, Tool};
 
 pub(crate) const NETLIST: &str = "netlist.json";
 
@@ -16,20 +16,10 @@ pub(crate) fn placer_and_packer(family: Family) -> [Tool; 2] {
 
 /// The Yosys to use for a family. Gowin's placer needs the netlists of a recent one.
 pub fn yosys_for(family: Family) -> Result<Program> {
-    const OLDEST_FOR_GOWIN: u32 = 50;
-    let found = Tool::Yosys.find()?;
-    if family != Family::Gowin || found.is_yowasp() || Tool::Yosys.overridden().is_some() {
-        return Ok(found);
+    match family {
+        Family::Gowin => Tool::Yosys.find_at_least("0.50"),
+        Family::Ice40 | Family::Ecp5 => Tool::Yosys.find(),
     }
-    let version = found.version()?.unwrap_or_default();
-    let minor = version
-        .strip_prefix("Yosys 0.")
-        .and_then(|rest| rest.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u32>().ok());
-    if minor.is_none_or(|minor| minor >= OLDEST_FOR_GOWIN) {
-        return Ok(found);
-    }
-    let detail = format!(" in version 0.{OLDEST_FOR_GOWIN} or later, which Gowin parts need");
-    Tool::Yosys.find_yowasp().ok_or(Error::MissingTool { tool: Tool::Yosys, detail })
 }
 
 /// The Yosys commands that leave one flat module of the part's cells.
@@ -44,7 +34,9 @@ pub fn synthesis_script(part: &Part, top: &str, sources: &[&str]) -> String {
     format!(
         "read_verilog {}\n{synthesis} -top {top}\n\
          # The fences have kept each block shallow; placement wants one module.\n\
-         setattr -mod -unset keep_hierarchy\nflatten\nhierarchy -top {top}\nopt_clean\n",
+         setattr -mod -unset keep_hierarchy\nflatten\nhierarchy -top {top}\n\
+         # A recent Yosys leaves these notes, which an older nextpnr takes for cells.\n\
+         delete t:$scopeinfo\nopt_clean\n",
         sources.join(" ")
     )
 }
@@ -82,9 +74,10 @@ pub(crate) fn placer_arguments(job: &Job, seed: u32) -> Vec<String> {
         (Family::Ecp5, None) => {
             format!("--{device} --package {package} --speed {speed} --lpf-allow-unconstrained")
         }
-        (Family::Gowin, Some(pins)) => {
-            format!("--device {device} --vopt family={series} --vopt cst={pins} --write {routed}")
-        }
+        // Some header pins belong to the SSPI configuration port, unless both tools release them.
+        (Family::Gowin, Some(pins)) => format!(
+            "--device {device} --vopt family={series} --vopt sspi_as_gpio --vopt cst={pins} --write {routed}"
+        ),
         (Family::Gowin, None) => format!("--device {device} --vopt family={series}"),
     };
     let (mhz, report) = (job.mhz, report_file(seed));
@@ -97,6 +90,6 @@ pub(crate) fn packer_arguments(part: &Part, routed: &str, bitstream: &str) -> Ve
     words(&match part.family {
         Family::Ice40 => format!("{routed} {bitstream}"),
         Family::Ecp5 => format!("--compress {routed} {bitstream}"),
-        Family::Gowin => format!("-d {} -o {bitstream} {routed}", part.series),
+        Family::Gowin => format!("-d {} --sspi_as_gpio -o {bitstream} {routed}", part.series),
     })
 }

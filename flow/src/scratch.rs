@@ -73,7 +73,7 @@ impl Scratch {
         String::from_utf8_lossy(&fs::read(self.path().join(name)).unwrap_or_default()).into_owned()
     }
 
-    /// Moves every file into `folder`, on the same file system.
+    /// Moves every file into `folder`, on the same file system. Folders that a tool left stay behind.
     pub fn publish(self, folder: &Path) -> Result<()> {
         let _uninterrupted = leftovers();
         let files =
@@ -81,6 +81,7 @@ impl Scratch {
         let moves: Vec<_> = files
             .map_err(Error::writing(folder))?
             .iter()
+            .filter(|file| file.path().is_file())
             .map(|file| (file.path(), folder.join(file.file_name())))
             .collect();
         if let Some((_, blocked)) = moves.iter().find(|(_, to)| to.is_dir()) {

@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::{path::PathBuf, time::Duration};
 
 use clap::Args;
 use fdlgen_constraints::{Board, Pll, TooFewPins};
@@ -38,6 +38,9 @@ pub(crate) struct Build {
     /// Tries this many placements and keeps the fastest
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1000))]
     seeds: u32,
+    /// Gives up on a placement after this long [default: 300, and 1 more for every 5 cells]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: Option<u32>,
     /// Gives the clock and area of the core alone on the board's part: no pins, no bitstream
     #[arg(long)]
     core_only: bool,
@@ -73,6 +76,7 @@ impl Build {
             part: &board.part,
             mhz,
             seeds: self.seeds,
+            time_limit: self.timeout.map(|seconds| Duration::from_secs(seconds.into())),
         };
         let assembly = match (!self.core_only)
             .then(|| self.top.assemble(&design, &core.manifest, &board, pll, mhz))
@@ -158,6 +162,8 @@ impl Build {
             });
             return report.fail(format!("DOES NOT FIT{}", need.unwrap_or_default()));
         };
+        let stuck = placement.fmax_by_seed.iter().positions(Option::is_none);
+        warn(stuck.map(|index| format!("the placement with seed {} ran out of time", index + 1)));
         let (fmax, target, latency) = (placement.fmax, job.mhz, core.manifest.latency);
         let ns_per_decision = 1000.0 / fmax / f64::from(design.ports());
         let bitstream = placement.bitstream.as_ref().map(|file| shown(&self.output.join(file)));

@@ -1,5 +1,6 @@
 use clap::Args;
-use fdlgen_flow::{Result, Tool};
+use fdlgen_flow::{Error, Result, Tool};
+use itertools::{Itertools, chain};
 use serde_json::json;
 
 use crate::{
@@ -29,26 +30,55 @@ fn purpose(tool: Tool) -> &'static str {
     }
 }
 
+/// What was found of one tool.
+#[derive(Default)]
+struct Finding {
+    state: &'static str,
+    path: Option<String>,
+    version: Option<String>,
+    remedy: String,
+    /// For a person to read.
+    detail: String,
+}
+
+impl Finding {
+    fn of(tool: Tool) -> Self {
+        let (purpose, remedy) = (purpose(tool), tool.remedy());
+        let program = match tool.find() {
+            Ok(program) => program,
+            Err(Error::OldTool { program, found, .. }) => {
+                let (path, remedy) = (shown(&program.path), tool.remedy_for_age());
+                let detail = format!("{path} is version {found}\nfor {purpose}: {remedy}");
+                let version = program.version().ok().flatten();
+                return Self { state: "too old", path: Some(path), version, remedy, detail };
+            }
+            Err(_) => {
+                let detail = format!("for {purpose}: {remedy}");
+                return Self { state: "missing", remedy, detail, ..Self::default() };
+            }
+        };
+        let path = shown(&program.path);
+        let (state, version, detail) = match program.version() {
+            Ok(version) => ("found", version.clone(), chain([path.clone()], version).join("\n")),
+            Err(_) => ("broken", None, format!("{path} does not run: {remedy}")),
+        };
+        Self { state, path: Some(path), version, remedy, detail }
+    }
+}
+
 impl Doctor {
     pub(crate) fn run(&self) -> Result<Report> {
         let (mut report, mut tools) = (Report::new(self.json), Vec::new());
         let _spinner = progress::spinner("asking each tool for its version");
+        report.line(format!("{:19}{:7}{:9}", "tool", "least", "state").trim_end());
         for &tool in Tool::ALL {
-            let program = tool.find().ok();
-            let version = program.as_ref().map(|program| program.version());
-            let (path, remedy) =
-                (program.as_ref().map(|program| shown(&program.path)), tool.remedy());
-            let place = path.clone().unwrap_or_default();
-            let (state, detail) = match &version {
-                None => ("missing", format!("for {}: {remedy}", purpose(tool))),
-                Some(Err(_)) => ("broken", format!("{place} does not run: {remedy}")),
-                Some(Ok(None)) => ("found", place),
-                Some(Ok(Some(version))) => ("found", format!("{place}\n{:28}{version}", "")),
-            };
-            report.line(format!("{:19}{state:9}{detail}", tool.name()));
+            let (name, least) = (tool.name(), tool.least_version());
+            let Finding { state, path, version, remedy, detail } = Finding::of(tool);
+            let detail = detail.replace('\n', &format!("\n{:35}", ""));
+            report.line(format!("{name:19}{:7}{state:9}{detail}", least.unwrap_or("any")));
             tools.push(json!({
-                "name": tool.name(), "state": state, "path": path, "version": version.and_then(|version| version.ok()),
-                "needed_for": purpose(tool), "remedy": remedy,
+                "name": name, "state": state, "path": path, "version": version,
+                "least_version": least, "needed_for": purpose(tool), "remedy": remedy,
             }));
         }
         report.line(

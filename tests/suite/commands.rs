@@ -49,18 +49,6 @@ fn every_command_has_an_example_and_completions() {
 }
 
 #[test]
-fn doctor_tells_found_from_missing_and_broken() {
-    let folder = Folder::with("");
-    let mut doctor = folder.command("fdlgen doctor --json");
-    let run =
-        Ran::from(doctor.env("IVERILOG", "no-such-tool").env("YOSYS", "false").output().unwrap());
-    let tools = run.exits(0).json()["tools"].as_array().unwrap().clone();
-    let state =
-        |name: &str| tools.iter().find(|tool| tool["name"] == name).unwrap()["state"].clone();
-    assert_eq!(["verilator", "iverilog", "yosys"].map(state), ["found", "missing", "broken"]);
-}
-
-#[test]
 fn program_gives_the_loader_the_board_and_the_file() {
     let folder = Folder::with("");
     let loader = folder.script("loader", "echo \"$@\" > \"$(dirname \"$0\")/called\"");

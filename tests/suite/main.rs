@@ -11,6 +11,7 @@ mod dimensioning;
 mod foreign;
 mod generation;
 mod lowering;
+mod machines;
 mod manual;
 mod mutation;
 mod on_chip;

@@ -18,9 +18,7 @@ namespace {
 
 struct Context : VerilatedContext {
     Context() {
-#if defined(VERILATOR_VERSION_INTEGER) && VERILATOR_VERSION_INTEGER >= 5000000
         threads(1);
-#endif
         // Registers power up at random, the same on every run, so that a missing reset shows.
         randReset(2);
         randSeed(1);
