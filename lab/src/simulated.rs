@@ -36,7 +36,12 @@ impl SimulatedBoard {
             cycles_per_bit: CYCLES_PER_BIT as u32,
         };
         let top = BoardTop::selftest(design, &core.manifest, &wiring)?;
-        let sources = Sources { top: &top.module, verilog: &(top.verilog + &core.verilog) };
+        Self::running(&top.module, &(top.verilog + &core.verilog), CYCLES_PER_BIT)
+    }
+
+    /// Any top level that has no ports but the clock and the UART's.
+    pub fn running(top: &str, verilog: &str, cycles_per_bit: usize) -> Result<Self> {
+        let sources = Sources::whole(top, verilog);
         let engine = Verilator::new(Library::with_pins(BoardTop::RX, BoardTop::TX, sources)?);
         let (near, far) =
             TTYPort::pair().map_err(|error| Error::broken("the pseudo-terminal", error))?;
@@ -46,7 +51,7 @@ impl SimulatedBoard {
         let thread = std::thread::spawn(move || {
             // Held open, so that the terminal outlives each host. If the board fails, the host meets silence.
             let _far = far;
-            let _ = serve(engine, near, &stopped);
+            let _ = serve(engine, near, cycles_per_bit, &stopped);
         });
         Ok(Self { port, stop, thread: Some(thread) })
     }
@@ -64,7 +69,12 @@ impl Drop for SimulatedBoard {
     }
 }
 
-fn serve(mut engine: Verilator, mut terminal: TTYPort, stop: &AtomicBool) -> Option<()> {
+fn serve(
+    mut engine: Verilator,
+    mut terminal: TTYPort,
+    cycles_per_bit: usize,
+    stop: &AtomicBool,
+) -> Option<()> {
     const BATCH: usize = 1024;
     let (mut to_board, mut from_board) = (VecDeque::new(), VecDeque::new());
     let mut outputs = Outputs::default();
@@ -76,19 +86,19 @@ fn serve(mut engine: Verilator, mut terminal: TTYPort, stop: &AtomicBool) -> Opt
         for byte in bytes {
             let bits = 1 << 9 | u32::from(byte) << 1;
             to_board
-                .extend((0..10 * CYCLES_PER_BIT).map(|cycle| bits >> (cycle / CYCLES_PER_BIT) & 1));
+                .extend((0..10 * cycles_per_bit).map(|cycle| bits >> (cycle / cycles_per_bit) & 1));
         }
         let levels: Vec<u32> = (0..BATCH).map(|_| to_board.pop_front().unwrap_or(1)).collect();
         engine.run(&levels, &mut outputs).ok()?;
         from_board.extend(&outputs.frames);
-        terminal.write_all(&take_bytes(&mut from_board)).ok()?;
+        terminal.write_all(&take_bytes(&mut from_board, cycles_per_bit)).ok()?;
     }
     Some(())
 }
 
 /// Removes the whole bytes from a pin's levels, cycle by cycle.
-fn take_bytes(levels: &mut VecDeque<u32>) -> Vec<u8> {
-    let middle = |bit: usize| bit * CYCLES_PER_BIT + CYCLES_PER_BIT / 2;
+fn take_bytes(levels: &mut VecDeque<u32>, cycles_per_bit: usize) -> Vec<u8> {
+    let middle = |bit: usize| bit * cycles_per_bit + cycles_per_bit / 2;
     let mut bytes = Vec::new();
     loop {
         levels.drain(..levels.iter().position(|&level| level == 0).unwrap_or(levels.len()));

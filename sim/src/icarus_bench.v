@@ -1,5 +1,5 @@
 // Clocks a core for fdlgen. Standard input gives a count of cycles and then that many input
-// frames in hex; each cycle's output frame is printed in binary after an "@".
+// frames in hex; each cycle's output frame is printed in binary after an "@", and then "@end".
 module fdlgen_bench;
     localparam STDIN = 32'h8000_0000;
 
@@ -18,6 +18,7 @@ module fdlgen_bench;
                 clk = 1;
                 #5 clk = 0;
             end
+            $display("@end");
             $fflush;
         end
         $finish;

@@ -2,19 +2,14 @@
 
 mod icarus;
 mod rust;
+mod sources;
 mod verilator;
 
 use fdlgen_flow::Result;
 pub use icarus::Icarus;
 pub use rust::RustHdl;
+pub use sources::{Attachment, Attachments, Sources};
 pub use verilator::{Library, Verilator};
-
-/// Verilog to simulate.
-#[derive(Clone, Copy)]
-pub struct Sources<'a> {
-    pub top: &'a str,
-    pub verilog: &'a str,
-}
 
 /// The output frames of a run of cycles.
 #[derive(Default)]
@@ -23,6 +18,10 @@ pub struct Outputs {
     pub frames: Vec<u32>,
     /// The bits that are X or Z, laid out alike. Empty for an engine that has only two states.
     pub unknown: Vec<u32>,
+    /// What the core printed.
+    pub printed: String,
+    /// Why the core stopped the simulation, as a failed assertion does. The frames end there.
+    pub stop: Option<String>,
 }
 
 pub trait Engine: Send {

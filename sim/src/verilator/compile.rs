@@ -13,15 +13,15 @@ use super::Side;
 use crate::Sources;
 
 const HARNESS: &str = include_str!("harness.cpp");
-const VERILATOR_FLAGS: &str = "--cc -O3 --x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --no-timing --prefix Vcore --Mdir .";
-const CXX_FLAGS: &str =
-    "-std=c++17 -O2 -w -fPIC -fvisibility=hidden -DVL_USER_FATAL -DVL_USER_FINISH";
+const HOOKS: &str = include_str!("hooks.h");
+const VERILATOR_FLAGS: &str = "-O3 --assert --x-assign unique --x-initial unique -Wno-fatal -Wno-lint -Wno-style --no-timing --prefix Vcore --Mdir .";
+const CXX_FLAGS: &str = "-std=c++17 -O2 -w -fPIC -fvisibility=hidden";
 
 struct Toolchain {
     verilator: Program,
     cxx: Program,
     include: PathBuf,
-    /// Both tools' versions, and the flags.
+    /// Both tools' places and versions, and all that they are told.
     identity: String,
 }
 
@@ -29,12 +29,11 @@ struct Toolchain {
 pub(super) fn library(sides: &[Side; 2], sources: Sources) -> Result<PathBuf> {
     let toolchain = Toolchain::find()?;
     let ports = port_list(&sides[0], "INPUT") + &port_list(&sides[1], "OUTPUT");
-    cached(&[&toolchain.identity, HARNESS, &ports, sources.top, sources.verilog], "so", |folder| {
-        folder.write("core.v", sources.verilog)?;
+    let (text, top) = (toolchain.preprocessed(sources)?, sources.top);
+    cached(&[&toolchain.identity, HARNESS, &ports, top, &text], "so", |folder| {
         folder.write("ports.h", &ports)?;
         folder.write("harness.cpp", HARNESS)?;
-        let flags = VERILATOR_FLAGS.split(' ').chain(["--top-module", sources.top, "core.v"]);
-        toolchain.verilator.run(folder.path(), &flags.collect_vec(), "verilator.log")?;
+        verilate(&toolchain.verilator, "--cc", sources, folder)?;
         let generated = fs::read_dir(folder.path())
             .into_iter()
             .flatten()
@@ -49,6 +48,19 @@ pub(super) fn library(sides: &[Side; 2], sources: Sources) -> Result<PathBuf> {
             &["-shared".as_ref(), "-pthread".as_ref(), &toolchain.runtime()?],
         )
     })
+}
+
+/// Runs Verilator in `folder`, and returns what it printed.
+pub(super) fn verilate(
+    verilator: &Program,
+    mode: &str,
+    sources: Sources,
+    folder: &Scratch,
+) -> Result<String> {
+    let files = sources.write(folder, "core.v")?;
+    let flags = VERILATOR_FLAGS.split(' ').chain([mode, "--top-module", sources.top]);
+    let arguments = flags.chain(files.iter().map(String::as_str)).collect_vec();
+    verilator.run(folder.path(), &arguments, "verilator.log")
 }
 
 /// The cached file for `key`. `make` leaves a new one in its folder, as `result`.
@@ -86,12 +98,19 @@ impl Toolchain {
         let root =
             verilator.run(Scratch::new()?.path(), &["--getenv", "VERILATOR_ROOT"], "root.log")?;
         let include = Path::new(root.lines().last().unwrap_or_default().trim()).join("include");
-        let identity = format!(
-            "{:?} {:?} {VERILATOR_FLAGS} {CXX_FLAGS}",
-            verilator.version()?,
-            cxx.version()?
-        );
+        let places = [&verilator.path, &cxx.path, &include];
+        let versions = [verilator.version()?, cxx.version()?];
+        let identity = format!("{places:?} {versions:?} {VERILATOR_FLAGS} {CXX_FLAGS} {HOOKS}");
         Ok(Self { verilator, cxx, include, identity })
+    }
+
+    /// All the text that Verilator compiles, wherever it comes from. Memory files are no part of
+    /// it: a simulation reads them as it starts.
+    fn preprocessed(&self, sources: Sources) -> Result<String> {
+        match sources.verilog.contains("`include") {
+            true => verilate(&self.verilator, "-E", sources, &Scratch::new()?),
+            false => Ok(sources.verilog.into()),
+        }
     }
 
     /// Verilator's support code takes longer to compile than most cores, so all cores share it.
@@ -105,8 +124,8 @@ impl Toolchain {
 
     /// Compiles `units` as one, which reads Verilator's headers only once.
     fn compile(&self, folder: &Scratch, units: &[String], more: &[&Path]) -> Result<()> {
-        folder
-            .write("all.cc", units.iter().map(|unit| format!("#include \"{unit}\"\n")).join(""))?;
+        let includes = units.iter().map(|unit| format!("#include \"{unit}\"\n"));
+        folder.write("all.cc", format!("{HOOKS}{}", includes.format("")))?;
         let standard = self.include.join("vltstd");
         let mut arguments =
             CXX_FLAGS.split(' ').chain(["-o", "result", "all.cc"]).map(Path::new).collect_vec();

@@ -3,9 +3,13 @@
 
 mod compile;
 
-use std::{ffi::c_void, sync::Arc};
+use std::{
+    ffi::{CStr, CString, c_char, c_void},
+    os::unix::ffi::OsStrExt,
+    sync::Arc,
+};
 
-use fdlgen_flow::{Error, Result};
+use fdlgen_flow::{Error, Result, Scratch, Tool};
 use fdlgen_spec::{Direction, Interface};
 
 use crate::{Engine, Outputs, Sources};
@@ -18,11 +22,19 @@ struct Side {
 
 /// A compiled core. Any number of simulations can share it.
 pub struct Library {
-    new: unsafe extern "C" fn() -> *mut c_void,
+    new: unsafe extern "C" fn(*const c_char) -> *mut c_void,
     delete: unsafe extern "C" fn(*mut c_void),
-    run: unsafe extern "C" fn(*mut c_void, *const u32, *mut u32, usize) -> bool,
+    run: unsafe extern "C" fn(
+        *mut c_void,
+        *const u32,
+        *mut u32,
+        usize,
+        *mut [*const c_char; 2],
+    ) -> usize,
     input_words: usize,
     output_words: usize,
+    /// Holds the files that the core reads as it runs.
+    folder: Scratch,
     _loaded: libloading::Library,
 }
 
@@ -49,7 +61,8 @@ impl Library {
     }
 
     fn with_sides(sides: [Side; 2], sources: Sources) -> Result<Arc<Self>> {
-        let path = compile::library(&sides, sources)?;
+        let (path, folder) = (compile::library(&sides, sources)?, Scratch::new()?);
+        sources.write(&folder, "core.v")?;
         // SAFETY: the library is `harness.cpp`, whose functions have these signatures, and it
         // stays loaded for as long as the pointers are kept.
         let load = || unsafe {
@@ -60,6 +73,7 @@ impl Library {
                 run: *loaded.get("fdlgen_run")?,
                 input_words: sides[0].words,
                 output_words: sides[1].words,
+                folder,
                 _loaded: loaded,
             })
         };
@@ -80,8 +94,16 @@ unsafe impl Send for Verilator {}
 
 impl Verilator {
     pub fn new(library: Arc<Library>) -> Self {
-        // SAFETY: the function takes no arguments.
-        Self { simulation: unsafe { (library.new)() }, library }
+        let folder = CString::new(library.folder.path().as_os_str().as_bytes()).unwrap_or_default();
+        // SAFETY: the function takes a C string, which it copies.
+        Self { simulation: unsafe { (library.new)(folder.as_ptr()) }, library }
+    }
+
+    /// The C++ header that Verilator writes for the top module, which lists its ports.
+    pub fn header(sources: Sources) -> Result<String> {
+        let folder = Scratch::new()?;
+        compile::verilate(&Tool::Verilator.find()?, "--cc", sources, &folder)?;
+        Ok(folder.read("Vcore.h"))
     }
 }
 
@@ -90,23 +112,17 @@ impl Engine for Verilator {
         let cycles = inputs.len() / self.library.input_words;
         outputs.frames.clear();
         outputs.frames.resize(cycles * self.library.output_words, 0);
+        let (frames, mut texts) = (outputs.frames.as_mut_ptr(), [c"".as_ptr(); 2]);
         // SAFETY: both buffers hold `cycles` frames of the sizes that the harness was compiled for.
-        let ran = unsafe {
-            (self.library.run)(
-                self.simulation,
-                inputs.as_ptr(),
-                outputs.frames.as_mut_ptr(),
-                cycles,
-            )
+        let done = unsafe {
+            (self.library.run)(self.simulation, inputs.as_ptr(), frames, cycles, &raw mut texts)
         };
-        if ran {
-            Ok(())
-        } else {
-            Err(Error::broken(
-                "verilator",
-                "the core stopped the simulation, or its logic does not settle",
-            ))
-        }
+        // SAFETY: the harness gives two C strings, which last until it is called again.
+        let [printed, stop] = texts.map(|text| unsafe { CStr::from_ptr(text) }.to_string_lossy());
+        outputs.frames.truncate(done * self.library.output_words);
+        outputs.printed = printed.into_owned();
+        outputs.stop = (!stop.is_empty()).then(|| stop.trim().to_owned());
+        Ok(())
     }
 }
 
