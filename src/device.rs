@@ -5,10 +5,10 @@ use std::{
     time::Duration,
 };
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use fdlgen_flow::{Result, StagedFile};
 use fdlgen_spec::Design;
-use fdlgen_verify::{Dut, EngineKind, Simulator, Stimulus, shrink};
+use fdlgen_verify::{Dut, EngineKind, Listing, Simulator, Stimulus, shrink};
 
 use crate::{
     output::{quoted, shown},
@@ -16,12 +16,22 @@ use crate::{
 };
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("own_core").multiple(true))]
 pub(crate) struct DeviceArgs {
-    /// Checks this file, which must have the design's ports, instead of a fresh core
-    #[arg(long, value_name = "FILE")]
-    pub verilog: Option<PathBuf>,
-    /// That file's latency [default: that of the generated core]
-    #[arg(long, value_name = "CYCLES", requires = "verilog", value_parser = clap::value_parser!(u32).range(1..=1000))]
+    /// Checks this Verilog or SystemVerilog instead of a fresh core; repeat it for several files
+    #[arg(long, value_name = "FILE", group = "own_core")]
+    verilog: Vec<PathBuf>,
+    /// Checks the files in this list, which may also hold +incdir+, +define+ and -f
+    #[arg(short = 'f', long, value_name = "FILE", group = "own_core")]
+    file_list: Vec<PathBuf>,
+    /// Also looks here for includes and memory files
+    #[arg(short = 'I', long, value_name = "DIR", requires = "own_core")]
+    include: Vec<PathBuf>,
+    /// Defines a macro for those files
+    #[arg(short = 'D', long, value_name = "NAME[=VALUE]", requires = "own_core")]
+    define: Vec<String>,
+    /// That core's latency [default: that of the generated core]
+    #[arg(long, value_name = "CYCLES", requires = "own_core", value_parser = clap::value_parser!(u32).range(1..=1000))]
     latency: Option<u32>,
     /// Where the inputs of a failure are saved [default: NAME.failure.csv]
     #[arg(long, value_name = "FILE")]
@@ -32,19 +42,48 @@ pub(crate) struct DeviceArgs {
 }
 
 impl DeviceArgs {
-    /// A file's ports are read by the tool behind `engine`.
+    /// Whether the user has brought a core.
+    pub(crate) fn is_foreign(&self) -> bool {
+        !(self.verilog.is_empty() && self.file_list.is_empty())
+    }
+
+    fn listing(&self) -> Result<Listing> {
+        let mut listing = Listing { include_folders: self.include.clone(), ..Listing::default() };
+        self.file_list.iter().try_for_each(|list| listing.add_list(list))?;
+        for file in &self.verilog {
+            match file.extension().is_some_and(|extension| extension == "f") {
+                true => listing.add_list(file)?,
+                false => listing.files.push(file.clone()),
+            }
+        }
+        // A later definition wins.
+        listing.defines.extend(self.define.clone());
+        Ok(listing)
+    }
+
+    /// The ports of a user's core are read by the tool behind `engine`.
     pub(crate) fn load(&self, design: &Design, engine: EngineKind) -> Result<Dut> {
-        match &self.verilog {
-            Some(path) => Dut::foreign(design, path, self.latency, engine),
-            None => Ok(fdlgen_gen::generate(design)?.into()),
+        match self.is_foreign() {
+            true => Dut::foreign(design, &self.listing()?, self.latency, engine),
+            false => Ok(fdlgen_gen::generate(design)?.into()),
         }
     }
 
     /// The arguments that name the core, as they would be typed.
     pub(crate) fn typed(&self) -> String {
-        let verilog =
-            self.verilog.iter().map(|path| format!(" --verilog {}", quoted(&shown(path))));
-        verilog.chain(self.latency.map(|latency| format!(" --latency {latency}"))).collect()
+        let paths = [
+            ("verilog", &self.verilog),
+            ("file-list", &self.file_list),
+            ("include", &self.include),
+        ];
+        let paths = paths
+            .into_iter()
+            .flat_map(|(flag, paths)| paths.iter().map(move |path| (flag, shown(path))));
+        paths
+            .chain(self.define.iter().map(|define| ("define", define.clone())))
+            .chain(self.latency.map(|latency| ("latency", latency.to_string())))
+            .map(|(flag, value)| format!(" --{flag} {}", quoted(&value)))
+            .collect()
     }
 
     /// Never the file that is being replayed.

@@ -17,10 +17,13 @@ mod print;
 mod prune;
 mod walk;
 
+use std::collections::HashSet;
+
 pub use board::{BoardTop, Wiring};
 use fdlgen_hdl::{Core, kit::Block};
 use fdlgen_spec::{Design, Error, Result};
 pub use manifest::{Manifest, ManifestPort};
+use module::{Item, Module};
 
 /// A design's core: one Verilog file and its manifest.
 #[derive(Clone, Debug)]
@@ -43,15 +46,43 @@ pub fn generate(design: &Design) -> Result<Generated> {
     let core = Core::new(design)?;
     let modules = verilog_of(design.name(), design.clock_enable(), core.block())?;
     let manifest = Manifest::new(design, &core, &modules);
-    Ok(Generated { verilog: header::header(design, &manifest) + &modules, manifest })
+    Ok(Generated {
+        verilog: header::header(design, &manifest) + header::TIMESCALE + &modules,
+        manifest,
+    })
 }
 
 /// The modules of any block tree whose signals are connected. The top one is called `name`.
 pub fn verilog_of(name: &str, clock_enable: bool, top: &dyn Block) -> Result<String> {
-    let modules = walk::modules(name, top).map_err(|fault| {
+    Ok(emit::file(name, clock_enable, &modules(name, top)?))
+}
+
+/// The registers of a block tree that its Verilog lacks because nothing reads them, under the
+/// names that they would have there, as in `u_scheduler.pending`.
+pub fn unread_registers(name: &str, top: &dyn Block) -> Result<HashSet<String>> {
+    let (modules, mut unread) = (modules(name, top)?, HashSet::new());
+    let mut open = Vec::from_iter(modules.last().map(|top| (String::new(), top, false)));
+    while let Some((path, module, is_dead)) = open.pop() {
+        let items = module.items.iter().map(|item| (item, is_dead));
+        for (item, is_dead) in items.chain(module.dead.iter().map(|item| (item, true))) {
+            match item {
+                Item::Instance { name, module, .. } => {
+                    open.push((format!("{path}{name}."), &modules[*module], is_dead))
+                }
+                _ if is_dead => unread.extend(
+                    item.driven().into_iter().map(|net| format!("{path}{}", module.nets[net].name)),
+                ),
+                _ => {}
+            }
+        }
+    }
+    Ok(unread)
+}
+
+fn modules(name: &str, top: &dyn Block) -> Result<Vec<Module>> {
+    walk::modules(name, top).map_err(|fault| {
         Error::new(name, format!("internal error: {fault}")).help("please report this design")
-    })?;
-    Ok(emit::file(name, clock_enable, &modules))
+    })
 }
 
 /// What is wrong with a block's description. No design file should cause one.

@@ -16,6 +16,8 @@ pub(crate) struct Module {
     pub items: Vec<Item>,
     /// Bits that nothing reads.
     pub unused: Vec<Expr>,
+    /// The items that were left out, since no output depends on them.
+    pub dead: Vec<Item>,
     pub uses_clock: bool,
     pub uses_reset: bool,
 }

@@ -111,7 +111,7 @@ fn drop_dead_items(module: &mut Module) -> Vec<Vec<bool>> {
         }
     }
     let mut live = live.into_iter();
-    module.items.retain(|_| live.next() == Some(true));
+    module.dead = module.items.extract_if(.., |_| live.next() != Some(true)).collect();
     read
 }
 

@@ -15,7 +15,7 @@ use crate::{
     arguments::DesignArgs,
     device::{DeviceArgs, shrunk},
     junit::{self, Outcome},
-    output::{Report, quoted, shown},
+    output::{Report, quoted, shown, warn},
     progress,
 };
 
@@ -49,6 +49,16 @@ impl Prove {
 
         let mut report = self.design.report(&design);
         report.fields(json!({ "properties": proof.properties, "covers": proof.covers, "seconds": start.elapsed().as_secs_f64() }));
+        report.fields(json!({ "missing_registers": proof.missing_registers }));
+        warn((!proof.missing_registers.is_empty()).then(|| {
+            format!(
+                "the core has no register {}; without the invariants that speak of it, a proof may end as a bound",
+                proof.missing_registers.join(", ")
+            )
+        }));
+        warn(proof.has_hidden_assertions.then_some(
+            "the core's assertions are not proved: Yosys, which defines SYNTHESIS, sees none of them",
+        ));
         let mut cases = Vec::new();
         for property in &proof.properties {
             let (word, outcome): (String, fn(String) -> Outcome) = match property.verdict {

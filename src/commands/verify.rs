@@ -19,7 +19,7 @@ use crate::{
     arguments::{self, DesignArgs, WorkloadArgs},
     device::{DeviceArgs, shrunk},
     junit::{self, Outcome},
-    output::{Report, quoted, shown},
+    output::{Report, quoted, shown, tell},
     progress, statistics,
 };
 
@@ -59,7 +59,7 @@ fn engine_parser() -> impl TypedValueParser<Value = EngineKind> {
 impl Verify {
     pub(crate) fn run(&self) -> Result<Report> {
         let design = self.design.load()?;
-        let usual = if self.device.verilog.is_some() {
+        let usual = if self.device.is_foreign() {
             EngineKind::best_for_verilog
         } else {
             EngineKind::best_available
@@ -78,11 +78,9 @@ impl Verify {
         let result = self.workload.with_log(|log| {
             let bar =
                 progress::counter(plan.workload.as_ref().and_then(Workload::requests), "requests");
-            verify(
-                &simulator,
-                &plan,
-                Sinks { log, waveform: waveform.as_mut(), progress: &|done| bar.inc(done) },
-            )
+            let progress = &|done| bar.inc(done);
+            let console = &|text: &str| bar.suspend(|| tell(text.trim_end_matches('\n')));
+            verify(&simulator, &plan, Sinks { log, waveform: waveform.as_mut(), progress, console })
         })?;
         waveform.map(Waveform::finish).transpose()?;
 

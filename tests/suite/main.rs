@@ -15,6 +15,7 @@ mod machines;
 mod manual;
 mod mutation;
 mod on_chip;
+mod own_cores;
 mod proving;
 mod random_designs;
 mod release;

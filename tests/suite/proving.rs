@@ -171,9 +171,30 @@ fn what_a_graph_would_misrepresent_is_refused() {
 }
 
 #[test]
-fn assertions_and_kept_instances_are_no_obstacle() {
-    let edited = "always @* assert (!dec_accept); (* keep_hierarchy *) single_request_register u_";
-    prove_edited("", "single_request_register u_", edited).exits(0).says(&["PROVED for all time"]);
+fn assertions_are_proved_too_and_kept_instances_are_no_obstacle() {
+    let with = |claim| {
+        let edited =
+            format!("always @* assert ({claim}); (* keep_hierarchy *) single_request_register u_");
+        prove_edited("", "single_request_register u_", &edited)
+    };
+    with("dec_valid || !dec_accept").exits(0).says(&["own assertions", "PROVED for all time"]);
+    with("!dec_accept").exits(1).says(&["edited.v:"]);
+}
+
+#[test]
+fn a_register_that_the_invariants_miss_is_named() {
+    let folder = Folder::with(&example("single"));
+    folder.plant("held", "kept");
+    let run = folder.run("fdlgen prove design.toml --verilog edited.v --timeout 2 --json").exits(0);
+    let missing = run.json()["missing_registers"].to_string();
+    assert!(missing.ends_with(".held\"]") && run.errors.contains(".held;"), "{missing}");
+
+    // In a core that fdlgen wrote, it is a fault of fdlgen's.
+    let design = Design::parse(&example("single")).unwrap();
+    let mut dut = Dut::from(fdlgen::generate(&design).unwrap());
+    dut.verilog = dut.verilog.replace("held", "kept");
+    let error = prove(&design, &dut, Duration::from_secs(2), &|_| ()).err().unwrap();
+    assert!(error.to_string().contains(".held"), "{error}");
 }
 
 #[test]

@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 
 use fdlgen_flow::Error;
-use fdlgen_sim::{Engine, Outputs};
+use fdlgen_sim::Outputs;
 use fdlgen_spec::{Arrival, Design, Direction, Field, Interface};
 
 use crate::{
     Simulator, Stimulus, Waveform,
     checker::{Checker, Cycle},
+    simulator::Simulation,
 };
 
 /// Why the stimulus ends early.
@@ -32,9 +33,11 @@ const REMEMBERED_BATCHES: usize = 32;
 pub(crate) struct Bench<'a> {
     pub design: &'a Design,
     interface: &'a Interface,
-    engine: Box<dyn Engine>,
+    simulation: Simulation<'a>,
     pub checker: Checker<'a>,
     pub waveform: Option<&'a mut Waveform>,
+    /// Gets what the core prints.
+    pub console: &'a dyn Fn(&str),
     pub latency: u32,
     pub reset_cycles: u32,
     /// The inputs of a slot with no request.
@@ -57,9 +60,10 @@ impl<'a> Bench<'a> {
         Ok(Self {
             design,
             interface,
-            engine: simulator.start()?,
+            simulation: simulator.start()?,
             checker: Checker::new(design, dut),
             waveform: None,
+            console: &|_| (),
             latency: dut.latency,
             reset_cycles: dut.reset_cycles,
             idle_frame: interface.slot_frame([]),
@@ -229,7 +233,10 @@ impl<'a> Bench<'a> {
     }
 
     pub(crate) fn flush(&mut self) -> Step {
-        self.engine.run(&self.inputs, &mut self.outputs)?;
+        self.simulation.run(&self.inputs, &mut self.outputs)?;
+        if !self.outputs.printed.is_empty() {
+            (self.console)(&self.outputs.printed);
+        }
         let (words, before) =
             (self.interface.frame_words(Direction::Output), self.checker.verdict.cycles);
         let mut unknown = self.outputs.unknown.chunks(words);
@@ -239,9 +246,14 @@ impl<'a> Bench<'a> {
                 break;
             }
         }
-        let checked = (self.checker.verdict.cycles - before) as usize * self.idle_frame.len();
+        let mut checked = (self.checker.verdict.cycles - before) as usize * self.idle_frame.len();
         if let Some(waveform) = &mut self.waveform {
             waveform.record(&self.inputs[..checked], &self.outputs)?;
+        }
+        if let Some(why) = self.outputs.stop.take().filter(|_| !self.checker.verdict.is_final) {
+            self.checker.core_stopped(why);
+            // The cycle that was under way is part of the failure.
+            checked += self.idle_frame.len();
         }
         self.inputs.truncate(checked);
         let spare =

@@ -169,6 +169,15 @@ impl<'a> Checker<'a> {
         self.verdict.cycles += 1;
     }
 
+    /// The core itself has ended the simulation.
+    #[cold]
+    pub(crate) fn core_stopped(&mut self, why: String) {
+        self.fail(
+            Mismatch::of_outputs("a core that runs on, with its assertions holding", why),
+            true,
+        );
+    }
+
     #[cold]
     fn restart(&mut self) {
         let lost_in_pipeline: usize = self.in_pipeline.drain(..).map(usize::from).sum();

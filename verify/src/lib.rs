@@ -19,6 +19,7 @@ mod theory_check;
 mod waveform;
 
 pub use coverage::{Coverage, Point};
+pub use foreign::Listing;
 pub use lockstep::{Plan, Sinks, Verification, verify};
 pub use mismatch::Mismatch;
 pub use mutation::{Detection, Fault, plant_faults};

@@ -39,11 +39,13 @@ pub struct Sinks<'a> {
     pub log: Option<&'a mut DecisionLog>,
     pub waveform: Option<&'a mut Waveform>,
     pub progress: Progress<'a>,
+    /// Gets what the core prints.
+    pub console: &'a dyn Fn(&str),
 }
 
 impl Default for Sinks<'_> {
     fn default() -> Self {
-        Self { log: None, waveform: None, progress: &|_| () }
+        Self { log: None, waveform: None, progress: &|_| (), console: &|_| () }
     }
 }
 
@@ -70,6 +72,7 @@ pub fn verify<'a>(
 ) -> Result<Verification> {
     let mut bench = Bench::new(simulator)?;
     (bench.checker.watcher.log, bench.waveform) = (sinks.log, sinks.waveform);
+    bench.console = sinks.console;
     let (mut tally, mut stress) = (Tally::new(bench.design), StressCounts::default());
     let start = Instant::now();
     let mut both_phases = || {

@@ -1,5 +1,6 @@
 use fdlgen_constraints::{Family, Part};
 use fdlgen_flow::{Error, Result, Scratch, synthesis_script, yosys_for};
+use fdlgen_sim::Attachments;
 
 use crate::Dut;
 
@@ -12,13 +13,13 @@ impl Dut {
             Family::Ecp5 => "+/ecp5/cells_sim.v",
             Family::Gowin => "+/gowin/cells_sim.v",
         };
-        folder.write("core.v", &self.verilog)?;
+        let files = self.write_for_yosys(&folder, "core.v")?;
         let script = format!(
-            "{}select {top}; write_verilog -noattr -selected cells.v; design -reset\n\
+            "{}chformal -remove; delete t:$print; select {top}; write_verilog -noattr -selected cells.v; design -reset\n\
              read_verilog -defer {models}; read_verilog cells.v; hierarchy -check -top {top}\n\
              setattr -mod -unset keep_hierarchy; proc; flatten -wb; splitnets; opt_expr; opt_clean -purge; rename -hide\n\
              select {top}; write_verilog -noattr -selected netlist.v\n",
-            synthesis_script(part, top, &["-sv", "core.v"])
+            synthesis_script(part, top, &[&files])
         );
         folder.write("netlist.ys", script)?;
         let run = yosys_for(part.family)?.run(folder.path(), &["-s", "netlist.ys"], "yosys.log");
@@ -32,6 +33,11 @@ impl Dut {
             );
             return Err(Error::Input(error.help("use an iCE40 board")));
         }
-        run.map(|_| Self { verilog: folder.read("netlist.v"), ..self.clone() })
+        run.map(|_| Self {
+            verilog: folder.read("netlist.v"),
+            attachments: Attachments::default(),
+            synthesized_from: self.has_assertions().then(|| Box::new(self.clone())),
+            ..self.clone()
+        })
     }
 }

@@ -2,18 +2,22 @@ use std::sync::Arc;
 
 use fdlgen_flow::{Result, Tool};
 use fdlgen_gen::Generated;
-use fdlgen_sim::{Engine, Icarus, Library, Outputs, RustHdl, Sources, Verilator};
-use fdlgen_spec::Design;
+use fdlgen_sim::{Attachments, Engine, Icarus, Library, Outputs, RustHdl, Sources, Verilator};
+use fdlgen_spec::{Design, Error};
 
 /// The device under test: Verilog with a design's ports, and its timing.
 #[derive(Clone, Debug)]
 pub struct Dut {
     pub top: String,
     pub verilog: String,
+    /// The files that `verilog` includes or reads.
+    pub attachments: Attachments,
     pub latency: u32,
     pub reset_cycles: u32,
     /// The user's own file, which may leave X in output fields that mean nothing at the time.
     pub is_foreign: bool,
+    /// For a netlist, its source if that has assertions, which synthesis removes.
+    pub synthesized_from: Option<Box<Dut>>,
 }
 
 impl From<Generated> for Dut {
@@ -24,6 +28,8 @@ impl From<Generated> for Dut {
             latency: manifest.latency,
             reset_cycles: manifest.reset_cycles,
             is_foreign: false,
+            attachments: Attachments::default(),
+            synthesized_from: None,
         }
     }
 }
@@ -73,6 +79,8 @@ pub struct Simulator<'a> {
     pub(crate) design: &'a Design,
     pub(crate) dut: &'a Dut,
     prepared: Prepared,
+    /// For the source of a netlist, which runs beside it.
+    source: Option<Prepared>,
     /// Input frames for the first cycles after power-up, which the checker never sees.
     preamble: Vec<u32>,
 }
@@ -84,39 +92,93 @@ enum Prepared {
     Icarus,
 }
 
+impl Prepared {
+    fn new(design: &Design, dut: &Dut, engine: EngineKind) -> Result<Self> {
+        match engine {
+            EngineKind::Rust => Ok(Self::Rust),
+            EngineKind::Verilator => {
+                Library::load(design.interface(), dut.sources()).map(Self::Verilator)
+            }
+            EngineKind::Icarus => Ok(Self::Icarus),
+            EngineKind::Netlist => Self::new(design, dut, EngineKind::best_for_verilog()),
+        }
+    }
+
+    fn start(&self, design: &Design, dut: &Dut) -> Result<Box<dyn Engine>> {
+        Ok(match self {
+            Self::Rust => Box::new(RustHdl::new(design)?),
+            Self::Verilator(library) => Box::new(Verilator::new(library.clone())),
+            Self::Icarus => Box::new(Icarus::new(design.interface(), dut.sources())?),
+        })
+    }
+}
+
 impl<'a> Simulator<'a> {
     /// The `rust` engine runs the design's blocks, and takes only the timing from `dut`. For the
     /// `netlist` engine, `dut` is the netlist.
     pub fn new(design: &'a Design, dut: &'a Dut, engine: EngineKind) -> Result<Self> {
-        let prepared = match engine {
-            EngineKind::Rust => Prepared::Rust,
-            EngineKind::Verilator => {
-                Prepared::Verilator(Library::load(design.interface(), dut.sources())?)
-            }
-            EngineKind::Icarus => Prepared::Icarus,
-            EngineKind::Netlist => return Self::new(design, dut, EngineKind::best_for_verilog()),
-        };
-        Ok(Self { design, dut, prepared, preamble: Vec::new() })
+        let prepare = |dut| Prepared::new(design, dut, engine);
+        let source = dut.synthesized_from.as_deref().map(prepare).transpose()?;
+        Ok(Self { design, dut, prepared: prepare(dut)?, source, preamble: Vec::new() })
     }
 
     pub(crate) fn with_preamble(&self, preamble: Vec<u32>) -> Self {
-        Self { prepared: self.prepared.clone(), preamble, ..*self }
+        Self { prepared: self.prepared.clone(), source: self.source.clone(), preamble, ..*self }
     }
 
     /// A simulation at power-up.
-    pub fn start(&self) -> Result<Box<dyn Engine>> {
-        let mut engine: Box<dyn Engine> = match &self.prepared {
-            Prepared::Rust => Box::new(RustHdl::new(self.design)?),
-            Prepared::Verilator(library) => Box::new(Verilator::new(library.clone())),
-            Prepared::Icarus => Box::new(Icarus::new(self.design.interface(), self.dut.sources())?),
+    pub(crate) fn start(&self) -> Result<Simulation<'a>> {
+        let source = self.source.as_ref().zip(self.dut.synthesized_from.as_deref());
+        let mut simulation = Simulation {
+            engine: self.prepared.start(self.design, self.dut)?,
+            source: source.map(|(prepared, dut)| prepared.start(self.design, dut)).transpose()?,
+            attachments: &source.map_or(self.dut, |source| source.1).attachments,
         };
-        engine.run(&self.preamble, &mut Outputs::default())?;
-        Ok(engine)
+        if !self.preamble.is_empty() {
+            simulation.run(&self.preamble, &mut Outputs::default())?;
+        }
+        Ok(simulation)
+    }
+}
+
+pub(crate) struct Simulation<'a> {
+    engine: Box<dyn Engine>,
+    source: Option<Box<dyn Engine>>,
+    attachments: &'a Attachments,
+}
+
+impl Simulation<'_> {
+    /// As [`Engine::run`], with the user's names for their files in all that the core says.
+    pub(crate) fn run(&mut self, inputs: &[u32], outputs: &mut Outputs) -> Result<()> {
+        self.engine.run(inputs, outputs)?;
+        if let Some(source) = &mut self.source {
+            let mut own = Outputs::default();
+            source.run(inputs, &mut own)?;
+            outputs.frames.truncate(own.frames.len());
+            (outputs.printed, outputs.stop) = (own.printed, own.stop);
+        }
+        if outputs.printed.is_empty() && outputs.stop.is_none() {
+            return Ok(());
+        }
+        outputs.printed = self.attachments.restore_names(&outputs.printed);
+        outputs.stop = outputs.stop.take().map(|stop| self.attachments.restore_names(&stop));
+        // To a simulator this is a warning, and the empty memory would look like a wrong core.
+        let lacks_file = |line: &&str| {
+            line.contains("$readmem")
+                && (line.contains("not found") || line.contains("Unable to open"))
+        };
+        match outputs.printed.lines().chain(outputs.stop.as_deref()).find(lacks_file) {
+            Some(line) => Err(Error::new("the core", "a memory's file was not found")
+                .quoting(line)
+                .help("put it beside the Verilog, or name its folder with --include")
+                .into()),
+            None => Ok(()),
+        }
     }
 }
 
 impl Dut {
-    fn sources(&self) -> Sources<'_> {
-        Sources { top: &self.top, verilog: &self.verilog }
+    pub(crate) fn sources(&self) -> Sources<'_> {
+        Sources { top: &self.top, verilog: &self.verilog, attachments: &self.attachments }
     }
 }

@@ -23,6 +23,12 @@ impl Tap {
         Self { path: path.into(), width: register.width(), age }
     }
 
+    /// Its name in the flattened Verilog.
+    pub fn wire(&self) -> String {
+        let (instances, register) = self.path.rsplit_once('.').unwrap_or(("", &self.path));
+        format!("u_{}.{register}", instances.replace('.', ".u_"))
+    }
+
     /// One for each stage of a register, the last first.
     pub(crate) fn stages(path: &str, register: &Register, age: usize) -> Vec<Self> {
         let earlier = (1..register.depth()).rev().map(|stage| format!("{path}_s{stage}"));
@@ -110,6 +116,21 @@ pub(crate) trait Relates: Block + 'static {
 }
 
 impl Invariants {
+    pub fn taps(&self) -> impl Iterator<Item = &Tap> {
+        let related = self.relations.iter().flat_map(|relation| &relation.taps);
+        self.mirrors.iter().map(|mirror| &mirror.0).chain(related).chain(&self.shared)
+    }
+
+    /// Drops all that is said of the registers that are missing.
+    pub fn forget(&mut self, is_missing: impl Fn(&Tap) -> bool) {
+        self.mirrors.retain(|(tap, _)| !is_missing(tap));
+        self.relations.retain(|relation| !relation.taps.iter().any(&is_missing));
+        // The two cores' lists are compared place by place.
+        if self.shared.iter().any(is_missing) {
+            self.shared.clear();
+        }
+    }
+
     /// Registers that mirror the record's fields of `stride` bits, from bit `first` on.
     pub(crate) fn mirroring(mut self, taps: Vec<Tap>, first: usize, stride: usize) -> Self {
         self.mirrors.extend(taps.into_iter().zip((first..).step_by(stride.max(1))));

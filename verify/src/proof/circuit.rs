@@ -11,7 +11,7 @@ use super::{
     graph::Graph,
     harness::{Harness, JUDGE},
     setting::JudgeGraph,
-    subject::Subject,
+    subject::{Assertions, Subject},
     yosys::{run_yosys, to_gates},
 };
 use crate::{Dut, Stimulus};
@@ -21,10 +21,28 @@ const EQUIVALENT: Claim =
 const MATCHES: Claim =
     Claim { name: "tunings_agree", meaning: "it decides as the generated \"latency\" tuning does" };
 
+pub(super) const OWN_ASSERTIONS: Claim =
+    Claim { name: "own_assertions", meaning: "the core's own assertions hold" };
+
+/// The monitors watch `dut`. It is also compared with `other`, which has a design of its own.
+#[derive(Clone, Copy)]
+pub(super) struct Question<'a> {
+    pub design: &'a Design,
+    pub dut: &'a Dut,
+    pub other: (&'a Design, &'a Dut),
+    /// Those of `dut`.
+    pub assertions: Assertions,
+}
+
 /// The properties and the covers.
-pub(super) fn claims([ports, buffer]: [Monitor; 2], dut: &Dut) -> (Vec<Claim>, Vec<Claim>) {
-    let agreement = Some(if dut.is_foreign { MATCHES } else { EQUIVALENT });
-    let properties = ports.properties.into_iter().chain(buffer.properties).chain([agreement]);
+pub(super) fn claims(
+    [ports, buffer]: [Monitor; 2],
+    dut: &Dut,
+    watches_assertions: bool,
+) -> (Vec<Claim>, Vec<Claim>) {
+    let agreement = if dut.is_foreign { MATCHES } else { EQUIVALENT };
+    let last = Some(if watches_assertions { OWN_ASSERTIONS } else { agreement });
+    let properties = ports.properties.into_iter().chain(buffer.properties).chain([last]);
     (properties.flatten().collect(), buffer.covers.into_iter().flatten().collect())
 }
 
@@ -38,6 +56,7 @@ pub(super) struct Circuit {
     pub latency: u32,
     /// The graph's other inputs are the registers' power-up values.
     pub pins: Vec<Pin>,
+    pub missing_registers: Vec<String>,
 }
 
 /// An input of the graph that is a bit of a port.
@@ -65,24 +84,22 @@ impl Pin {
 }
 
 impl Circuit {
-    /// The monitors watch `dut`. It is also compared with `other`, which has a design of its own.
     /// `None` if Yosys is not done by `deadline`.
     pub(super) fn build(
-        design: &Design,
-        dut: &Dut,
-        (other_design, other): (&Design, &Dut),
+        Question { design, dut, other, assertions }: Question,
         folder: &Scratch,
         deadline: Instant,
     ) -> Result<Option<Self>> {
-        let load = |name, design, dut| Subject::load(name, design, dut, folder, deadline);
-        let (Some(own), Some(others)) =
-            (load("proof_core", design, dut)?, load("proof_other", other_design, other)?)
-        else {
+        let load = |name, core, assertions| Subject::load(name, core, assertions, folder, deadline);
+        let (Some(own), Some(others)) = (
+            load("proof_core", (design, dut), assertions)?,
+            load("proof_other", other, Assertions::Removed)?,
+        ) else {
             return Ok(None);
         };
         let subjects = [own, others];
         let monitors = [Monitor::of_ports(design), Monitor::of_buffer(design)];
-        let latency = dut.latency.max(other.latency);
+        let latency = dut.latency.max(other.1.latency);
         let judge =
             Harness { design, subjects: &subjects, monitors: &monitors, latency }.judge()?;
         folder.write("judge.v", &judge.verilog)?;
@@ -104,7 +121,7 @@ impl Circuit {
             .zip(input(Field::Reset))
             .ok_or_else(|| Error::broken("yosys", "it wrote no graph of the proof's circuit"))?;
 
-        let (properties, covers) = claims(monitors, dut);
+        let (properties, covers) = claims(monitors, dut, !subjects[0].assertions.is_empty());
         Ok(Some(Self {
             judge: JudgeGraph { graph, reset, enable: input(Field::Enable) },
             invariants: judge.invariants,
@@ -113,6 +130,7 @@ impl Circuit {
             reset_cycles: latency.max(dut.reset_cycles),
             latency,
             pins,
+            missing_registers: subjects[0].missing.clone(),
         }))
     }
 

@@ -20,7 +20,8 @@ pub(super) struct Harness<'a> {
     pub latency: u32,
 }
 
-/// Its alarms are each invariant broken, then each property broken, then each cover reached.
+/// Its alarms are each invariant broken, then each property broken, then each cover reached. The
+/// last property is that the cores agree or, if their own assertions are watched, that those hold.
 pub(super) struct Judge {
     pub verilog: String,
     /// The wires inside the cores that must be made ports first.
@@ -51,6 +52,24 @@ impl Body {
             self.text += &format!("    reg [{}:0] {name};\n    always @(posedge clk) if (advance) {name} <= {earlier};\n", width - 1);
             name
         })
+    }
+
+    /// Brings out a wire from inside a core, through a new port among its `connections`.
+    fn expose(
+        &mut self,
+        subject: &Subject,
+        inner: &str,
+        width: usize,
+        connections: &mut Vec<(String, String)>,
+    ) -> String {
+        let wire = format!("{}_{}", subject.name, inner.replace(['.', '[', ']'], "_"));
+        let selection = format!("{}/w:{inner}", subject.name);
+        if !self.exposed.contains(&selection) {
+            self.wire(&wire, width);
+            self.exposed.push(selection);
+            connections.push(pair(&format!("\\{inner} "), &wire));
+        }
+        wire
     }
 
     fn instance(&mut self, module: &str, connections: impl IntoIterator<Item = (String, String)>) {
@@ -116,6 +135,7 @@ impl Harness<'_> {
             late.iter().map(move |(port, signals)| pair(port, &signals[slots as usize]))
         };
         let (mut invariants, mut shared) = (vec!["record_is_sound".to_owned()], Vec::new());
+        let mut failing = Vec::new();
         body.wire("record", self.monitors[1].record_width);
         for subject in self.subjects {
             let mut connections = self
@@ -127,6 +147,9 @@ impl Harness<'_> {
                 connections.push(pair(port.name(), &format!("{}_{}", subject.name, port.name())));
             }
             shared.push(self.invariants(&mut body, subject, &mut connections, &mut invariants)?);
+            for wire in &subject.assertions {
+                failing.push(body.expose(subject, wire, 1, &mut connections));
+            }
             body.instance(subject.name, connections);
         }
         invariants.extend(
@@ -135,9 +158,12 @@ impl Harness<'_> {
 
         let (properties, covers) =
             self.monitors(&mut body, requests_late_by(self.latency).collect())?;
-        let agree = outputs_agree(interface, self.subjects[0].name, self.subjects[1].name);
+        let last = match failing.is_empty() {
+            true => outputs_agree(interface, self.subjects[0].name, self.subjects[1].name),
+            false => format!("!({})", failing.join(" || ")),
+        };
         let broken =
-            invariants.iter().chain(&properties).chain([&agree]).map(|claim| format!("!({claim})"));
+            invariants.iter().chain(&properties).chain([&last]).map(|claim| format!("!({claim})"));
         let alarms = broken
             .chain(covers)
             .enumerate()
@@ -168,20 +194,12 @@ impl Harness<'_> {
         connections: &mut Vec<(String, String)>,
         terms: &mut Vec<String>,
     ) -> Result<Vec<String>> {
-        let mut tapped = |body: &mut Body, Tap { path, width, age }: &Tap| {
-            let (instances, register) = path.rsplit_once('.').unwrap_or(("", path));
-            let inner = format!("u_{}.{register}", instances.replace('.', ".u_"));
-            if !subject.wires.contains(&inner) {
-                return format!("{width}'d0");
+        let mut tapped = |body: &mut Body, tap: &Tap| {
+            if !subject.wires.contains(&tap.wire()) {
+                return format!("{}'d0", tap.width);
             }
-            let wire = format!("{}_{}", subject.name, path.replace(['.', '[', ']'], "_"));
-            let selection = format!("{}/w:{inner}", subject.name);
-            if !body.exposed.contains(&selection) {
-                body.wire(&wire, *width);
-                body.exposed.push(selection);
-                connections.push(pair(&format!("\\{inner} "), &wire));
-            }
-            body.delayed(&wire, *width, *age)
+            let wire = body.expose(subject, &tap.wire(), tap.width, connections);
+            body.delayed(&wire, tap.width, tap.age)
         };
         let Invariants { mirrors, relations, shared } = &subject.invariants;
         let has_bits = |tap: &&Tap| tap.width > 0;

@@ -30,9 +30,7 @@ pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Res
     let (folder, interface, reset) = (Scratch::new()?, design.interface(), cores[0].reset_cycles);
     let (mut script, mut instances) = (String::new(), String::new());
     for (name, core) in ["a", "b"].into_iter().zip(cores) {
-        folder.write(&format!("{name}.v"), &core.verilog)?;
-        script += &(flattened(&format!("{name}.v"), &core.top, name)
-            + &format!("design -stash {name}\n"));
+        script += &format!("{}design -stash {name}\n", flattened(core, name, &folder)?);
         let outputs = interface.data_ports(Direction::Output);
         instances
             .extend(outputs.map(|port| {

@@ -19,7 +19,11 @@ use fdlgen_spec::{Design, Tuning};
 use serde::Serialize;
 
 pub(crate) use self::miter::{Likeness, compare};
-use self::prover::prove_beside;
+use self::{
+    circuit::{OWN_ASSERTIONS, Question},
+    prover::answer,
+    subject::Assertions,
+};
 use crate::{Dut, Stimulus};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -76,23 +80,51 @@ pub struct Proof {
     pub covers: Vec<Cover>,
     /// The inputs that break the first property that failed.
     pub counterexample: Option<Stimulus>,
+    /// Registers that the invariants expect, and that an edited core has lost or renamed.
+    pub missing_registers: Vec<String>,
+    /// The core has assertions, and Yosys sees none of them.
+    pub has_hidden_assertions: bool,
 }
 
-/// Spends about `limit` on the search. `stage` is told each step.
+/// Spends about `limit` on the search, and as long again on a core's own assertions. `stage` is
+/// told each step.
 pub fn prove(design: &Design, dut: &Dut, limit: Duration, stage: &dyn Fn(&str)) -> Result<Proof> {
+    let mut proof = prove_safe_and_equal(design, dut, limit, stage)?;
+    // Assertions get a circuit of their own: one that is hard to prove must not hold up the rest.
+    if dut.has_assertions() {
+        let question =
+            Question { design, dut, other: (design, dut), assertions: Assertions::Watched };
+        let Proof { mut properties, counterexample, .. } = answer(question, limit, stage)?;
+        let own = properties.pop().filter(|property| property.name == OWN_ASSERTIONS.name);
+        proof.has_hidden_assertions = own.is_none();
+        proof.properties.extend(own);
+        proof.counterexample = proof.counterexample.or(counterexample);
+    }
+    Ok(proof)
+}
+
+fn prove_safe_and_equal(
+    design: &Design,
+    dut: &Dut,
+    limit: Duration,
+    stage: &dyn Fn(&str),
+) -> Result<Proof> {
     let is_plain = design.tuning() == Tuning::Latency && !dut.is_foreign;
     let tuning = if is_plain { Tuning::Clock } else { Tuning::Latency };
     let other_design = design.with(&[format!("tuning={}", tuning.name())])?;
     let other = Dut::from(fdlgen_gen::generate(&other_design)?);
+    let prove_beside = |other, limit| {
+        answer(Question { design, dut, other, assertions: Assertions::Removed }, limit, stage)
+    };
     if dut.latency >= other.latency {
-        return prove_beside(design, dut, (&other_design, &other), limit, stage);
+        return prove_beside((&other_design, &other), limit);
     }
     // Beside a slower core it gets a longer reset than it asks for, and no request in its first
     // slots. So it is proved safe beside a copy of itself, and only then compared.
     let start = Instant::now();
-    let mut proof = prove_beside(design, dut, (design, dut), limit / 2, stage)?;
+    let mut proof = prove_beside((design, dut), limit / 2)?;
     let left = limit.saturating_sub(start.elapsed()).max(limit / 2);
-    let compared = prove_beside(design, dut, (&other_design, &other), left, stage)?;
+    let compared = prove_beside((&other_design, &other), left)?;
     let agreement = proof.properties.len() - 1;
     for (number, (own, beside)) in proof.properties.iter_mut().zip(compared.properties).enumerate()
     {

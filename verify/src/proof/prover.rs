@@ -10,26 +10,20 @@ use itertools::Itertools;
 use super::{
     Cover, Proof, Property, Verdict,
     abc::{Abc, Answer},
-    circuit::{Circuit, claims},
+    circuit::{Circuit, Question, claims},
     sampling::{Witness, sample},
+    subject::Assertions,
     yosys::building_deadline,
 };
-use crate::{Dut, Stimulus};
+use crate::Stimulus;
 
-/// The last property is that `dut` decides as `other` does.
-pub(super) fn prove_beside(
-    design: &Design,
-    dut: &Dut,
-    other: (&Design, &Dut),
-    limit: Duration,
-    stage: &dyn Fn(&str),
-) -> Result<Proof> {
+pub(super) fn answer(question: Question, limit: Duration, stage: &dyn Fn(&str)) -> Result<Proof> {
+    let design = question.design;
     let folder = Scratch::new()?;
     let abc = Abc::new(&folder)?;
     stage("building the circuit");
-    let Some(circuit) = Circuit::build(design, dut, other, &folder, building_deadline(limit))?
-    else {
-        return Ok(nothing_known(design, dut));
+    let Some(circuit) = Circuit::build(question, &folder, building_deadline(limit))? else {
+        return Ok(nothing_known(question));
     };
     let from_reset = circuit.judge.after_reset(circuit.reset_cycles, true);
     folder.write("circuit.aig", from_reset.to_bytes())?;
@@ -69,17 +63,26 @@ pub(super) fn prove_beside(
         meaning,
         verdict: verdict.unwrap_or(otherwise),
     });
-    Ok(Proof { properties: properties.collect(), covers, counterexample: prover.counterexample })
+    Ok(Proof {
+        properties: properties.collect(),
+        covers,
+        counterexample: prover.counterexample,
+        missing_registers: circuit.missing_registers.clone(),
+        has_hidden_assertions: false,
+    })
 }
 
-fn nothing_known(design: &Design, dut: &Dut) -> Proof {
-    let (properties, covers) = claims([Monitor::of_ports(design), Monitor::of_buffer(design)], dut);
+fn nothing_known(Question { design, dut, assertions, .. }: Question) -> Proof {
+    let monitors = [Monitor::of_ports(design), Monitor::of_buffer(design)];
+    let (properties, covers) = claims(monitors, dut, assertions == Assertions::Watched);
     let unknown = |Claim { name, meaning }| Property { name, meaning, verdict: Verdict::Unknown };
     let unreached = |Claim { name, meaning }| Cover { name, meaning, reached: false };
     Proof {
         properties: properties.into_iter().map(unknown).collect(),
         covers: covers.into_iter().map(unreached).collect(),
         counterexample: None,
+        missing_registers: Vec::new(),
+        has_hidden_assertions: false,
     }
 }
 

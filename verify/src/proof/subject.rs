@@ -3,8 +3,12 @@
 use std::{collections::HashSet, time::Instant};
 
 use fdlgen_flow::{Result, Scratch};
-use fdlgen_hdl::{Core, proof::Invariants};
+use fdlgen_hdl::{
+    Core,
+    proof::{Invariants, Tap},
+};
 use fdlgen_spec::{Design, Error};
+use itertools::Itertools;
 
 use super::yosys::{flattened, run_yosys};
 use crate::Dut;
@@ -13,10 +17,26 @@ use crate::Dut;
 pub(super) struct Subject {
     pub name: &'static str,
     pub latency: u32,
+    /// Those whose registers are all there.
     pub invariants: Invariants,
     /// The names inside it.
     pub wires: HashSet<String>,
+    /// Registers that the generated core's invariants expect, and that this core lacks.
+    pub missing: Vec<String>,
+    /// For each of its own assertions that was kept, a wire that is high when it fails.
+    pub assertions: Vec<String>,
 }
+
+/// What becomes of a core's own assertions.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Assertions {
+    Removed,
+    Watched,
+}
+
+const WATCHING: &str = "chformal -assume -cover -live -fair -remove; async2sync
+rename -hide t:$assert t:$check; rename -enumerate -pattern own_assertion_% t:$assert t:$check
+techmap -map assertion_map.v";
 
 /// Yosys commands that list a module's flaws. Conflicting drivers must be sought before anything
 /// is simplified, and loops only among single gates.
@@ -27,23 +47,27 @@ impl Subject {
     /// `None` if Yosys is not done by `deadline`.
     pub(super) fn load(
         name: &'static str,
-        design: &Design,
-        dut: &Dut,
+        (design, dut): (&Design, &Dut),
+        assertions: Assertions,
         folder: &Scratch,
         deadline: Instant,
     ) -> Result<Option<Self>> {
-        folder.write(&format!("{name}.v"), &dut.verilog)?;
-        let reading = flattened(&format!("{name}.v"), &dut.top, name);
-        let screening = if dut.is_foreign { SCREENING } else { "" };
+        folder.write("assertion_map.v", include_str!("assertion_map.v"))?;
+        let reading = flattened(dut, name, folder)?;
+        let is_screened = dut.is_foreign && assertions == Assertions::Removed;
+        let assertions = match assertions {
+            Assertions::Removed => "chformal -remove",
+            Assertions::Watched => WATCHING,
+        };
+        let screening = if is_screened { SCREENING } else { "" };
         let script = format!(
-            "{reading}memory_collect; memory_map; select -write wires.txt w:*; write_rtlil {name}.il\n{screening}"
+            "{reading}{assertions}\n\
+             memory_collect; memory_map; select -write wires.txt w:*; write_rtlil {name}.il\n{screening}"
         );
         if !run_yosys(folder, &script, deadline)? {
             return Ok(None);
         }
-        if dut.is_foreign
-            && let Some(flaw) = flaw(folder)
-        {
+        if is_screened && let Some(flaw) = flaw(folder) {
             return Err(Error::new(&dut.top, flaw)
                 .help("`fdlgen verify --verilog` can still simulate it")
                 .into());
@@ -55,8 +79,23 @@ impl Subject {
         let is_ours = wires.iter().any(|wire| wire.starts_with("u_request"));
         let core = Core::new(design)?;
         let applies = is_ours && dut.latency == core.latency();
-        let invariants = if applies { core.invariants(design) } else { Invariants::default() };
-        Ok(Some(Self { name, latency: dut.latency, invariants, wires }))
+        let mut invariants = if applies { core.invariants(design) } else { Invariants::default() };
+        // A register that nothing reads is left out of the Verilog, and counts as zero.
+        let unread = fdlgen_gen::unread_registers(design.name(), core.block())?;
+        let is_missing = |tap: &Tap| {
+            tap.width > 0 && !wires.contains(&tap.wire()) && !unread.contains(&tap.wire())
+        };
+        let missing = invariants.taps().filter(|tap| is_missing(tap)).map(Tap::wire);
+        let missing = missing.unique().collect_vec();
+        if !missing.is_empty() && !dut.is_foreign {
+            let why = format!("internal error: the core has no register {}", missing.join(", "));
+            return Err(Error::new(&dut.top, why).help("please report this design").into());
+        }
+        invariants.forget(is_missing);
+        let is_alarm =
+            |wire: &&String| wire.starts_with("own_assertion_") && wire.ends_with(".fails");
+        let assertions = wires.iter().filter(is_alarm).sorted().cloned().collect();
+        Ok(Some(Self { name, latency: dut.latency, invariants, wires, missing, assertions }))
     }
 }
 

@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 use fdlgen_flow::{Result, Scratch, Tool};
 
+use crate::Dut;
+
 /// Turns a flat module into gates and plain flip-flops, and each X into what the `setundef` option
 /// `unknown` says. No other pass here may take an X or a power-up value for one that suits it.
 pub(super) fn to_gates(unknown: &str) -> String {
@@ -13,13 +15,14 @@ pub(super) fn to_gates(unknown: &str) -> String {
     )
 }
 
-/// Reads `file` and leaves its top module flat, under the name `name` and without its own assertions.
-pub(super) fn flattened(file: &str, top: &str, name: &str) -> String {
-    format!(
-        "design -reset; read_verilog -sv {file}; hierarchy -check -top {top}\n\
+/// Writes `dut` into `folder`. Returns the commands that leave its top module flat, as `name`.
+pub(super) fn flattened(dut: &Dut, name: &str, folder: &Scratch) -> Result<String> {
+    let (files, top) = (dut.write_for_yosys(folder, &format!("{name}.v"))?, &dut.top);
+    Ok(format!(
+        "design -reset; read_verilog {files}; hierarchy -check -top {top}\n\
          setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy\n\
-         proc; chformal -remove; flatten; hierarchy -top {top}; rename {top} {name}\n"
-    )
+         proc; delete t:$print; flatten; hierarchy -top {top}; rename {top} {name}\n"
+    ))
 }
 
 /// Returns whether it finished by `deadline`.

@@ -1,0 +1,105 @@
+//! The ports of a user's core, as the tool behind an engine sees them.
+
+use fdlgen_flow::{Result, Scratch, Tool};
+use fdlgen_sim::{Icarus, Verilator};
+use fdlgen_spec::{Design, Direction, Error, Port, text::count};
+use itertools::Itertools;
+
+use crate::{Dut, EngineKind};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Found {
+    pub name: String,
+    pub is_input: bool,
+    pub width: u32,
+}
+
+impl From<&Port> for Found {
+    fn from(port: &Port) -> Self {
+        let is_input = port.field.direction() == Direction::Input;
+        Self { name: port.name().into(), is_input, width: port.width() }
+    }
+}
+
+impl Found {
+    pub(super) fn describe(&self) -> String {
+        let direction = if self.is_input { "an input" } else { "an output" };
+        format!("{direction} of {}", count(self.width, "bit"))
+    }
+}
+
+/// Finds a port in the words of one line of a tool's output.
+type Reader = fn(&[&str]) -> Option<Found>;
+
+pub(super) fn read(dut: &Dut, engine: EngineKind) -> Result<Vec<Found>> {
+    let (folder, top) = (Scratch::new()?, &dut.top);
+    let (listing, reader): (String, Reader) = match engine {
+        EngineKind::Verilator => (Verilator::header(dut.sources())?, from_verilator),
+        EngineKind::Icarus => {
+            Icarus::compile(dut.sources(), &folder, &format!("-s {top}"), &[])?;
+            let compiled = folder.read(Icarus::COMPILED);
+            let mut scopes = compiled.split(" .scope ");
+            let own =
+                scopes.find(|scope| scope.starts_with(&format!("module, \"{top}\" \"{top}\"")));
+            (own.unwrap_or_default().into(), from_icarus)
+        }
+        EngineKind::Netlist => {
+            let files = dut.write_for_yosys(&folder, "core.v")?;
+            let script = format!(
+                "read_verilog {files}; hierarchy -check -top {top}; tee -o ports.txt dump {top}/x:*"
+            );
+            Tool::Yosys.find()?.run(folder.path(), &["-q", "-p", &script], "yosys.log")?;
+            (folder.read("ports.txt"), from_yosys)
+        }
+        EngineKind::Rust => {
+            let error =
+                Error::new("--engine rust", "runs the blocks themselves, and cannot read Verilog");
+            return Err(error.help("use verilator, icarus or netlist").into());
+        }
+    };
+    let port = |line: &str| {
+        let words = line.split(|c: char| c.is_whitespace() || "(),&;\"\\".contains(c));
+        reader(&words.filter(|word| !word.is_empty()).collect_vec())
+    };
+    Ok(listing.lines().filter_map(port).collect())
+}
+
+/// `VL_IN8(&clk,0,0);`
+fn from_verilator(words: &[&str]) -> Option<Found> {
+    let [mark, name, high, low, ..] = *words else { return None };
+    (mark.starts_with("VL_IN") || mark.starts_with("VL_OUT")).then_some(Found {
+        name: name.into(),
+        is_input: mark.starts_with("VL_IN") && !mark.starts_with("VL_INOUT"),
+        width: high.parse::<u32>().ok()?.abs_diff(low.parse().ok()?) + 1,
+    })
+}
+
+/// `.port_info 0 /INPUT 1 "clk";`
+fn from_icarus(words: &[&str]) -> Option<Found> {
+    let [".port_info", _, direction, width, name] = *words else { return None };
+    Some(Found { name: name.into(), is_input: direction == "/INPUT", width: width.parse().ok()? })
+}
+
+/// `wire width 6 input 4 \req_size`
+fn from_yosys(words: &[&str]) -> Option<Found> {
+    let ["wire", facts @ .., name] = words else { return None };
+    let width = match facts {
+        ["width", width, ..] => width.parse().ok()?,
+        _ => 1,
+    };
+    Some(Found { name: (*name).into(), is_input: facts.contains(&"input"), width })
+}
+
+/// How the ports that were found differ from the design's.
+pub(super) fn differences(design: &Design, found: &[Found]) -> Vec<String> {
+    let wanted = design.interface().ports().map(Found::from).collect_vec();
+    let wrong = wanted.iter().filter(|port| !found.contains(port)).map(|port| {
+        let actual = found.iter().find(|found| found.name == port.name);
+        let actual = actual.map_or("missing".into(), Found::describe);
+        format!("{} is {actual}: it should be {}", port.name, port.describe())
+    });
+    let extra = found.iter().filter(|found| wanted.iter().all(|port| port.name != found.name));
+    wrong
+        .chain(extra.map(|port| format!("{} is not one of the design's ports", port.name)))
+        .collect()
+}
