@@ -2,6 +2,8 @@
 // an error at the first difference. In this folder, run either of:
 //   $ iverilog -o tb @NAME@_tb.v @NAME@.v && vvp tb
 //   $ verilator --binary --top-module @NAME@_tb @NAME@_tb.v @NAME@.v && obj_dir/V@NAME@_tb
+`timescale 1ns / 1ps
+
 module @NAME@_tb;
     localparam CYCLES = @CYCLES@, INPUTS = @INPUTS@, OUTPUTS = @OUTPUTS@;
 

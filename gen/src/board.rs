@@ -6,7 +6,11 @@ use fdlgen_spec::{Bus, Design, Direction, Field, Result, selftest::Dice};
 use sha2::{Digest, Sha256};
 use vast::v05::ast::{Decl, Expr, Instance, Module, Parallel, Stmt};
 
-use crate::{Manifest, header::comment, verilog_of};
+use crate::{
+    Manifest,
+    header::{TIMESCALE, comment},
+    verilog_of,
+};
 
 /// What the top module needs to know about its board.
 pub struct Wiring {
@@ -169,7 +173,8 @@ impl Top {
     }
 
     fn finish(self, about: &str) -> BoardTop {
-        let verilog = format!("{}{}\n{}", comment(about), self.module, self.modules.join("\n"));
+        let verilog =
+            format!("{}{TIMESCALE}\n{}\n{}", comment(about), self.module, self.modules.join("\n"));
         BoardTop { module: self.module.name(), verilog }
     }
 }

@@ -7,6 +7,14 @@ use crate::Manifest;
 
 const WIDTH: usize = 100;
 
+/// Verilator and slang refuse a design in which only some modules have a timescale.
+pub(crate) const TIMESCALE: &str = "\
+// The core has no delays. Define FDLGEN_NO_TIMESCALE if your other files have no timescale.
+`ifndef FDLGEN_NO_TIMESCALE
+`timescale 1ns / 1ps
+`endif
+";
+
 fn wrapped(text: &str, first: &str, rest: &str) -> String {
     let options = textwrap::Options::new(WIDTH).initial_indent(first).subsequent_indent(rest);
     textwrap::fill(&text.split_whitespace().join(" "), options) + "\n"
