@@ -12,7 +12,8 @@ use crate::{
     arguments::{DesignArgs, positive_count},
     output::{Report, shown, warn},
     progress,
-    sweep::{Axis, Figures, Plot, Point, Quantity, Source, Store, Task, csv},
+    safeguard::{Force, Inputs},
+    sweep::{Axis, Plot, Point, Quantity, Source, Store, Task, csv},
 };
 
 /// Varies one or two keys, and writes a table and a plot
@@ -27,7 +28,7 @@ pub(crate) struct Sweep {
     /// A key and its values: a list, in which FROM:TO:STEP is a range. The first is the plot's x axis
     #[arg(long, value_name = "KEY=VALUES", required = true)]
     vary: Vec<Axis>,
-    /// Where the figures come from [default: theory if it applies, else model]
+    /// Where the figures come from [default: at each point, theory if it applies, else model]
     #[arg(long, value_delimiter = ',')]
     source: Vec<Source>,
     /// The methods of analysis [default: the best that applies]
@@ -57,7 +58,11 @@ pub(crate) struct Sweep {
     /// The folder for sweep.csv, sweep.svg and the finished points
     #[arg(short, long, value_name = "DIR", default_value = "sweep")]
     output: PathBuf,
+    #[command(flatten)]
+    force: Force,
 }
+
+const FILES: [&str; 2] = ["sweep.csv", "sweep.svg"];
 
 fn shard(text: &str) -> std::result::Result<(usize, usize), String> {
     let parsed = text
@@ -72,45 +77,58 @@ impl Sweep {
     pub(crate) fn run(&self) -> Result<Report> {
         let base = self.design.load()?;
         let (tasks, store) = (self.tasks(&base)?, Store::new(&self.output, &self.merge)?);
+        self.force
+            .check(&Inputs::new([&self.design.path]), &FILES.map(|file| self.output.join(file)))?;
         let bar = progress::counter(Some(tasks.len() as u64), "points");
-        let finish = |task: &Task| {
-            let design = match task.design(&base) {
-                Ok(design) => design,
-                Err(refusal) => return Ok((Figures::refused(&refusal), false)),
-            };
-            let identity = task.identity(&design);
-            match store.get(&identity)? {
-                Some(figures) => Ok((figures, true)),
-                None => Ok((store.put(&identity, task.run(&design)?)?, false)),
-            }
-        };
         let results: Vec<_> = tasks
             .par_iter()
             .with_max_len(1)
-            .map(|(_, task)| finish(task).inspect(|_| bar.inc(1)))
+            .map(|(place, task)| self.finish(*place, task, &base, &store).inspect(|_| bar.inc(1)))
             .collect::<Result<_>>()?;
         drop(bar);
-        let reused = results.iter().filter(|result| result.1).count();
-        let points = tasks
-            .iter()
-            .zip(results)
-            .map(|((_, task), (figures, _))| task.point(figures))
-            .collect_vec();
+        let (places, points, reused): (Vec<_>, Vec<_>, Vec<bool>) =
+            results.into_iter().flatten().multiunzip();
+        let reused = reused.into_iter().filter(|&is_reused| is_reused).count();
 
         let plot = Plot {
             title: self.title.as_deref().unwrap_or(base.name()),
             axes: &self.vary,
             quantity: self.plot,
         };
-        let svg = plot.svg(&tasks.iter().map(|task| task.0).zip(&points).collect_vec());
+        let svg = plot.svg(&places.into_iter().zip(&points).collect_vec());
         let svg = svg.map_err(|error| {
             Error::new(self.output.display(), format!("the plot cannot be drawn: {error}"))
         })?;
         write_files(
             &self.output,
-            &[("sweep.csv".into(), csv(&self.vary, &points)), ("sweep.svg".into(), svg)],
+            &[(FILES[0].into(), csv(&self.vary, &points)), (FILES[1].into(), svg)],
         )?;
         Ok(self.report(&base, &points, reused))
+    }
+
+    /// The point with its place, and whether it was finished earlier. `None` if it would have to be
+    /// measured, at a place that `--measure-every` leaves out.
+    fn finish(
+        &self,
+        place: usize,
+        task: &Task,
+        base: &Design,
+        store: &Store,
+    ) -> Result<Option<(usize, Point, bool)>> {
+        let (figures, is_reused) = task.finish(base, store)?;
+        let has_answer =
+            figures.note.is_none() && (figures.loss.is_some() || self.plot != Quantity::Loss);
+        let may_measure = self.source.is_empty() && self.method.is_empty();
+        if has_answer || !may_measure || task.design(base).is_err() {
+            return Ok(Some((place, task.point(figures), is_reused)));
+        }
+        let task = Task { source: Source::Model, ..task.clone() };
+        let measured = self.measures_at(place).then(|| task.finish(base, store)).transpose()?;
+        Ok(measured.map(|(figures, is_reused)| (place, task.point(figures), is_reused)))
+    }
+
+    fn measures_at(&self, place: usize) -> bool {
+        (place as u64).is_multiple_of(self.measure_every)
     }
 
     /// This shard's tasks, each with the place of its value on the first axis.
@@ -158,12 +176,12 @@ impl Sweep {
             .map_or_else(|| grid[0].1.design(base), Ok)?;
         let mut tasks = Vec::new();
         for (source, method) in self.sources(&sample)? {
-            let wanted = grid.iter().filter(|(place, _)| {
-                source == Source::Theory || (*place as u64).is_multiple_of(self.measure_every)
-            });
-            tasks.extend(wanted.map(|(place, task)| {
-                (*place, Task { values: task.values.clone(), source, method, ..*task })
-            }));
+            let wanted = grid
+                .iter()
+                .filter(|(place, _)| source == Source::Theory || self.measures_at(*place));
+            tasks.extend(
+                wanted.map(|(place, task)| (*place, Task { source, method, ..task.clone() })),
+            );
         }
         Ok(tasks.into_iter().skip(self.shard.0 - 1).step_by(self.shard.1).collect())
     }
@@ -175,17 +193,8 @@ impl Sweep {
         {
             fdlgen_theory::analyze_with(sample, unknown)?;
         }
-        let has_theory = || {
-            !self.method.is_empty()
-                || fdlgen_theory::analyze(sample)
-                    .is_ok_and(|analysis| analysis.predicts_loss || self.plot != Quantity::Loss)
-        };
-        let sources = if self.source.is_empty() {
-            vec![if has_theory() { Source::Theory } else { Source::Model }]
-        } else {
-            self.source.clone()
-        };
-        let with_methods = sources.into_iter().unique().flat_map(|source| match source {
+        let sources = if self.source.is_empty() { &[Source::Theory] } else { &self.source[..] };
+        let with_methods = sources.iter().unique().flat_map(|&source| match source {
             Source::Theory if !self.method.is_empty() => {
                 self.method.iter().map(|method| (source, Some(method.as_str()))).collect()
             }
@@ -196,7 +205,7 @@ impl Sweep {
 
     fn report(&self, base: &Design, points: &[Point], reused: usize) -> Report {
         let mut report = self.design.report(base);
-        let [table, plot] = ["sweep.csv", "sweep.svg"].map(|file| shown(&self.output.join(file)));
+        let [table, plot] = FILES.map(|file| shown(&self.output.join(file)));
         report.fields(json!({ "points": points, "reused": reused, "csv": table, "svg": plot }));
         let sources = points.iter().map(|point| point.source.name()).unique().join(" and ");
         report.row(

@@ -59,6 +59,12 @@ fn expand(item: &str) -> Result<Vec<String>, String> {
     if !(0.0..MOST_VALUES as f64).contains(&steps) {
         return Err(format!("`{item}` must reach its end, in at most {MOST_VALUES} steps"));
     }
+    // Other tools put the step in the middle.
+    if steps == 0.0 && (from != to || (to > 0.0 && from + to <= step)) {
+        return Err(format!(
+            "`{item}` gives only {from}: a range is FROM:TO:STEP, so did you mean {from}:{step}:{to}?"
+        ));
+    }
     // Twelve digits hide the binary error of sums such as 0.1 + 0.2.
     let rounded = |value: f64| format!("{value:.11e}").parse().unwrap_or(value).to_string();
     Ok((0..=steps as u32).map(|count| rounded(from + f64::from(count) * step)).collect())
@@ -81,5 +87,13 @@ mod tests {
                 .iter()
                 .all(|text| values(text).is_err())
         );
+    }
+
+    #[test]
+    fn a_range_with_its_step_in_the_middle_is_refused() {
+        for (typed, meant) in [("0.1:0.1:0.9", "0.1:0.9:0.1"), ("1:2:9", "1:9:2")] {
+            assert!(expand(typed).unwrap_err().contains(meant));
+        }
+        assert_eq!([expand("4:4"), expand("5:5:1")], [Ok(vec!["4".into()]), Ok(vec!["5".into()])]);
     }
 }

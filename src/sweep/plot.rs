@@ -30,6 +30,7 @@ struct Mark {
     group: String,
     /// What its dashes or shape stand for.
     source: Source,
+    /// The method of analysis, or what was simulated.
     method: String,
 }
 
@@ -105,7 +106,7 @@ impl Plot<'_> {
                         .join(", "),
                 ),
                 source: *source,
-                method: figures.method.clone().unwrap_or_else(|| source.name().into()),
+                method: origin(figures).into(),
             })
         });
         marks
@@ -235,6 +236,16 @@ impl Plot<'_> {
     }
 }
 
+/// Where figures come from, in the legend's words. None is from a physical board.
+fn origin(figures: &Figures) -> &str {
+    match (&figures.method, figures.engine.as_deref()) {
+        (Some(method), _) => method,
+        (None, None) => "reference model",
+        (None, Some("rust")) => "simulated rust-hdl",
+        (None, Some(_)) => "simulated Verilog",
+    }
+}
+
 /// A triangle that points down from an upper bound.
 const BOUND: [(i32, i32); 3] = [(-4, 0), (4, 0), (0, 7)];
 
@@ -283,10 +294,9 @@ fn legend(area: &Area, marks: &[Mark]) -> Drawn {
             ))?;
         }
     }
-    for source in
-        marks.iter().map(|mark| mark.source).filter(|&source| source != Source::Theory).unique()
-    {
-        area.draw(&Circle::new((15, row(source.name())?), radius(source), dot(source, BLACK)))?;
+    let measured = marks.iter().filter(|mark| mark.source != Source::Theory);
+    for Mark { source, method, .. } in measured.unique_by(|mark| &mark.method) {
+        area.draw(&Circle::new((15, row(method)?), radius(*source), dot(*source, BLACK)))?;
     }
     if marks.iter().any(|mark| mark.y == 0.0) {
         let y = row("none seen: upper bound")?;

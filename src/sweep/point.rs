@@ -1,20 +1,22 @@
 use clap::ValueEnum;
-use fdlgen_flow::{Error, Result};
-use fdlgen_model::{Statistics, Workload};
+use fdlgen_flow::Result;
+use fdlgen_model::Workload;
 use fdlgen_spec::Design;
-use fdlgen_theory::{Analysis, analyze, analyze_with};
+use fdlgen_theory::{analyze, analyze_with};
 use fdlgen_verify::{Dut, EngineKind, Plan, Simulator, Sinks, verify};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::{Map, Value};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, Serialize, Deserialize)]
+use super::{Figures, Store};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Source {
     /// Queueing theory
     Theory,
     /// The reference model
     Model,
-    /// The core, in lockstep with the model
+    /// The core in a simulator, in lockstep with the model
     Hardware,
 }
 
@@ -24,7 +26,12 @@ impl Source {
     }
 }
 
+/// Part of each stored point's name. Change it when a correction changes what theory or the model
+/// gives, so that no stored figure outlives it.
+const RESULTS_REVISION: &str = "0.1.0";
+
 /// One point to be worked out.
+#[derive(Clone)]
 pub(crate) struct Task<'a> {
     /// Each varied key with its value.
     pub values: Vec<(&'a str, &'a str)>,
@@ -44,74 +51,6 @@ pub(crate) struct Point {
     pub figures: Figures,
 }
 
-/// What is stored of a finished point.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Figures {
-    pub method: Option<String>,
-    pub exact: Option<bool>,
-    pub requests: Option<u64>,
-    pub loss: Option<f64>,
-    pub loss_ci95: Option<[f64; 2]>,
-    pub mean_delay: Option<f64>,
-    pub mean_delay_ci95: Option<[f64; 2]>,
-    pub mean_content: Option<f64>,
-    /// Empty unless there are several.
-    pub classes: Vec<ClassLoss>,
-    pub mismatches: u64,
-    /// Why there are no figures.
-    pub note: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct ClassLoss {
-    pub loss: f64,
-    pub loss_ci95: Option<[f64; 2]>,
-}
-
-impl From<Analysis> for Figures {
-    fn from(analysis: Analysis) -> Self {
-        let classes = analysis.classes.iter().filter(|_| analysis.classes.len() > 1);
-        Self {
-            method: Some(analysis.method.into()),
-            exact: Some(analysis.exact),
-            loss: (analysis.predicts_loss || analysis.exact).then_some(analysis.loss),
-            mean_delay: analysis.mean_delay,
-            mean_content: analysis.figures.get("mean_content").copied(),
-            classes: classes.map(|class| ClassLoss { loss: class.loss, loss_ci95: None }).collect(),
-            ..Self::default()
-        }
-    }
-}
-
-impl From<Statistics> for Figures {
-    fn from(Statistics { all, classes, mean_content, .. }: Statistics) -> Self {
-        let several = classes.iter().filter(|_| classes.len() > 1);
-        Self {
-            requests: Some(all.requests),
-            loss: Some(all.loss),
-            loss_ci95: Some(all.loss_ci95),
-            mean_delay: Some(all.mean_delay),
-            mean_delay_ci95: Some(all.mean_delay_ci95),
-            mean_content,
-            classes: several
-                .map(|class| ClassLoss { loss: class.loss, loss_ci95: Some(class.loss_ci95) })
-                .collect(),
-            ..Self::default()
-        }
-    }
-}
-
-impl Figures {
-    /// A point whose design is invalid, or has no analysis. The rest of the sweep goes on.
-    pub(crate) fn refused(why: &fdlgen_spec::Error) -> Self {
-        Self {
-            note: Some(why.message().split_whitespace().collect::<Vec<_>>().join(" ")),
-            ..Self::default()
-        }
-    }
-}
-
 impl Task<'_> {
     pub(crate) fn design(&self, base: &Design) -> fdlgen_spec::Result<Design> {
         let design = base.with(
@@ -120,28 +59,41 @@ impl Task<'_> {
         design.traffic().map(drop).map(|()| design)
     }
 
-    /// All that the figures depend on.
-    pub(crate) fn identity(&self, design: &Design) -> String {
-        let run = if self.source == Source::Theory {
-            format!("{:?}", self.method)
-        } else {
-            format!("{} {}", self.requests, self.seed)
+    /// The figures, and whether they were in the store already.
+    pub(crate) fn finish(&self, base: &Design, store: &Store) -> Result<(Figures, bool)> {
+        let with_core = self.design(base).and_then(|design| {
+            let core = (self.source == Source::Hardware).then(|| fdlgen::generate(&design));
+            Ok((design, core.transpose()?.map(Dut::from)))
+        });
+        let (design, core) = match with_core {
+            Ok(both) => both,
+            Err(refusal) => return Ok((Figures::refused(&refusal), false)),
         };
-        format!("{} {} {run}\n{}", env!("CARGO_PKG_VERSION"), self.source.name(), design.to_toml())
+        let identity = self.identity(&design, core.as_ref());
+        match store.get(&identity)? {
+            Some(figures) => Ok((figures, true)),
+            None => Ok((store.put(&identity, self.run(&design, core.as_ref())?)?, false)),
+        }
     }
 
-    pub(crate) fn run(&self, design: &Design) -> Result<Figures> {
+    /// All that the figures depend on.
+    fn identity(&self, design: &Design, core: Option<&Dut>) -> String {
+        let run = match self.source {
+            Source::Theory => format!("{:?}", self.method),
+            Source::Model | Source::Hardware => format!("{} {}", self.requests, self.seed),
+        };
+        let simulated = core.map(|core| EngineKind::best_available().identity() + &core.verilog);
+        let (source, toml) = (self.source.name(), design.to_toml());
+        format!("{RESULTS_REVISION} {source} {run}\n{toml}{}", simulated.unwrap_or_default())
+    }
+
+    fn run(&self, design: &Design, core: Option<&Dut>) -> Result<Figures> {
         let workload = Workload::Traffic { requests: self.requests, seed: self.seed };
-        let figures = match self.source {
-            Source::Theory => self
-                .method
-                .map_or_else(|| analyze(design), |name| analyze_with(design, name))
-                .map(Figures::from),
-            Source::Model => fdlgen::simulate(design, &workload).map(Figures::from),
-            Source::Hardware => match fdlgen::generate(design) {
-                Ok(core) => return on_hardware(design, &core.into(), workload),
-                Err(refusal) => Err(refusal),
-            },
+        let figures = match (core, self.source, self.method) {
+            (Some(core), ..) => return in_simulator(design, core, workload),
+            (None, Source::Theory, None) => analyze(design).map(Figures::from),
+            (None, Source::Theory, Some(name)) => analyze_with(design, name).map(Figures::from),
+            (None, ..) => fdlgen::simulate(design, &workload).map(Figures::from),
         };
         Ok(figures.unwrap_or_else(|refusal| Figures::refused(&refusal)))
     }
@@ -156,16 +108,13 @@ impl Task<'_> {
     }
 }
 
-fn on_hardware(
-    design: &Design,
-    dut: &Dut,
-    workload: Workload,
-) -> std::result::Result<Figures, Error> {
-    let plan = Plan { workload: Some(workload), ..Plan::default() };
-    let result = verify(
-        &Simulator::new(design, dut, EngineKind::best_available())?,
-        &plan,
-        Sinks::default(),
-    )?;
-    Ok(Figures { mismatches: result.mismatches, ..result.tally.statistics().into() })
+fn in_simulator(design: &Design, dut: &Dut, workload: Workload) -> Result<Figures> {
+    let (plan, engine) =
+        (Plan { workload: Some(workload), ..Plan::default() }, EngineKind::best_available());
+    let result = verify(&Simulator::new(design, dut, engine)?, &plan, Sinks::default())?;
+    Ok(Figures {
+        mismatches: result.mismatches,
+        engine: Some(engine.name().into()),
+        ..result.tally.statistics().into()
+    })
 }

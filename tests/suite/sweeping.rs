@@ -1,6 +1,6 @@
 //! `sweep`.
 
-use std::fs;
+use std::{fs, path::Path};
 
 use crate::support::{Folder, Ran, example, number};
 
@@ -50,15 +50,37 @@ fn threads_shards_and_restarts_give_one_result() {
 }
 
 #[test]
-fn hardware_points_equal_the_models() {
-    let swept = Folder::with(&example("single"))
-        .json("sweep", "--vary traffic.load=0.9 --source model,hardware --requests 5000");
+fn hardware_points_equal_the_models_and_last_as_long_as_their_simulator() {
+    let folder = Folder::with(&example("single"));
+    let sweep = |tools: &[(&str, &Path)]| {
+        let line = "fdlgen sweep design.toml --vary traffic.load=0.9 --source model,hardware";
+        folder.run_with(tools, &format!("{line} --requests 500 --json")).exits(0).json()
+    };
+    let swept = sweep(&[]);
     let [model, hardware] = [0, 1].map(|point| &swept["points"][point]);
     assert!(
         hardware["source"] == "hardware"
             && number(&model["loss"]) > 0.0
             && model["loss"] == hardware["loss"]
     );
+    let svg = folder.read("sweep/sweep.svg");
+    assert!(svg.contains("simulated Verilog") && !svg.contains("hardware"));
+    assert_eq!(sweep(&[])["reused"], 2);
+
+    let newer = "[ \"$1\" = --version ] && echo 99.1 && exit; exec c++ \"$@\" -O0";
+    assert_eq!(sweep(&[("CXX", &folder.script("cxx", newer))])["reused"], 1);
+    assert_eq!(sweep(&[("VERILATOR", "absent".as_ref())])["reused"], 1);
+    assert!(folder.read("sweep/sweep.svg").contains("simulated rust-hdl"));
+}
+
+#[test]
+fn each_point_gets_the_source_that_can_give_it() {
+    let flags = "--vary buffer.wavelengths=1,4,8,16 --set traffic.load=0.9 --requests 1e4";
+    let swept = Folder::with(&example("single")).json("sweep", flags);
+    let points = swept["points"].as_array().unwrap();
+    let sources: Vec<_> = points.iter().map(|point| &point["source"]).collect();
+    assert_eq!(sources, ["theory", "model", "model", "model"]);
+    assert!(points.iter().all(|point| point["loss"].is_number()));
 }
 
 #[test]

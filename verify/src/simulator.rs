@@ -64,6 +64,18 @@ impl EngineKind {
         if Self::best_available() == Self::Verilator { Self::Verilator } else { Self::Icarus }
     }
 
+    /// Changes with the program and with each outside tool that the engine runs.
+    pub fn identity(self) -> String {
+        let tools: &[Tool] = match self {
+            Self::Rust => &[],
+            Self::Verilator => &[Tool::Verilator, Tool::Cxx],
+            Self::Icarus => &[Tool::Iverilog, Tool::Vvp],
+            Self::Netlist => &[Tool::Yosys, Tool::Verilator, Tool::Cxx, Tool::Iverilog, Tool::Vvp],
+        };
+        let versions: Vec<_> = tools.iter().map(|tool| tool.find().ok()?.version().ok()?).collect();
+        format!("{} {} {versions:?}", env!("CARGO_PKG_VERSION"), self.name())
+    }
+
     /// The cycles that it runs in about a second on an ordinary design.
     pub(crate) fn pace(self) -> u64 {
         match self {
