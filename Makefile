@@ -1,6 +1,6 @@
 DESIGN ?= examples/edge16.toml
 BOARD ?= hx8k-breakout
-BUILD_FLAGS ?= --mhz 125 --seeds 2
+BUILD_FLAGS ?= --mhz 125 --seeds 2 --registered-pins
 FDLGEN = $(or $(CARGO_TARGET_DIR),target)/release/fdlgen
 
 .PHONY: run release test tools bench mutation figures dist boards

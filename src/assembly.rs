@@ -1,8 +1,8 @@
 //! What `build` puts around a core on a board, and on which pins.
 
 use clap::ValueEnum;
-use fdlgen_constraints::{Board, Pinout, Pll, Signals, TooFewPins};
-use fdlgen_gen::{BoardTop, Manifest, Wiring};
+use fdlgen_constraints::{Board, Pad, Pinout, Pll, Signals, TooFewPins};
+use fdlgen_gen::{BoardTop, Manifest, Pads, Wiring};
 use fdlgen_spec::{Design, Direction, Error, Field, Result, selftest::BAUD};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -26,6 +26,7 @@ impl Top {
         board: &'a Board,
         pll: Option<Pll>,
         mhz: f64,
+        registered_pins: bool,
     ) -> Result<std::result::Result<Assembly<'a>, TooFewPins>> {
         /// iCE40's block RAM is not ready for some microseconds after configuration.
         const SETTLING_US: f64 = 20.0;
@@ -42,7 +43,17 @@ impl Top {
         let mut pinout = Pinout::new(board);
         pinout.add_signals(BoardTop::BUTTON, 1, &board.button, Direction::Input);
         if self == Self::Core {
-            let top = BoardTop::around_core(design, &wiring)?;
+            let pad = |pad: Pad, name| {
+                let module = format!("{}_{name}_pad", design.name());
+                (module.clone(), pad.verilog(&module, board.part.family))
+            };
+            let data =
+                registered_pins.then(|| [pad(Pad::Input, "input"), pad(Pad::Output, "output")]);
+            let top = BoardTop::around_core(
+                design,
+                &wiring,
+                Pads { clock: pad(Pad::Clock, "clock"), data },
+            )?;
             let ports = design.interface().ports().filter(|port| port.field != Field::Clock);
             return Ok(pinout
                 .add_header(BoardTop::CLOCK_OUT, ports)

@@ -1,9 +1,15 @@
-//! Boards as data, and what follows from it: pin assignments, constraint files and PLL settings.
+//! Boards as data, and what follows from it: pins and their timing, constraint files, PLL
+//! settings, and which bitstreams fit.
 
+mod bitstream;
 mod board;
+mod pads;
 mod pinout;
 mod pll;
+mod primitive;
 
+pub use bitstream::Fit;
 pub use board::{Board, Family, Part, Signals};
+pub use pads::{Pad, PinPaths, PinTiming};
 pub use pinout::{Pin, Pinout, TooFewPins};
 pub use pll::Pll;

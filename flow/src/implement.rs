@@ -2,7 +2,7 @@
 
 use std::{fs, os::unix::fs::PermissionsExt, path::Path, time::Duration};
 
-use fdlgen_constraints::Part;
+use fdlgen_constraints::{Part, PinPaths};
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -21,12 +21,38 @@ pub struct Job<'a> {
     /// The name and text of the pin constraints. Without them the top module is timed alone,
     /// with its ports on no pins, and there is no bitstream.
     pub constraints: Option<(String, String)>,
+    /// Registers next to pins go into the pads.
+    pub registered_pins: bool,
     pub part: &'a Part,
     pub mhz: f64,
     /// Placements to try; the fastest is kept.
     pub seeds: u32,
     /// For each placement. Without it the limit follows from the design's size.
     pub time_limit: Option<Duration>,
+}
+
+impl Job<'_> {
+    /// The name of every file that the job may write or remove.
+    pub fn outputs(&self) -> Vec<String> {
+        let sources = self.files.iter().chain(&self.constraints).map(|file| file.0.clone());
+        let fixed = ["build.sh", SYNTHESIS[1], "yosys.log", "cells.txt", NETLIST, "pack.log"];
+        let of_seeds = (1..=self.seeds).flat_map(|seed| {
+            [
+                placer_log(seed),
+                recipe::report_file(seed),
+                recipe::routed_file(self.part.family, seed),
+            ]
+        });
+        sources.chain(fixed.map(String::from)).chain(of_seeds).chain([self.bitstream()]).collect()
+    }
+
+    fn bitstream(&self) -> String {
+        format!("{}.{}", self.name, self.part.family.bitstream_extension())
+    }
+}
+
+fn placer_log(seed: u32) -> String {
+    format!("nextpnr-{seed}.log")
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +69,7 @@ pub struct Placement {
     pub fmax_by_seed: Vec<Option<f64>>,
     pub best_seed: u32,
     pub fmax: f64,
+    pub pin_paths: Option<PinPaths>,
     /// A file name in the folder.
     pub bitstream: Option<String>,
 }
@@ -67,7 +94,7 @@ pub fn implement(
     ) {
         // Neither a broken bitstream nor an earlier design's may stand beside these sources.
         for place in [run.scratch.path(), folder] {
-            let _ = fs::remove_file(place.join(run.bitstream()));
+            let _ = fs::remove_file(place.join(job.bitstream()));
         }
     }
     run.scratch.publish(folder)?;
@@ -100,10 +127,6 @@ struct Run<'a> {
 const SYNTHESIS: [&str; 2] = ["-s", "synth.ys"];
 
 impl Run<'_> {
-    fn bitstream(&self) -> String {
-        format!("{}.{}", self.job.name, self.job.part.family.bitstream_extension())
-    }
-
     fn all(&self, tools: &Tools) -> Result<Implementation> {
         self.write_script(tools, 1)?;
         let cells = self.synthesize(&tools.yosys)?;
@@ -113,9 +136,7 @@ impl Run<'_> {
             .into_par_iter()
             .map(|seed| self.place(&tools.placer, seed, limit))
             .collect();
-        let logs = (1..=self.job.seeds)
-            .map(|seed| self.scratch.read(&format!("nextpnr-{seed}.log")))
-            .join("\n");
+        let logs = (1..=self.job.seeds).map(|seed| self.scratch.read(&placer_log(seed))).join("\n");
         let resources = report::resources(&logs);
         let too_full =
             ["Unable to place cell", "Unable to find legal placement", "Failed to expand region"];
@@ -141,15 +162,16 @@ impl Run<'_> {
         if let Some(packer) = &tools.packer {
             (self.stage)(packer);
             packer.run(self.scratch.path(), &self.packer_arguments(best_seed), "pack.log")?;
-            if self.scratch.read(&self.bitstream()).is_empty() {
+            if self.scratch.read(&self.job.bitstream()).is_empty() {
                 return Err(Error::broken(packer.tool.name(), "it wrote no bitstream"));
             }
         }
-        let bitstream = tools.packer.as_ref().map(|_| self.bitstream());
+        let bitstream = tools.packer.as_ref().map(|_| self.job.bitstream());
+        let pin_paths = report::pin_paths(&self.scratch.read(&recipe::report_file(best_seed)));
         Ok(Implementation {
             cells,
             resources,
-            placement: Some(Placement { fmax_by_seed, best_seed, fmax, bitstream }),
+            placement: Some(Placement { fmax_by_seed, best_seed, fmax, pin_paths, bitstream }),
         })
     }
 
@@ -177,8 +199,7 @@ impl Run<'_> {
 
     /// The clock reached; `None` if `limit` passed first.
     fn place(&self, placer: &Program, seed: u32, limit: Duration) -> Result<Option<f64>> {
-        let (arguments, log) =
-            (recipe::placer_arguments(self.job, seed), format!("nextpnr-{seed}.log"));
+        let (arguments, log) = (recipe::placer_arguments(self.job, seed), placer_log(seed));
         if placer.run_within(self.scratch.path(), &arguments, &log, Some(limit))?.is_none() {
             return Ok(None);
         }
@@ -190,7 +211,7 @@ impl Run<'_> {
         recipe::packer_arguments(
             self.job.part,
             &recipe::routed_file(self.job.part.family, seed),
-            &self.bitstream(),
+            &self.job.bitstream(),
         )
     }
 

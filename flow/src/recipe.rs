@@ -76,7 +76,8 @@ pub(crate) fn placer_arguments(job: &Job, seed: u32) -> Vec<String> {
         }
         // Some header pins belong to the SSPI configuration port, unless both tools release them.
         (Family::Gowin, Some(pins)) => format!(
-            "--device {device} --vopt family={series} --vopt sspi_as_gpio --vopt cst={pins} --write {routed}"
+            "--device {device} --vopt family={series} --vopt sspi_as_gpio --vopt cst={pins} --write {routed} {}",
+            if job.registered_pins { "--vopt ireg_in_iob --vopt oreg_in_iob" } else { "" }
         ),
         (Family::Gowin, None) => format!("--device {device} --vopt family={series}"),
     };

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use fdlgen_constraints::PinPaths;
 use serde::{Deserialize, Serialize};
 
 /// Cells after synthesis.
@@ -76,6 +77,33 @@ pub(crate) fn fmax(report: &str) -> Option<f64> {
     }
     let report: Report = serde_json::from_str(report).ok()?;
     report.fmax.into_values().map(|clock| clock.achieved).min_by(f64::total_cmp)
+}
+
+/// To nextpnr, a pad is a source or sink with no clock.
+pub(crate) fn pin_paths(report: &str) -> Option<PinPaths> {
+    #[derive(Deserialize)]
+    struct Report {
+        critical_paths: Vec<CriticalPath>,
+    }
+    #[derive(Deserialize)]
+    struct CriticalPath {
+        from: String,
+        to: String,
+        path: Vec<Step>,
+    }
+    #[derive(Deserialize)]
+    struct Step {
+        delay: f64,
+    }
+    let report: Report = serde_json::from_str(report).ok()?;
+    let longest = |has_no_clock: [bool; 2]| {
+        let paths = report.critical_paths.iter();
+        paths
+            .filter(|path| [&path.from, &path.to].map(|end| end == "<async>") == has_no_clock)
+            .map(|path| path.path.iter().map(|step| step.delay).sum())
+            .reduce(f64::max)
+    };
+    Some(PinPaths { input: longest([true, false])?, output: longest([false, true])? })
 }
 
 #[cfg(test)]

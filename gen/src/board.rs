@@ -26,6 +26,13 @@ pub struct Wiring {
     pub cycles_per_bit: u32,
 }
 
+/// The modules of the part's pad registers: each one's name and text.
+pub struct Pads {
+    pub clock: (String, String),
+    /// For inputs and for outputs, if the core's ports go through them.
+    pub data: Option<[(String, String); 2]>,
+}
+
 pub struct BoardTop {
     pub module: String,
     pub verilog: String,
@@ -43,22 +50,42 @@ impl BoardTop {
     }
 
     /// The core with its ports on pins, and its clock on `clk_out` for the logic that feeds it.
-    pub fn around_core(design: &Design, wiring: &Wiring) -> Result<Self> {
+    pub fn around_core(design: &Design, wiring: &Wiring, pads: Pads) -> Result<Self> {
         let mut top = Top::new(design, wiring, Some(Field::Reset.name()))?;
-        let mut connections = vec![("clk", "clock"), ("rst", "reset")];
+        let mut nets = Vec::new();
         for port in design.interface().ports().filter(|port| port.field > Field::Reset) {
-            match port.field.direction() {
-                Direction::Input => top.module.add_input(port.name(), port.width().into()),
-                Direction::Output => top.module.add_output(port.name(), port.width().into()),
+            let (pin, direction) = (port.name(), port.field.direction());
+            match direction {
+                Direction::Input => top.module.add_input(pin, port.width().into()),
+                Direction::Output => top.module.add_output(pin, port.width().into()),
             }
-            connections.push((port.name(), port.name()));
+            let Some(registers) = &pads.data else {
+                nets.push((pin, pin.to_owned()));
+                continue;
+            };
+            let (net, width) = (format!("core_{pin}"), port.width() as usize);
+            let each_bit = if width > 1 { format!(" [{}:0]", width - 1) } else { String::new() };
+            top.wire(&net, width);
+            let connections = [("clk", "clock"), ("pin", pin), ("data", &net)];
+            top.instance(
+                &format!("u_{pin}{each_bit}"),
+                &registers[direction as usize].0,
+                &connections,
+            );
+            nets.push((pin, net));
         }
         top.module.add_output(Self::CLOCK_OUT, 1);
-        top.assign(Self::CLOCK_OUT, "clock");
+        top.instance("u_clk_out", &pads.clock.0, &[("clk", "clock"), ("pin", Self::CLOCK_OUT)]);
+        let mut connections = vec![("clk", "clock"), ("rst", "reset")];
+        connections.extend(nets.iter().map(|(port, net)| (*port, net.as_str())));
         top.instance("u_core", design.name(), &connections);
-        Ok(top.finish(
-            "The core on a board's pins. Requests and decisions are synchronous to clk_out; rst and the button may change at any time.",
-        ))
+        let longer =
+            pads.data.as_ref().map_or("", |_| " The pads' registers add one cycle each way.");
+        top.modules.extend(pads.data.into_iter().flatten().chain([pads.clock]).map(|pad| pad.1));
+        Ok(top.finish(&format!(
+            "The core on a board's pins. Requests and decisions are synchronous to clk_out; rst and \
+             the button may change at any time.{longer}"
+        )))
     }
 
     /// The core under the tester, which needs only the serial port.
@@ -94,7 +121,7 @@ impl BoardTop {
             dice: &dice,
             latency: manifest.latency as usize,
             reset_cycles: manifest.reset_cycles as usize,
-            fingerprint: Self::selftest_fingerprint(manifest, &dice),
+            fingerprint: Self::selftest_fingerprint(&manifest.behaviour, &dice),
             cycles_per_bit: wiring.cycles_per_bit as usize,
             led_active_low: wiring.led_active_low == Some(true),
         });
@@ -106,9 +133,9 @@ impl BoardTop {
         Ok(top.finish("The core under test on a board. `fdlgen board-test` talks to it."))
     }
 
-    /// Changes with the core and with the traffic, and not with the board.
-    pub fn selftest_fingerprint(manifest: &Manifest, dice: &Dice) -> u64 {
-        let mut hash = Sha256::new().chain_update(&manifest.fingerprint);
+    /// Changes with the core's identity, which its manifest gives, and with the traffic.
+    pub fn selftest_fingerprint(identity: &str, dice: &Dice) -> u64 {
+        let mut hash = Sha256::new().chain_update(identity);
         for die in dice.all() {
             hash.update([die.column_bits as u8]);
             for (keep, alias) in &die.columns {

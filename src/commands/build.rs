@@ -1,8 +1,8 @@
 use std::{path::PathBuf, time::Duration};
 
 use clap::Args;
-use fdlgen_constraints::{Board, Pll, TooFewPins};
-use fdlgen_flow::{Implementation, Job, Program, Result, implement};
+use fdlgen_constraints::{Board, PinTiming, Pll, TooFewPins};
+use fdlgen_flow::{Implementation, Job, Placement, Program, Result, implement};
 use fdlgen_gen::Generated;
 use fdlgen_spec::{
     Design, Error,
@@ -16,6 +16,7 @@ use crate::{
     assembly::{Assembly, Top},
     output::{Report, shown, tell, warn},
     progress,
+    safeguard::{Force, Inputs},
 };
 
 /// Takes the core through Yosys and nextpnr to a board's bitstream
@@ -47,11 +48,21 @@ pub(crate) struct Build {
     /// What stands around the core
     #[arg(long, default_value = "core", conflicts_with = "core_only")]
     top: Top,
+    /// Uses the registers in the pads: a faster clock at the pins, for two more cycles of latency
+    #[arg(long, conflicts_with = "core_only")]
+    registered_pins: bool,
+    #[command(flatten)]
+    force: Force,
 }
 
 impl Build {
     pub(crate) fn run(&self) -> Result<Report> {
         let (design, board) = (self.design.load()?, Board::find(&self.board)?);
+        if self.registered_pins && self.top != Top::Core {
+            return Err(
+                Error::new("--registered-pins", "the on-chip test has no ports on pins").into()
+            );
+        }
         let pll = self.pll(&board)?;
         let mhz = pll.map(|pll| pll.mhz).or(self.mhz).unwrap_or(board.clock_mhz);
         let core = fdlgen_gen::generate(&design)?;
@@ -73,13 +84,16 @@ impl Build {
             top: design.name(),
             files: core.files(),
             constraints: None,
+            registered_pins: self.registered_pins,
             part: &board.part,
             mhz,
             seeds: self.seeds,
             time_limit: self.timeout.map(|seconds| Duration::from_secs(seconds.into())),
         };
         let assembly = match (!self.core_only)
-            .then(|| self.top.assemble(&design, &core.manifest, &board, pll, mhz))
+            .then(|| {
+                self.top.assemble(&design, &core.manifest, &board, pll, mhz, self.registered_pins)
+            })
             .transpose()?
         {
             Some(Err(TooFewPins { needed, available })) => {
@@ -96,6 +110,8 @@ impl Build {
             job.constraints = Some((format!("{}.{extension}", design.name()), constraints));
             report.fields(json!({ "pins": pinout.pins() }));
         }
+        let outputs = job.outputs().iter().map(|name| self.output.join(name)).collect_vec();
+        self.force.check(&Inputs::new([&self.design.path, &self.board]), &outputs)?;
         let implementation = self.implement(&job)?;
         self.describe(&mut report, &design, &core, &job, &implementation);
         Ok(report)
@@ -126,6 +142,29 @@ impl Build {
             spinner.set_message(program.tool.name());
         };
         implement(job, &self.output, &stage)
+    }
+
+    fn describe_pins(&self, report: &mut Report, job: &Job, placement: &Placement) {
+        let paths = match placement.pin_paths {
+            _ if self.registered_pins => None,
+            None => return warn(["nextpnr's report gives no delays for the pins"]),
+            paths => paths,
+        };
+        let timing = PinTiming::new(job.part, paths);
+        let PinTiming { setup_ns, clock_to_output_ns, max_mhz, .. } = timing;
+        let added_cycles = if self.registered_pins { 2 } else { 0 };
+        report.fields(json!({ "pin_timing": timing, "pin_cycles": added_cycles }));
+        let mut text = format!(
+            "set-up {setup_ns:.1} ns, clock to output {clock_to_output_ns:.1} ns, both against clk_out\n\
+             up to {max_mhz:.0} MHz"
+        );
+        text += if self.registered_pins { "; the pads' registers add 2 cycles" } else { "" };
+        text += if timing.assumed { "; the pads' own delays are assumed" } else { "" };
+        report.row("pin timing", text);
+        let cure = if self.registered_pins { "" } else { "--registered-pins, or " };
+        warn((max_mhz < job.mhz).then(|| {
+            format!("nothing can drive these pins at {:.1} MHz: use {cure}a lower --mhz", job.mhz)
+        }));
     }
 
     fn describe(
@@ -179,6 +218,9 @@ impl Build {
         );
         if let Some((bitstream, (pins, _))) = bitstream.zip(job.constraints.as_ref()) {
             report.row("pins", shown(&self.output.join(pins)));
+            if self.top == Top::Core {
+                self.describe_pins(report, job, placement);
+            }
             report.row("bitstream", bitstream);
             let slot_ns = design
                 .physical()

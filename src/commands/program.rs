@@ -1,13 +1,14 @@
-use std::path::PathBuf;
+use std::{fs::File, io::Read, path::PathBuf};
 
 use clap::Args;
-use fdlgen_constraints::Board;
+use fdlgen_constraints::{Board, Fit};
 use fdlgen_flow::{Result, Scratch, Tool};
-use fdlgen_spec::Error;
+use fdlgen_spec::{Error, text::printable};
+use itertools::Itertools;
 use serde_json::json;
 
 use crate::{
-    output::{Report, shown},
+    output::{Report, shown, tell, warn},
     progress,
 };
 
@@ -35,24 +36,71 @@ impl Program {
             Error::new(shown(&self.board), "has no `loader`")
                 .help("add openFPGALoader's name for the board")
         })?;
-        let file = self
-            .bitstream
-            .canonicalize()
-            .map_err(|error| Error::new(&name, format!("cannot be read: {error}")))?;
-        let extension = board.part.family.bitstream_extension();
-        if self.bitstream.extension().is_none_or(|given| given != extension) {
-            let message =
-                format!("is no bitstream for {}, whose bitstreams end in .{extension}", board.name);
-            return Err(Error::new(name, message).into());
-        }
+        let file = self.checked_file(&board)?;
         let mut arguments = vec!["-b".as_ref(), loader.as_ref()];
         arguments.extend(self.flash.then_some(std::ffi::OsStr::new("-f")));
         arguments.push(file.as_os_str());
-        let _spinner = progress::spinner("loading");
-        Tool::OpenFpgaLoader.find()?.run(Scratch::new()?.path(), &arguments, "loader.log")?;
+        // It knows this board only from a later version than most systems have.
+        let program = match loader {
+            "tangnano20k" => Tool::OpenFpgaLoader.find_at_least("0.11")?,
+            _ => Tool::OpenFpgaLoader.find()?,
+        };
+        let (scratch, spinner) = (Scratch::new()?, progress::spinner("loading"));
+        let ran = program.run(scratch.path(), &arguments, "loader.log");
+        drop(spinner);
+        // A progress bar redraws its line, and only the last state is worth keeping.
+        let log = scratch.read("loader.log");
+        let log = log
+            .lines()
+            .filter_map(|line| line.rsplit('\r').find(|state| !state.is_empty()))
+            .join("\n");
+        if !log.is_empty() {
+            tell(&log);
+        }
+        ran?;
+        if let Some(line) =
+            log.lines().find(|line| reports_failure(&line.replace(&shown(&file), "")))
+        {
+            let complaint = format!("its log says \"{}\"", printable(line.trim()));
+            return Err(fdlgen_flow::Error::broken(program.tool.name(), complaint));
+        }
         let mut report = Report::new(self.json);
         report.line(format!("Loaded {name} into {}", board.title));
-        report.fields(json!({ "bitstream": name, "board": board.name }));
+        report.fields(json!({ "bitstream": name, "board": board.name, "log": log }));
         Ok(report)
     }
+
+    /// The bitstream's full path, unless it is plainly not for the board.
+    fn checked_file(&self, board: &Board) -> Result<PathBuf> {
+        const HEADER_BYTES: u64 = 1 << 16;
+        let (name, mut header) = (shown(&self.bitstream), Vec::new());
+        let file = File::open(&self.bitstream)
+            .and_then(|file| file.take(HEADER_BYTES).read_to_end(&mut header))
+            .and_then(|_| self.bitstream.canonicalize())
+            .map_err(|error| Error::new(&name, format!("cannot be read: {error}")))?;
+        let extension = board.part.family.bitstream_extension();
+        let fault = match board.part.fit_of(&header) {
+            _ if self.bitstream.extension().is_none_or(|given| given != extension) => {
+                format!("is no bitstream for {}, whose bitstreams end in .{extension}", board.name)
+            }
+            _ if header.is_empty() => "is empty".into(),
+            Fit::Wrong(other) => {
+                format!("is for another part, {other}, and {} has {}", board.name, board.part)
+            }
+            fit => {
+                warn(
+                    (fit == Fit::Unknown)
+                        .then(|| format!("{name} does not say which part it is for")),
+                );
+                return Ok(file);
+            }
+        };
+        Err(Error::new(name, fault).help("build it again with this --board").into())
+    }
+}
+
+/// The loader exits with 0 after a failed erase, write or checksum, and after a part did not start.
+fn reports_failure(line: &str) -> bool {
+    let line = line.to_lowercase();
+    ["fail", "error", "mismatch", "unable to"].iter().any(|sign| line.contains(sign))
 }

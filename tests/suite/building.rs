@@ -61,8 +61,7 @@ fn a_missing_or_broken_tool_is_status_3_and_leaves_no_bitstream() {
         )
     };
     with("YOSYS", "/no/such/yosys").exits(3).says(&["yosys was not found", "YOSYS=/no/such/yosys"]);
-    fs::create_dir(folder.path("build")).unwrap();
-    folder.write("build/single.bin", "an earlier design's");
+    with("YOSYS", "yosys").exits(0);
     with("NEXTPNR_ICE40", "false")
         .exits(3)
         .says(&["nextpnr-ice40 failed", "the logs are in build"]);
@@ -94,17 +93,85 @@ fn long_lines_go_into_block_ram() {
     assert_eq!((&built["block_rams"], &built["bitstream"]), (&2.into(), &serde_json::Value::Null));
 }
 
+/// Tries `program` with a loader that does nothing.
+fn assert_fits_only(folder: &Folder, bitstream: &str, [right, wrong]: [&str; 2]) {
+    let program = |board| {
+        let line = format!("fdlgen program {bitstream} --board {board}");
+        folder.run_with(&[("OPENFPGALOADER", "echo".as_ref())], &line)
+    };
+    assert!(!program(right).exits(0).errors.contains("warning"));
+    program(wrong).exits(2).says(&["is for another part"]);
+}
+
 #[test]
-fn ecp5_and_gowin_boards_get_a_bitstream_too() {
-    for (board, flags, bitstream, primitive) in [
-        ("ulx3s-25f", "--mhz 100", "build/single.bit", "EHXPLLL"),
-        ("tang-nano-9k", "--mhz 54 --top selftest", "build/single.fs", "rPLL"),
+fn ecp5_and_gowin_boards_get_a_bitstream_that_loads_into_no_other() {
+    for (boards, flags, bitstream, primitive) in [
+        (["ulx3s-25f", "ulx3s-85f"], "--mhz 72 --registered-pins", "build/single.bit", "EHXPLLL"),
+        (["tang-nano-9k", "tang-nano-20k"], "--mhz 54 --top selftest", "build/single.fs", "rPLL"),
     ] {
         let folder = Folder::with(&example("single"));
-        let built = folder.json("build", &format!("--board {board} {flags}"));
+        let built = folder.json("build", &format!("--board {} {flags}", boards[0]));
         assert_eq!((&built["timing_met"], &built["bitstream"]), (&true.into(), &bitstream.into()));
         assert!(fs::metadata(folder.path(bitstream)).unwrap().len() > 50_000);
         assert!(folder.read("build/single_board.v").contains(primitive));
+        assert_fits_only(&folder, bitstream, boards);
+    }
+}
+
+#[test]
+fn the_tang_nano_20k_spares_its_busy_pins_and_releases_its_configuration_port() {
+    let folder = Folder::with(&example("edge16"));
+    let flags = "--board tang-nano-20k --registered-pins --set buffer.max_size=255";
+    let built = folder.json("build", flags);
+    let pins = built["pins"].as_array().unwrap();
+    let uses = |number: &str| pins.iter().any(|pin| pin["pin"] == number);
+    assert!(uses("54") && uses("55") && !["75", "76", "86"].into_iter().any(uses), "{pins:?}");
+    assert_eq!(folder.read("build/build.sh").matches("sspi_as_gpio").count(), 2);
+    assert_fits_only(&folder, "build/edge16.fs", ["tang-nano-20k", "tang-nano-9k"]);
+}
+
+#[test]
+fn the_pads_registers_let_the_pins_keep_up_with_the_core() {
+    let folder = Folder::with(&example("single"));
+    let build = |flags: &str| {
+        let line = "fdlgen build design.toml --board hx8k-breakout --json";
+        let run = folder.run(&format!("{line} {flags}")).exits(0);
+        let (built, is_warned) = (run.json(), run.errors.contains("nothing can drive these pins"));
+        let times = ["setup_ns", "clock_to_output_ns"].map(|key| number(&built["pin_timing"][key]));
+        assert_eq!(
+            is_warned,
+            number(&built["pin_timing"]["max_mhz"]) < number(&built["target_mhz"])
+        );
+        (times, is_warned, built["pin_cycles"].clone())
+    };
+    let (plain, registered) = (build("--mhz 160"), build("--mhz 160 --registered-pins"));
+    assert!(plain.0[0] > registered.0[0] && plain.0[1] > 3.0, "{plain:?}");
+    assert!(registered.0[0] < 5.0 && registered.0[1] < 0.5 && !registered.1, "{registered:?}");
+    assert_eq!([plain.2, registered.2], [0, 2]);
+    assert_fits_only(&folder, "build/single.bin", ["hx8k-breakout", "icebreaker"]);
+}
+
+#[test]
+fn decisions_come_out_of_the_pads_as_late_as_build_says() {
+    let folder = Folder::with(&example("single"));
+    folder.write(
+        "bench.v",
+        "module bench; reg clk = 0, req_valid = 0; wire clk_out, dec_valid; integer edges = 0;
+        single_board board (.clk(clk), .rst(1'b0), .req_valid(req_valid), .req_size(6'd5),
+            .clk_out(clk_out), .dec_valid(dec_valid));
+        always #5 clk = !clk;
+        always @(posedge clk_out) #1 begin edges = edges + 1; req_valid = edges == 999; end
+        always @(negedge clk_out) if (dec_valid === 1) $display(\"latency %0d.\", edges + 1 - 1000);
+        initial #11000 $finish;\nendmodule",
+    );
+    let yosys = fdlgen_flow::Tool::Yosys.find().unwrap().path;
+    let cells = yosys.with_file_name("../share/yosys/ice40/cells_sim.v");
+    for flags in ["", "--registered-pins"] {
+        let built = folder.json("build", &format!("--board hx8k-breakout {flags}"));
+        let sources = format!("'{}' bench.v build/single.v build/single_board.v", cells.display());
+        folder.run(&format!("iverilog -s bench -DNO_ICE40_DEFAULT_ASSIGNMENTS {sources}")).exits(0);
+        let cycles = number(&built["latency"]) + number(&built["pin_cycles"]);
+        folder.run("vvp a.out").exits(0).says(&[&format!("latency {cycles}.")]);
     }
 }
 

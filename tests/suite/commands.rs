@@ -49,16 +49,27 @@ fn every_command_has_an_example_and_completions() {
 }
 
 #[test]
-fn program_gives_the_loader_the_board_and_the_file() {
+fn program_gives_the_loader_the_board_and_the_file_and_believes_its_log() {
     let folder = Folder::with("");
-    let loader = folder.script("loader", "echo \"$@\" > \"$(dirname \"$0\")/called\"");
-    let run =
-        |line| Ran::from(folder.command(line).env("OPENFPGALOADER", &loader).output().unwrap());
-    folder.write("core.fs", "bits");
-    run("fdlgen program core.fs --board ulx3s-25f").exits(2).says(&["end in .bit"]);
-    run("fdlgen program core.fs --board tang-nano-9k --flash").exits(0);
-    let file = folder.path("core.fs").canonicalize().unwrap();
+    let run = |log: &str, flags: &str| {
+        let body = format!(
+            "[ $1 = -V ] && echo v0.10.0 && exit; echo \"$@\" | tee \"$(dirname \"$0\")/called\"; printf '{log}'"
+        );
+        let loader = folder.script("loader", &body);
+        folder.run_with(&[("OPENFPGALOADER", &loader)], &format!("fdlgen program {flags}"))
+    };
+    folder.write("failsafe.fs", "bits");
+    run("", "failsafe.fs --board ulx3s-25f").exits(2).says(&["end in .bit"]);
+    run("", "failsafe.fs --board tang-nano-20k").exits(3).says(&["0.11 or later"]);
+    let load = "failsafe.fs --board tang-nano-9k --flash";
+    run("Writing: 5\\rWriting: 100\\nDone", load).exits(0).says(&["Writing: 100\nDone", "Loaded"]);
+    let file = folder.path("failsafe.fs").canonicalize().unwrap();
     assert_eq!(folder.read("called"), format!("-b tangnano9k -f {}\n", file.display()));
+    for log in ["CRC check : FAIL", "Wait for CDONE Fail", "Error: write", "idcode mismatch"] {
+        assert!(!run(log, load).exits(3).says(&[log]).out.contains("Loaded"));
+    }
+    folder.write("failsafe.fs", "");
+    run("", load).exits(2).says(&["is empty"]);
 }
 
 #[test]
