@@ -19,10 +19,10 @@ mod walk;
 
 use std::collections::HashSet;
 
-pub use board::{BoardTop, Wiring};
+pub use board::{BoardTop, Pads, Wiring};
 use fdlgen_hdl::{Core, kit::Block};
 use fdlgen_spec::{Design, Error, Result};
-pub use manifest::{Manifest, ManifestPort};
+pub use manifest::{Manifest, ManifestPort, StoredManifest};
 use module::{Item, Module};
 
 /// A design's core: one Verilog file and its manifest.

@@ -1,6 +1,8 @@
+use std::{fmt::Display, path::Path};
+
 use fdlgen_hdl::Core;
-use fdlgen_spec::{Design, Direction};
-use serde::Serialize;
+use fdlgen_spec::{Design, Direction, Error, Result, text};
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 /// What a script or testbench needs to know about a core. It is written as `NAME.json`.
@@ -23,6 +25,8 @@ pub struct Manifest {
     pub delays: Vec<u32>,
     /// 16 hex digits that change whenever the Verilog's modules do.
     pub fingerprint: String,
+    /// 16 hex digits that change only with the ports, the decisions or the latency.
+    pub behaviour: String,
     /// The design file's keys.
     pub design: serde_json::Value,
 }
@@ -35,6 +39,48 @@ pub struct ManifestPort {
     pub direction: Direction,
     pub width: u32,
     pub lanes: u32,
+}
+
+fn digits(text: &str) -> String {
+    Sha256::digest(text)[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// What a manifest that any release wrote says about its core.
+pub struct StoredManifest {
+    pub design: Design,
+    /// What a board with this core is known by.
+    pub identity: String,
+    fingerprint: String,
+}
+
+impl StoredManifest {
+    pub fn load(path: &Path) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Fields {
+            design: toml::Table,
+            fingerprint: String,
+            /// The first release had none, and its boards are known by the fingerprint.
+            behaviour: Option<String>,
+        }
+        let refusal = |why: &dyn Display| {
+            Error::new(
+                path.display(),
+                format!("is no manifest: {}", text::printable(&why.to_string())),
+            )
+            .help("`gen` and `build` write it as NAME.json")
+        };
+        let Fields { design, fingerprint, behaviour } =
+            serde_json::from_str(&text::read(path)?).map_err(|error| refusal(&error))?;
+        let design =
+            Design::parse(&design.to_string()).map_err(|error| refusal(&error.message()))?;
+        Ok(Self { design, identity: behaviour.unwrap_or_else(|| fingerprint.clone()), fingerprint })
+    }
+
+    /// Whether the modules in this text are the ones that were generated.
+    pub fn describes(&self, verilog: &str) -> bool {
+        let modules = verilog.find("`default_nettype none").map(|start| &verilog[start..]);
+        modules.is_some_and(|modules| digits(modules) == self.fingerprint)
+    }
 }
 
 impl Manifest {
@@ -55,10 +101,8 @@ impl Manifest {
             reset_cycles: core.reset_cycles(),
             ports: ports.collect(),
             delays: design.shape().delays.clone(),
-            fingerprint: Sha256::digest(modules)[..8]
-                .iter()
-                .map(|byte| format!("{byte:02x}"))
-                .collect(),
+            fingerprint: digits(modules),
+            behaviour: digits(&format!("{}; latency {}", design.behaviour(), core.latency())),
             design: serde_json::to_value(design.document().table()).unwrap_or_default(),
         }
     }

@@ -1,7 +1,7 @@
 use std::{ops::Range, time::Duration};
 
 use fdlgen_flow::Result;
-use fdlgen_gen::{BoardTop, Manifest};
+use fdlgen_gen::BoardTop;
 use fdlgen_spec::{
     Design, Error,
     selftest::{Dice, Operation, counted_classes, word},
@@ -17,17 +17,18 @@ pub struct Tester<'a> {
 }
 
 impl<'a> Tester<'a> {
-    /// Fails unless the board on `port` was built from this design and its traffic.
-    pub fn connect(design: &'a Design, manifest: &Manifest, port: &str) -> Result<Self> {
+    /// Fails unless the board on `port` has the core of this `identity`, and the design's traffic.
+    pub fn connect(design: &'a Design, identity: &str, port: &str) -> Result<Self> {
         let dice = Dice::new(design)?;
-        let wanted = BoardTop::selftest_fingerprint(manifest, &dice);
+        let wanted = BoardTop::selftest_fingerprint(identity, &dice);
         let mut tester = Self { design, dice, link: Link::open(port)? };
         let found = tester.read_long(0..word::STATUS)?[0];
         if found != wanted {
             let message = format!(
                 "runs another bitstream: its fingerprint is {found:016x}, and this design's is {wanted:016x}"
             );
-            let help = "build and load `--top selftest` from the same design, [traffic] and --set";
+            let help = "build and load `--top selftest` from the same design, [traffic] and --set; \
+                        or, if an earlier version built it, give its NAME.json as --manifest";
             return Err(Error::new(tester.link.name(), message).help(help).into());
         }
         Ok(tester)

@@ -1,6 +1,7 @@
 //! What hardware, model and theory agree on: the design file, requests and
 //! routes, and the core's ports. There is no scheduling logic here.
 
+mod behaviour;
 mod buffer;
 mod bus;
 mod design;

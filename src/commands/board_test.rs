@@ -1,18 +1,19 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use fdlgen_flow::Result;
+use fdlgen_gen::StoredManifest;
 use fdlgen_lab::{ClassLoss, Measurement, SimulatedBoard, Tester};
 use fdlgen_model::Workload;
 use fdlgen_spec::{
-    Design,
+    Design, Error,
     text::{count, grouped},
 };
 use itertools::Itertools;
 use serde_json::json;
 
 use crate::{
-    arguments::{DesignArgs, positive_count},
+    arguments::{DesignArgs, positive_count, refuse_empty},
     output::Report,
     progress, statistics,
 };
@@ -31,6 +32,9 @@ pub(crate) struct BoardTest {
     /// Runs the board's top level in Verilator instead, behind a pseudo-terminal
     #[arg(long, conflicts_with = "port")]
     simulate: bool,
+    /// The NAME.json that was written with the bitstream, if an earlier version built it
+    #[arg(long, value_name = "FILE", conflicts_with = "simulate")]
+    manifest: Option<PathBuf>,
     /// The trace or capture to replay [default: some of the design's traffic]
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
@@ -47,10 +51,14 @@ impl BoardTest {
         const REPLAYED: u64 = 500;
         let design = self.design.load()?;
         let (rate, core) = (design.traffic()?.rate, fdlgen_gen::generate(&design)?);
+        let identity = match &self.manifest {
+            Some(path) => identity_in(path, &design)?,
+            None => core.manifest.behaviour.clone(),
+        };
         let spinner = progress::spinner("connecting");
         let simulated = self.simulate.then(|| SimulatedBoard::start(&design, &core)).transpose()?;
         let port = simulated.as_ref().map(SimulatedBoard::port).or(self.port.as_deref());
-        let mut tester = Tester::connect(&design, &core.manifest, port.unwrap_or_default())?;
+        let mut tester = Tester::connect(&design, &identity, port.unwrap_or_default())?;
         drop(spinner);
         let mut report = self.design.report(&design);
         report.row("board", self.port.as_deref().unwrap_or("simulated in Verilator"));
@@ -62,6 +70,7 @@ impl BoardTest {
         let bar = progress::counter(workload.requests(), "requests");
         let replay = tester.replay(&workload, &|done| bar.inc(done))?;
         drop(bar);
+        refuse_empty(self.trace.as_deref(), replay.requests)?;
         let (checked_slots, usual_slots) =
             if self.simulate { (1 << 17, 1 << 20) } else { (1 << 22, 1 << 28) };
         let checked = tester.check(self.seed, checked_slots)?;
@@ -90,6 +99,15 @@ impl BoardTest {
     }
 }
 
+fn identity_in(manifest: &Path, design: &Design) -> Result<String> {
+    let stored = StoredManifest::load(manifest)?;
+    if stored.design.behaviour() != design.behaviour() {
+        let why = format!("is for a core that decides otherwise: {}", stored.design.summary());
+        return Err(Error::new(manifest.display(), why).into());
+    }
+    Ok(stored.identity)
+}
+
 fn describe(report: &mut Report, design: &Design, measurement: &Measurement) {
     let all = measurement.loss(None);
     let classes =
@@ -101,7 +119,7 @@ fn describe(report: &mut Report, design: &Design, measurement: &Measurement) {
     for (class, counted) in classes.iter().enumerate().filter(|_| classes.len() > 1) {
         report.row(format!("  class {class}"), loss(counted));
     }
-    let theory = fdlgen_theory::analyze(design).ok();
+    let theory = fdlgen_theory::analyze(design).ok().filter(|analysis| analysis.predicts_loss);
     if let Some(theory) = &theory {
         report.row("theory", statistics::theory(theory.loss, theory.method, theory.exact));
     }

@@ -49,6 +49,13 @@ fn fibre_loop() {
 }
 
 #[test]
+fn a_theory_that_assumes_no_loss_is_not_set_beside_a_measured_one() {
+    let flags = "--simulate --requests 1e4 --set buffer.loops=1 --set traffic.load=0.9";
+    let board = Folder::with(&example("loops")).json("board-test", flags);
+    assert!(number(&board["loss"]) > 0.2 && board["theory"].is_null(), "{board}");
+}
+
+#[test]
 fn recirculating() {
     assert_passes(
         "retrial",
@@ -70,6 +77,26 @@ fn a_faulty_core_and_a_wrong_bitstream_are_told_apart() {
         .run(&format!("{command} --trace trace.csv"))
         .exits(1)
         .says(&["in slot 9, dec_line[0] is 6, and the model's 7", "the checksum is"]);
+}
+
+#[test]
+fn a_board_is_known_by_what_its_core_does() {
+    let behaviour = |name: &str, settings: &[&str]| {
+        let design = Design::parse(&example(name)).unwrap().with(settings).unwrap();
+        fdlgen::generate(&design).unwrap().manifest.behaviour
+    };
+    let listed = format!("buffer.delays={:?}", Vec::from_iter((0..=160).step_by(10)));
+    let respelt = ["name=other", "seed=9", "buffer.lines=", "buffer.granularity=", &listed];
+    assert_eq!(behaviour("single", &respelt), behaviour("single", &[]));
+    for change in ["buffer.guard=1", "tuning=latency", "ports=2", "buffer.max_size=62"] {
+        assert_ne!(behaviour("single", &[change]), behaviour("single", &[]), "{change}");
+    }
+    // Boards in the field answer with these. They must never change.
+    let known = ["gates", "priority", "loops", "retrial"].map(|name| behaviour(name, &[]));
+    assert_eq!(
+        known,
+        ["01daffe19c1f2130", "4b0a669ef8f64271", "2dcc771aa6c56d9e", "e8e67334b28a4c4f"]
+    );
 }
 
 #[test]

@@ -7,6 +7,7 @@ use fdlgen::{
     Statistics, Workload,
 };
 use fdlgen_hdl::Core;
+use fdlgen_lab::SimulatedBoard;
 use itertools::Itertools;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
@@ -105,8 +106,25 @@ fn a_sweep_merges_and_gives_the_same_table() {
     let folder = stored();
     let sweep = "--vary traffic.load=0.5,0.7 --source theory,model,hardware --requests 2000";
     let merged = folder.json("sweep", &format!("{sweep} --merge sweep -o merged"));
-    assert_eq!(merged["reused"], 6);
+    // The core is simulated afresh: its points were stored with no record of the Verilog.
+    assert_eq!(merged["reused"], 4);
     assert_eq!(folder.read("merged/sweep.csv"), folder.read("sweep/sweep.csv"));
+}
+
+#[test]
+fn a_board_that_it_built_passes_given_its_manifest() {
+    let folder = stored();
+    let verilog = folder.read("selftest_board.v") + &folder.read("rtl/kept.v");
+    let board = SimulatedBoard::running("kept_board", &verilog, 26).unwrap();
+    let test = |flags: &str| {
+        let line = format!("fdlgen board-test design.toml --port {} --requests 100", board.port());
+        folder.run(&format!("{line} --trace trace.csv {flags}"))
+    };
+    test("").exits(2).says(&["another bitstream", "--manifest"]);
+    test("--manifest rtl/kept.json --set buffer.guard=1").exits(2).says(&["decides otherwise"]);
+    test("--manifest rtl/kept.json --set traffic.load=0.7").exits(2).says(&["another bitstream"]);
+    test("--manifest design.toml").exits(2).says(&["is no manifest"]);
+    test("--manifest rtl/kept.json").exits(0).says(&["PASS"]);
 }
 
 /// Most of this test is that it compiles.

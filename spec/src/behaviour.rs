@@ -1,0 +1,70 @@
+//! What a core does, as text that is the same in every release.
+
+use crate::{Assignment, Buffer, Design, FeedForward, FibreLoop, Gates, Priority, Recirculating};
+
+impl Design {
+    /// All that the ports and the decisions depend on, however the design file spells it.
+    ///
+    /// Boards are known by a hash of this text. So a new key must add to it only where the key is
+    /// not at its default. Each struct is taken apart in full, so that none can be forgotten.
+    pub fn behaviour(&self) -> String {
+        let seed = self.seed();
+        let buffer = match self.buffer() {
+            Buffer::FeedForward(FeedForward {
+                delays,
+                max_size,
+                wavelengths,
+                scheduler,
+                assignment,
+                guard,
+                max_offset,
+                conversion_range,
+                max_voids,
+            }) => {
+                let rule = [scheduler.name(), assignment.name()].join(" ");
+                let seed = (*assignment == Assignment::Random).then_some(seed);
+                let limits = [conversion_range, max_voids].map(|limit| or_none(*limit));
+                let numbers = format!("{max_size} {wavelengths} {guard} {max_offset}");
+                format!("{rule} {numbers} {} {}", limits.join(" "), or_none(seed)) + &list(delays)
+            }
+            Buffer::Priority(buffer @ Priority { positions: _, policy, thresholds: _ }) => {
+                policy.name().to_owned() + &list(buffer.active_thresholds())
+            }
+            Buffer::Loop(FibreLoop { loops, size, max_circulations }) => {
+                format!("{loops} {size} {}", or_none(*max_circulations))
+            }
+            Buffer::Recirculating(Recirculating {
+                links,
+                wavelengths,
+                max_size,
+                delays,
+                max_circulations,
+                line_choice,
+                line_holds,
+                classes,
+                buffered_classes,
+                entry_probability,
+                retry_probability,
+            }) => {
+                let (turns, choice, holds) =
+                    (or_none(*max_circulations), *line_choice as u8, *line_holds as u8);
+                format!(
+                    "{links} {wavelengths} {max_size} {turns} {choice} {holds} {classes} \
+                     {buffered_classes} {entry_probability} {retry_probability} {seed}{}",
+                    list(delays)
+                )
+            }
+        };
+        let gates = self.gates().map(|Gates { inputs, lead }| format!("{inputs} {lead}"));
+        let (kind, ports, enable) = (self.shape().kind, self.ports(), self.clock_enable());
+        format!("{kind} {buffer}; ports {ports}; enable {enable}; gates {}", or_none(gates))
+    }
+}
+
+fn or_none(value: Option<impl ToString>) -> String {
+    value.map_or("none".into(), |value| value.to_string())
+}
+
+fn list(numbers: &[u32]) -> String {
+    numbers.iter().map(|number| format!(" {number}")).collect()
+}
