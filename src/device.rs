@@ -1,18 +1,17 @@
 //! The core that `verify` and `prove` check, and the evidence that they leave when it fails.
 
-use std::{
-    path::{Path, PathBuf},
-    time::Duration,
-};
+use std::{path::PathBuf, time::Duration};
 
 use clap::{ArgGroup, Args};
 use fdlgen_flow::{Result, StagedFile};
 use fdlgen_spec::Design;
 use fdlgen_verify::{Dut, EngineKind, Listing, Simulator, Stimulus, shrink};
+use itertools::chain;
 
 use crate::{
     output::{quoted, shown},
     progress,
+    safeguard::{Inputs, free_name},
 };
 
 #[derive(Args)]
@@ -86,18 +85,30 @@ impl DeviceArgs {
             .collect()
     }
 
-    /// Never the file that is being replayed.
+    /// Fails if one of the command's outputs would replace one of its inputs. The files of the core,
+    /// and those that these flags name, need not be given.
+    pub(crate) fn protect<'a>(
+        &'a self,
+        dut: &Dut,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+        outputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<Inputs> {
+        let (lists, sources) = (self.listing()?.lists, dut.attachments.files.iter());
+        let inputs = Vec::from_iter(inputs);
+        let inputs = Inputs::new(chain!(inputs, &lists, sources.map(|file| &file.original)));
+        inputs.keep_from(chain!(outputs, &self.failure, &self.junit)).map(|()| inputs)
+    }
+
+    /// A failure that is being replayed stays as it is.
     pub(crate) fn save(
         &self,
         design: &Design,
         stimulus: &Stimulus,
-        replayed: Option<&Path>,
+        inputs: &Inputs,
     ) -> Result<PathBuf> {
-        let path =
-            self.failure.clone().unwrap_or_else(|| format!("{}.failure.csv", design.name()).into());
-        if replayed.is_none_or(|replayed| {
-            replayed.canonicalize().ok() != path.canonicalize().ok() || !path.exists()
-        }) {
+        let usual = || free_name(format!("{}.failure", design.name()).as_ref(), "csv");
+        let path = self.failure.clone().unwrap_or_else(usual);
+        if !inputs.contain(&path) {
             StagedFile::write(&path, &stimulus.to_csv(design))?;
         }
         Ok(path)

@@ -2,11 +2,13 @@
 
 mod arguments;
 mod assembly;
+mod authorship;
 mod commands;
 mod device;
 mod junit;
 mod output;
 mod progress;
+mod safeguard;
 mod statistics;
 mod sweep;
 

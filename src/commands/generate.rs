@@ -8,6 +8,7 @@ use itertools::Itertools;
 use crate::{
     arguments::DesignArgs,
     output::{Report, shown},
+    safeguard::{Force, Inputs},
 };
 
 /// Writes the core as Verilog, with its manifest, datasheet, testbench and FuseSoC core
@@ -19,6 +20,8 @@ pub(crate) struct Gen {
     /// The folder to write into
     #[arg(short, long, value_name = "DIR", default_value = "build")]
     output: PathBuf,
+    #[command(flatten)]
+    force: Force,
 }
 
 impl Gen {
@@ -26,6 +29,8 @@ impl Gen {
         let design = self.design.load()?;
         let core = fdlgen_gen::generate(&design)?;
         let files = fdlgen_bundle::files(&design, &core);
+        let paths = files.iter().map(|file| self.output.join(&file.0)).collect_vec();
+        self.force.check(&Inputs::new([&self.design.path]), &paths)?;
         write_files(&self.output, &files)?;
         let mut report = self.design.report(&design);
         report.fields(&core.manifest);
@@ -37,7 +42,7 @@ impl Gen {
                 core.manifest.tuning
             ),
         );
-        report.row("wrote", files.iter().map(|file| shown(&self.output.join(&file.0))).join("\n"));
+        report.row("wrote", paths.iter().map(|path| shown(path)).join("\n"));
         Ok(report)
     }
 }

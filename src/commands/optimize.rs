@@ -15,6 +15,7 @@ use crate::{
     arguments::{DesignArgs, positive, positive_count},
     output::{Report, probability, shown, warn},
     progress,
+    safeguard::{Force, Inputs},
     statistics::slots_and_ns,
 };
 
@@ -43,6 +44,8 @@ pub(crate) struct Optimize {
     /// The seed of those simulations
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
+    #[command(flatten)]
+    force: Force,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -71,6 +74,12 @@ impl Optimize {
     pub(crate) fn run(&self) -> Result<Report> {
         let design = self.design.load()?;
         warn(design.traffic()?.warnings());
+        let usual = [PathBuf::from(format!("{}.optimized.toml", design.name()))];
+        let path = match &self.output {
+            Some(named) => named,
+            // It may be the design itself, if that is an earlier result.
+            None => self.force.check(&Inputs::new([]), &usual).map(|()| &usual[0])?,
+        };
         let (goal, target, simulated) =
             (self.goal(&design)?, Target(self.loss.clone()), AtomicBool::new(false));
         let bar = progress::counter(None, "designs tried");
@@ -96,24 +105,20 @@ impl Optimize {
         report.row("judged by", source);
         describe(&mut report, &best, &before);
         let is_met = target.excess(&best.score) <= 1.0;
-        let path = self
-            .output
-            .clone()
-            .unwrap_or_else(|| format!("{}.optimized.toml", design.name()).into());
-        report.fields(json!({ "simulated": simulated, "target_met": is_met, "file": is_met.then(|| shown(&path)) }));
+        report.fields(json!({ "simulated": simulated, "target_met": is_met, "file": is_met.then(|| shown(path)) }));
         if !is_met {
             report.fail(format!("TARGET NOT MET: this is the closest to --loss {} that was found, and no file is written", self.loss.iter().map(|loss| format!("{loss:e}")).format(",")));
             return Ok(report);
         }
         StagedFile::write(
-            &path,
+            path,
             &format!(
                 "# Dimensioned by fdlgen optimize, for a loss of {}.\n{}",
                 probability(best.score.loss),
                 best.design.to_toml()
             ),
         )?;
-        report.row("wrote", shown(&path));
+        report.row("wrote", shown(path));
         warn(
             (fdlgen_hdl::Estimate::of(&best.design).cells > limits::CELLS)
                 .then_some("this design's hardware is beyond any FPGA"),

@@ -17,6 +17,7 @@ use crate::{
     junit::{self, Outcome},
     output::{Report, quoted, shown, warn},
     progress,
+    safeguard::{Inputs, free_name},
 };
 
 /// Proves the core's Verilog safe for all time, with Yosys and ABC
@@ -41,6 +42,7 @@ impl Prove {
     pub(crate) fn run(&self) -> Result<Report> {
         let (design, start) = (self.design.load()?, Instant::now());
         let dut = self.device.load(&design, EngineKind::Netlist)?;
+        let inputs = self.device.protect(&dut, [&self.design.path], &self.vcd)?;
         let spinner = progress::spinner("proving");
         let proof = prove(&design, &dut, Duration::from_secs(self.timeout.into()), &|stage| {
             spinner.set_message(stage.to_owned())
@@ -79,7 +81,9 @@ impl Prove {
             junit::write(path, design.name(), start.elapsed().as_secs_f64(), &cases)
         })?;
         match &proof.counterexample {
-            Some(counterexample) => self.explain(&mut report, &design, &dut, counterexample)?,
+            Some(counterexample) => {
+                self.explain(&mut report, &design, &dut, counterexample, &inputs)?
+            }
             None if cases.iter().all(|case| matches!(case.1, Outcome::Passed)) => {
                 report.line("PROVED for all time, from any power-up state")
             }
@@ -97,6 +101,7 @@ impl Prove {
         design: &Design,
         dut: &Dut,
         counterexample: &Stimulus,
+        inputs: &Inputs,
     ) -> Result<()> {
         let engine = if dut.is_foreign {
             EngineKind::best_for_verilog()
@@ -107,7 +112,7 @@ impl Prove {
         let short = simulator
             .as_ref()
             .and_then(|simulator| shrunk(simulator, counterexample).ok().flatten());
-        let trace = self.device.save(design, short.as_ref().unwrap_or(counterexample), None)?;
+        let trace = self.device.save(design, short.as_ref().unwrap_or(counterexample), inputs)?;
         let replay = format!(
             "fdlgen verify {}{} --trace {}",
             self.design.typed(),
@@ -116,7 +121,9 @@ impl Prove {
         );
         let (mut evidence, mut vcd) = (format!("FAILED\n  replay    {replay}"), None);
         if let Some(simulator) = &simulator {
-            let path = vcd.insert(self.vcd.clone().unwrap_or_else(|| trace.with_extension("vcd")));
+            let path = vcd.insert(
+                self.vcd.clone().unwrap_or_else(|| free_name(&trace.with_extension(""), "vcd")),
+            );
             let mut waveform = Waveform::create(path, design)?;
             let plan = Plan {
                 replay: Some(short.unwrap_or_else(|| counterexample.clone())),

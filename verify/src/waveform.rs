@@ -33,6 +33,7 @@ impl Waveform {
         let (staged, file) = StagedFile::create(path)?;
         let mut writer = Writer::new(BufWriter::new(file));
         let mut declare = || {
+            writer.version(concat!("fdlgen ", env!("CARGO_PKG_VERSION")))?;
             writer.timescale(1, TimescaleUnit::PS)?;
             writer.add_module(design.name())?;
             let clock = writer.add_wire(1, Field::Clock.name())?;
