@@ -1,11 +1,11 @@
 //! Arguments that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use fdlgen_flow::{Result, StagedFile};
 use fdlgen_model::{DecisionLog, Workload};
-use fdlgen_spec::Design;
+use fdlgen_spec::{Design, Error};
 
 use crate::output::{Report, quoted, shown, warn};
 
@@ -58,7 +58,7 @@ pub(crate) struct WorkloadArgs {
     pub seed: u64,
     /// Writes every request's fate as CSV
     #[arg(long, value_name = "FILE")]
-    decisions: Option<PathBuf>,
+    pub decisions: Option<PathBuf>,
 }
 
 impl WorkloadArgs {
@@ -86,6 +86,16 @@ impl WorkloadArgs {
         let (staged, file) = StagedFile::create(path)?;
         let result = work(Some(&mut DecisionLog::new(&shown(path), file)))?;
         staged.finish().map(|()| result)
+    }
+}
+
+/// A check must not pass for want of anything to check.
+pub(crate) fn refuse_empty(trace: Option<&Path>, requests: u64) -> Result<()> {
+    match trace.filter(|_| requests == 0) {
+        Some(path) => {
+            Err(Error::new(path.display(), "holds no request, so nothing is checked").into())
+        }
+        None => Ok(()),
     }
 }
 

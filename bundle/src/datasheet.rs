@@ -27,7 +27,7 @@ fn ports(design: &Design) -> String {
             "| `{}` | {direction} | {lanes}{} | {} |\n",
             port.name(),
             port.bits,
-            port.field.meaning()
+            design.meaning(port.field)
         )
     };
     let rows = design.interface().ports().map(row).join("");
@@ -42,6 +42,10 @@ fn timing(design: &Design, manifest: &Manifest) -> String {
     let ns = design
         .physical()
         .map(|physical| format!(" = {} ns", f64::from(latency) * physical.slot_ns));
+    let enabled = match design.clock_enable() {
+        true => " From then on, only edges with `ce` high count.",
+        false => "",
+    };
     let gates = design.gates().map(|gates| {
         format!(
             "A burst's gate opens 1 + offset edges after its decision, and stays open for its size + {}.\n",
@@ -49,11 +53,11 @@ fn timing(design: &Design, manifest: &Manifest) -> String {
         )
     });
     format!(
-        "Hold `rst` high for {}. Slot 0 is the first edge after that.\n\
+        "Hold `rst` high for {}.{enabled} Slot 0 is the first edge after reset.\n\
          The latency is {}{}: a request sampled at edge n has its decision sampled at edge n + {latency}.\n{}\n\
          Each column shows lane 0 at one rising edge. A dot is a value that does not count.\n\n```text\n{}```\n",
         count(manifest.reset_cycles, "rising edge"),
-        count(latency, "cycle"),
+        count(latency, "slot"),
         ns.unwrap_or_default(),
         gates.unwrap_or_default(),
         diagram(design, latency)

@@ -40,13 +40,16 @@ pub(crate) fn header(design: &Design, manifest: &Manifest) -> String {
         } else {
             port.bits.to_string()
         };
-        (format!("{:15}{direction} {width:>7}", port.name()), port.field.meaning().to_owned())
+        (format!("{:15}{direction} {width:>7}", port.name()), design.meaning(port.field))
     });
-    let enabled = if design.clock_enable() { ", counting only edges where ce is high" } else { "" };
+    let enabled = match design.clock_enable() {
+        true => " From then on, only edges with ce high count.",
+        false => "",
+    };
     let timing = format!(
-        "Hold rst high for {}; slot 0 is the first edge after that. A request sampled at edge n has its \
-         decision sampled at edge n + {}{enabled}. Inputs and outputs are registered. A bus has one \
-         field for each request port or line, number 0 in the low bits.",
+        "Hold rst high for {}.{enabled} Slot 0 is the first edge after reset. A request sampled at \
+         edge n has its decision sampled at edge n + {}. Inputs and outputs are registered. A bus \
+         has one field for each request port or line, number 0 in the low bits.",
         count(manifest.reset_cycles, "rising edge"),
         manifest.latency
     );

@@ -85,8 +85,8 @@ fn name_sliced_expressions(module: &mut Module) {
             item.inputs_mut()
                 .into_iter()
                 .for_each(|input| name_within(input, &owner, module, &mut named));
-            module.items.push(item);
         }
+        module.items.push(item);
     }
 }
 

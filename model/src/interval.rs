@@ -17,11 +17,16 @@ fn totals(batches: &[(f64, f64)]) -> (f64, f64, f64) {
     (count, sum, squares * number / (number - 1.0).max(1.0))
 }
 
-/// The interval of a mean, from each batch's (count, sum).
-pub(crate) fn mean_interval(batches: &[(f64, f64)], alpha: f64) -> [f64; 2] {
+/// The interval of a mean, from each batch's (count, sum). A value can be anything from 0 to `most`.
+pub(crate) fn mean_interval(batches: &[(f64, f64)], most: f64, alpha: f64) -> [f64; 2] {
     let (count, sum, variance) = totals(batches);
     if count == 0.0 {
-        return [0.0, 0.0];
+        return [0.0, most];
+    }
+    if variance == 0.0 {
+        // No spread was seen, but so many values can miss a share that differs.
+        let (mean, unseen) = (sum / count, 1.0 - (alpha / 2.0).powf(count.recip()));
+        return [mean * (1.0 - unseen), mean + unseen * (most - mean).max(0.0)];
     }
     let half = quantile(alpha, batches.len() as f64) * variance.sqrt();
     [(sum - half).max(0.0) / count, (sum + half) / count]

@@ -96,6 +96,7 @@ pub struct Tally {
     content: [f64; 3],
     slots: u64,
     memory: f64,
+    longest_delay: f64,
     deferred: Option<u64>,
     warnings: Vec<String>,
 }
@@ -120,6 +121,7 @@ impl Tally {
             content: [0.0; 3],
             slots: 0,
             memory: memory(design),
+            longest_delay: shape.longest_delay().into(),
             deferred: None,
             warnings: Vec::new(),
         }
@@ -201,7 +203,7 @@ impl Tally {
             loss_ci95: self.loss_interval(class, 0.05),
             mean_delay: delays.iter().fold(0.0, |sum, batch| sum + batch.1)
                 / (requests - lost).max(1) as f64,
-            mean_delay_ci95: mean_interval(&delays, 0.05),
+            mean_delay_ci95: mean_interval(&delays, self.longest_delay, 0.05),
         }
     }
 
@@ -235,8 +237,11 @@ impl Tally {
 impl Observer for Tally {
     #[inline]
     fn entry(&mut self, _port: u32, route: Route) {
-        if let Route::Fibre { line, .. } = route {
-            self.line_use[line as usize] += 1;
+        // Faulty hardware can name a line that does not exist.
+        if let Route::Fibre { line, .. } = route
+            && let Some(uses) = self.line_use.get_mut(line as usize)
+        {
+            *uses += 1;
         }
     }
 

@@ -183,6 +183,19 @@ impl Design {
         text.trim_start().to_owned()
     }
 
+    /// What a port means in this design.
+    pub fn meaning(&self, field: Field) -> String {
+        let detail = match field {
+            Field::Clock if self.clock_enable => {
+                "; each rising edge with ce high is one slot".into()
+            }
+            Field::Clock => "; each rising edge is one slot".into(),
+            Field::GateOpen => format!("; bit = input x {} + line", self.shape.lines()),
+            _ => String::new(),
+        };
+        field.meaning().to_owned() + &detail
+    }
+
     /// The buffer in one line.
     pub fn summary(&self) -> String {
         format!("{}, {}", self.buffer.summary(), text::count(self.ports, "port"))

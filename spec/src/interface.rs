@@ -32,7 +32,7 @@ macro_rules! fields {
                 [$(Direction::$direction),*][self as usize]
             }
 
-            pub fn meaning(self) -> &'static str {
+            pub(crate) fn meaning(self) -> &'static str {
                 [$($meaning),*][self as usize]
             }
         }
@@ -40,7 +40,7 @@ macro_rules! fields {
 }
 
 fields! {
-    Clock "clk" Input "one rising edge is one slot"
+    Clock "clk" Input "the clock"
     Reset "rst" Input "synchronous reset, active high"
     Enable "ce" Input "the core advances only on edges where this is high"
     ReqValid "req_valid" Input "a request is made"
@@ -64,7 +64,7 @@ fields! {
     RetLine "ret_line" Output "the line that it enters"
     RetLink "ret_link" Output "its output link"
     RetWavelength "ret_wavelength" Output "its output wavelength"
-    GateOpen "gate_open" Output "the gate from an input to a line is open; bit = input x lines + line"
+    GateOpen "gate_open" Output "the gate from an input to a line is open"
     TuneWavelength "tune_wavelength" Output "the wavelength that an input's converter is tuned to"
 }
 

@@ -2,6 +2,7 @@ use clap::Args;
 use fdlgen_flow::Result;
 use fdlgen_theory::{Method, analyze, analyze_with};
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use crate::{
     arguments::DesignArgs,
@@ -26,10 +27,13 @@ impl Analyze {
     pub(crate) fn run(&self) -> Result<Report> {
         let design = self.design.load()?;
         warn(design.traffic()?.warnings());
-        let analysis = self
-            .method
-            .as_ref()
-            .map_or_else(|| analyze(&design), |name| analyze_with(&design, name))?;
+        let analysis = match &self.method {
+            Some(name) => analyze_with(&design, name)?,
+            None if design.shape().longest_delay() == 0 => {
+                analyze(&design).or_else(|_| analyze_with(&design, "erlang-b"))?
+            }
+            None => analyze(&design)?,
+        };
         warn(&analysis.warnings);
         let mut report = self.design.report(&design);
         report.fields(&analysis);
@@ -70,14 +74,15 @@ impl Analyze {
                 report.row(label, percentages(shares));
             }
         }
-        let others = Method::all_for(&design)
-            .into_iter()
-            .map(|method| method.name)
-            .filter(|&name| name != analysis.method);
-        report.row(
-            "other methods",
-            others.chunks(4).into_iter().map(|mut row| row.join(", ")).join(",\n"),
-        );
+        // Only trying a method shows that it applies, and the JSON has no use for that.
+        let others = Method::all_for(&design).into_par_iter().map(|method| method.name);
+        let others: Vec<_> = others
+            .filter(|&name| !self.design.json && name != analysis.method)
+            .filter(|name| analyze_with(&design, name).is_ok())
+            .collect();
+        if !others.is_empty() {
+            report.row("other methods", others.chunks(4).map(|row| row.join(", ")).join(",\n"));
+        }
         Ok(report)
     }
 }

@@ -3,8 +3,10 @@ use fdlgen_flow::Result;
 
 use crate::{
     arguments::{DesignArgs, WorkloadArgs},
-    output::Report,
-    progress, statistics,
+    output::{Report, warn},
+    progress,
+    safeguard::Inputs,
+    statistics,
 };
 
 pub(crate) const USUAL_REQUESTS: u64 = 1_000_000;
@@ -24,13 +26,17 @@ pub(crate) struct Sim {
 impl Sim {
     pub(crate) fn run(&self) -> Result<Report> {
         let design = self.design.load()?;
+        Inputs::new(self.workload.trace.iter().chain([&self.design.path]))
+            .keep_from(&self.workload.decisions)?;
         let workload = self.workload.workload(&design, || Ok(USUAL_REQUESTS))?;
         let tally = self.workload.with_log(|log| {
             let bar = progress::counter(workload.requests(), "requests");
             Ok(fdlgen_model::simulate(&design, &workload, log, &|done| bar.inc(done))?)
         })?;
         let mut report = self.design.report(&design);
-        statistics::report(&mut report, &design, &tally.statistics());
+        let statistics = tally.statistics();
+        warn((statistics.all.requests == 0).then_some("the trace holds no request"));
+        statistics::report(&mut report, &design, &statistics);
         Ok(report)
     }
 }

@@ -20,7 +20,9 @@ use crate::{
     device::{DeviceArgs, shrunk},
     junit::{self, Outcome},
     output::{Report, quoted, shown, tell},
-    progress, statistics,
+    progress,
+    safeguard::Inputs,
+    statistics,
 };
 
 /// Runs the hardware and the reference model in lockstep
@@ -68,6 +70,11 @@ impl Verify {
         let plan = self.plan(&design, engine)?;
         let spinner = progress::spinner(&format!("compiling for {}", engine.name()));
         let mut dut = self.device.load(&design, engine)?;
+        let inputs = self.device.protect(
+            &dut,
+            self.workload.trace.iter().chain([&self.design.path, &self.board]),
+            self.workload.decisions.iter().chain(&self.vcd),
+        )?;
         if engine == EngineKind::Netlist {
             dut = dut.synthesized(&Board::find(&self.board)?.part)?;
         }
@@ -80,7 +87,14 @@ impl Verify {
                 progress::counter(plan.workload.as_ref().and_then(Workload::requests), "requests");
             let progress = &|done| bar.inc(done);
             let console = &|text: &str| bar.suspend(|| tell(text.trim_end_matches('\n')));
-            verify(&simulator, &plan, Sinks { log, waveform: waveform.as_mut(), progress, console })
+            let sinks = Sinks { log, waveform: waveform.as_mut(), progress, console };
+            let result = verify(&simulator, &plan, sinks)?;
+            if result.mismatch.is_none() {
+                let replayed = plan.replay.as_ref().map_or(0, Stimulus::cycles) as u64;
+                let checked = replayed + result.tally.statistics().all.requests;
+                arguments::refuse_empty(self.workload.trace.as_deref(), checked)?;
+            }
+            Ok(result)
         })?;
         waveform.map(Waveform::finish).transpose()?;
 
@@ -95,6 +109,7 @@ impl Verify {
                 (engine, &plan),
                 mismatch,
                 shrunk(&simulator, &result.history)?,
+                &inputs,
             )?),
             None => Outcome::Passed,
         };
@@ -212,6 +227,7 @@ impl Verify {
         (engine, plan): (EngineKind, &Plan),
         mismatch: &Mismatch,
         short: Option<Stimulus>,
+        inputs: &Inputs,
     ) -> Result<String> {
         let board = if engine == EngineKind::Netlist {
             format!(" --board {}", quoted(&shown(&self.board)))
@@ -238,7 +254,7 @@ impl Verify {
         report.fields(json!({ "mismatch": mismatch, "repeat": repeat }));
         let mut message = format!("{mismatch}\n  repeat    {repeat}");
         if let Some(short) = short {
-            let path = shown(&self.device.save(design, &short, self.workload.trace.as_deref())?);
+            let path = shown(&self.device.save(design, &short, inputs)?);
             message += &format!(
                 "\n  shrunk    to {}: {command} --trace {}",
                 count(short.cycles() as u64, "cycle"),

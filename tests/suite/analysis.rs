@@ -63,7 +63,10 @@ fn independent_exact_methods_agree() {
     ] {
         let [first, second] = [first, second].map(|method| by(method, THESIS, &settings));
         assert_close(first.loss, second.loss, 1e-8, &format!("{} with {settings}", second.method));
-        second.mean_delay.into_iter().for_each(|delay| assert_close(first.mean_delay.unwrap(), delay, 1e-8, &settings));
+        match second.method {
+            "impatience" => assert_eq!(second.mean_delay, None),
+            _ => assert_close(first.mean_delay.unwrap(), second.mean_delay.unwrap(), 1e-8, &settings),
+        }
     }
 }
 
@@ -248,6 +251,25 @@ fn where_no_method_applies_the_user_learns_why() {
         .run("fdlgen analyze design.toml --method sorted")
         .exits(2)
         .says(&["no such method", "heuristic-b"]);
+}
+
+#[test]
+fn every_other_method_that_is_listed_applies() {
+    for name in ["single", "priority", "loops", "retrial"] {
+        let folder = Folder::with(&example(name));
+        let text = folder.run("fdlgen analyze design.toml").exits(0).out;
+        for method in text.split("other methods").nth(1).unwrap().split(',') {
+            folder.json("analyze", &format!("--method {}", method.trim()));
+        }
+    }
+}
+
+#[test]
+fn a_link_without_lines_gets_erlang_b() {
+    let flags = "--set buffer.lines=0 --set buffer.wavelengths=8 --set traffic.load=0.5";
+    let analysis = Folder::with(&example("edge16")).json("analyze", flags);
+    assert_eq!((&analysis["method"], &analysis["exact"]), (&"erlang-b".into(), &false.into()));
+    assert_close(analysis["loss"].as_f64().unwrap(), 0.030420, 1e-5, "8 wavelengths");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::{collections::BTreeSet, time::Duration};
 
 use fdlgen::{Design, Workload};
 use fdlgen_hdl::{Core, proof::Monitor};
-use fdlgen_verify::{Dut, EngineKind, Plan, Simulator, Sinks, prove, verify};
+use fdlgen_verify::{Dut, EngineKind, Plan, Property, Simulator, Sinks, Verdict, prove, verify};
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -162,8 +162,7 @@ fn check_designs(kind: Kind, usual_count: u64) -> BTreeSet<String> {
         assert!(lint.status == Some(0) && lint.errors.is_empty(), "{}\n{text}", lint.errors);
         folder.run("yosys -q -p 'read_verilog core.v; proc; check -assert; select -assert-none t:*latch*'").exits(0);
         if seed % 20 == 0 {
-            let proof = prove(&design, &dut, Duration::from_secs(2), &|_| ()).unwrap();
-            assert!(proof.counterexample.is_none(), "{:#?}\n{text}", proof.properties);
+            assert_holds_formally(&design, &dut);
         }
         for engine in [EngineKind::Rust, EngineKind::Icarus] {
             let plan = Plan {
@@ -182,6 +181,21 @@ fn check_designs(kind: Kind, usual_count: u64) -> BTreeSet<String> {
         }
     }
     reached
+}
+
+/// Each property is proved, or holds until well after the first decision.
+fn assert_holds_formally(design: &Design, dut: &Dut) {
+    let holds = |property: &Property| match property.verdict {
+        Verdict::Proved { .. } => true,
+        Verdict::Bounded { depth } => depth >= dut.latency + 3,
+        Verdict::Failed { .. } => panic!("{property:?}\n{}", design.to_toml()),
+        Verdict::Unknown => false,
+    };
+    // A busy machine gets more time.
+    let mut proofs = [2, 10, 60]
+        .into_iter()
+        .map(|seconds| prove(design, dut, Duration::from_secs(seconds), &|_| ()).unwrap());
+    assert!(proofs.any(|proof| proof.properties.iter().all(holds)), "{}", design.to_toml());
 }
 
 /// The highest of a few loads that the ports can bring.

@@ -3,7 +3,7 @@
 use fdlgen::{Design, Workload};
 use fdlgen_verify::{Dut, EngineKind, Mismatch, Plan, Simulator, Sinks, verify};
 
-use crate::support::{ENGINES, Folder, example, example_names, number};
+use crate::support::{ENGINES, Folder, assert_close, example, example_names, number};
 
 #[test]
 fn every_example_verifies_with_the_fates_that_sim_gives() {
@@ -17,20 +17,50 @@ fn every_example_verifies_with_the_fates_that_sim_gives() {
             (&"verilator".into(), &0.into())
         );
         assert!(folder.read("model.csv") == folder.read("hardware.csv"), "{name}");
-        for field in [
-            "requests",
-            "sent",
-            "lost",
-            "loss",
-            "mean_delay",
-            "line_use",
-            "loss_by_cause",
-            "circulations",
-            "mean_content",
-        ] {
+        for field in ["requests", "sent", "lost", "loss", "mean_delay", "line_use", "circulations"]
+        {
             assert_eq!(model[field], hardware[field], "{name}: {field}");
         }
+        // No port shows the causes or the content, but both must fit what the ports show.
+        let causes = model["loss_by_cause"].as_object().unwrap().values().map(number);
+        assert_eq!(causes.sum::<f64>(), number(&hardware["lost"]), "{name}");
+        if name == "loops" {
+            let size = *Design::parse(&example(&name)).unwrap().shape().sizes.end();
+            let [sent, delay, slots] =
+                ["sent", "mean_delay", "slots"].map(|key| number(&hardware[key]));
+            let by_littles_law = sent * (delay + f64::from(size)) / slots;
+            assert_close(number(&model["mean_content"]), by_littles_law, 0.005, "content");
+        }
     }
+}
+
+#[test]
+fn the_figures_of_a_faulty_core_are_its_own() {
+    let folder = Folder::with(&example("single"));
+    folder.plant("6'd63: lookup = 9'd113", "6'd63: lookup = 9'd129");
+    folder.write("trace.csv", "slot,size\n7,63\n9,1\n");
+    let model = folder.json("sim", "--trace trace.csv");
+    let line = "fdlgen verify design.toml --trace trace.csv --verilog edited.v --engine icarus";
+    let hardware = folder.run(&format!("{line} --decisions fates.csv --json")).exits(1).json();
+    assert!(model["line_use"][7] == 1 && hardware["line_use"][8] == 1, "{hardware}");
+    assert!(model["mean_delay"] == 35.0 && hardware["mean_delay"] == 40.0);
+}
+
+#[test]
+fn an_empty_trace_is_no_pass_and_one_request_no_certainty() {
+    let folder = Folder::with(&example("single"));
+    folder.write("empty.csv", "slot,size\n");
+    folder.write("no_cycles.csv", "# fdlgen stimulus 1\nrst,req_valid,req_size\n");
+    for command in [
+        "verify --trace empty.csv",
+        "verify --trace no_cycles.csv",
+        "board-test --simulate --trace empty.csv",
+    ] {
+        folder.run(&format!("fdlgen {command} design.toml")).exits(2).says(&["holds no request"]);
+    }
+    folder.run("fdlgen sim design.toml --trace empty.csv").exits(0).says(&["holds no request"]);
+    let one = folder.json("sim", "--requests 1");
+    assert!(one["mean_delay"] == 0.0 && number(&one["mean_delay_ci95"][1]) > 150.0, "{one}");
 }
 
 #[test]

@@ -61,17 +61,16 @@ pub(crate) struct Watcher<'a> {
     pub log: Option<&'a mut DecisionLog>,
 }
 
-/// The model's fates are left aside: those that count come from the hardware's outputs.
+/// Routes and fates are counted from the hardware's outputs. Only what no port shows comes from the
+/// model: the causes of loss, and the content.
 impl Observer for Watcher<'_> {
     #[inline]
     fn entry(&mut self, port: u32, route: Route) {
         self.expected.entries.push((port, route));
-        self.tally.iter_mut().for_each(|tally| tally.entry(port, route));
     }
 
     fn exit(&mut self, exit: Exit) {
         self.expected.exits.push(exit);
-        self.tally.iter_mut().for_each(|tally| tally.exit(exit));
     }
 
     fn corner(&mut self, corner: Corner) {
@@ -233,6 +232,8 @@ impl<'a> Checker<'a> {
             self.fail(Mismatch { optics, ..mismatch }, is_final);
         }
         if let Some(tally) = &mut self.watcher.tally {
+            self.actual.entries.iter().for_each(|&(port, route)| tally.entry(port, route));
+            self.actual.exits.iter().for_each(|&exit| tally.exit(exit));
             for &fate in &self.fates {
                 tally.fate(fate);
                 self.watcher.log.iter_mut().for_each(|log| log.record(fate));
