@@ -56,8 +56,13 @@ impl Pad {
             (Family::Gowin, Self::Input) => ("DFF", "", "CLK(clk) D(pin) Q(data)"),
             (Family::Gowin, Self::Output) => ("DFF", "", "CLK(clk) D(data) Q(pin)"),
         };
+        let data = if matches!(self, Self::Clock) {
+            ""
+        } else {
+            "//   data  the core's side of the register\n"
+        };
         format!(
-            "// {about}.\nmodule {module} (\n    input wire clk,\n    {ports}\n);\n{}endmodule\n",
+            "// {about}.\n//\n//   clk   the core's clock\n//   pin   the pad\n{data}module {module} (\n    input wire clk,\n    {ports}\n);\n{}endmodule\n",
             instance(primitive, "u_pad", parameters, connections)
         )
     }

@@ -133,7 +133,9 @@ impl Pll {
             Family::Ice40 | Family::Gowin => "",
         };
         format!(
-            "// {mhz:.3} MHz from the board's {input} MHz.\n\
+            "// {mhz:.3} MHz from the board's {input} MHz.\n//\n\
+             //   clk_in   the board's oscillator\n//   clk_out  the core's clock\n\
+             //   locked   high once clk_out is steady\n\
              module {module} (\n    input wire clk_in,\n    output wire clk_out,\n    output wire locked\n);\n\
              {attributes}{}endmodule\n",
             instance(primitive, "u_pll", &parameters, &ports)

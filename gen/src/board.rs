@@ -1,15 +1,15 @@
 //! A board's top module. It holds no logic: it wires the PLL, the reset controller, the core and
 //! perhaps the tester to each other and to the pins.
 
-use fdlgen_hdl::board::{ResetController, Tester, TesterPlan};
+use fdlgen_hdl::board::{self, TesterPlan};
 use fdlgen_spec::{Bus, Design, Direction, Field, Result, selftest::Dice};
 use sha2::{Digest, Sha256};
 use vast::v05::ast::{Decl, Expr, Instance, Module, Parallel, Stmt};
 
 use crate::{
-    Manifest,
-    header::{TIMESCALE, comment},
-    verilog_of,
+    comments::{TIMESCALE, comment, table},
+    file::Verilog,
+    manifest::Manifest,
 };
 
 /// What the top module needs to know about its board.
@@ -55,10 +55,7 @@ impl BoardTop {
         let mut nets = Vec::new();
         for port in design.interface().ports().filter(|port| port.field > Field::Reset) {
             let (pin, direction) = (port.name(), port.field.direction());
-            match direction {
-                Direction::Input => top.module.add_input(pin, port.width().into()),
-                Direction::Output => top.module.add_output(pin, port.width().into()),
-            }
+            top.port(pin, direction, port.width(), &design.meaning(port.field));
             let Some(registers) = &pads.data else {
                 nets.push((pin, pin.to_owned()));
                 continue;
@@ -74,7 +71,7 @@ impl BoardTop {
             );
             nets.push((pin, net));
         }
-        top.module.add_output(Self::CLOCK_OUT, 1);
+        top.port(Self::CLOCK_OUT, Direction::Output, 1, "the core's clock");
         top.instance("u_clk_out", &pads.clock.0, &[("clk", "clock"), ("pin", Self::CLOCK_OUT)]);
         let mut connections = vec![("clk", "clock"), ("rst", "reset")];
         connections.extend(nets.iter().map(|(port, net)| (*port, net.as_str())));
@@ -92,10 +89,10 @@ impl BoardTop {
     pub fn selftest(design: &Design, manifest: &Manifest, wiring: &Wiring) -> Result<Self> {
         let (interface, dice) = (design.interface(), Dice::new(design)?);
         let mut top = Top::new(design, wiring, None)?;
-        top.module.add_input(Self::RX, 1);
-        top.module.add_output(Self::TX, 1);
+        top.port(Self::RX, Direction::Input, 1, "the serial line from the host");
+        top.port(Self::TX, Direction::Output, 1, "the serial line to the host");
         match wiring.led_active_low {
-            Some(_) => top.module.add_output(Self::LED, 1),
+            Some(_) => top.port(Self::LED, Direction::Output, 1, "lit during a run"),
             None => top.wire(Self::LED, 1),
         }
         top.wire("core_reset", 1);
@@ -116,7 +113,7 @@ impl BoardTop {
         connections.extend(slices.iter().map(|(port, slice)| (*port, slice.as_str())));
         top.instance("u_core", design.name(), &connections);
 
-        let tester = Tester::new(&TesterPlan {
+        let tester = board::tester(&TesterPlan {
             design,
             dice: &dice,
             latency: manifest.latency as usize,
@@ -124,9 +121,9 @@ impl BoardTop {
             fingerprint: Self::selftest_fingerprint(&manifest.behaviour, &dice),
             cycles_per_bit: wiring.cycles_per_bit as usize,
             led_active_low: wiring.led_active_low == Some(true),
-        });
+        })?;
         let module = format!("{}_tester", design.name());
-        top.modules.push(verilog_of(&module, false, &tester)?);
+        top.modules.push(Verilog::of(&module, &tester)?.text);
         let pins = [("clk", "clock"), ("rst", "reset"), ("rx", Self::RX), ("tx", Self::TX)];
         let wires = [Self::LED, "core_reset", "requests", "decisions"].map(|wire| (wire, wire));
         top.instance("u_tester", &module, &[pins, wires].concat());
@@ -150,16 +147,20 @@ impl BoardTop {
 struct Top {
     module: Module,
     modules: Vec<String>,
+    /// Each port, and its meaning.
+    ports: Vec<(String, String)>,
 }
 
 impl Top {
     /// With the wires `clock` and `reset` driven.
     fn new(design: &Design, wiring: &Wiring, reset_pin: Option<&str>) -> Result<Self> {
         let module = Module::new(&format!("{}_board", design.name()));
-        let mut top = Self { module, modules: wiring.pll.iter().cloned().collect() };
+        let mut top =
+            Self { module, modules: wiring.pll.iter().cloned().collect(), ports: Vec::new() };
         let button = wiring.button_active_low.map(|_| BoardTop::BUTTON);
-        for pin in [Some("clk"), button, reset_pin].into_iter().flatten() {
-            top.module.add_input(pin, 1);
+        top.port("clk", Direction::Input, 1, "the board's oscillator");
+        for (pin, meaning) in [(button, "resets while pressed"), (reset_pin, "resets while high")] {
+            pin.into_iter().for_each(|pin| top.port(pin, Direction::Input, 1, meaning));
         }
         ["clock", "locked", "reset"].into_iter().for_each(|wire| top.wire(wire, 1));
         if wiring.pll.is_some() {
@@ -171,8 +172,8 @@ impl Top {
         }
         let name = format!("{}_reset_controller", design.name());
         let rests_high = wiring.button_active_low == Some(true);
-        let controller = ResetController::new(wiring.settling_cycles as usize, rests_high);
-        top.modules.push(verilog_of(&name, false, &controller)?);
+        let controller = board::reset_controller(wiring.settling_cycles as usize, rests_high)?;
+        top.modules.push(Verilog::of(&name, &controller)?.text);
         let connections = [
             ("clk", "clock"),
             ("locked", "locked"),
@@ -182,6 +183,14 @@ impl Top {
         ];
         top.instance("u_reset", &name, &connections);
         Ok(top)
+    }
+
+    fn port(&mut self, name: &str, direction: Direction, width: u32, meaning: &str) {
+        match direction {
+            Direction::Input => self.module.add_input(name, width.into()),
+            Direction::Output => self.module.add_output(name, width.into()),
+        }
+        self.ports.push((name.into(), meaning.into()));
     }
 
     fn wire(&mut self, name: &str, width: usize) {
@@ -200,8 +209,13 @@ impl Top {
     }
 
     fn finish(self, about: &str) -> BoardTop {
-        let verilog =
-            format!("{}{TIMESCALE}\n{}\n{}", comment(about), self.module, self.modules.join("\n"));
+        let verilog = format!(
+            "{}//\n{}{TIMESCALE}\n{}\n{}",
+            comment(about),
+            table(&self.ports),
+            self.module,
+            self.modules.join("\n")
+        );
         BoardTop { module: self.module.name(), verilog }
     }
 }

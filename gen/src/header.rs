@@ -1,36 +1,12 @@
-//! Comments: the file's header, and the helpers that wrap a block's documentation.
+//! The comment at the top of a core's file.
 
 use fdlgen_spec::{Design, Direction, text::count};
 use itertools::Itertools;
 
-use crate::Manifest;
-
-const WIDTH: usize = 100;
-
-/// Verilator and slang refuse a design in which only some modules have a timescale.
-pub(crate) const TIMESCALE: &str = "\
-// The core has no delays. Define FDLGEN_NO_TIMESCALE if your other files have no timescale.
-`ifndef FDLGEN_NO_TIMESCALE
-`timescale 1ns / 1ps
-`endif
-";
-
-fn wrapped(text: &str, first: &str, rest: &str) -> String {
-    let options = textwrap::Options::new(WIDTH).initial_indent(first).subsequent_indent(rest);
-    textwrap::fill(&text.split_whitespace().join(" "), options) + "\n"
-}
-
-/// Paragraphs as `//` lines.
-pub(crate) fn comment(text: &str) -> String {
-    text.split("\n\n").map(|paragraph| wrapped(paragraph, "// ", "// ")).join("//\n")
-}
-
-/// Names and their meanings as aligned `//` lines.
-pub(crate) fn table(rows: &[(String, String)]) -> String {
-    let width = rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
-    let margin = |name: &str| format!("//   {name:width$}  ");
-    rows.iter().map(|(name, meaning)| wrapped(meaning, &margin(name), &margin(""))).collect()
-}
+use crate::{
+    comments::{comment, table},
+    manifest::Manifest,
+};
 
 pub(crate) fn header(design: &Design, manifest: &Manifest) -> String {
     let ports = design.interface().ports().map(|port| {
@@ -40,7 +16,7 @@ pub(crate) fn header(design: &Design, manifest: &Manifest) -> String {
         } else {
             port.bits.to_string()
         };
-        (format!("{:15}{direction} {width:>7}", port.name()), design.meaning(port.field))
+        (format!("{:16}{direction} {width:>7}", port.name()), design.meaning(port.field))
     });
     let enabled = match design.clock_enable() {
         true => " From then on, only edges with ce high count.",

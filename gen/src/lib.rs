@@ -1,29 +1,26 @@
 //! Blocks to Verilog-2005, and the manifest that describes it.
 //!
-//! rust-hdl's own back end leaves precedence and widths to chance and copies a module for each
-//! instance. So `walk` reads the block tree, `execute` and `lower` turn each distinct block into a
-//! `Module` with every width explicit, `prune` removes what is unused, and `emit` prints it.
+//! `prune` removes what no output depends on. `vectors` joins the nets that one `let` made several
+//! times, and `loops` rolls the statements that repeat into generate loops. `emit` lays out each
+//! module, with `print` for its expressions.
 
 mod board;
+mod comments;
 mod emit;
-mod execute;
-mod expr;
+mod file;
 mod header;
-mod lower;
+mod loops;
 mod manifest;
-mod module;
-mod path;
+mod prepare;
 mod print;
 mod prune;
-mod walk;
-
-use std::collections::HashSet;
+mod vectors;
 
 pub use board::{BoardTop, Pads, Wiring};
-use fdlgen_hdl::{Core, kit::Block};
-use fdlgen_spec::{Design, Error, Result};
+use fdlgen_hdl::Core;
+use fdlgen_spec::{Design, Result};
+pub use file::{Verilog, Wire};
 pub use manifest::{Manifest, ManifestPort, StoredManifest};
-use module::{Item, Module};
 
 /// A design's core: one Verilog file and its manifest.
 #[derive(Clone, Debug)]
@@ -44,46 +41,10 @@ impl Generated {
 /// The same design always gives the same bytes. Fails if no FPGA could hold the core.
 pub fn generate(design: &Design) -> Result<Generated> {
     let core = Core::new(design)?;
-    let modules = verilog_of(design.name(), design.clock_enable(), core.block())?;
+    let modules = Verilog::of(design.name(), core.netlist())?.text;
     let manifest = Manifest::new(design, &core, &modules);
     Ok(Generated {
-        verilog: header::header(design, &manifest) + header::TIMESCALE + &modules,
+        verilog: header::header(design, &manifest) + comments::TIMESCALE + &modules,
         manifest,
     })
 }
-
-/// The modules of any block tree whose signals are connected. The top one is called `name`.
-pub fn verilog_of(name: &str, clock_enable: bool, top: &dyn Block) -> Result<String> {
-    Ok(emit::file(name, clock_enable, &modules(name, top)?))
-}
-
-/// The registers of a block tree that its Verilog lacks because nothing reads them, under the
-/// names that they would have there, as in `u_scheduler.pending`.
-pub fn unread_registers(name: &str, top: &dyn Block) -> Result<HashSet<String>> {
-    let (modules, mut unread) = (modules(name, top)?, HashSet::new());
-    let mut open = Vec::from_iter(modules.last().map(|top| (String::new(), top, false)));
-    while let Some((path, module, is_dead)) = open.pop() {
-        let items = module.items.iter().map(|item| (item, is_dead));
-        for (item, is_dead) in items.chain(module.dead.iter().map(|item| (item, true))) {
-            match item {
-                Item::Instance { name, module, .. } => {
-                    open.push((format!("{path}{name}."), &modules[*module], is_dead))
-                }
-                _ if is_dead => unread.extend(
-                    item.driven().into_iter().map(|net| format!("{path}{}", module.nets[net].name)),
-                ),
-                _ => {}
-            }
-        }
-    }
-    Ok(unread)
-}
-
-fn modules(name: &str, top: &dyn Block) -> Result<Vec<Module>> {
-    walk::modules(name, top).map_err(|fault| {
-        Error::new(name, format!("internal error: {fault}")).help("please report this design")
-    })
-}
-
-/// What is wrong with a block's description. No design file should cause one.
-type Fault = String;

@@ -1,18 +1,16 @@
 //! Expressions as text. `vast` drops parentheses and lacks operators, so it never sees their insides.
 
+use fdlgen_hdl::kit::{Expr, Gate, Op};
 use itertools::Itertools;
 use num_bigint::BigUint;
 
-use crate::{
-    expr::{Expr, Gate, Node},
-    module::Net,
-};
+use crate::loops::{HOLE, Statement, TIE, Use};
 
-/// The longest expression that stays on one line.
-pub(crate) const LINE: usize = 72;
-
+/// Prints one statement. It leaves a hole for each number that a loop could vary.
 pub(crate) struct Printer<'a> {
-    pub nets: &'a [Net],
+    /// Of each net.
+    names: &'a [String],
+    holes: Vec<(Use, i64)>,
 }
 
 pub(crate) fn literal(width: usize, value: &BigUint) -> String {
@@ -23,100 +21,83 @@ pub(crate) fn literal(width: usize, value: &BigUint) -> String {
     }
 }
 
-/// `name[high:low]`, or `name[low]` for one bit.
-pub(crate) fn bits_of(name: &str, low: usize, width: usize) -> String {
-    match width {
-        1 => format!("{name}[{low}]"),
-        _ => format!("{name}[{}:{low}]", low + width - 1),
-    }
-}
-
 fn symbol(gate: Gate) -> &'static str {
     ["&", "|", "^"][gate as usize]
 }
 
-impl Printer<'_> {
-    /// A long expression continues on lines that are indented by `indent`.
-    pub(crate) fn text(&self, expr: &Expr, indent: usize) -> String {
-        let inner = |operand| self.operand(operand, indent + 4);
-        match &expr.node {
-            Node::Const(value) => literal(expr.width, value),
-            Node::Net(id) => self.nets[*id].name.clone(),
-            Node::Slice(whole, low) => bits_of(&inner(whole), *low, expr.width),
-            Node::Select(pair) => format!("{}[{}]", inner(&pair[0]), self.text(&pair[1], indent)),
-            Node::Repeat(bit) => format!("{{{}{{{}}}}}", expr.width, self.text(bit, indent)),
-            Node::Not(operand) if matches!(operand.node, Node::Reduce(..)) => {
-                format!("~{}", self.text(operand, indent))
-            }
-            Node::Not(operand) => format!("~{}", self.operand(operand, indent)),
-            Node::Reduce(gate, operand) if matches!(operand.node, Node::Not(_)) => {
-                format!("{}({})", symbol(*gate), self.text(operand, indent))
-            }
-            Node::Reduce(gate, operand) => {
-                format!("{}{}", symbol(*gate), self.operand(operand, indent))
-            }
-            Node::Concat(pieces) => {
-                let last = pieces.len() - 1;
-                let pieces = pieces.iter().rev().enumerate();
-                let words = pieces.map(|(i, piece)| {
-                    self.text(piece, indent + 4) + if i < last { "," } else { "" }
+impl<'a> Printer<'a> {
+    /// `write` must print the expressions in the order in which they stand in its text.
+    pub(crate) fn statement(
+        names: &'a [String],
+        write: impl FnOnce(&mut Self) -> String,
+    ) -> Statement {
+        let mut printer = Self { names, holes: Vec::new() };
+        let text = write(&mut printer);
+        Statement::new(text, printer.holes)
+    }
+
+    fn hole(&mut self, usage: Use, number: i64) -> char {
+        self.holes.push((usage, number));
+        HOLE
+    }
+
+    pub(crate) fn text(&mut self, expr: &Expr) -> String {
+        let (operands, width) = (&expr.operands[..], expr.width);
+        let mut infix = |symbol: &str| {
+            operands.iter().map(|operand| self.operand(operand)).join(&format!(" {symbol}{TIE}"))
+        };
+        match &expr.op {
+            Op::Arith(op) => infix(["+", "-", "<<", ">>"][*op as usize]),
+            Op::Compare(op) => infix(["==", "!=", "<", "<=", ">", ">="][*op as usize]),
+            Op::Gate(gate) => {
+                let terms = operands.iter().map(|term| match term.as_const() {
+                    Some(mask) if width > 1 => format!("{width}'h{mask:x}"),
+                    _ => self.operand(term),
                 });
-                format!("{{{}}}", fill(words, indent))
+                terms.collect_vec().join(&format!(" {}{TIE}", symbol(*gate)))
             }
-            Node::Gate(gate, terms) => {
-                let words = terms.iter().enumerate().map(|(i, term)| match (i, &term.node) {
-                    (_, Node::Const(mask)) if term.width > 1 => {
-                        (i, format!("{}'h{mask:x}", term.width))
-                    }
-                    _ => (i, inner(term)),
-                });
-                fill(
-                    words.map(
-                        |(i, word)| if i == 0 { word } else { format!("{} {word}", symbol(*gate)) },
-                    ),
-                    indent,
-                )
-            }
-            Node::Arith(op, pair) => {
-                let op = ["+", "-", "<<", ">>"][*op as usize];
-                fill([inner(&pair[0]), format!("{op} {}", inner(&pair[1]))], indent)
-            }
-            Node::Compare(op, pair) => {
-                let op = ["==", "!=", "<", "<=", ">", ">="][*op as usize];
-                fill([inner(&pair[0]), format!("{op} {}", inner(&pair[1]))], indent)
-            }
-            Node::Mux(arms) => fill(
-                [
-                    inner(&arms[0]),
-                    format!("? {}", inner(&arms[1])),
-                    format!(": {}", inner(&arms[2])),
-                ],
-                indent,
+            Op::Const(value, _) => match u16::try_from(value) {
+                Ok(small) => self.hole(Use::Literal(width), small.into()).into(),
+                Err(_) => literal(width, value),
+            },
+            Op::Net(net) => self.names[*net].clone(),
+            Op::Slice(low) => format!(
+                "{}[{}]",
+                self.text(&operands[0]),
+                self.hole(Use::Slice(width), *low as i64)
             ),
+            Op::Index => format!("{}[{}]", self.text(&operands[0]), self.text(&operands[1])),
+            Op::Repeat => format!("{{{width}{{{}}}}}", self.text(&operands[0])),
+            Op::Concat => {
+                format!("{{{}}}", operands.iter().rev().map(|piece| self.text(piece)).join(", "))
+            }
+            Op::Not if matches!(operands[0].op, Op::Reduce(_)) => {
+                format!("~{}", self.text(&operands[0]))
+            }
+            Op::Not => format!("~{}", self.operand(&operands[0])),
+            Op::Reduce(gate) if operands[0].op == Op::Not => {
+                format!("{}({})", symbol(*gate), self.text(&operands[0]))
+            }
+            Op::Reduce(gate) => format!("{}{}", symbol(*gate), self.operand(&operands[0])),
+            Op::Mux => {
+                let [condition, then] = [0, 1].map(|index| self.operand(&operands[index]));
+                // A chain of choices reads best without parentheses.
+                let otherwise = match operands[2].op {
+                    Op::Mux => self.text(&operands[2]),
+                    _ => self.operand(&operands[2]),
+                };
+                format!("{condition} ?{TIE}{then} :{TIE}{otherwise}")
+            }
         }
     }
 
     /// In parentheses, unless no operator around it could split it.
-    fn operand(&self, expr: &Expr, indent: usize) -> String {
-        let text = self.text(expr, indent);
-        match &expr.node {
-            Node::Not(inner) if !matches!(inner.node, Node::Reduce(..)) => text,
-            Node::Const(_)
-            | Node::Net(_)
-            | Node::Slice(..)
-            | Node::Select(_)
-            | Node::Concat(_)
-            | Node::Repeat(_) => text,
+    fn operand(&mut self, expr: &Expr) -> String {
+        let text = self.text(expr);
+        match &expr.op {
+            Op::Not if !matches!(expr.operands[0].op, Op::Reduce(_)) => text,
+            Op::Const(..) | Op::Net(_) | Op::Slice(_) | Op::Index | Op::Concat | Op::Repeat => text,
             _ => format!("({text})"),
         }
     }
-}
-
-/// Joins words with spaces, and starts a new line where one would grow too long.
-fn fill(words: impl IntoIterator<Item = String>, indent: usize) -> String {
-    let lines = words.into_iter().coalesce(|line, word| match line.len() + word.len() < LINE {
-        true => Ok(format!("{line} {word}")),
-        false => Err((line, word)),
-    });
-    lines.collect_vec().join(&format!("\n{:indent$}", ""))
 }

@@ -1,38 +1,18 @@
-use fdlgen_spec::{Buffer, Design, Field, Result, limits, text::grouped};
-use rust_hdl::prelude::simulate;
+use fdlgen_spec::{Buffer, Design, Error, Field, Result, limits, text::grouped};
 
 use crate::{
-    feed_forward, fibre_loop, kit::*, pins::Pins, priority, proof::Invariants, recirculating,
+    common::request_register,
+    estimate::Estimate,
+    feed_forward, fibre_loop,
+    kit::*,
+    ports::{Request, Steering, blank},
+    priority, recirculating,
 };
 
-/// The top block of one kind of buffer.
-pub(crate) trait Top: Block + Send {
-    fn ports(&mut self) -> (&mut Input<Clock>, &mut Pins);
-    /// Edges from a request to its decision.
-    fn latency(&self) -> usize;
-    fn invariants(&self, design: &Design) -> Invariants;
-}
-
-/// A top block, with what rust-hdl's simulator needs its concrete type for.
-pub(crate) trait Simulated: Top {
-    fn settle(&mut self) -> bool;
-}
-
-impl<T: Top> Simulated for T {
-    fn settle(&mut self) -> bool {
-        // Each pass carries a change across one block boundary; no path crosses this many.
-        const MOST_PASSES: usize = 100_000;
-        simulate(self, MOST_PASSES)
-    }
-}
-
-/// A rough count of the cells that a core needs, made without building it.
-#[derive(Clone, Copy, Debug)]
-pub struct Estimate {
-    /// Flip-flops or LUTs, whichever are more.
-    pub cells: u64,
-    /// The key that does most to make it so.
-    pub driver: &'static str,
+/// The hardware of one design.
+pub struct Core {
+    netlist: Netlist,
+    latency: usize,
 }
 
 impl Estimate {
@@ -44,17 +24,6 @@ impl Estimate {
             Buffer::Recirculating(buffer) => recirculating::estimate(design, buffer),
         }
     }
-
-    /// `cells`, blamed on the key with the largest factor.
-    pub(crate) fn blaming(cells: usize, factors: &[(&'static str, usize)]) -> Self {
-        let largest = factors.iter().max_by_key(|(_, factor)| factor);
-        Self { cells: cells as u64, driver: largest.map_or("buffer", |(key, _)| key) }
-    }
-}
-
-/// The hardware of one design.
-pub struct Core {
-    top: Box<dyn Simulated>,
 }
 
 impl Core {
@@ -69,21 +38,14 @@ impl Core {
             let help = format!("`{driver}` drives the size; `sim` and `analyze` still work");
             return Err(design.document().error(driver, &message).help(help));
         }
-        let mut top: Box<dyn Simulated> = match design.buffer() {
-            Buffer::FeedForward(buffer) => feed_forward::build(design, buffer),
-            Buffer::Priority(buffer) => Box::new(priority::PriorityCore::new(design, buffer)),
-            Buffer::Loop(buffer) => Box::new(fibre_loop::LoopCore::new(design, buffer)),
-            Buffer::Recirculating(buffer) => {
-                Box::new(recirculating::RecirculatingCore::new(design, buffer))
-            }
-        };
-        top.connect_all();
-        Ok(Self { top })
+        let (netlist, latency) = elaborate(|| build(design))?;
+        check_ports(design, &netlist)?;
+        Ok(Self { netlist, latency })
     }
 
     /// A request sampled at edge n has its decision sampled at edge n + latency.
     pub fn latency(&self) -> u32 {
-        self.top.latency() as u32
+        self.latency as u32
     }
 
     /// Edges for which reset must be high: enough to flush the registers that have no reset.
@@ -91,35 +53,51 @@ impl Core {
         self.latency()
     }
 
-    /// `design` is the one that the core was made from.
-    pub fn invariants(&self, design: &Design) -> Invariants {
-        self.top.invariants(design)
+    pub fn netlist(&self) -> &Netlist {
+        &self.netlist
     }
+}
 
-    pub fn block(&self) -> &dyn Block {
-        &*self.top
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        Self::new("internal error", fault.to_string()).help("please report this design")
     }
+}
 
-    pub fn set_input(&mut self, field: Field, lane: u32, value: u32) {
-        if let Some(input) = self.top.ports().1.input(field).get_mut(lane as usize) {
-            input.next = (value as usize).into();
+/// Calls the top block, and returns its latency.
+pub(crate) fn build(design: &Design) -> usize {
+    let requests = Request::from_ports(design, &blank(design));
+    enabled_by(design.clock_enable().then(|| zeros(1)), || core(design, &requests).2)
+}
+
+/// The top module.
+#[block]
+fn core(
+    design: &Design,
+    /// Each port's request.
+    req: &[Request],
+) -> (Vec<Bit>, Steering, usize) {
+    let request = lanes(req.len(), |port| request_register(design, req[port]));
+    let (steering, deciding) = match design.buffer() {
+        Buffer::FeedForward(buffer) => feed_forward::schedule(design, buffer, &request),
+        Buffer::Priority(buffer) => priority::schedule(design, buffer, &request),
+        Buffer::Loop(buffer) => fibre_loop::schedule(design, buffer, &request),
+        Buffer::Recirculating(buffer) => recirculating::schedule(design, buffer, &request),
+    };
+    /// The ports whose decisions are on the outputs.
+    let dec_valid = lanes(req.len(), |port| req[port].valid).delay_cleared(1 + deciding);
+    (dec_valid, Steering { ..steering }, 1 + deciding)
+}
+
+fn check_ports(design: &Design, netlist: &Netlist) -> std::result::Result<(), Fault> {
+    let top = netlist.modules.last().cloned().unwrap_or_default();
+    let built = top.ports.iter().map(|port| &top.nets[port.net]);
+    let built: Vec<_> = built.map(|net| (net.label.name.as_str(), net.width)).collect();
+    let wanted = design.interface().ports().filter(|port| port.field > Field::Enable);
+    match wanted.map(|port| (port.name(), port.width() as usize)).eq(built.iter().copied()) {
+        true => Ok(()),
+        false => {
+            Err(Fault { block: top.block, signal: None, what: format!("its ports are {built:?}") })
         }
-    }
-
-    pub fn output(&mut self, field: Field, lane: u32) -> u32 {
-        let output = self.top.ports().1.output(field).get(lane as usize);
-        output.map_or(0, |output| output.val().to_u64() as u32)
-    }
-
-    /// Lowers the clock and lets the logic settle. False if it never does.
-    pub fn settle(&mut self, reset: bool, enable: bool) -> bool {
-        self.top.ports().0.next = Clock { high: false, reset, enable };
-        self.top.settle()
-    }
-
-    /// Raises the clock. One pass reaches every register, as parents update before children.
-    pub fn rising_edge(&mut self) {
-        self.top.ports().0.next.high = true;
-        self.top.update_all();
     }
 }

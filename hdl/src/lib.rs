@@ -1,19 +1,25 @@
-//! The hardware: every scheduler as a tree of rust-hdl blocks.
+//! The hardware: every scheduler as a tree of rust-hdl blocks, written in the language of [`kit`].
 //!
-//! The doc comments of a block and of its fields become comments in the Verilog.
+//! The doc comments of a block, of its ports and of its wires become comments in the Verilog.
 
-// `#[hdl_gen]` understands only `for i in a..b`, `x.next = ...` and plain `if`.
-#![allow(clippy::needless_range_loop, clippy::collapsible_if, clippy::collapsible_else_if)]
+// The kit's macros name this crate as its users do.
+extern crate self as fdlgen_hdl;
 
 pub mod board;
 mod common;
 mod core;
+mod estimate;
 mod feed_forward;
 mod fibre_loop;
+mod judge;
 pub mod kit;
-mod pins;
+mod ports;
 mod priority;
-pub mod proof;
+mod proof;
 mod recirculating;
 
-pub use core::{Core, Estimate};
+pub use core::Core;
+
+pub use estimate::Estimate;
+pub use judge::{Judge, Tap};
+pub use proof::Claim;

@@ -58,6 +58,9 @@ impl Prove {
                 proof.missing_registers.join(", ")
             )
         }));
+        warn((!proof.broken_invariants.is_empty() && proof.counterexample.is_none()).then_some(
+            "the core's registers do not hold what the invariants say, so a proof may end as a bound",
+        ));
         warn(proof.has_hidden_assertions.then_some(
             "the core's assertions are not proved: Yosys, which defines SYNTHESIS, sees none of them",
         ));

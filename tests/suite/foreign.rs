@@ -22,7 +22,7 @@ fn a_fault_fails_on_every_engine_that_reads_verilog_and_is_shrunk() {
 #[test]
 fn a_fault_that_one_value_in_thousands_shows_is_caught() {
     let folder = Folder::with(&example("burst_switch"));
-    folder.plant("(|size_q)", "(|size_q[10:0])");
+    folder.plant("(|checked_size)", "(|checked_size[10:0])");
     folder
         .run("fdlgen verify design.toml --verilog edited.v --requests 1")
         .exits(1)

@@ -70,6 +70,25 @@ fn every_example_is_reproducible_and_free_of_lint() {
 }
 
 #[test]
+fn every_port_of_every_module_has_a_comment() {
+    for name in example_names() {
+        let folder = Folder::with(&example(&name));
+        folder.json("gen", "-o . --set name=core");
+        for module in folder.read("core.v").split_inclusive("endmodule") {
+            let rows = module.lines().filter_map(|line| line.strip_prefix("//   "));
+            let rows = rows.filter_map(|row| row.trim().split_once("  "));
+            let described = rows.flat_map(|row| row.0.split([' ', ','])).collect_vec();
+            let ports = module.lines().filter(|line| {
+                ["    input ", "    output "].iter().any(|start| line.starts_with(start))
+            });
+            for port in ports.filter_map(|line| line.trim_end_matches(',').rsplit(' ').next()) {
+                assert!(described.contains(&port), "{port} in {module}");
+            }
+        }
+    }
+}
+
+#[test]
 fn the_manifest_lists_the_ports_that_the_verilog_has() {
     for example_name in example_names() {
         let folder = Folder::with(&example(&example_name));

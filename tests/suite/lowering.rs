@@ -1,188 +1,214 @@
-//! Random expressions must mean the same to rust-hdl's simulator and, once lowered, to Icarus.
+//! Random logic must mean the same in plain arithmetic, in the simulator and, as Verilog, in Icarus.
 
+use fdlgen_gen::Verilog;
 use fdlgen_hdl::kit::*;
 use itertools::Itertools;
+use num_bigint::BigUint;
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use crate::support::Folder;
-use ast::{VerilogExpression as Ast, VerilogOp as Op, VerilogOpUnary as Unary, VerilogStatement};
 
 const WIDTHS: [usize; 7] = [1, 3, 4, 8, 13, 63, 70];
-const RESULT_WIDTH: usize = 80;
+const CYCLES: usize = 20;
 
-/// The same expression in the two forms that `#[hdl_gen]` would give it.
-struct Term<T> {
-    ast: Ast,
-    run: Evaluate<T>,
+/// A word, and the value that it should have in each cycle.
+#[derive(Clone)]
+struct Term(Word, Vec<BigUint>);
+
+fn mask(width: usize) -> BigUint {
+    (BigUint::from(1u8) << width) - 1u8
 }
 
-type Evaluate<T> = Box<dyn Fn(&[Word]) -> T>;
-
-fn term<T>(ast: Ast, run: impl Fn(&[Word]) -> T + 'static) -> Term<T> {
-    Term { ast, run: Box::new(run) }
-}
-
-fn binary<A: 'static, B: 'static, T: 'static>(
-    a: Term<A>,
-    op: Op,
-    b: Term<B>,
-    run: fn(A, B) -> T,
-) -> Term<T> {
-    term(Ast::Binary(a.ast.into(), op, b.ast.into()), move |inputs| {
-        run((a.run)(inputs), (b.run)(inputs))
-    })
-}
-
-fn unary<A: 'static, T: 'static>(op: Unary, a: Term<A>, run: fn(A) -> T) -> Term<T> {
-    term(Ast::Unary(op, a.ast.into()), move |inputs| run((a.run)(inputs)))
-}
-
-fn integer(value: usize) -> Term<usize> {
-    term(Ast::Literal(value.into()), move |_| value)
-}
-
-fn word(random: &mut Random, depth: u32) -> Term<Word> {
-    if depth == 0 {
-        let index = random.random_range(0..WIDTHS.len());
-        return term(Ast::Signal(format!("operand[{index}]")), move |inputs| inputs[index].clone());
+impl Term {
+    /// `word`, whose value is `rule` of these two values, cut to its width.
+    fn with<V: Into<BigUint>>(
+        &self,
+        other: &Self,
+        word: Word,
+        rule: impl Fn(&BigUint, &BigUint) -> V,
+    ) -> Self {
+        let values = self.1.iter().zip(&other.1);
+        Self(word, values.map(|(a, b)| rule(a, b).into() & mask(word.width())).collect())
     }
-    let (a, shallower) = (word(random, depth - 1), random.random_range(0..depth));
-    let (b, flag) = (word(random, shallower), bit(random, shallower));
-    let (mask, places) = (
-        integer(*[0, 1, 6, 15, 56, 255, 1234].choose(random).unwrap()),
-        random.random_range(0..12),
-    );
-    match random.random_range(0..18) {
-        0 => binary(a, Op::Add, b, |a, b| a + b),
-        1 => binary(a, Op::Sub, b, |a, b| a - b),
-        2 => binary(a, Op::BitAnd, b, |a, b| a & b),
-        3 => binary(a, Op::BitOr, b, |a, b| a | b),
-        4 => binary(a, Op::BitXor, b, |a, b| a ^ b),
-        5 => binary(a, Op::Shl, b, |a, b| a << b),
-        6 => binary(a, Op::Shr, b, |a, b| a >> b),
-        7 => binary(a, Op::Shl, integer(places), |a, b| a << b),
-        8 => binary(a, Op::Shr, integer(places), |a, b| a >> b),
-        9 => binary(a, Op::BitAnd, mask, |a, b| a & b),
-        10 => binary(a, Op::BitOr, mask, |a, b| a | b),
-        11 => binary(a, Op::Sub, mask, |a, b| a - b),
-        12 => binary(a, Op::BitAnd, flag, |a, b| a & b),
-        13 => binary(a, Op::Add, flag, |a, b| a + b),
-        14 => unary(Unary::Not, a, |a| !a),
-        15 | 16 => {
-            term(Ast::Cast(a.ast.into(), places), move |inputs| bits((a.run)(inputs), places))
+
+    fn resized(&self, width: usize) -> Self {
+        self.with(self, self.0.resize(width), |a, _| a.clone())
+    }
+
+    fn fixed(value: usize) -> Self {
+        Self(value.into(), vec![value.into(); CYCLES])
+    }
+}
+
+struct Author<'a>(&'a mut Random, Vec<Term>);
+
+impl Author<'_> {
+    fn word(&mut self, depth: u32) -> Term {
+        if depth == 0 {
+            return match self.0.random_range(0..5) {
+                0 => Term::fixed(*[1, 6, 7, 15, 56, 255, 1234].choose(self.0).unwrap()),
+                _ => self.1.choose(self.0).unwrap().clone(),
+            };
         }
-        _ => term(
-            Ast::IndexReplace(a.ast.into(), integer(places).ast.into(), b.ast.into()),
-            move |inputs| (a.run)(inputs).replace_bit(places, (b.run)(inputs)),
-        ),
+        let shallower = self.0.random_range(0..depth);
+        let (a, b, flag) = (self.word(depth - 1), self.word(shallower), self.bit(shallower));
+        let (width, places) = (a.0.width(), self.0.random_range(0..12usize));
+        let alike = b.resized(width);
+        let amount = |b: &BigUint| usize::try_from(b).unwrap_or(width).min(width);
+        match self.0.random_range(0..18) {
+            0 => a.with(&b, a.0 + b.0, |a, b| a + b),
+            1 => a.with(&alike, a.0.wrapping_sub(b.0), |a, b| a + mask(width) + 1u8 - b),
+            2 => a.with(&b, a.0.saturating_sub(b.0), |a, b| a - a.min(b)),
+            3 => a.with(&alike, a.0 & alike.0, |a, b| a & b),
+            4 => a.with(&alike, a.0 | alike.0, |a, b| a | b),
+            5 => a.with(&alike, a.0 ^ alike.0, |a, b| a ^ b),
+            6 => a.with(&flag, flag.0 & a.0, |a, flag| a * flag),
+            7 => a.with(&flag, a.0 | flag.0, |a, flag| a | (flag * mask(width))),
+            8 => a.with(&b, a.0 << b.0, |a, b| a << amount(b)),
+            9 => a.with(&b, a.0 >> b.0, |a, b| a >> amount(b)),
+            10 => a.with(&a, a.0 << places, |a, _| a << places),
+            11 => a.with(&a, a.0.window(places, 1 + width / 2), |a, _| a >> places),
+            12 => a.with(&b, concat([a.0, b.0]), |a, b| a | b << width),
+            13 => a.with(&a, !a.0, |a, _| a ^ mask(width)),
+            14 => {
+                let either = |cycle: usize| if flag.1[cycle].bit(0) { &a } else { &alike };
+                let values = (0..CYCLES).map(|cycle| either(cycle).1[cycle].clone());
+                Term(flag.0.select(a.0, alike.0), values.collect())
+            }
+            15 | 16 => self.reassigned(wire(width), a, shallower),
+            _ => {
+                let Term(word, mut values) =
+                    self.reassigned(register(width).reset_to(1), a, shallower);
+                values.insert(0, 1u8.into());
+                Term(word, values[..CYCLES].into())
+            }
+        }
+    }
+
+    /// Sets `target`, and then overrides parts of it under conditions. The values are those set.
+    fn reassigned(&mut self, target: Word, Term(first, mut values): Term, depth: u32) -> Term {
+        target.set(first);
+        for _ in 0..self.0.random_range(1..4) {
+            let low = self.0.random_range(0..target.width());
+            let width = self.0.random_range(1..=target.width() - low);
+            let (condition, part) = (self.bit(depth), self.word(depth).resized(width));
+            target.slice(low..low + width).set_if(condition.0, part.0);
+            for cycle in (0..CYCLES).filter(|&cycle| condition.1[cycle].bit(0)) {
+                let cleared = &values[cycle] ^ (&values[cycle] & (mask(width) << low));
+                values[cycle] = cleared | &part.1[cycle] << low;
+            }
+        }
+        Term(target, values)
+    }
+
+    fn bit(&mut self, depth: u32) -> Term {
+        let [a, b] = [(); 2].map(|()| self.word(depth.saturating_sub(1)));
+        match self.0.random_range(0..9) {
+            0 => a.with(&b, a.0.equals(b.0), |a, b| a == b),
+            1 => a.with(&b, a.0.differs(b.0), |a, b| a != b),
+            2 => a.with(&b, a.0.below(b.0), |a, b| a < b),
+            3 => a.with(&b, a.0.at_most(b.0), |a, b| a <= b),
+            4 => a.with(&b, a.0.above(b.0), |a, b| a > b),
+            5 => a.with(&b, a.0.at_least(b.0), |a, b| a >= b),
+            6 => a.with(&a, a.0.any(), |a, _| a.bits() > 0),
+            7 => a.with(&a, a.0.all(), |value, _| *value == mask(a.0.width())),
+            _ => a.with(&b, a.0.bit_at(b.0), |a, b| a.bit(b.try_into().unwrap_or(u64::MAX))),
+        }
     }
 }
 
-fn bit(random: &mut Random, depth: u32) -> Term<bool> {
-    let [a, b] = [(); 2].map(|()| word(random, depth.saturating_sub(1)));
-    let limit = integer(*[0, 1, 7, 8, 15, 300].choose(random).unwrap());
-    match random.random_range(0..if depth == 0 { 10 } else { 13 }) {
-        0 => binary(a, Op::Eq, b, |a, b| a == b),
-        1 => binary(a, Op::Lt, b, |a, b| a < b),
-        2 => binary(a, Op::Ge, b, |a, b| a >= b),
-        3 => binary(a, Op::Le, limit, |a, b| a <= b),
-        4 => binary(a, Op::Gt, limit, |a, b| a > b),
-        5 => binary(a, Op::Ne, limit, |a, b| a != b),
-        6 => unary(Unary::Any, a, |a| a.any()),
-        7 => unary(Unary::All, a, |a| a.all()),
-        8 | 9 => term(Ast::Index(a.ast.into(), b.ast.into()), move |inputs| {
-            (a.run)(inputs).get_bit((b.run)(inputs))
-        }),
-        10 => unary(Unary::Not, bit(random, depth - 1), |a| !a),
-        11 => binary(bit(random, depth - 1), Op::BitAnd, bit(random, depth - 1), |a, b| a & b),
-        _ => binary(bit(random, depth - 1), Op::LogicalOr, bit(random, depth - 1), |a, b| a || b),
-    }
+/// Returns the result that each cycle should have.
+#[block]
+fn random_logic(
+    random: &mut Random,
+    depth: u32,
+    inputs: &[BigUint],
+    /// All the operands.
+    operands: Word,
+) -> (Word, Vec<BigUint>) {
+    const TERMS: usize = 120;
+    const RESULT_WIDTH: usize = 80;
+    let (all, mut low) = (Term(operands, inputs.into()), 0);
+    let leaves = WIDTHS.map(|width| {
+        low += width;
+        all.with(&all, operands.slice(low - width..low), |all, _| all >> (low - width))
+    });
+    let mut author = Author(random, leaves.into());
+    let terms = lanes(TERMS, |_| author.word(depth).resized(RESULT_WIDTH));
+    let expected = lanes(CYCLES, |cycle| {
+        terms.iter().rfold(BigUint::ZERO, |high, term| high << RESULT_WIDTH | &term.1[cycle])
+    });
+    /// All the terms, and a register, so that there always is a clock.
+    let result = concat(terms.iter().map(|term| term.0).chain([register_of_zero()]));
+    (result, expected)
 }
 
-/// Random expressions.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-struct Expressions {
-    about: About,
-    operand: Vec<Input>,
-    result: Vec<Output>,
-    _terms: Vec<Term<Word>>,
-}
-
-impl Logic for Expressions {
-    fn update(&mut self) {
-        let inputs = self.operand.iter().map(Input::val).collect_vec();
-        self.result
-            .iter_mut()
-            .zip(&self._terms)
-            .for_each(|(result, term)| result.next = (term.run)(&inputs));
-    }
-
-    fn connect(&mut self) {
-        self.result.iter_mut().for_each(Logic::connect);
-    }
-
-    fn hdl(&self) -> ast::Verilog {
-        let assign = |(index, term): (usize, &Term<Word>)| {
-            VerilogStatement::Assignment(
-                Ast::Signal(format!("result[{index}]$next")),
-                term.ast.clone(),
-            )
-        };
-        ast::Verilog::Combinatorial(self._terms.iter().enumerate().map(assign).collect())
-    }
-}
-
-/// Lanes as one binary number, lane 0 in the low bits.
-fn digits(lanes: impl DoubleEndedIterator<Item = Word>) -> String {
-    lanes
-        .rev()
-        .flat_map(|lane| {
-            (0..lane.bits()).rev().map(move |bit| if lane.get_bit(bit) { '1' } else { '0' })
-        })
-        .collect()
+fn register_of_zero() -> Bit {
+    let held = register(1).reset_to(false);
+    held.set(false);
+    held
 }
 
 #[test]
-fn random_expressions_agree_with_icarus() {
-    const TERMS: usize = 300;
-    let mut random = Random::seed_from_u64(1);
-    for depth in 1..=5 {
-        let _terms = (0..TERMS).map(|_| word(&mut random, depth)).collect();
-        let mut block = Expressions {
-            about: About::of::<Expressions>(),
-            operand: WIDTHS.map(Input::word).into(),
-            result: Output::words(TERMS, RESULT_WIDTH),
-            _terms,
-        };
-        block.connect_all();
-        let (mut steps, mut expected) = (String::new(), Vec::new());
-        for _ in 0..30 {
-            for operand in &mut block.operand {
-                let [noise, sparse] = [
-                    random.random::<u128>(),
-                    *[u128::MAX, u128::MAX, 7].choose(&mut random).unwrap(),
-                ];
-                operand.next =
-                    Word::from_fn(operand.width(), |bit| (noise & sparse) >> bit & 1 == 1);
-            }
-            block.update_all();
-            steps += &format!(
-                "operand = 162'b{}; #1 $display(\"%b\", result);\n",
-                digits(block.operand.iter().map(Input::val))
-            );
-            expected.push(digits(block.result.iter().map(Output::val)));
+fn random_logic_agrees_with_arithmetic_and_with_icarus() {
+    let (mut random, width) = (Random::seed_from_u64(1), WIDTHS.iter().sum());
+    for depth in 1..=4 {
+        let inputs = lanes(CYCLES, |_| {
+            let density = *[0.05, 0.5, 0.5, 0.95].choose(&mut random).unwrap();
+            (0..width)
+                .fold(BigUint::ZERO, |high, _| high * 2u8 + u8::from(random.random_bool(density)))
+        });
+        let (netlist, (_, expected)) =
+            elaborate(|| random_logic(&mut random, depth, &inputs, zeros(width))).unwrap();
+
+        let mut simulation = Simulation::new(&netlist);
+        simulation.settle(true, true);
+        simulation.rising_edge();
+        for (operands, expected) in inputs.iter().zip(&expected) {
+            simulation.set("operands", operands.clone());
+            assert!(simulation.settle(false, true));
+            assert_eq!((simulation.get("result") ^ expected).trailing_zeros(), None);
+            simulation.rising_edge();
         }
+
+        let step = |operands| {
+            format!("operands = {width}'h{operands:x}; #1 $display(\"%h\", dut.result); tick;")
+        };
+        let bench = format!(
+            "module bench; reg clk = 0, rst = 1; reg [{}:0] operands;
+            terms dut(.clk(clk), .rst(rst), .operands(operands));
+            task tick; begin #1 clk = 1; #1 clk = 0; rst = 0; end endtask
+            initial begin tick; {} end endmodule",
+            width - 1,
+            inputs.iter().map(step).join("\n")
+        );
         let folder = Folder::with("");
-        folder.write("terms.v", fdlgen_gen::verilog_of("terms", false, &block).unwrap());
-        let wires = format!("reg [161:0] operand; wire [{}:0] result;", TERMS * RESULT_WIDTH - 1);
-        folder.write("bench.v", format!("module bench; {wires} terms dut(operand, result); initial begin\n{steps}end endmodule\n"));
+        folder.write("terms.v", Verilog::of("terms", &netlist).unwrap().text);
+        folder.write("bench.v", bench);
         folder.run("iverilog -g2005 -o bench terms.v bench.v").exits(0);
-        let printed = folder.run("vvp -n bench").exits(0).out;
-        for (actual, expected) in printed.lines().zip_eq(&expected) {
-            let differs =
-                actual.bytes().rev().zip_eq(expected.bytes().rev()).position(|(a, b)| a != b);
-            assert!(differs.is_none(), "{:?}", block._terms[differs.unwrap() / RESULT_WIDTH].ast);
+        for (line, expected) in folder.run("vvp -n bench").exits(0).out.lines().zip_eq(&expected) {
+            let actual = BigUint::parse_bytes(line.as_bytes(), 16).unwrap();
+            assert_eq!((actual ^ expected).trailing_zeros(), None, "at depth {depth}");
         }
     }
+}
+
+#[test]
+fn a_mistake_in_a_block_names_the_block_and_the_signal() {
+    #[block]
+    fn careless(
+        mistake: fn(Word) -> Word,
+        /// Four bits.
+        nibble: Word,
+    ) -> Word {
+        /// Whatever comes of it.
+        let outcome = mistake(nibble);
+        outcome
+    }
+    let fault = |mistake| elaborate(|| careless(mistake, zeros(4))).unwrap_err().to_string();
+    let place = "in block `careless`, signal `outcome`:";
+    assert_eq!(fault(|x| x & x.low(3)), format!("{place} 3 bits stand where 4 are needed"));
+    assert_eq!(fault(|x| x.bit(4)), format!("{place} bits 4..5 are taken from a word of 4"));
+    assert_eq!(fault(|_| wire(2)), format!("{place} it is never set"));
 }

@@ -117,6 +117,8 @@ fn a_planted_fault_gives_a_counterexample_that_verify_replays() {
     folder.json("verify", &format!("--trace {trace}"));
 }
 
+const VALID: &str = "assign dec_valid = dec_valid_stages[2];";
+
 /// What `prove` says of the one-wavelength core after an edit.
 fn prove_edited(settings: &str, from: &str, to: &str) -> Ran {
     let folder = Folder::with(&format!("{settings}\n{}", example("single")));
@@ -126,9 +128,9 @@ fn prove_edited(settings: &str, from: &str, to: &str) -> Ran {
 
 #[test]
 fn nothing_is_assumed_of_power_up_or_of_an_x() {
-    prove_edited("", "pending <= 1'b0;", "").exits(1).says(&["FAILED in cycle 0"]);
-    prove_edited("", "dec_valid = pending;", "dec_valid = pending ? 1'b1 : 1'bx;").exits(1);
-    prove_edited("", "= scheduler_line;", "= dec_accept ? scheduler_line : 5'bx;")
+    prove_edited("", "dec_valid_stages <= 3'd0;", "").exits(1).says(&["FAILED in cycle 0"]);
+    prove_edited("", VALID, "assign dec_valid = dec_valid_stages[2] ? 1'b1 : 1'bx;").exits(1);
+    prove_edited("", "line <= grant_line;", "line <= grant_accept ? grant_line : 5'bx;")
         .exits(0)
         .says(&["PROVED for all time"]);
 }
@@ -136,37 +138,39 @@ fn nothing_is_assumed_of_power_up_or_of_an_x() {
 #[test]
 fn a_register_that_ignores_ce_is_found() {
     let stray = "reg stray; always @(posedge clk) stray <= req_valid && !ce && !rst;";
-    let edited = format!("{stray} assign dec_valid = request_dec_valid | stray;");
-    prove_edited("clock_enable = true", "assign dec_valid = request_dec_valid;", &edited).exits(1);
+    let edited = format!("{stray} assign dec_valid = dec_valid_stages[2] | stray;");
+    prove_edited("clock_enable = true", VALID, &edited).exits(1);
 }
 
 #[test]
 fn an_output_that_moves_in_a_stall_is_found() {
-    let edited = "dec_valid = ce ? request_dec_valid : req_valid;";
-    prove_edited("clock_enable = true", "dec_valid = request_dec_valid;", edited).exits(1);
+    let edited = "assign dec_valid = ce ? dec_valid_stages[2] : req_valid;";
+    prove_edited("clock_enable = true", VALID, edited).exits(1);
 }
 
 #[test]
 fn an_initial_value_does_not_stand_in_for_a_reset() {
     let folder = Folder::with(&example("single"));
-    folder.plant("pending <= 1'b0;", "");
-    folder.write("edited.v", folder.read("edited.v").replace("reg pending;", "reg pending = 0;"));
+    folder.plant("dec_valid_stages <= 3'd0;", "");
+    let initial = folder.read("edited.v").replace("dec_valid_stages;", "dec_valid_stages = 0;");
+    assert!(initial.contains("reg [2:0] dec_valid_stages = 0;"));
+    folder.write("edited.v", initial);
     folder.run("fdlgen prove design.toml --verilog edited.v").exits(1);
 }
 
 #[test]
 fn what_a_graph_would_misrepresent_is_refused() {
-    let size_q = "always @(posedge clk) begin\n        size_q";
+    let loading = "always @(posedge clk) begin\n        checked_size";
     for (before, complaint) in [
         ("always @(negedge clk) begin", "rising edge of clk"),
         ("always @(posedge valid_q) begin", "rising edge of clk"),
         ("always @* if (!clk) begin", "no latch"),
-        ("assign dec_valid = req_valid; always @(posedge clk) begin", "one driver"),
-        ("always @(posedge clk) size_q <= 1; always @(posedge clk) begin", "u_request.size_q"),
+        ("assign checked_valid = req_valid; always @(posedge clk) begin", "one driver"),
+        ("always @(posedge clk) checked_size <= 1; always @(posedge clk) begin", "checked_size"),
         ("wire a, b = a ^ rst; assign a = b & clk; always @(posedge clk) if (a) begin", "loop"),
     ] {
-        let edited = format!("{before} size_q");
-        prove_edited("", size_q, &edited).exits(2).says(&[complaint]);
+        let edited = format!("{before} checked_size");
+        prove_edited("", loading, &edited).exits(2).says(&[complaint]);
     }
 }
 
@@ -184,17 +188,20 @@ fn assertions_are_proved_too_and_kept_instances_are_no_obstacle() {
 #[test]
 fn a_register_that_the_invariants_miss_is_named() {
     let folder = Folder::with(&example("single"));
-    folder.plant("held", "kept");
+    folder.plant("horizon_steps", "kept");
     let run = folder.run("fdlgen prove design.toml --verilog edited.v --timeout 2 --json").exits(0);
     let missing = run.json()["missing_registers"].to_string();
-    assert!(missing.ends_with(".held\"]") && run.errors.contains(".held;"), "{missing}");
+    assert!(
+        missing.contains(".horizon_steps\"") && run.errors.contains(".horizon_steps"),
+        "{missing}"
+    );
 
     // In a core that fdlgen wrote, it is a fault of fdlgen's.
     let design = Design::parse(&example("single")).unwrap();
     let mut dut = Dut::from(fdlgen::generate(&design).unwrap());
-    dut.verilog = dut.verilog.replace("held", "kept");
+    dut.verilog = dut.verilog.replace("horizon_steps", "kept");
     let error = prove(&design, &dut, Duration::from_secs(2), &|_| ()).err().unwrap();
-    assert!(error.to_string().contains(".held"), "{error}");
+    assert!(error.to_string().contains(".horizon_steps"), "{error}");
 }
 
 #[test]
@@ -205,8 +212,8 @@ fn the_latency_tuning_is_proved_with_its_own_short_reset() {
     let design = Design::load(folder.path("design.toml"), &[""; 0]).unwrap();
     let mut dut = Dut::from(fdlgen::generate(&design).unwrap());
     let edited = "reg [2:0] junk; always @(posedge clk) junk <= junk << 1;
-        assign dec_valid = request_dec_valid | junk[2];";
-    dut.verilog = dut.verilog.replace("assign dec_valid = request_dec_valid;", edited);
+        assign dec_valid = dec_valid_stages[1] | junk[2];";
+    dut.verilog = dut.verilog.replace("assign dec_valid = dec_valid_stages[1];", edited);
     let proof = prove(&design, &dut, Duration::from_secs(60), &|_| ()).unwrap();
     assert_eq!((dut.reset_cycles, proof.properties[0].verdict), (2, Verdict::Failed { depth: 0 }));
 }

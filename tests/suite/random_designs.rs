@@ -1,39 +1,47 @@
 //! Random designs of every kind must agree with the model and their monitors, and their Verilog
 //! must be clean.
 //!
-//! `FDLGEN_DESIGNS=500` tries more of each kind. A failure prints the design.
+//! `FDLGEN_DESIGNS=500` tries more of each kind. A failure prints the simplest design found to fail.
 
-use std::{collections::BTreeSet, time::Duration};
+use std::{
+    cell::{Cell, RefCell},
+    collections::BTreeSet,
+    time::Duration,
+};
 
 use fdlgen::{Design, Workload};
-use fdlgen_hdl::{Core, proof::Monitor};
+use fdlgen_gen::Verilog;
+use fdlgen_hdl::{Estimate, Judge};
 use fdlgen_verify::{Dut, EngineKind, Plan, Property, Simulator, Sinks, Verdict, prove, verify};
 use itertools::Itertools;
-use rand::{RngExt, SeedableRng, seq::IndexedRandom};
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
+use proptest::{
+    prelude::*,
+    test_runner::{Config, RngSeed, TestError, TestRunner},
+};
 
 use crate::support::Folder;
 
-struct Dice(Random);
+/// Throws that proptest makes, and shrinks towards zero. So the simplest choice comes first.
+struct Dice(std::vec::IntoIter<u8>);
 
 impl Dice {
+    fn between(&mut self, low: u32, high: u32) -> u32 {
+        low + u32::from(self.0.next().unwrap()) * (high - low + 1) / 256
+    }
+
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        *choices.choose(&mut self.0).unwrap()
+        choices[self.between(1, choices.len() as u32) as usize - 1]
     }
 
     /// `line`, half of the time.
     fn maybe(&mut self, line: String) -> String {
-        if self.0.random() { line } else { String::new() }
-    }
-
-    fn between(&mut self, low: u32, high: u32) -> u32 {
-        self.0.random_range(low..=high)
+        self.pick(&["", &line]).into()
     }
 
     /// Keys that both feed-forward schedulers have.
     fn feed_forward(&mut self, assignments: &[&str], scale: u32) -> String {
         let lines = self.pick(&[0, 1, 2, 3, 4, 5, 7, 8, 9]);
-        let delays = if self.between(0, 2) > 0 {
+        let delays = if self.between(0, 2) < 2 {
             let step = self.pick(&[1, 2, 3, 4, 5, 6, 7, 10, 12, 19, 37, 70]).min(scale);
             format!("lines = {lines}\ngranularity = {step}")
         } else {
@@ -53,7 +61,7 @@ impl Dice {
             self.pick(&[0, 0, 1, 5]),
             self.pick(&[0, 0, 0, 0, 1, 6, 20])
         );
-        if !assignment.starts_with('r') && self.between(0, 3) == 0 {
+        if !assignment.starts_with('r') && self.between(0, 3) == 3 {
             keys += &format!("conversion_range = {}\n", self.between(0, 2));
         }
         keys
@@ -67,7 +75,7 @@ impl Dice {
             self.pick(&[1, 2, 3, 5]),
             self.pick(&[0, 1, 4])
         );
-        let gates = if self.between(0, 3) == 0 { gates } else { String::new() };
+        let gates = if self.between(0, 3) == 3 { gates } else { String::new() };
         (self.pick(&[1, 1, 1, 2, 3]), self.feed_forward(&assignments, 70) + &gates)
     }
 
@@ -134,36 +142,64 @@ impl Dice {
 
 type Kind = fn(&mut Dice) -> (u32, String);
 
-/// Each design file, with its seed.
-fn designs(kind: Kind, usual_count: u64) -> impl Iterator<Item = (u64, String)> {
-    let count = std::env::var("FDLGEN_DESIGNS").map_or(usual_count, |count| count.parse().unwrap());
-    (0..count).map(move |seed| {
-        let mut dice = Dice(Random::seed_from_u64(seed));
-        let (ports, keys) = kind(&mut dice);
-        let (tuning, enable) =
-            (dice.pick(&["clock", "clock", "latency"]), dice.pick(&[false, false, true]));
-        let text = format!(
-            "name = 'core'\nports = {ports}\ntuning = '{tuning}'\nclock_enable = {enable}\nseed = {seed}\n[buffer]\n{keys}"
-        );
-        (seed, text)
-    })
+fn design_file(kind: Kind, throws: Vec<u8>) -> String {
+    let mut dice = Dice(throws.into_iter());
+    let (tuning, enable, seed) = (
+        dice.pick(&["clock", "clock", "latency"]),
+        dice.pick(&[false, false, true]),
+        dice.between(0, 255),
+    );
+    let (ports, keys) = kind(&mut dice);
+    format!(
+        "name = 'core'\nports = {ports}\ntuning = '{tuning}'\nclock_enable = {enable}\nseed = {seed}\n[buffer]\n{keys}"
+    )
+}
+
+/// Runs `check` on design files, and shrinks the first that fails.
+fn for_designs(kind: Kind, usual_count: u32, check: impl Fn(&str)) {
+    let cases = std::env::var("FDLGEN_DESIGNS").map_or(usual_count, |count| count.parse().unwrap());
+    let (rng_seed, failure_persistence) = (RngSeed::Fixed(1), None);
+    let config = Config {
+        cases,
+        rng_seed,
+        failure_persistence,
+        max_shrink_time: 60_000,
+        ..Config::default()
+    };
+    let files = prop::collection::vec(any::<u8>(), 40).prop_map(|throws| design_file(kind, throws));
+    let outcome = TestRunner::new(config).run(&files, |text| {
+        check(&text);
+        Ok(())
+    });
+    if let Err(TestError::Fail(why, text)) = &outcome {
+        panic!("{why}\n{text}");
+    }
+    outcome.unwrap();
+}
+
+#[test]
+fn a_failing_design_shrinks() {
+    let check = |text: &str| assert!(Design::parse(text).unwrap().shape().wavelengths < 3);
+    let failure = std::panic::catch_unwind(|| for_designs(Dice::horizon, 40, check)).unwrap_err();
+    let shown: &String = failure.downcast_ref().unwrap();
+    assert!(
+        ["wavelengths = 3", "lines = 0", "ports = 1"].iter().all(|key| shown.contains(key)),
+        "{shown}"
+    );
 }
 
 /// Returns the causes of loss and the corners that the designs reached between them.
-fn check_designs(kind: Kind, usual_count: u64) -> BTreeSet<String> {
-    let mut reached = BTreeSet::new();
-    for (seed, text) in designs(kind, usual_count) {
-        let design = with_heavy_traffic(&text);
-        let dut =
-            Dut::from(fdlgen::generate(&design).unwrap_or_else(|error| panic!("{error}\n{text}")));
-        let folder = Folder::with(&text);
+fn check_designs(kind: Kind, usual_count: u32) -> BTreeSet<String> {
+    let reached = RefCell::new(BTreeSet::new());
+    for_designs(kind, usual_count, |text| {
+        let design = with_heavy_traffic(text);
+        let seed = design.seed();
+        let dut = Dut::from(fdlgen::generate(&design).unwrap());
+        let folder = Folder::with(text);
         folder.write("core.v", &dut.verilog);
         let lint = folder.run("verilator --lint-only -Wall -Wno-DECLFILENAME core.v");
-        assert!(lint.status == Some(0) && lint.errors.is_empty(), "{}\n{text}", lint.errors);
+        assert!(lint.status == Some(0) && lint.errors.is_empty(), "{}", lint.errors);
         folder.run("yosys -q -p 'read_verilog core.v; proc; check -assert; select -assert-none t:*latch*'").exits(0);
-        if seed % 20 == 0 {
-            assert_holds_formally(&design, &dut);
-        }
         for engine in [EngineKind::Rust, EngineKind::Icarus] {
             let plan = Plan {
                 workload: Some(Workload::Traffic { requests: 100, seed }),
@@ -174,28 +210,31 @@ fn check_designs(kind: Kind, usual_count: u64) -> BTreeSet<String> {
             let result =
                 verify(&Simulator::new(&design, &dut, engine).unwrap(), &plan, Sinks::default())
                     .unwrap();
-            assert!(result.mismatch.is_none(), "{engine:?}: {}\n{text}", result.mismatch.unwrap());
-            reached.extend(
+            assert!(result.mismatch.is_none(), "{engine:?}: {}", result.mismatch.unwrap());
+            reached.borrow_mut().extend(
                 result.coverage.points().filter(|point| point.hits > 0).map(|point| point.name),
             );
         }
-    }
-    reached
+    });
+    reached.into_inner()
 }
 
 /// Each property is proved, or holds until well after the first decision.
-fn assert_holds_formally(design: &Design, dut: &Dut) {
+fn assert_holds_formally(design: &Design) {
+    let dut = Dut::from(fdlgen::generate(design).unwrap());
     let holds = |property: &Property| match property.verdict {
         Verdict::Proved { .. } => true,
         Verdict::Bounded { depth } => depth >= dut.latency + 3,
-        Verdict::Failed { .. } => panic!("{property:?}\n{}", design.to_toml()),
+        Verdict::Failed { .. } => panic!("{property:?}"),
         Verdict::Unknown => false,
     };
     // A busy machine gets more time.
-    let mut proofs = [2, 10, 60]
-        .into_iter()
-        .map(|seconds| prove(design, dut, Duration::from_secs(seconds), &|_| ()).unwrap());
-    assert!(proofs.any(|proof| proof.properties.iter().all(holds)), "{}", design.to_toml());
+    let mut proofs = [2, 10, 60].into_iter().map(|seconds| {
+        let proof = prove(design, &dut, Duration::from_secs(seconds), &|_| ()).unwrap();
+        assert_eq!(proof.broken_invariants, [0; 0]);
+        proof
+    });
+    assert!(proofs.any(|proof| proof.properties.iter().all(holds)));
 }
 
 /// The highest of a few loads that the ports can bring.
@@ -257,16 +296,20 @@ fn recirculating() {
 }
 
 #[test]
-fn every_block_of_a_proof_can_be_described() {
+fn every_design_has_a_judge_and_small_ones_satisfy_it() {
     let kinds: [Kind; 5] =
         [Dice::horizon, Dice::void_filling, Dice::priority, Dice::fibre_loop, Dice::recirculating];
-    for (_, text) in kinds.into_iter().flat_map(|kind| designs(kind, 60)) {
-        let design = Design::parse(&text).unwrap();
-        let monitors = [Monitor::of_ports(&design).block, Monitor::of_buffer(&design).block];
-        let relations = Core::new(&design).unwrap().invariants(&design).relations.into_iter();
-        for block in monitors.into_iter().chain(relations.map(|relation| relation.block)) {
-            let verilog = fdlgen_gen::verilog_of("block", false, &*block);
-            assert!(verilog.is_ok(), "{verilog:?}\n{text}");
-        }
+    for kind in kinds {
+        let to_prove = Cell::new(2);
+        for_designs(kind, 60, |text| {
+            let design = Design::parse(text).unwrap();
+            let judge = Judge::new(&design, [Some(&design); 2], &|_| false).unwrap();
+            Verilog::of("judge", &judge.netlist).unwrap();
+            if to_prove.get() > 0 && (100..600).contains(&Estimate::of(&design).cells) {
+                assert_holds_formally(&design);
+                to_prove.set(to_prove.get() - 1);
+            }
+        });
+        assert_eq!(to_prove.get(), 0);
     }
 }

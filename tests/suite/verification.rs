@@ -121,15 +121,15 @@ fn a_booking_one_slot_short_is_caught_on_both_verilog_engines() {
 #[test]
 fn faults_that_only_stress_reaches_are_caught() {
     assert!(
-        with_fault(EngineKind::Icarus, &[], " & (|size_q)", "").request.contains("out of range")
+        with_fault(EngineKind::Icarus, &[], " & in_range", "").request.contains("out of range")
     );
     assert_eq!(
         with_fault(EngineKind::Icarus, &["clock_enable=true"], "else if(ce)", "else").phase,
         "stress"
     );
-    let only_at_power_up = "held <= (^held === 1'bx) ? 9'd0 : held;";
+    let only_at_power_up = "held_steps <= (^held_steps === 1'bx) ? 5'd0 : held_steps;";
     assert_eq!(
-        with_fault(EngineKind::Icarus, &[], "held <= 9'd0;", only_at_power_up).phase,
+        with_fault(EngineKind::Icarus, &[], "held_steps <= 5'd0;", only_at_power_up).phase,
         "stress"
     );
 }
@@ -137,7 +137,9 @@ fn faults_that_only_stress_reaches_are_caught() {
 #[test]
 fn a_missing_reset_shows_as_x() {
     assert!(
-        with_fault(EngineKind::Icarus, &[], "held <= 9'd0;", "").actual.starts_with("X on dec_")
+        with_fault(EngineKind::Icarus, &[], "held_steps <= 5'd0;", "")
+            .actual
+            .starts_with("X on dec_")
     );
 }
 

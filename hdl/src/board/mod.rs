@@ -3,5 +3,5 @@
 mod reset_controller;
 mod selftest;
 
-pub use reset_controller::ResetController;
-pub use selftest::{Tester, TesterPlan};
+pub use reset_controller::reset_controller;
+pub use selftest::{TesterPlan, tester};

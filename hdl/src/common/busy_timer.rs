@@ -1,51 +1,52 @@
-use crate::{kit::*, proof::Tap};
+use crate::{kit::*, proof::Prover};
 
 /// Keeps a wavelength or a fibre's entrance busy for the length of a burst.
-#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-pub(crate) struct BusyTimer {
-    about: About,
-    pub clock: Input<Clock>,
-    /// A burst starts now and lasts beyond this slot. Ignored unless free.
-    pub hold: Input<bool>,
+#[block]
+pub(crate) fn busy_timer(
+    /// A burst starts now and lasts beyond this slot. Ignored unless the timer is free.
+    hold: Bit,
     /// That burst's slots after this one.
-    pub further: Input,
-    pub free: Output<bool>,
-    /// Loaded in every free slot, so that only the flag waits for the decision.
-    left: Register,
-    is_free: Register<bool>,
+    further: Word,
+) -> (Bit, Timer) {
+    /// No burst holds the place in this slot.
+    let free = register(1).reset_to(true);
+    /// The busy slots left. It loads in every free slot, so that only `free` waits for `hold`.
+    let left = register(further.width());
+    left.set(free.select(further, left.wrapping_sub(1)));
+    free.set(free.select(!hold, (left >> 1).is_zero()));
+    (free, Timer::new(free, left))
 }
 
-impl BusyTimer {
-    pub(crate) fn new(longest: usize) -> Self {
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            hold: Input::bit(),
-            further: Input::word(width_of(longest - 1)),
-            free: Output::bit(),
-            left: Register::word(width_of(longest - 1)),
-            is_free: Register::bit().reset_to(true),
-        }
+/// A timer's registers, for invariants.
+#[derive(Clone, Copy)]
+pub(crate) struct Timer {
+    free: Bit,
+    left: Word,
+}
+
+impl Timer {
+    fn new(free: Bit, left: Word) -> Self {
+        // A count of one bit can only be 1, so nothing reads it and the Verilog lacks it.
+        Self { free, left: if left.width() == 1 { ones(1) } else { left } }
     }
 
-    /// The flag, then the count. A count of one bit can only be 1, so the Verilog lacks it.
-    pub(crate) fn taps(&self, path: &str, age: usize) -> Vec<Tap> {
-        let is_free = Tap::new(format!("{path}.is_free"), &self.is_free, age);
-        vec![is_free, Tap::new(format!("{path}.left"), &self.left, age)]
+    /// The slots until the timer is free.
+    pub(crate) fn remaining(self, prover: &mut Prover, age: usize) -> Word {
+        let (free, left) = (prover.see(&self.free, age), prover.see(&self.left, age));
+        prover.claim(free | left.any());
+        left & !free
     }
 }
 
-impl Logic for BusyTimer {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, left, is_free);
-        self.free.next = self.is_free.q.val();
-        if self.is_free.q.val() {
-            self.left.d.next = self.further.val();
-            self.is_free.d.next = !self.hold.val();
-        } else {
-            self.left.d.next = self.left.q.val() - 1;
-            self.is_free.d.next = !(self.left.q.val() >> 1).any();
-        }
+#[cfg(test)]
+#[test]
+fn a_timer_is_busy_for_as_long_as_it_was_told() {
+    for width in 1..=5 {
+        let mut left = 0;
+        trial::Trial::new(&[1, width], |x| busy_timer(x[0] & x[1].any(), x[1]).0).check(0, |x| {
+            let is_free = left == 0;
+            left = if is_free { x[0] * x[1] } else { left - 1 };
+            vec![is_free.into()]
+        });
     }
 }

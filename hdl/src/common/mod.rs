@@ -1,7 +1,7 @@
 //! Small blocks that more than one buffer uses.
 
-mod arithmetic;
 mod busy_timer;
+pub(crate) mod in_gates;
 mod minimum_tree;
 mod one_hot;
 mod prefix_network;
@@ -9,11 +9,10 @@ mod random_source;
 mod request_register;
 mod route_register;
 
-pub(crate) use arithmetic::{Adder, AtLeast, AtMost};
-pub(crate) use busy_timer::BusyTimer;
-pub(crate) use minimum_tree::MinimumTree;
-pub(crate) use one_hot::{FirstOne, OneHotEncoder, OneHotMux};
-pub(crate) use prefix_network::PrefixNetwork;
-pub(crate) use random_source::RandomSource;
-pub(crate) use request_register::RequestRegister;
-pub(crate) use route_register::RouteRegister;
+pub(crate) use busy_timer::{Timer, busy_timer};
+pub(crate) use minimum_tree::minimum_tree;
+pub(crate) use one_hot::{first_one, one_hot_encoder, one_hot_index, one_hot_mux, transposed};
+pub(crate) use prefix_network::{running_count, running_maximum};
+pub(crate) use random_source::{random_source, seed, xorshift};
+pub(crate) use request_register::request_register;
+pub(crate) use route_register::route_register;

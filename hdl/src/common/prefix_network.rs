@@ -1,100 +1,102 @@
+//! Running sums and maxima by Sklansky's network, whose depth grows as log n and area as n log n.
+//!
+//! Entry i of a result covers values 0 to i. `levels_per_stage` says how much logic stands between
+//! two registers, and `None` is plain logic. Each function also returns its latency.
+
 use crate::kit::*;
 
-/// The running sum or maximum of a row of values, by Sklansky's network.
-///
-/// Depth grows as log n, and area as n log n.
-#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-pub(crate) struct PrefixNetwork {
-    about: About,
-    pub clock: Input<Clock>,
-    pub value: Vec<Input>,
-    /// Field i covers values 0 to i.
-    pub running: Vec<Output>,
-    /// The inputs, then each level's results, one row after another.
-    node: Vec<Register>,
-    /// The node of the row before that each one takes in; itself if there is none.
-    partner: Vec<Param>,
-    count: Param,
-    last_row: Param,
-    takes_maximum: Param,
-    _latency: usize,
+pub(crate) fn running_count(bits: Word, levels_per_stage: Option<usize>) -> (Vec<Word>, usize) {
+    // The first level only adds single bits, which fits in the next level's LUTs.
+    let stages = stages(bits.width(), levels_per_stage, 2);
+    (counts(bits, &stages), stages.iter().sum())
 }
 
-impl PrefixNetwork {
-    /// Counts `count` bits. `levels_per_stage` of `None` is plain logic.
-    pub(crate) fn count(count: usize, levels_per_stage: Option<usize>) -> Self {
-        Self::new(count, levels_per_stage, false, &width_of)
-    }
+pub(crate) fn running_maximum(
+    values: &[Word],
+    levels_per_stage: Option<usize>,
+) -> (Vec<Word>, usize) {
+    let stages = stages(values.len(), levels_per_stage, 1);
+    (maxima(values, &stages), stages.iter().sum())
+}
 
-    pub(crate) fn maximum(count: usize, width: usize, levels_per_stage: Option<usize>) -> Self {
-        Self::new(count, levels_per_stage, true, &|_| width)
-    }
+/// The registers after each level, from the last level down to level 1.
+fn stages(count: usize, levels_per_stage: Option<usize>, first_registered: usize) -> Vec<usize> {
+    let levels = width_of(count - 1);
+    let is_due =
+        |from_last: usize| levels_per_stage.is_some_and(|per| from_last.is_multiple_of(per));
+    lanes(levels, |from_last| {
+        usize::from(levels - from_last >= first_registered && is_due(from_last))
+    })
+}
 
-    /// `width_for` gives the width of a result that covers so many values.
-    fn new(
-        count: usize,
-        levels_per_stage: Option<usize>,
-        takes_maximum: bool,
-        width_for: &dyn Fn(usize) -> usize,
-    ) -> Self {
-        let levels = width_of(count - 1);
-        // The first level of a count adds single bits, which fits in the next level's LUTs.
-        let is_trivial = |level| level == 0 || (level == 1 && !takes_maximum);
-        let stages = |level: usize| {
-            levels_per_stage.map_or(0, |per| {
-                usize::from(!is_trivial(level) && (levels - level).is_multiple_of(per))
-            })
+fn counts(bits: Word, stages: &[usize]) -> Vec<Word> {
+    match bits.width() {
+        0 => Vec::new(),
+        _ if stages.is_empty() => vec![bits],
+        _ => prefix_count(stages, bits),
+    }
+}
+
+fn maxima(values: &[Word], stages: &[usize]) -> Vec<Word> {
+    if values.is_empty() || stages.is_empty() {
+        values.into()
+    } else {
+        prefix_maximum(stages, values)
+    }
+}
+
+/// Counts the set bits up to each place: each half on its own, and then the lower half's total is
+/// added all along the upper half.
+#[block]
+fn prefix_count(
+    stages: &[usize],
+    /// The bits to count.
+    bits: Word,
+) -> Vec<Word> {
+    let (half, width) = ((1 << (stages.len() - 1)).min(bits.width()), width_of(bits.width()));
+    let lower = counts(bits.low(half), &stages[1..]);
+    let upper = counts(bits >> half, &stages[1..]);
+    let count = lanes(bits.width(), |place| match place.checked_sub(half) {
+        None => lower[place].resize(width),
+        Some(beyond) => (upper[beyond] + lower[half - 1]).resize(width_of(place + 1)).resize(width),
+    });
+    /// Lane i: how many of bits 0 to i are set.
+    let running = count.delay(stages[0]);
+    running
+}
+
+/// Finds the largest value up to each place: in each half on its own, and then against the largest
+/// of the lower half.
+#[block]
+fn prefix_maximum(
+    stages: &[usize],
+    /// The values.
+    values: &[Word],
+) -> Vec<Word> {
+    let half = (1 << (stages.len() - 1)).min(values.len());
+    let lower = maxima(&values[..half], &stages[1..]);
+    let upper = maxima(&values[half..], &stages[1..]);
+    let raised = upper.iter().map(|own| own.below(lower[half - 1]).select(lower[half - 1], *own));
+    let largest = Vec::from_iter(lower.iter().copied().chain(raised));
+    /// Lane i: the largest of values 0 to i.
+    let running = largest.delay(stages[0]);
+    running
+}
+
+#[cfg(test)]
+#[test]
+fn running_results_come_after_the_stated_latency() {
+    for (count, per_stage) in itertools::iproduct!(trial::SIZES, [None, Some(1), Some(2)]) {
+        let mut latency = 0;
+        let mut timed = |(running, cycles): (Vec<Word>, usize)| {
+            latency = cycles;
+            running
         };
-        let (mut node, mut partner) = (Vec::new(), Vec::new());
-        for level in 0..=levels {
-            let (group, half) = (1 << level, 1 << level >> 1);
-            for i in 0..count {
-                let beside = if i & half == 0 { i } else { i / half * half - 1 };
-                partner.push(Param(level.saturating_sub(1) * count + beside));
-                node.push(Register::word(width_for(i % group + 1)).stages(stages(level)));
-            }
-        }
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            value: Input::words(count, width_for(1)),
-            running: Output::words(count, width_for(count)),
-            node,
-            partner,
-            count: Param(count),
-            last_row: Param(levels * count),
-            takes_maximum: Param::flag(takes_maximum),
-            _latency: (0..=levels).map(stages).sum(),
-        }
-    }
+        let trial = trial::Trial::new(&[count], |x| timed(running_count(x[0], per_stage)));
+        trial.check(latency, |x| lanes(count, |last| (x[0] % (2 << last)).count_ones() as usize));
 
-    pub(crate) fn latency(&self) -> usize {
-        self._latency
-    }
-}
-
-impl Logic for PrefixNetwork {
-    #[hdl_gen]
-    fn update(&mut self) {
-        for n in 0..self.node.len() {
-            self.node[n].clock.next = self.clock.val();
-            if n < self.count.val() {
-                self.node[n].d.next = self.value[n].val();
-            } else if self.partner[n].val() == n - self.count.val() {
-                self.node[n].d.next = self.node[n - self.count.val()].q.val();
-            } else if self.takes_maximum.val() == 0 {
-                self.node[n].d.next = self.node[n - self.count.val()].q.val()
-                    + self.node[self.partner[n].val()].q.val();
-            } else if self.node[n - self.count.val()].q.val()
-                < self.node[self.partner[n].val()].q.val()
-            {
-                self.node[n].d.next = self.node[self.partner[n].val()].q.val();
-            } else {
-                self.node[n].d.next = self.node[n - self.count.val()].q.val();
-            }
-        }
-        for i in 0..self.running.len() {
-            self.running[i].next = self.node[self.last_row.val() + i].q.val();
-        }
+        let trial = trial::Trial::new(&vec![4; count], |x| running_maximum(x, per_stage).0);
+        let latency = stages(count, per_stage, 1).iter().sum();
+        trial.check(latency, |x| lanes(count, |last| *x[..=last].iter().max().unwrap()));
     }
 }

@@ -1,64 +1,64 @@
-use fdlgen_spec::random::{self, SHIFTS, STATE_BITS, Stream};
+use fdlgen_spec::random::{SHIFTS, STATE_BITS, Stream, first_state};
 
-use crate::kit::*;
+use crate::{
+    kit::*,
+    proof::{Shared, same_in_both_cores},
+};
 
-/// A xorshift generator. The draw is the top of its state.
-#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-pub(crate) struct RandomSource {
-    about: About,
-    pub clock: Input<Clock>,
+/// A generator's state after reset.
+pub(crate) fn seed(design_seed: u64, stream: Stream) -> Word {
+    constant(STATE_BITS as usize, first_state(design_seed, stream) as usize)
+}
+
+/// One step of Marsaglia's generator.
+#[logic]
+pub(crate) fn xorshift(state: Word, shifts: [u32; 3]) -> Word {
+    let [first, second, third] = shifts.map(|shift| shift as usize);
+    let once = state ^ state.shift_in(zeros(first));
+    let twice = once ^ once.window(second, state.width());
+    twice ^ twice.shift_in(zeros(third))
+}
+
+/// A xorshift generator of random numbers. A draw is the top of its state.
+#[block]
+pub(crate) fn random_source(
+    draw_bits: u32,
+    (role, age): (Shared, usize),
     /// The state after reset, a constant.
-    pub seed: Input,
-    /// The draw is used: step to the next.
-    pub advance: Input<bool>,
-    pub draw: Output,
-    /// The draw that follows this one.
-    pub next_draw: Output,
-    /// The state is kept XOR the seed, so that all generators are one module and reset to zero.
-    pub difference: Register,
-    state: Local,
-    stepped: Local,
-    shift: Vec<Param>,
-    unused_bits: Param,
+    seed: Word,
+    /// The draw is used, so step to the next.
+    advance: Bit,
+) -> (Word, Word, Word) {
+    /// The state XOR the seed, so that all generators are one module and reset to zero.
+    let difference = register(seed.width()).reset_to(0);
+    let state = difference ^ seed;
+    let stepped = xorshift(state, SHIFTS);
+    difference.set_if(advance, stepped ^ seed);
+    same_in_both_cores(role, &difference, age);
+    /// The current draw.
+    let draw = state >> (STATE_BITS - draw_bits) as usize;
+    /// The draw that follows it.
+    let next_draw = stepped >> (STATE_BITS - draw_bits) as usize;
+    let for_invariants = difference;
+    (draw, next_draw, for_invariants)
 }
 
-impl RandomSource {
-    pub(crate) fn new(draw_bits: u32) -> Self {
-        let width = STATE_BITS as usize;
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            seed: Input::word(width),
-            advance: Input::bit(),
-            draw: Output::word(draw_bits as usize),
-            next_draw: Output::word(draw_bits as usize),
-            difference: Register::word(width).reset_to(0),
-            state: Local::word(width),
-            stepped: Local::word(width),
-            shift: Param::each(SHIFTS.map(|shift| shift as usize)),
-            unused_bits: Param(width - draw_bits as usize),
-        }
-    }
-
-    /// What to drive `seed` with.
-    pub(crate) fn seed(design_seed: u64, stream: Stream) -> Constant {
-        Constant::new(STATE_BITS as usize, random::first_state(design_seed, stream) as usize)
-    }
-}
-
-impl Logic for RandomSource {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, difference);
-        self.state.next = self.difference.q.val() ^ self.seed.val();
-        self.stepped.next = self.state.val() ^ (self.state.val() << self.shift[0].val());
-        self.stepped.next = self.stepped.val() ^ (self.stepped.val() >> self.shift[1].val());
-        self.stepped.next = self.stepped.val() ^ (self.stepped.val() << self.shift[2].val());
-        self.difference.d.next = self.difference.q.val();
-        if self.advance.val() {
-            self.difference.d.next = self.stepped.val() ^ self.seed.val();
-        }
-        self.draw.next = self.state.val() >> self.unused_bits.val();
-        self.next_draw.next = self.stepped.val() >> self.unused_bits.val();
+#[cfg(test)]
+#[test]
+fn the_draws_are_those_of_the_definition() {
+    for bits in [1, 15, 16, 17, 32] {
+        let mut state = first_state(7, Stream::Port(0));
+        let block = |x: &[Word]| {
+            random_source(bits, (Shared::PortDice, 0), seed(7, Stream::Port(0)), x[0]).0
+        };
+        trial::Trial::new(&[1], block).check(0, |x| {
+            let draw = state >> (32 - bits);
+            if x[0] == 1 {
+                state ^= state << 13;
+                state ^= state >> 17;
+                state ^= state << 5;
+            }
+            vec![draw as usize]
+        });
     }
 }

@@ -1,78 +1,34 @@
-use super::OneHotEncoder;
-use crate::kit::*;
+use super::one_hot::one_hot_index;
+use crate::{kit::*, ports::Decision};
 
-/// Registers where one burst goes, and turns its grants into numbers.
-#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-pub(crate) struct RouteRegister {
-    about: About,
-    pub clock: Input<Clock>,
+/// Registers where one burst goes, and turns its one-hot grants into numbers.
+#[block]
+pub(crate) fn route_register(
+    latency: usize,
     /// One-hot if the burst goes to the output, else zero.
-    pub wavelength_grant: Input,
+    wavelength_grant: Word,
     /// One-hot if it goes into a fibre, else zero.
-    pub line_grant: Input,
-    pub accept: Output,
-    pub buffered: Output,
-    pub line: Output,
-    pub wavelength: Output,
-    wavelength_grant_q: Register,
-    line_grant_q: Register,
-    wavelength_index: OneHotEncoder,
-    line_index: OneHotEncoder,
-    accept_q: Register,
-    buffered_q: Register,
-    line_q: Register,
-    wavelength_q: Register,
-}
-
-impl RouteRegister {
-    /// With a `latency` of 2, the encoding has a cycle of its own.
-    pub(crate) fn new(wavelengths: usize, lines: usize, latency: usize) -> Self {
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            wavelength_grant: Input::word(wavelengths),
-            line_grant: Input::word(lines),
-            accept: Output::word(1),
-            buffered: Output::word(1),
-            line: Output::word(width_of(lines - 1)),
-            wavelength: Output::word(width_of(wavelengths - 1)),
-            wavelength_grant_q: Register::word(wavelengths).stages(latency - 1),
-            line_grant_q: Register::word(lines).stages(latency - 1),
-            wavelength_index: OneHotEncoder::new(wavelengths),
-            line_index: OneHotEncoder::new(lines),
-            accept_q: Register::word(1).reset_to(0),
-            buffered_q: Register::word(1),
-            line_q: Register::word(width_of(lines - 1)),
-            wavelength_q: Register::word(width_of(wavelengths - 1)),
-        }
+    line_grant: Word,
+) -> Decision {
+    let (wavelength, line) = (wavelength_grant.delay(latency - 1), line_grant.delay(latency - 1));
+    let (line_index, wavelength_index) = (one_hot_index(line), one_hot_index(wavelength));
+    Decision {
+        accept: (wavelength.any() | line.any()).delay_cleared(1),
+        buffered: line.any().delay(1),
+        line: line_index.delay(1),
+        wavelength: wavelength_index.delay(1),
     }
 }
 
-impl Logic for RouteRegister {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(
-            self,
-            clock,
-            wavelength_grant_q,
-            line_grant_q,
-            accept_q,
-            buffered_q,
-            line_q,
-            wavelength_q
-        );
-        self.wavelength_grant_q.d.next = self.wavelength_grant.val();
-        self.line_grant_q.d.next = self.line_grant.val();
-        self.wavelength_index.one_hot.next = self.wavelength_grant_q.q.val();
-        self.line_index.one_hot.next = self.line_grant_q.q.val();
-        self.accept_q.d.next =
-            (self.wavelength_grant_q.q.val().any() | self.line_grant_q.q.val().any()).into();
-        self.buffered_q.d.next = self.line_grant_q.q.val().any().into();
-        self.line_q.d.next = self.line_index.value.val();
-        self.wavelength_q.d.next = self.wavelength_index.value.val();
-        self.accept.next = self.accept_q.q.val();
-        self.buffered.next = self.buffered_q.q.val();
-        self.line.next = self.line_q.q.val();
-        self.wavelength.next = self.wavelength_q.q.val();
+#[cfg(test)]
+#[test]
+fn grants_become_numbers() {
+    for (count, latency) in itertools::iproduct!(trial::SIZES, [1, 2]) {
+        let grant = |index: Word| constant(count, 1) << index;
+        let block = |x: &[Word]| route_register(latency, grant(x[0]) & !x[1], grant(x[0]) & x[1]);
+        trial::Trial::new(&[width_of(count), 1], block).check(latency, |x| match x[0] < count {
+            true => vec![1, x[1], x[0] * x[1], x[0] * (1 - x[1])],
+            false => vec![0; 4],
+        });
     }
 }

@@ -1,10 +1,19 @@
-use super::Plan;
-use crate::kit::{Param, width_of};
+use super::plan::Plan;
+use crate::kit::*;
 
-/// How a horizon H is held: as `steps` and `phase`, with H + step − 1 = steps × step + phase.
+/// The slots H until a wavelength is free, with H + step − 1 = steps × step + phase.
 ///
-/// When the step is the lines' granularity, `steps` is the line itself, and choosing a line takes
-/// no comparator. With a step of 1 there is no phase, and this is plain binary.
+/// When the step is the lines' granularity, `steps` is the line that the next burst needs, and
+/// choosing a line takes no comparator. With a step of 1 there is no phase, and this is plain binary.
+#[derive(Clone, Copy, Signals)]
+pub(super) struct Horizon {
+    /// The slots that remain of the current step, less one.
+    pub phase: Word,
+    /// Whole steps, rounded up; zero if idle.
+    pub steps: Word,
+}
+
+/// The step and the widths of a design's horizons.
 #[derive(Clone, Copy)]
 pub(super) struct Coding {
     pub step: usize,
@@ -16,35 +25,74 @@ pub(super) struct Coding {
 
 impl Coding {
     pub(super) fn new(plan: &Plan) -> Self {
-        let granularity = plan.buffer.granularity().map(|step| step as usize);
-        // An offset would have to be split too, and subtracted inside the loop.
-        let step = granularity.filter(|_| plan.pipelined && plan.max_offset == 0).unwrap_or(1);
+        // An offset would have to be split too, and subtracted on the feedback path.
+        let step = plan.granularity.filter(|_| plan.pipelined && plan.max_offset == 0).unwrap_or(1);
         // Only a later port of the same slot sees a booking before it has aged.
-        let largest = plan.reach() - usize::from(plan.ports == 1);
-        Self {
-            step,
-            steps_width: width_of(largest.div_ceil(step)),
-            phase_width: width_of(step - 1),
-            counts_lines: granularity == Some(step),
-        }
+        Self::with_step(plan, step, plan.reach() - usize::from(plan.ports == 1))
     }
 
     /// Plain binary, wide enough for the end of any booking.
     pub(super) fn plain(plan: &Plan) -> Self {
-        Self {
-            step: 1,
-            steps_width: width_of(plan.reach()),
-            phase_width: 0,
-            counts_lines: plan.buffer.granularity() == Some(1),
-        }
+        Self::with_step(plan, 1, plan.reach())
     }
 
-    /// The shifts whose sum multiplies by the step.
-    pub(super) fn step_bits(self) -> Vec<Param> {
-        Param::each((0..width_of(self.step)).filter(|bit| self.step >> bit & 1 == 1))
+    fn with_step(plan: &Plan, step: usize, largest: usize) -> Self {
+        Self {
+            step,
+            steps_width: width_of(largest.div_ceil(step)),
+            phase_width: width_of(step - 1),
+            counts_lines: plan.granularity == Some(step),
+        }
     }
 
     pub(super) fn width(self) -> usize {
         self.steps_width + self.phase_width
+    }
+
+    pub(super) fn idle(self) -> Horizon {
+        Horizon { phase: zeros(self.phase_width), steps: zeros(self.steps_width) }
+    }
+
+    /// The low bits of `code` as {steps, phase}.
+    pub(super) fn unpack(self, code: Word) -> Horizon {
+        self.idle().unpack(code.resize(self.width()))
+    }
+
+    pub(super) fn last_phase(self) -> Word {
+        constant(self.phase_width, self.step - 1)
+    }
+
+    /// `steps` × step, modulo 2 to the `width`. A multiplier would become a slow DSP block.
+    pub(super) fn slots_in(self, steps: Word, width: usize) -> Word {
+        let shifts = (0..width_of(self.step)).filter(|bit| self.step >> bit & 1 == 1);
+        shifts.fold(zeros(width), |sum, shift| sum.wrapping_add(steps << shift))
+    }
+
+    /// For invariants: the plain number of slots, and whether the phase is below the step.
+    pub(super) fn decoded(self, horizon: Horizon) -> (Word, Bit) {
+        let total = self.slots_in(horizon.steps, self.width() + 1).wrapping_add(horizon.phase);
+        let slots = total.wrapping_sub(self.step - 1).low(self.width());
+        (slots & horizon.steps.any(), horizon.phase.below(self.step))
+    }
+}
+
+impl Horizon {
+    /// The horizon one slot later. The steps stop at zero; the phase then runs on and means nothing.
+    #[logic]
+    pub(super) fn aged(self, coding: Coding) -> Self {
+        /// Bit i: all bits of {steps, phase} below i are zero, so a count down flips bit i.
+        let flips = Word::from_fn(coding.width(), |bit| self.pack().low(bit).is_zero());
+        let borrow = self.unpack(flips);
+        /// Bit i: the steps have a set bit above i to borrow from.
+        let lender = Word::from_fn(coding.steps_width, |bit| (self.steps >> (bit + 1)).any());
+        Self {
+            phase: (self.phase ^ borrow.phase) & (coding.last_phase() | self.phase.any()),
+            steps: (self.steps ^ borrow.steps) & (lender | !borrow.steps),
+        }
+    }
+
+    /// Idle wavelengths compare as equal, whatever their phases.
+    pub(super) fn rank(self) -> Word {
+        Self { phase: self.phase | self.steps.is_zero(), ..self }.pack()
     }
 }

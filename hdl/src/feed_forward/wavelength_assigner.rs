@@ -1,79 +1,47 @@
-use super::{Plan, wavelength_filter::WavelengthFilter};
+//! Wavelength assignment.
+
+use super::plan::Plan;
 use crate::{
-    common::{MinimumTree, OneHotMux},
+    common::{minimum_tree, one_hot_mux},
     kit::*,
 };
 
-/// Wavelength assignment: of the allowed wavelengths, grants the one that ranks lowest, and
-/// passes on its offer. A tie goes to the lowest wavelength.
-///
-/// Round robin and random allow one wavelength only, so they need no ranks. Depth grows with the
-/// logarithm of the wavelengths, and area in step with them.
-#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-pub(super) struct WavelengthAssigner {
-    about: About,
-    /// One bit for each wavelength.
-    pub allowed: Input,
+/// Of the allowed wavelengths, grants the one that ranks lowest; a tie goes to the lowest
+/// wavelength. Returns the grant, one-hot, and that wavelength's offer.
+pub(super) fn assign_wavelength<T: Signals>(
+    plan: &Plan,
+    allowed: Option<Word>,
+    ranks: &[Word],
+    offers: &[T],
+) -> (Word, T) {
+    match (offers, allowed) {
+        ([only], _) => (ones(1), only.clone()),
+        // Round robin and random allow just one, so they need no ranks.
+        (_, Some(only)) if plan.assignment.is_blind() => (only, one_hot_mux(only, offers)),
+        _ => wavelength_assigner(if plan.pipelined { 4 } else { 2 }, allowed, ranks, offers),
+    }
+}
+
+/// Grants the wavelength that ranks lowest, and passes on its offer. A tie goes to the lowest
+/// wavelength. Depth grows with the logarithm of the wavelengths, and area in step with them.
+#[block]
+fn wavelength_assigner<T: Signals>(
+    most_finalists: usize,
+    /// One bit for each wavelength that may be granted.
+    allowed: Option<Word>,
     /// Each wavelength's place in the assignment's order.
-    pub rank: Vec<Input>,
-    /// What the scheduler needs to know about the wavelength that wins.
-    pub offer: Vec<Input>,
+    rank: &[Word],
+    /// What each wavelength offers the burst.
+    offer: &[T],
+) -> (Word, T) {
+    let key = lanes(rank.len(), |wavelength| {
+        let is_barred = allowed.map(|allowed| !allowed.bit(wavelength));
+        concat([rank[wavelength]].into_iter().chain(is_barred))
+    });
+    let (_, best, winner) = minimum_tree(most_finalists, &key, offer);
     /// One-hot.
-    pub grant: Output,
-    pub granted_offer: Output,
-    tree: Vec<MinimumTree>,
-    mux: Vec<OneHotMux>,
-    rank_width: Param,
-    filtered: Param,
-}
-
-impl WavelengthAssigner {
-    pub(super) fn new(plan: &Plan, rank_width: usize, offer_width: usize) -> Self {
-        let (count, filtered) = (plan.wavelengths, WavelengthFilter::width(plan) > 0);
-        let blind = filtered && plan.buffer.assignment.is_blind();
-        let radix = if plan.pipelined { 4 } else { 2 };
-        let tree =
-            || MinimumTree::new(count, rank_width + usize::from(filtered), offer_width, radix);
-        Self {
-            about: About::of::<Self>(),
-            allowed: Input::word(WavelengthFilter::width(plan)),
-            rank: Input::words(count, rank_width),
-            offer: Input::words(count, offer_width),
-            grant: Output::word(count),
-            granted_offer: Output::word(offer_width),
-            tree: Vec::from_iter((!blind && count > 1).then(tree)),
-            mux: Vec::from_iter(blind.then(|| OneHotMux::new(count, offer_width))),
-            rank_width: Param(rank_width),
-            filtered: Param::flag(filtered),
-        }
-    }
-}
-
-impl Logic for WavelengthAssigner {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.grant.next = 1.into();
-        self.granted_offer.next = self.offer[0].val();
-        for only in 0..self.tree.len() {
-            for w in 0..self.rank.len() {
-                self.tree[only].key[w].next = self.rank[w].val();
-                if self.filtered.val() == 1 {
-                    self.tree[only].key[w].next = self.tree[only].key[w]
-                        .val()
-                        .replace_bit(self.rank_width.val(), !self.allowed.val().get_bit(w));
-                }
-                self.tree[only].payload[w].next = self.offer[w].val();
-            }
-            self.grant.next = self.tree[only].winner.val();
-            self.granted_offer.next = self.tree[only].least_payload.val();
-        }
-        for only in 0..self.mux.len() {
-            self.mux[only].select.next = self.allowed.val();
-            for w in 0..self.offer.len() {
-                self.mux[only].choice[w].next = self.offer[w].val();
-            }
-            self.grant.next = self.allowed.val();
-            self.granted_offer.next = self.mux[only].chosen.val();
-        }
-    }
+    let grant = winner;
+    /// What that wavelength offers.
+    let granted = best;
+    (grant, granted)
 }

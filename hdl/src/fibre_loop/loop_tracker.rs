@@ -1,110 +1,89 @@
 use fdlgen_spec::FibreLoop;
 
-use crate::{kit::*, proof::Tap};
+use super::monitor::Loops;
+use crate::{kit::*, proof::invariant};
 
-/// Follows the packet in one loop: when it completes a turn, and whether that turn is its last.
+#[derive(Clone, Copy, Signals)]
+pub(super) struct LoopState {
+    /// A packet is in the loop.
+    pub occupied: Bit,
+    /// It completes a turn in this slot.
+    pub due: Bit,
+    /// It may not start another.
+    pub spent: Bit,
+}
+
+/// Follows the packet in one loop, and says when it completes a turn.
 ///
 /// A turn always ends in the same phase of the loop's length, so a stamp and a comparator do the
-/// work of a counter, and do it outside the scheduling loop.
-#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-pub(super) struct LoopTracker {
-    about: About,
-    pub clock: Input<Clock>,
+/// work of a counter, and do it off the scheduler's feedback path.
+#[block]
+pub(super) fn loop_tracker(
+    buffer: &FibreLoop,
+    (number, age): (usize, usize),
     /// The slot, modulo the loop's length.
-    pub phase: Input,
+    phase: Word,
     /// The phase two slots ago.
-    pub earlier_phase: Input,
+    earlier_phase: Word,
     /// The loop is empty once this slot's turn has been dealt with.
-    pub vacant: Input<bool>,
+    vacant: Bit,
     /// A new packet enters.
-    pub enter: Input<bool>,
-    pub occupied: Output<bool>,
-    /// The packet completes a turn in this slot.
-    pub due: Output<bool>,
-    /// It may not start another.
-    pub spent: Output<bool>,
-    is_occupied: Register<bool>,
-    just_entered: Register<bool>,
+    enter: Bit,
+) -> LoopState {
+    let size = buffer.size as usize;
+    let occupied = (enter | !vacant).delay_cleared(1);
+    let just_entered = enter.delay_cleared(1);
     /// The phase of the slot before each turn's end.
-    stamp: Register,
-    is_due: Register<bool>,
+    let stamp = register(phase.width()).reset_to(0);
+    stamp.set_if(just_entered, earlier_phase);
+    let due = match size {
+        1 => occupied,
+        _ => just_entered.select(size == 2, occupied & stamp.equals(phase)).delay_cleared(1),
+    };
+    let spent = buffer
+        .max_circulations
+        .map(|limit| turn_counter(limit as usize, (number, age), vacant, due));
+
+    invariant(move |prover, record: &Loops| {
+        let seen = record.packets[number];
+        let [occupied, just_entered, due, stamp, phase] =
+            [occupied, just_entered, due, stamp, phase].map(|own| prover.see(&own, age));
+        let (named, real) = (stamp + 1, phase + seen.to_turn);
+        let names_the_end = stamp.below(size)
+            & (named.equals(real) | named.equals(real + size) | real.equals(named + size));
+        prover.claim(
+            occupied.equals(seen.occupied) & due.equals(seen.occupied & seen.to_turn.is_zero()),
+        );
+        prover.claim(!seen.occupied | just_entered | names_the_end | (size == 1));
+    });
+    LoopState { occupied, due, spent: spent.unwrap_or_else(|| false.into()) }
+}
+
+/// Counts the turns that the packet in one loop may still make.
+#[block]
+fn turn_counter(
+    limit: usize,
+    (number, age): (usize, usize),
+    /// The loop is empty, so the count starts afresh.
+    vacant: Bit,
+    /// The packet completes a turn.
+    due: Bit,
+) -> Bit {
     /// Turns that may follow the current one.
-    turns_left: Register,
-    is_spent: Register<bool>,
-    size: Param,
-    /// Zero for none.
-    limit: Param,
-}
-
-impl LoopTracker {
-    pub(super) fn taps(&self, path: &str, age: usize) -> Vec<Tap> {
-        let flags = [
-            ("is_occupied", &self.is_occupied),
-            ("just_entered", &self.just_entered),
-            ("is_due", &self.is_due),
-            ("is_spent", &self.is_spent),
-        ];
-        let words = [("stamp", &self.stamp), ("turns_left", &self.turns_left)];
-        let flags = flags.map(|(name, register)| Tap::new(format!("{path}.{name}"), register, age));
-        flags
-            .into_iter()
-            .chain(words.map(|(name, register)| Tap::new(format!("{path}.{name}"), register, age)))
-            .collect()
-    }
-
-    pub(super) fn new(buffer: &FibreLoop) -> Self {
-        let (size, limit) = (buffer.size as usize, buffer.max_circulations.unwrap_or(0) as usize);
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            phase: Input::word(width_of(size - 1)),
-            earlier_phase: Input::word(width_of(size - 1)),
-            vacant: Input::bit(),
-            enter: Input::bit(),
-            occupied: Output::bit(),
-            due: Output::bit(),
-            spent: Output::bit(),
-            is_occupied: Register::flag(1),
-            just_entered: Register::flag(1),
-            stamp: Register::word(width_of(size - 1)).reset_to(0),
-            is_due: Register::flag(1),
-            turns_left: Register::word(width_of(limit.saturating_sub(1))),
-            is_spent: Register::bit(),
-            size: Param(size),
-            limit: Param(limit),
-        }
-    }
-}
-
-impl Logic for LoopTracker {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, is_occupied, just_entered, stamp, is_due, turns_left, is_spent);
-        self.is_occupied.d.next = self.enter.val() | !self.vacant.val();
-        self.just_entered.d.next = self.enter.val();
-        if self.just_entered.q.val() {
-            self.stamp.d.next = self.earlier_phase.val();
-            self.is_due.d.next = self.size.val() == 2;
-        } else {
-            self.stamp.d.next = self.stamp.q.val();
-            self.is_due.d.next =
-                self.is_occupied.q.val() & (self.stamp.q.val() == self.phase.val());
-        }
-        self.occupied.next = self.is_occupied.q.val();
-        self.due.next = self.is_due.q.val();
-        if self.size.val() == 1 {
-            self.due.next = self.is_occupied.q.val();
-        }
-
-        self.turns_left.d.next = self.turns_left.q.val();
-        self.is_spent.d.next = self.is_spent.q.val();
-        if self.limit.val() > 0 && self.vacant.val() {
-            self.turns_left.d.next = (self.limit.val() - 1).into();
-            self.is_spent.d.next = self.limit.val() == 1;
-        } else if self.due.val() {
-            self.turns_left.d.next = self.turns_left.q.val() - 1;
-            self.is_spent.d.next = self.turns_left.q.val() == 1;
-        }
-        self.spent.next = self.limit.val() > 0 && self.is_spent.q.val();
-    }
+    let turns_left = register(width_of(limit - 1));
+    /// The current turn is the last.
+    let spent = register(1);
+    turns_left.set_if(due, turns_left.wrapping_sub(1));
+    spent.set_if(due, turns_left.equals(1));
+    turns_left.set_if(vacant, limit - 1);
+    spent.set_if(vacant, limit == 1);
+    invariant(move |prover, record: &Loops| {
+        let (seen, turns_left, spent) =
+            (record.packets[number], prover.see(&turns_left, age), prover.see(&spent, age));
+        prover.claim(
+            !seen.occupied
+                | turns_left.equals(seen.turns_left) & spent.equals(seen.turns_left.is_zero()),
+        );
+    });
+    spent
 }

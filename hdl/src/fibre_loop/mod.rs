@@ -1,21 +1,18 @@
 //! Fibre loops under the void-avoiding schedule.
 
-mod invariants;
 mod loop_tracker;
 mod monitor;
 mod void_avoider;
 
-use fdlgen_spec::{Buffer, Design, FibreLoop, Tuning};
+use fdlgen_spec::{Design, FibreLoop, Tuning};
 
-pub(crate) use self::monitor::monitor;
-use self::{invariants::StampsNameTurns, void_avoider::VoidAvoider};
+pub(crate) use self::monitor::watch;
+use self::void_avoider::void_avoider;
 use crate::{
-    Estimate,
-    common::{RequestRegister, RouteRegister},
-    core::Top,
+    common::route_register,
+    estimate::Estimate,
     kit::*,
-    pins::Pins,
-    proof::Invariants,
+    ports::{Departure, Request, Steering},
 };
 
 pub(crate) fn estimate(design: &Design, buffer: &FibreLoop) -> Estimate {
@@ -28,80 +25,23 @@ pub(crate) fn estimate(design: &Design, buffer: &FibreLoop) -> Estimate {
     )
 }
 
-/// Schedules packets of one size through fibre loops of that same length.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(crate) struct LoopCore {
-    about: About,
-    clock: Input<Clock>,
-    pins: Pins,
-    request: Vec<RequestRegister>,
-    scheduler: VoidAvoider,
-    route: Vec<RouteRegister>,
-    /// The loop that is emptied to the output.
-    departure: RouteRegister,
-    discard_q: Register,
-    _latency: usize,
-}
-
-impl LoopCore {
-    pub(crate) fn new(design: &Design, buffer: &FibreLoop) -> Self {
-        let (ports, loops) = (design.ports() as usize, buffer.loops as usize);
-        let deciding = 1 + usize::from(design.tuning() == Tuning::Clock);
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            pins: Pins::new(design),
-            request: vec![RequestRegister::new(design, deciding); ports],
-            scheduler: VoidAvoider::new(ports, buffer),
-            route: vec![RouteRegister::new(1, loops, deciding); ports],
-            departure: RouteRegister::new(1, loops, deciding),
-            discard_q: Register::word(loops).reset_to(0).stages(deciding),
-            _latency: 1 + deciding,
-        }
-    }
-}
-
-impl Logic for LoopCore {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, scheduler, departure, discard_q);
-        for p in 0..self.request.len() {
-            self.request[p].clock.next = self.clock.val();
-            self.request[p].req_valid.next = self.pins.req_valid[p].val();
-            self.scheduler.valid[p].next = self.request[p].valid.val();
-            self.route[p].clock.next = self.clock.val();
-            self.route[p].wavelength_grant.next = self.scheduler.direct[p].val().into();
-            self.route[p].line_grant.next = self.scheduler.entered[p].val();
-            self.pins.dec_valid[p].next = self.request[p].dec_valid.val();
-            self.pins.dec_accept[p].next = self.route[p].accept.val();
-            self.pins.dec_buffered[p].next = self.route[p].buffered.val();
-            self.pins.dec_line[p].next = self.route[p].line.val();
-        }
-        self.departure.wavelength_grant.next = 0.into();
-        self.departure.line_grant.next = self.scheduler.sent.val();
-        self.pins.out_valid[0].next = self.departure.accept.val();
-        self.pins.out_line[0].next = self.departure.line.val();
-        self.discard_q.d.next = self.scheduler.discarded.val();
-        for l in 0..self.pins.loop_drop.len() {
-            self.pins.loop_drop[l].next = self.discard_q.q.val().get_bit(l).into();
-        }
-    }
-}
-
-impl Top for LoopCore {
-    fn ports(&mut self) -> (&mut Input<Clock>, &mut Pins) {
-        (&mut self.clock, &mut self.pins)
-    }
-
-    fn latency(&self) -> usize {
-        self._latency
-    }
-
-    fn invariants(&self, design: &Design) -> Invariants {
-        match design.buffer() {
-            Buffer::Loop(buffer) => Invariants::default()
-                .related(StampsNameTurns::new(buffer), self.scheduler.taps(self._latency - 1)),
-            _ => Invariants::default(),
-        }
-    }
+/// Returns the outputs, and the cycles from a checked request to them.
+#[logic]
+pub(crate) fn schedule(
+    design: &Design,
+    buffer: &FibreLoop,
+    requests: &[Request],
+) -> (Steering, usize) {
+    let latency = 1 + usize::from(design.tuning() == Tuning::Clock);
+    let moves = void_avoider(buffer, latency, &lanes(requests.len(), |port| requests[port].valid));
+    let route = lanes(requests.len(), |port| {
+        route_register(latency, moves.direct[port], moves.entered[port])
+    });
+    let departure = route_register(latency, Word::default(), moves.sent);
+    let discard = buffer.max_circulations.map(|_| moves.discarded.delay_cleared(latency));
+    let (out, loop_drop) = (
+        Departure { valid: departure.accept, line: departure.line },
+        discard.pack().bits().collect(),
+    );
+    (Steering { dec: route, out, loop_drop, ..Steering::default() }, latency)
 }

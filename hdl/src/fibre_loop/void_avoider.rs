@@ -1,135 +1,103 @@
 use fdlgen_spec::FibreLoop;
 
-use super::loop_tracker::LoopTracker;
+use super::{loop_tracker::loop_tracker, monitor::Loops};
 use crate::{
-    common::{BusyTimer, FirstOne},
+    common::{busy_timer, first_one},
     kit::*,
-    proof::Tap,
+    proof::invariant,
 };
 
+/// Where the packets go in one slot.
+#[derive(Clone, Signals)]
+pub(super) struct Moves {
+    /// For each port: its packet goes straight to the output.
+    pub direct: Vec<Bit>,
+    /// For each port: the loop that its packet enters, one-hot; or zero.
+    pub entered: Vec<Word>,
+    /// The loop that is emptied to the output, one-hot; or zero.
+    pub sent: Word,
+    /// The loops whose packets have used their turns.
+    pub discarded: Word,
+}
+
 /// The void-avoiding schedule: the first packet to find the output free is sent, looping packets
-/// before new ones. A new packet that does not takes the lowest empty loop.
+/// before new ones. A new packet that does not find it free takes the lowest empty loop.
 ///
 /// Depth grows with the logarithm of the loops, and in step with the ports.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(super) struct VoidAvoider {
-    about: About,
-    pub clock: Input<Clock>,
-    pub valid: Vec<Input<bool>>,
-    /// The port's packet goes straight to the output.
-    pub direct: Vec<Output<bool>>,
-    /// The loop that it enters, one-hot; or zero.
-    pub entered: Vec<Output>,
-    /// The loop that is emptied to the output, one-hot; or zero.
-    pub sent: Output,
-    /// The loops whose packets have used their turns.
-    pub discarded: Output,
+#[block]
+pub(super) fn void_avoider(
+    buffer: &FibreLoop,
+    age: usize,
+    /// The ports that have a packet.
+    valid: &[Bit],
+) -> Moves {
+    let (loops, last_slot) = (buffer.loops as usize, buffer.size as usize - 1);
     /// The slot, modulo the loops' length.
-    phase: Register,
-    earlier_phase: Register,
-    tracker: Vec<LoopTracker>,
-    occupied: Local,
-    due: Local,
-    spent: Local,
-    output_timer: BusyTimer,
-    first_due: FirstOne,
-    /// Empty once the turns have been dealt with.
-    vacant: Local,
-    /// No packet has taken the output so far.
-    output_open: Local<bool>,
-    taken: Local,
-    grant: Local,
-    lowest_vacant: Vec<FirstOne>,
-    last_phase: Param,
+    let phase = register(width_of(last_slot)).reset_to(0);
+    phase.set(phase.wrapping_add(1) & phase.differs(last_slot));
+    let earlier_phase = phase.delay(2);
+    /// The loops that are empty once this slot's turns have been dealt with.
+    let vacant = wire(loops);
+    /// The loops that new packets enter.
+    let filled = wire(loops);
+    /// A packet starts on the output in this slot, if the output is free.
+    let starts = wire(1);
+    let state = lanes(loops, |own| {
+        loop_tracker(buffer, (own, age), phase, earlier_phase, vacant.bit(own), filled.bit(own))
+    });
+    let (output_free, timer) = busy_timer(starts & (last_slot > 0), last_slot.into());
+
+    let (occupied, due) =
+        (concat(state.iter().map(|own| own.occupied)), concat(state.iter().map(|own| own.due)));
+    let last_turn = due & concat(state.iter().map(|own| own.spent));
+    let sent = first_one(due) & output_free;
+    vacant.set(!occupied | sent | last_turn);
+
+    let (mut output_open, mut taken) = (output_free & due.is_zero(), zeros(loops));
+    let (direct, entered): (Vec<_>, Vec<_>) = itertools::multiunzip(lanes(valid.len(), |port| {
+        let (is_open, earlier) = (output_open, taken);
+        // Of the loops that are due, the lowest is the one sent, so port 0 need not wait to learn which.
+        let candidates =
+            if port == 0 { !occupied | last_turn | due & output_free } else { vacant & !earlier };
+        let grant = first_one(candidates) & (valid[port] & !is_open);
+        (output_open, taken) = (is_open & !valid[port], earlier | grant);
+        (valid[port] & is_open, grant)
+    }));
+    filled.set(taken);
+    starts.set(!output_open);
+
+    invariant(move |prover, record: &Loops| {
+        let (phase, busy) = (prover.see(&phase, age), timer.remaining(prover, age));
+        prover.claim(phase.at_most(last_slot) & busy.equals(record.sending));
+    });
+    Moves { direct, entered, sent, discarded: last_turn & !sent }
 }
 
-impl VoidAvoider {
-    /// In the order that `StampsNameTurns` takes them.
-    pub(super) fn taps(&self, age: usize) -> Vec<Tap> {
-        let mut own = self.output_timer.taps("scheduler.output_timer", age);
-        own.push(Tap::new("scheduler.phase", &self.phase, age));
-        let trackers = self.tracker.iter().enumerate().flat_map(|(index, tracker)| {
-            tracker
-                .taps(&format!("scheduler.tracker{}", Tap::index(index, self.tracker.len())), age)
-        });
-        own.into_iter().chain(trackers).collect()
-    }
-
-    pub(super) fn new(ports: usize, buffer: &FibreLoop) -> Self {
-        let (loops, size) = (buffer.loops as usize, buffer.size as usize);
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            valid: Input::bits(ports),
-            direct: Output::bits(ports),
-            entered: Output::words(ports, loops),
-            sent: Output::word(loops),
-            discarded: Output::word(loops),
-            phase: Register::word(width_of(size - 1)).reset_to(0),
-            earlier_phase: Register::word(width_of(size - 1)).stages(2),
-            tracker: vec![LoopTracker::new(buffer); loops],
-            occupied: Local::word(loops),
-            due: Local::word(loops),
-            spent: Local::word(loops),
-            output_timer: BusyTimer::new(size),
-            first_due: FirstOne::new(loops),
-            vacant: Local::word(loops),
-            output_open: Local::bit(),
-            taken: Local::word(loops),
-            grant: Local::word(loops),
-            lowest_vacant: vec![FirstOne::new(loops); ports],
-            last_phase: Param(size - 1),
-        }
-    }
-}
-
-impl Logic for VoidAvoider {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, phase, earlier_phase, output_timer);
-        self.phase.d.next =
-            (self.phase.q.val() + 1) & (self.phase.q.val() != self.last_phase.val());
-        self.earlier_phase.d.next = self.phase.q.val();
-        self.occupied.next = 0.into();
-        self.due.next = 0.into();
-        self.spent.next = 0.into();
-        for l in 0..self.tracker.len() {
-            self.occupied.next = self.occupied.val().replace_bit(l, self.tracker[l].occupied.val());
-            self.due.next = self.due.val().replace_bit(l, self.tracker[l].due.val());
-            self.spent.next = self.spent.val().replace_bit(l, self.tracker[l].spent.val());
-        }
-
-        self.first_due.candidates.next = self.due.val();
-        self.sent.next = self.first_due.first.val() & self.output_timer.free.val();
-        self.discarded.next = self.due.val() & self.spent.val() & !self.sent.val();
-        self.vacant.next =
-            !self.occupied.val() | self.sent.val() | (self.due.val() & self.spent.val());
-        self.output_open.next = self.output_timer.free.val() & !self.due.val().any();
-        self.taken.next = 0.into();
-        for p in 0..self.valid.len() {
-            self.direct[p].next = self.valid[p].val() & self.output_open.val();
-            self.lowest_vacant[p].candidates.next = self.vacant.val() & !self.taken.val();
-            if p == 0 {
-                // Of the loops that are due, the lowest is the one sent, so port 0 need not wait to learn which.
-                self.lowest_vacant[p].candidates.next = !self.occupied.val()
-                    | (self.due.val() & self.spent.val())
-                    | (self.due.val() & self.output_timer.free.val());
+#[cfg(test)]
+#[test]
+fn a_packet_that_is_due_goes_before_a_new_one() {
+    for (loops, size) in trial::SIZES.into_iter().zip(trial::SIZES.into_iter().rev()) {
+        let buffer = FibreLoop { loops: loops as u32, size: size as u32, max_circulations: None };
+        let block = |x: &[Word]| {
+            let moves = void_avoider(&buffer, 0, x);
+            vec![moves.sent, moves.direct[0], moves.entered[0]]
+        };
+        let (mut entered_in, mut free_from, mut slot) = (vec![None; loops], 0, 0);
+        trial::Trial::new(&[1], block).check(0, |x| {
+            slot += 1;
+            let is_due =
+                |entry: &Option<usize>| entry.is_some_and(|entry| (slot - entry) % size == 0);
+            let sent = entered_in.iter().position(is_due).filter(|_| slot >= free_from);
+            sent.inspect(|&own| entered_in[own] = None);
+            let is_direct = x[0] == 1 && slot >= free_from && sent.is_none();
+            if is_direct || sent.is_some() {
+                free_from = slot + size;
             }
-            self.grant.next =
-                self.lowest_vacant[p].first.val() & (self.valid[p].val() & !self.output_open.val());
-            self.entered[p].next = self.grant.val();
-            self.taken.next = self.taken.val() | self.grant.val();
-            self.output_open.next = self.output_open.val() & !self.valid[p].val();
-        }
-        self.output_timer.hold.next = self.last_phase.val() > 0 && !self.output_open.val();
-        self.output_timer.further.next = self.last_phase.val().into();
-
-        for l in 0..self.tracker.len() {
-            self.tracker[l].clock.next = self.clock.val();
-            self.tracker[l].phase.next = self.phase.q.val();
-            self.tracker[l].earlier_phase.next = self.earlier_phase.q.val();
-            self.tracker[l].vacant.next = self.vacant.val().get_bit(l);
-            self.tracker[l].enter.next = self.taken.val().get_bit(l);
-        }
+            let entered =
+                entered_in.iter().position(Option::is_none).filter(|_| x[0] == 1 && !is_direct);
+            entered.inspect(|&own| entered_in[own] = Some(slot));
+            let [sent, entered] = [sent, entered].map(|own| own.map_or(0, |own| 1 << own));
+            vec![sent, is_direct.into(), entered]
+        });
     }
 }

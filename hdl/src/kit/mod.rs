@@ -1,20 +1,77 @@
-//! rust-hdl with widths set at run time.
+//! The language that the hardware is written in.
 //!
-//! rust-hdl's own signals take their width from a const generic. `#[hdl_gen]` only needs
-//! `x.next = ...` and `x.val()`, so the signals here carry their width as a field and work in
-//! ordinary blocks. This is the only part of the crate that touches rust-hdl's internals.
+//! rust-hdl fixes a signal's width when Rust is compiled, and a design file is read later than
+//! that. So here a block is a function that runs once, with the design at hand, and wires up
+//! [`Word`]s. What it builds is a tree of rust-hdl blocks, which rust-hdl's simulator runs
+//! ([`Simulation`]), and a [`Netlist`], which `fdlgen-gen` prints as Verilog.
+//!
+//! ```
+//! use fdlgen_hdl::kit::*;
+//!
+//! /// Counts pulses, and stops at a limit.
+//! #[block]
+//! fn counter(
+//!     limit: usize,
+//!     /// High for one cycle to count one.
+//!     pulse: Bit,
+//! ) -> Word {
+//!     /// The pulses since reset.
+//!     let count = register(width_of(limit)).reset_to(0);
+//!     let has_room = count.differs(limit);
+//!     count.set_if(pulse & has_room, count.wrapping_add(1));
+//!     count
+//! }
+//!
+//! let (netlist, _) = elaborate(|| counter(2, zeros(1)))?;
+//! let mut simulation = Simulation::new(&netlist);
+//! simulation.set("pulse", 1u8);
+//! let counts = [true, false, false, false, false].map(|reset| {
+//!     simulation.settle(reset, true);
+//!     simulation.rising_edge();
+//!     simulation.settle(reset, true);
+//!     simulation.get("count").to_string()
+//! });
+//! assert_eq!(counts, ["0", "1", "2", "2", "2"]);
+//! # Ok::<(), Fault>(())
+//! ```
+//!
+//! - A `#[block]` function becomes a module, and each call an instance. A `#[logic]` function puts
+//!   its logic into its caller's module.
+//! - A parameter with a doc comment is an input port. A block's last expression lists its results;
+//!   a variable with a doc comment, or a struct, is an output port. All else is plain Rust.
+//! - Each `let` names a wire, and its doc comment goes into the Verilog. A constant with a doc
+//!   comment becomes a `localparam`. A `let mut` names nothing.
+//! - Rust's `if`, `for` and `Option` choose what is built. [`Word::select`] and [`Word::set_if`]
+//!   choose in hardware.
+//! - A struct that derives [`Signals`] is a word with named fields, and a `Vec` is a bus of lanes.
+//! - Clock, reset and enable reach every register by themselves.
+//! - No bit is dropped unless the code says so. A mismatch of widths is a [`Fault`] that names the
+//!   block and the signal.
 
-mod part;
-mod primitive;
-mod signal;
+mod block;
+mod builder;
+mod expr;
+mod naming;
+mod netlist;
+mod signals;
+mod simulation;
+mod state;
+#[cfg(test)]
+pub(crate) mod trial;
 mod word;
 
-pub use documented::{Documented, DocumentedFieldsOpt};
-pub use part::{About, Constant, Param, Part, Primitive, Role, Type};
-pub use primitive::{Ram, Register, Table};
-pub use rust_hdl::prelude::{Block, Logic, LogicBlock, ast, block, clock, hdl_gen, logic, probe};
-pub use signal::{Clock, Input, Local, Output, Signal, Value};
-pub use word::{Word, bits};
+pub use block::{Instance, OpenBlock, elaborate, enabled_by};
+pub(crate) use block::{annotate, annotations, import, new_input};
+pub use builder::Fault;
+pub use expr::{Arith, Compare, Expr, Gate, NetId, Op, Origin};
+pub use fdlgen_hdl_macros::{Signals, block, logic};
+#[doc(hidden)]
+pub use naming::{Binding, IsPlain, IsSignals};
+pub use netlist::{Item, Label, Module, Net, Netlist, Place, Port, Role};
+pub use signals::{Signals, Visitor};
+pub use simulation::Simulation;
+pub use state::{Stateful, lookup, memory, register, registers, wire};
+pub use word::{Bit, Word, all_of, any_of, concat, constant, lanes, ones, zeros};
 
 /// The bits needed to write every number up to `largest`.
 pub fn width_of(largest: usize) -> usize {

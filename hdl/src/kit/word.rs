@@ -1,295 +1,306 @@
-use std::{cmp::Ordering, ops};
+//! A bundle of wires, and the logic that can be put on it.
+
+use std::ops::{self, Range};
 
 use num_bigint::BigUint;
 
-/// An unsigned value of any width, including none.
+use super::{
+    builder::{Builder, build},
+    expr::{Arith, Compare, Expr, Gate, all_ones},
+};
+
+/// An unsigned number of any width. The default has no bits: it reads as 0 and leaves no hardware.
 ///
 /// | Operation | Width of the result |
 /// |---|---|
-/// | `a + b` | one more than the wider: a sum never wraps |
-/// | `a - b`, `a & b`, `a \| b`, `a ^ b` | the wider; a difference wraps |
-/// | `a << n`, `a >> n` by a `usize` | grows or shrinks by `n` |
+/// | `a + b` | one more than the wider, so a sum never wraps |
+/// | `a & b`, `a \| b`, `a ^ b` | that of both; a single bit is repeated across the other side |
+/// | `a << n`, `a >> n` by a number | grows or shrinks by `n` |
 /// | `a << b`, `a >> b` by a word, `!a` | that of `a` |
-/// | `a & flag` with a `bool` | that of `a`: the flag gates every bit |
 ///
-/// A `usize` is as wide as its value needs. Assigning to a signal cuts or extends to its width.
-#[derive(Clone, Debug, Default)]
-pub struct Word {
-    width: usize,
-    /// The value, when the width is at most [`NARROW`].
-    narrow: u64,
-    wide: Option<Box<BigUint>>,
+/// A `usize` or a `bool` can stand for a constant of any width that holds it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Word(pub(super) usize);
+
+/// A word of one bit.
+pub type Bit = Word;
+
+pub fn constant(width: usize, value: impl Into<Word>) -> Word {
+    value.into().map_with(|builder, value| builder.fitted(&value, width))
 }
 
-/// One bit is spare, for the carry of a sum.
-const NARROW: usize = 63;
-
-/// `value` cut or extended to `width`. In `#[hdl_gen]` code it cannot mention a loop variable.
-pub fn bits(value: impl Operand, width: usize) -> Word {
-    value.word().resized(width)
+pub fn zeros(width: usize) -> Word {
+    Word::of(Expr::zero(width))
 }
 
-impl Word {
-    #[inline]
-    pub fn new(width: usize, value: u64) -> Self {
-        if width <= NARROW {
-            Self { width, narrow: value & ((1 << width) - 1), wide: None }
-        } else {
-            Self::from_big(width, value.into())
-        }
-    }
-
-    pub fn ones(width: usize) -> Self {
-        !Self::new(width, 0)
-    }
-
-    /// Bit `i` is `bit(i)`.
-    pub fn from_fn(width: usize, bit: impl Fn(usize) -> bool) -> Self {
-        let mut value = BigUint::ZERO;
-        (0..width).for_each(|i| value.set_bit(i as u64, bit(i)));
-        Self::from_big(width, value)
-    }
-
-    #[cold]
-    fn from_big(width: usize, mut value: BigUint) -> Self {
-        if width <= NARROW {
-            return Self::new(width, value.iter_u64_digits().next().unwrap_or(0));
-        }
-        if value.bits() > width as u64 {
-            value &= big_mask(width);
-        }
-        Self { width, narrow: 0, wide: Some(Box::new(value)) }
-    }
-
-    pub(super) fn big(&self) -> BigUint {
-        self.wide.as_deref().cloned().unwrap_or_else(|| self.narrow.into())
-    }
-
-    /// The width.
-    pub fn bits(&self) -> usize {
-        self.width
-    }
-
-    /// The low 64 bits.
-    pub fn to_u64(&self) -> u64 {
-        self.wide.as_ref().map_or(self.narrow, |wide| wide.iter_u64_digits().next().unwrap_or(0))
-    }
-
-    #[inline]
-    pub(super) fn resized(&self, width: usize) -> Self {
-        match &self.wide {
-            None => Self::new(width, self.narrow),
-            Some(_) => Self::from_big(width, self.big()),
-        }
-    }
-
-    #[inline]
-    pub fn any(&self) -> bool {
-        self.wide.as_ref().map_or(self.narrow != 0, |wide| wide.bits() > 0)
-    }
-
-    pub fn all(&self) -> bool {
-        !(!self.clone()).any()
-    }
-
-    /// False beyond the width.
-    #[inline]
-    pub fn get_bit(&self, index: impl Operand) -> bool {
-        let index = index.word().amount();
-        match &self.wide {
-            None => index < NARROW && self.narrow >> index & 1 == 1,
-            Some(wide) => wide.bit(index as u64),
-        }
-    }
-
-    /// The same word with the bits from `offset` up replaced by those of `value`.
-    pub fn replace_bit(self, offset: usize, value: impl Operand) -> Self {
-        let (value, width) = (value.word(), self.width);
-        let hole = !(Self::ones(value.width) << offset).resized(width);
-        ((self & hole) | (value << offset)).resized(width)
-    }
-
-    /// As a shift or an index: anything huge is as good as any other.
-    #[inline]
-    fn amount(&self) -> usize {
-        match &self.wide {
-            None => self.narrow as usize,
-            Some(wide) => usize::try_from(&**wide).unwrap_or(usize::MAX),
-        }
-    }
-
-    #[inline]
-    fn combine(
-        self,
-        other: Self,
-        width: usize,
-        narrow: impl Fn(u64, u64) -> u64,
-        wide: impl Fn(BigUint, BigUint) -> BigUint,
-    ) -> Self {
-        if width <= NARROW {
-            Self::new(width, narrow(self.narrow, other.narrow))
-        } else {
-            Self::from_big(width, wide(self.big(), other.big()))
-        }
-    }
+pub fn ones(width: usize) -> Word {
+    Word::of(Expr::constant(width, all_ones(width)))
 }
 
-fn big_mask(width: usize) -> BigUint {
-    (BigUint::from(1u8) << width) - 1u8
+/// The first part goes in the low bits.
+pub fn concat(parts: impl IntoIterator<Item = Word>) -> Word {
+    let parts: Vec<_> = parts.into_iter().map(Word::value).collect();
+    Word::of(Expr::concat(parts))
 }
 
-/// What can stand beside a [`Word`] in an expression.
-pub trait Operand: Clone {
-    fn word(self) -> Word;
-
-    /// As the right side of `&` with a word of `_width`.
-    #[inline]
-    fn mask(self, _width: usize) -> Word {
-        self.word()
-    }
+/// The OR of all the terms.
+pub fn any_of(terms: impl IntoIterator<Item = Word>) -> Word {
+    terms.into_iter().reduce(|a, b| a | b).unwrap_or_else(|| false.into())
 }
 
-impl Operand for Word {
-    #[inline]
-    fn word(self) -> Word {
-        self
-    }
+/// The AND of all the terms.
+pub fn all_of(terms: impl IntoIterator<Item = Word>) -> Word {
+    terms.into_iter().reduce(|a, b| a & b).unwrap_or_else(|| true.into())
 }
 
-impl Operand for usize {
-    #[inline]
-    fn word(self) -> Word {
-        Word::new(super::width_of(self), self as u64)
-    }
-}
-
-impl Operand for bool {
-    #[inline]
-    fn word(self) -> Word {
-        Word::new(1, self.into())
-    }
-
-    #[inline]
-    fn mask(self, width: usize) -> Word {
-        if self { Word::ones(width) } else { Word::new(width, 0) }
-    }
+/// The same thing `count` times, side by side.
+pub fn lanes<T>(count: usize, lane: impl FnMut(usize) -> T) -> Vec<T> {
+    (0..count).map(lane).collect()
 }
 
 impl From<usize> for Word {
     fn from(value: usize) -> Self {
-        value.word()
+        let value = BigUint::from(value);
+        Self::of(Expr::constant(value.bits() as usize, value))
     }
 }
 
 impl From<bool> for Word {
     fn from(value: bool) -> Self {
-        value.word()
+        Self::of(Expr::constant(1, value))
     }
 }
 
-impl<T: Operand> ops::Add<T> for Word {
-    type Output = Self;
-    #[inline]
-    fn add(self, other: T) -> Self {
-        let other = other.word();
-        let width = self.width.max(other.width) + 1;
-        self.combine(other, width, |a, b| a + b, |a, b| a + b)
+impl Word {
+    pub(super) fn of(value: Expr) -> Self {
+        Self(build(|builder| builder.store(value)))
     }
-}
 
-impl<T: Operand> ops::Sub<T> for Word {
-    type Output = Self;
-    #[inline]
-    fn sub(self, other: T) -> Self {
-        let other = other.word();
-        let width = self.width.max(other.width);
-        self.combine(other, width, u64::wrapping_sub, |a, b| a + big_mask(width) + 1u8 - b)
+    pub(super) fn value(self) -> Expr {
+        build(|builder| builder.value(self.0))
     }
-}
 
-macro_rules! bitwise {
-    ($operator:ident $method:ident, $operand:expr) => {
-        impl<T: Operand> ops::$operator<T> for Word {
-            type Output = Self;
-            #[inline]
-            fn $method(self, other: T) -> Self {
-                let other: Word = $operand(other, self.width);
-                let width = self.width.max(other.width);
-                self.combine(other, width, ops::$operator::$method, ops::$operator::$method)
+    fn map_with(self, operation: impl FnOnce(&mut Builder, Expr) -> Expr) -> Self {
+        let value = self.value();
+        Self::of(build(|builder| operation(builder, value)))
+    }
+
+    fn map(self, operation: impl FnOnce(&Expr) -> Expr) -> Self {
+        Self::of(operation(&self.value()))
+    }
+
+    /// Bit `i` is `bit(i)`.
+    pub fn from_fn<B: Into<Bit>>(width: usize, mut bit: impl FnMut(usize) -> B) -> Self {
+        concat((0..width).map(|index| constant(1, bit(index))))
+    }
+
+    pub fn width(self) -> usize {
+        build(|builder| builder.stored(self.0).0.width)
+    }
+
+    pub fn slice(self, bits: Range<usize>) -> Self {
+        self.map_with(|builder, value| {
+            if bits.end > value.width {
+                builder.fail(format!("bits {bits:?} are taken from a word of {}", value.width));
             }
+            value.slice(bits.start, bits.len())
+        })
+    }
+
+    pub fn bit(self, index: usize) -> Bit {
+        self.slice(index..index + 1)
+    }
+
+    /// From bit 0 up.
+    pub fn bits(self) -> impl DoubleEndedIterator<Item = Bit> + ExactSizeIterator + Clone {
+        (0..self.width()).map(move |index| self.bit(index))
+    }
+
+    pub fn top_bit(self) -> Bit {
+        self.bit(self.width().saturating_sub(1))
+    }
+
+    /// The low `width` bits.
+    pub fn low(self, width: usize) -> Self {
+        self.slice(0..width)
+    }
+
+    /// `width` bits from `low` up. Those beyond the top are zero.
+    pub fn window(self, low: usize, width: usize) -> Self {
+        self.map(|value| value.slice(low, width))
+    }
+
+    /// Cut, or extended with zeros.
+    pub fn resize(self, width: usize) -> Self {
+        self.window(0, width)
+    }
+
+    /// Every bit one place up, with `entering` in the low bits and the same width as before.
+    pub fn shift_in(self, entering: impl Into<Self>) -> Self {
+        concat([entering.into(), self]).low(self.width())
+    }
+
+    pub fn reversed(self) -> Self {
+        concat(self.bits().rev())
+    }
+
+    /// The bit that `index` numbers; zero beyond the top.
+    pub fn bit_at(self, index: Self) -> Bit {
+        self.map(|value| value.indexed(&index.value()))
+    }
+
+    pub fn any(self) -> Bit {
+        self.map(Expr::any)
+    }
+
+    pub fn all(self) -> Bit {
+        self.map(Expr::all)
+    }
+
+    pub fn is_zero(self) -> Bit {
+        !self.any()
+    }
+
+    /// `then` if this bit is high. The two must have one width.
+    pub fn select(self, then: impl Into<Self>, otherwise: impl Into<Self>) -> Self {
+        let (then, otherwise) = (then.into().value(), otherwise.into().value());
+        self.map_with(|builder, condition| {
+            let [then, otherwise] = alike(builder, then, otherwise);
+            builder.fitted(&condition, 1).mux(&then, &otherwise)
+        })
+    }
+
+    /// Modulo this word's range.
+    pub fn wrapping_add(self, other: impl Into<Self>) -> Self {
+        self.wrapping(Arith::Add, other.into())
+    }
+
+    /// Modulo this word's range.
+    pub fn wrapping_sub(self, other: impl Into<Self>) -> Self {
+        self.wrapping(Arith::Sub, other.into())
+    }
+
+    /// Zero if `other` is the larger.
+    pub fn saturating_sub(self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        self.wrapping_sub(other) & self.at_least(other)
+    }
+
+    /// One less, unless it is zero already.
+    pub fn count_down(self) -> Self {
+        self.wrapping_sub(self.any())
+    }
+
+    fn wrapping(self, op: Arith, other: Self) -> Self {
+        self.map(|value| value.arith(op, &other.value(), value.width))
+    }
+
+    fn gate(self, gate: Gate, other: Self) -> Self {
+        let other = other.value();
+        self.map_with(|builder, value| {
+            let [a, b] = match (value.width, other.width) {
+                (1, width) => [value.repeated(width), other],
+                (width, 1) => [value, other.repeated(width)],
+                _ => alike(builder, value, other),
+            };
+            a.gate(gate, &b)
+        })
+    }
+}
+
+/// Both at one width, to which only a constant may adapt.
+fn alike(builder: &mut Builder, a: Expr, b: Expr) -> [Expr; 2] {
+    let width = match (a.as_const(), b.as_const()) {
+        (Some(_), Some(_)) => a.width.max(b.width),
+        (Some(_), None) => b.width,
+        (None, _) => a.width,
+    };
+    [a, b].map(|side| builder.fitted(&side, width))
+}
+
+macro_rules! comparisons {
+    ($($method:ident $op:ident)*) => {
+        /// Words compare as numbers, whatever their widths.
+        impl Word {
+            $(pub fn $method(self, other: impl Into<Self>) -> Bit {
+                let other = other.into().value();
+                self.map(|value| value.compare(Compare::$op, &other))
+            })*
         }
     };
 }
 
-bitwise!(BitAnd bitand, T::mask);
-bitwise!(BitOr bitor, |other: T, _| other.word());
-bitwise!(BitXor bitxor, |other: T, _| other.word());
+comparisons!(equals Eq differs Ne below Lt at_most Le above Gt at_least Ge);
+
+macro_rules! gates {
+    ($($operator:ident $method:ident $assigning:ident $assign:ident $gate:ident)*) => {$(
+        impl ops::$operator for Word {
+            type Output = Self;
+            fn $method(self, other: Self) -> Self {
+                self.gate(Gate::$gate, other)
+            }
+        }
+
+        impl ops::$operator<bool> for Word {
+            type Output = Self;
+            fn $method(self, other: bool) -> Self {
+                self.gate(Gate::$gate, other.into())
+            }
+        }
+
+        impl ops::$assigning for Word {
+            fn $assign(&mut self, other: Self) {
+                *self = self.gate(Gate::$gate, other);
+            }
+        }
+    )*};
+}
+
+gates! {
+    BitAnd bitand BitAndAssign bitand_assign And
+    BitOr bitor BitOrAssign bitor_assign Or
+    BitXor bitxor BitXorAssign bitxor_assign Xor
+}
 
 impl ops::Not for Word {
     type Output = Self;
-    #[inline]
     fn not(self) -> Self {
-        match &self.wide {
-            None => Self::new(self.width, !self.narrow),
-            Some(_) => Self::from_big(self.width, self.big() ^ big_mask(self.width)),
-        }
+        self.map(Expr::inverted)
+    }
+}
+
+impl<T: Into<Word>> ops::Add<T> for Word {
+    type Output = Self;
+    fn add(self, other: T) -> Self {
+        let other = other.into();
+        self.resize(self.width().max(other.width()).saturating_add(1)).wrapping_add(other)
     }
 }
 
 impl ops::Shl<usize> for Word {
     type Output = Self;
-    #[inline]
     fn shl(self, places: usize) -> Self {
-        match self.width.saturating_add(places) {
-            width @ ..=NARROW => Self::new(width, self.narrow << places),
-            width => Self::from_big(width, self.big() << places),
-        }
+        concat([zeros(places), self])
     }
 }
 
 impl ops::Shr<usize> for Word {
     type Output = Self;
-    #[inline]
     fn shr(self, places: usize) -> Self {
-        let width = self.width.saturating_sub(places);
-        match &self.wide {
-            None => Self::new(width, self.narrow >> places.min(NARROW)),
-            Some(_) => Self::from_big(width, self.big() >> places),
-        }
+        self.window(places, self.width().saturating_sub(places))
     }
 }
 
-impl ops::Shl<Word> for Word {
+impl ops::Shl for Word {
     type Output = Self;
-    fn shl(self, places: Word) -> Self {
-        let width = self.width;
-        (self << places.amount().min(width)).resized(width)
+    fn shl(self, places: Self) -> Self {
+        self.wrapping(Arith::Shl, places)
     }
 }
 
-impl ops::Shr<Word> for Word {
+impl ops::Shr for Word {
     type Output = Self;
-    fn shr(self, places: Word) -> Self {
-        let width = self.width;
-        (self >> places.amount().min(width)).resized(width)
-    }
-}
-
-/// Values compare as numbers, whatever their widths.
-impl<T: Operand> PartialEq<T> for Word {
-    #[inline]
-    fn eq(&self, other: &T) -> bool {
-        self.partial_cmp(other) == Some(Ordering::Equal)
-    }
-}
-
-impl<T: Operand> PartialOrd<T> for Word {
-    #[inline]
-    fn partial_cmp(&self, other: &T) -> Option<Ordering> {
-        let other = other.clone().word();
-        Some(match (&self.wide, &other.wide) {
-            (None, None) => self.narrow.cmp(&other.narrow),
-            _ => self.big().cmp(&other.big()),
-        })
+    fn shr(self, places: Self) -> Self {
+        self.wrapping(Arith::Shr, places)
     }
 }

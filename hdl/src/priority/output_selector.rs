@@ -1,69 +1,38 @@
-use super::Plan;
-use crate::kit::*;
+use super::{monitor::Queue, plan::Plan};
+use crate::{kit::*, ports::Departure, proof::invariant};
 
 /// Steers the output switch. It mirrors the queue, with the line that each packet entered.
-///
-/// A position is written in a slot exactly when some pointer passes it.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(super) struct OutputSelector {
-    about: About,
-    pub clock: Input<Clock>,
+#[block]
+pub(super) fn output_selector(
+    plan: &Plan,
     /// Each pointer at the start of the slot.
-    pub started: Vec<Input>,
-    /// And after the last port.
-    pub reached: Vec<Input>,
-    pub out_valid: Output<bool>,
-    pub out_line: Output,
-    passed: Local,
-    /// One bit for each position.
-    written: Register,
-    pub occupied: Register,
-    pub line: Vec<Register>,
-    every_position: Constant,
-    last: Param,
-}
-
-impl OutputSelector {
-    pub(super) fn new(plan: &Plan) -> Self {
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            started: Input::words(plan.pointers, plan.pointer_width()),
-            reached: Input::words(plan.pointers, plan.running_width()),
-            out_valid: Output::bit(),
-            out_line: Output::word(plan.pointer_width()),
-            passed: Local::word(plan.positions),
-            written: Register::word(plan.positions).stages(plan.stage()),
-            occupied: Register::word(plan.positions).reset_to(0),
-            line: vec![Register::word(plan.pointer_width()).reset_to(0); plan.positions],
-            every_position: Constant::ones(plan.positions),
-            last: Param(plan.positions - 1),
-        }
-    }
-}
-
-impl Logic for OutputSelector {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, written, occupied);
-        self.passed.next = 0.into();
-        for k in 0..self.started.len() {
-            self.passed.next = self.passed.val()
-                | ((self.every_position.val() << self.started[k].val())
-                    & !(self.every_position.val() << self.reached[k].val()));
-        }
-        self.written.d.next = self.passed.val();
-        self.occupied.d.next = (self.occupied.q.val() >> 1) | self.written.q.val();
-        for x in 0..self.line.len() {
-            self.line[x].clock.next = self.clock.val();
-            self.line[x].d.next = 0.into();
-            if self.written.q.val().get_bit(x) {
-                self.line[x].d.next = x.into();
-            } else if x < self.last.val() {
-                self.line[x].d.next = self.line[x + 1].q.val();
-            }
-        }
-        self.out_valid.next = self.occupied.q.val().get_bit(0);
-        self.out_line.next = self.line[0].q.val();
-    }
+    started: &[Word],
+    /// Each pointer after the last port.
+    reached: &[Word],
+) -> Departure {
+    let (positions, none) = (plan.positions, zeros(plan.pointer_width()));
+    let passed = started
+        .iter()
+        .zip(reached)
+        .map(|(&from, &to)| (ones(positions) << from) & !(ones(positions) << to));
+    /// The positions that get a packet in this slot, which are those that some pointer passes.
+    let written = any_of(passed).delay(plan.stage());
+    /// One bit for each position that holds a packet.
+    let occupied = register(positions).reset_to(0);
+    occupied.set(occupied.window(1, positions) | written);
+    /// The line that each position's packet entered.
+    let entered = vec![none; positions].as_reset_value();
+    entered.assign(&lanes(positions, |own| {
+        written.bit(own).select(own, entered.get(own + 1).copied().unwrap_or(none))
+    }));
+    let head = entered[0];
+    invariant(move |prover, queue: &Queue| {
+        let own = prover.see(&[vec![occupied], entered].concat(), 1);
+        own.iter()
+            .zip([&queue.occupied].into_iter().chain(&queue.lines))
+            .for_each(|(own, &recorded)| prover.claim(own.equals(recorded)));
+    });
+    /// The packet that leaves for the output.
+    let out = Departure { valid: occupied.bit(0), line: head };
+    out
 }

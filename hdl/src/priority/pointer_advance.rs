@@ -1,64 +1,48 @@
-use super::Plan;
-use crate::{
-    common::{Adder, AtLeast},
-    kit::*,
-};
+use super::plan::Plan;
+use crate::{common::in_gates, kit::*};
 
-/// A pointer in the next slot: up by a count, stopped at the buffer's end, and down by the packet
-/// that leaves. The count comes a cycle early, so that the loop is one add beside one comparison.
-#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-pub(super) struct PointerAdvance {
-    about: About,
-    pub clock: Input<Clock>,
+/// Works out a pointer for the next slot: up by a count, stopped at the buffer's end, and down by the
+/// packet that leaves. The count comes a cycle early, so that the feedback path is one add beside
+/// one comparison.
+#[block]
+pub(super) fn pointer_advance(
+    plan: &Plan,
     /// The packets of the next slot.
-    pub count: Input,
-    pub pointer: Input,
-    pub advanced: Output,
+    count: Word,
+    /// The pointer at the start of this slot.
+    pointer: Word,
+) -> Word {
+    /// The length of the queue.
+    let positions = Word::from(plan.positions);
     /// The count less one, modulo the pointer's range.
-    step: Register,
+    let step = count.resize(pointer.width()).wrapping_sub(1).delay(1);
     /// The least pointer that the count takes to the end.
-    fills_from: Register,
-    none: Register<bool>,
-    sum: Adder,
-    fills: AtLeast,
-    positions: Constant,
-    last: Constant,
+    let fills_from = positions.saturating_sub(count).delay(1);
+    let no_packet = count.is_zero().delay(1);
+    let fills = in_gates::at_least(pointer, fills_from);
+    let sum = in_gates::sum(pointer, step, pointer.width());
+    /// The pointer at the start of the next slot.
+    let advanced = constant(pointer.width(), plan.positions - 1) & fills
+        | sum & (!fills & (pointer.any() | !no_packet));
+    advanced
 }
 
-impl PointerAdvance {
-    pub(super) fn new(plan: &Plan) -> Self {
-        let (width, wider) = (plan.pointer_width(), width_of(plan.positions));
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            count: Input::word(width_of(plan.ports)),
-            pointer: Input::word(width),
-            advanced: Output::word(width),
-            step: Register::word(width),
-            fills_from: Register::word(wider),
-            none: Register::bit(),
-            sum: Adder::new(width, width, width),
-            fills: AtLeast::new(wider),
-            positions: Constant::new(wider, plan.positions),
-            last: Constant::new(width, plan.positions - 1),
-        }
-    }
-}
-
-impl Logic for PointerAdvance {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, step, fills_from, none);
-        self.step.d.next = bits(self.count.val(), self.pointer.width()) - 1;
-        self.fills_from.d.next =
-            (self.positions.val() - self.count.val()) & (self.count.val() <= self.positions.val());
-        self.none.d.next = !self.count.val().any();
-        self.sum.a.next = self.pointer.val();
-        self.sum.b.next = self.step.q.val();
-        self.fills.value.next = self.pointer.val();
-        self.fills.bound.next = self.fills_from.q.val();
-        self.advanced.next = (self.last.val() & self.fills.holds.val())
-            | (self.sum.sum.val()
-                & (!self.fills.holds.val() & (self.pointer.val().any() | !self.none.q.val())));
+#[cfg(test)]
+#[test]
+fn a_pointer_stays_within_the_buffer() {
+    for positions in trial::SIZES {
+        let plan =
+            Plan { ports: 3, positions, thresholds: vec![positions], pointers: 1, pipelined: true };
+        let (mut pointer, mut count) = (0, 0);
+        let block = |x: &[Word]| {
+            let pointer = register(plan.pointer_width()).reset_to(0);
+            pointer.set(pointer_advance(&plan, x[0], pointer));
+            pointer
+        };
+        trial::Trial::new(&[2], block).check(0, |x| {
+            let next =
+                (pointer + std::mem::replace(&mut count, x[0])).min(positions).saturating_sub(1);
+            vec![std::mem::replace(&mut pointer, next)]
+        });
     }
 }

@@ -1,169 +1,115 @@
-use super::{Plan, pointer_advance::PointerAdvance, slot_summary::SlotSummary};
+use super::{
+    plan::Plan,
+    pointer_advance::pointer_advance,
+    slot_summary::{Counts, slot_summary},
+};
 use crate::{
-    common::{AtLeast, AtMost, OneHotMux},
+    common::{in_gates, one_hot_mux},
     kit::*,
 };
 
-/// One slot's effect on the pointers of two classes.
+/// The pointers of two classes from slot to slot.
 ///
-/// The slot stays below the threshold, crosses it, or starts at or beyond it. The three outcomes
-/// are worked out side by side, from a summary made ahead of the loop.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(super) struct ThresholdStep {
-    about: About,
-    pub clock: Input<Clock>,
-    /// The ports with a packet of class 0, some cycles ahead of the pointers.
-    pub better: Input,
-    /// And of class 1.
-    pub worse: Input,
-    /// {pointer 1, pointer 0}; PBS has only the latter.
-    pub pointers: Input,
-    pub advanced: Output,
-    better_q: Register,
-    worse_q: Register,
-    summary: SlotSummary,
-    first: Local,
-    second: Local,
-    starts_below: AtMost,
-    /// Below the threshold, every packet moves both pointers.
-    together: PointerAdvance,
+/// A slot stays below the threshold, crosses it, or starts at or beyond it. The three outcomes are
+/// worked out side by side, from a summary of the slot that is made ahead of them.
+#[block]
+pub(super) fn threshold_pointers(
+    plan: &Plan,
+    /// The ports with a packet of class 0.
+    better: Word,
+    /// The ports with a packet of class 1.
+    worse: Word,
+) -> (Vec<Word>, usize) {
+    let (count, cut, summing) = slot_summary(plan, better.delay(1), worse.delay(1));
+    let threshold = plan.thresholds[1];
+    /// Each pointer at the start of that slot, some cycles later.
+    let pointer = vec![zeros(plan.pointer_width()); plan.pointers].as_reset_value();
+    let first = pointer[0];
+
+    /// Below the threshold, every packet moves every pointer.
+    let together = pointer_advance(plan, count.all, first);
+    pointer.assign(&vec![together; plan.pointers]);
+
     /// The least pointer that this slot takes beyond the threshold.
-    crosses_from: Register,
-    crosses: AtLeast,
-    at_cut: Local,
-    crossing: OneHotMux,
-    /// Beyond it, each class moves its own, and pointer 0 may push pointer 1.
-    first_alone: PointerAdvance,
-    second_alone: PointerAdvance,
-    second_pushed: PointerAdvance,
+    let crosses_from =
+        (Word::from(threshold + 1).wrapping_sub(count.all) & count.all.at_most(threshold)).delay(1);
+    /// Cuts with only idle ports between them match together, but they have one outcome.
+    let at_cut = concat(cut.iter().map(|cut| cut.from.equals(first) & cut.exists));
+    let crossing = one_hot_mux(at_cut, &Vec::from_iter(cut.iter().map(|cut| cut.outcome.clone())));
+    pointer.assign_if(in_gates::at_least(first, crosses_from), &crossing);
+
+    /// Beyond the threshold, only class 0 moves pointer 0.
+    let alone = pointer_advance(plan, count.better, first);
+    let beyond = match pointer[..] {
+        [_, second] => both_beyond(plan, count, [first, second], alone),
+        _ => vec![alone],
+    };
+    let starts_below =
+        threshold.checked_sub(1).map_or(false.into(), |last| in_gates::at_most(first, last));
+    pointer.assign_if(!starts_below, &beyond);
+    (pointer, summing + 2)
+}
+
+/// Under PBSO and beyond the threshold, each class moves its own pointer, and pointer 0 may push pointer 1.
+#[logic]
+fn both_beyond(
+    plan: &Plan,
+    count: Counts,
+    [first, second]: [Word; 2],
+    first_alone: Word,
+) -> Vec<Word> {
+    let threshold = plan.thresholds[1];
+    let longest_lead = (plan.positions - 1).saturating_sub(threshold);
+    let needed = count.push.wrapping_sub(count.worse);
     /// The lead that keeps pointer 1 from being pushed.
-    safe_lead: Register,
+    let safe_lead = needed
+        .above(longest_lead)
+        .select(longest_lead + 1, needed.resize(width_of(longest_lead + 1)))
+        .delay(1);
     /// Both pointers are beyond the threshold, so a few low bits give the lead.
-    lead: Local,
-    escapes: AtLeast,
-    no_better: Register<bool>,
-    some_worse: Register<bool>,
-    beyond: Local,
-    threshold: Constant,
-    longest_lead: Param,
-    width: Param,
-    second_width: Param,
+    let lead = second.wrapping_sub(first).resize(width_of(longest_lead));
+    let (second_alone, second_pushed) =
+        (pointer_advance(plan, count.worse, second), pointer_advance(plan, count.push, first));
+    let (no_better, some_worse) = (count.better.is_zero().delay(1), count.worse.any().delay(1));
+    /// Pointer 0 stays at the threshold while packets of class 1 move down past it.
+    let stays = first.equals(threshold) & no_better & (some_worse | second.differs(threshold));
+    vec![
+        stays.select(first, first_alone),
+        in_gates::at_least(lead, safe_lead).select(second_alone, second_pushed),
+    ]
 }
 
-impl ThresholdStep {
-    pub(super) fn new(plan: &Plan) -> Self {
-        let (width, threshold) = (plan.pointer_width(), plan.thresholds[1]);
-        let (both, longest_lead) =
-            (plan.pointers * width, (plan.positions - 1).saturating_sub(threshold));
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            better: Input::word(plan.ports),
-            worse: Input::word(plan.ports),
-            pointers: Input::word(both),
-            advanced: Output::word(both),
-            better_q: Register::word(plan.ports),
-            worse_q: Register::word(plan.ports),
-            summary: SlotSummary::new(plan),
-            first: Local::word(width),
-            second: Local::word(both - width),
-            starts_below: AtMost::new(width, threshold.saturating_sub(1)),
-            together: PointerAdvance::new(plan),
-            crosses_from: Register::word(width_of(threshold + 1)),
-            crosses: AtLeast::new(width.max(width_of(threshold + 1))),
-            at_cut: Local::word(plan.ports),
-            crossing: OneHotMux::new(plan.ports, both),
-            first_alone: PointerAdvance::new(plan),
-            second_alone: PointerAdvance::new(plan),
-            second_pushed: PointerAdvance::new(plan),
-            safe_lead: Register::word(width_of(longest_lead + 1)),
-            lead: Local::word(width_of(longest_lead)),
-            escapes: AtLeast::new(width_of(longest_lead + 1)),
-            no_better: Register::bit(),
-            some_worse: Register::bit(),
-            beyond: Local::word(both),
-            threshold: Constant::new(width_of(threshold), threshold),
-            longest_lead: Param(longest_lead),
-            width: Param(width),
-            second_width: Param(both - width),
-        }
-    }
-
-    /// Cycles from a slot's packets to its pointers.
-    pub(super) fn latency(&self) -> usize {
-        self.summary.latency() + 2
-    }
-}
-
-impl Logic for ThresholdStep {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, better_q, worse_q, summary, together, crosses_from, first_alone);
-        clock!(self, clock, second_alone, second_pushed, safe_lead, no_better, some_worse);
-        self.better_q.d.next = self.better.val();
-        self.worse_q.d.next = self.worse.val();
-        self.summary.better.next = self.better_q.q.val();
-        self.summary.worse.next = self.worse_q.q.val();
-        self.together.count.next = self.summary.all_count.val();
-        self.first_alone.count.next = self.summary.better_count.val();
-        self.second_alone.count.next = self.summary.worse_count.val();
-        self.second_pushed.count.next = self.summary.push.val();
-        self.crosses_from.d.next = (self.threshold.val() + 1 - self.summary.all_count.val())
-            & (self.summary.all_count.val() <= self.threshold.val());
-        self.safe_lead.d.next = self.summary.push.val() - self.summary.worse_count.val();
-        if self.summary.push.val() - self.summary.worse_count.val() > self.longest_lead.val() {
-            self.safe_lead.d.next = (self.longest_lead.val() + 1).into();
-        }
-        self.no_better.d.next = !self.summary.better_count.val().any();
-        self.some_worse.d.next = self.summary.worse_count.val().any();
-
-        self.first.next = self.pointers.val();
-        self.second.next = self.pointers.val() >> self.width.val();
-        self.together.pointer.next = self.first.val();
-        self.first_alone.pointer.next = self.first.val();
-        self.second_pushed.pointer.next = self.first.val();
-        self.second_alone.pointer.next = self.second.val();
-        self.starts_below.value.next = self.first.val();
-        self.crosses.value.next = self.first.val();
-        self.crosses.bound.next = self.crosses_from.q.val();
-        self.at_cut.next = 0.into();
-        for p in 0..self.at_cut.width() {
-            self.at_cut.next = self
-                .at_cut
-                .val()
-                .replace_bit(p, self.summary.cut_from[p].val() == self.first.val());
-            self.crossing.choice[p].next = self.summary.cut_outcome[p].val();
-        }
-        // Cuts with only idle ports between them match together, but they have one outcome.
-        self.crossing.select.next = self.at_cut.val() & self.summary.cut_exists.val();
-
-        self.lead.next = self.second.val() - self.first.val();
-        self.escapes.value.next = self.lead.val();
-        self.escapes.bound.next = self.safe_lead.q.val();
-        self.beyond.next = self.first_alone.advanced.val();
-        // Pointer 0 stays at the threshold while packets of class 1 move down past it.
-        if self.second_width.val() > 0
-            && (self.first.val() == self.threshold.val())
-                & self.no_better.q.val()
-                & (self.some_worse.q.val() | (self.second.val() != self.threshold.val()))
-        {
-            self.beyond.next = self.first.val();
-        }
-        if self.escapes.holds.val() {
-            self.beyond.next =
-                self.beyond.val().replace_bit(self.width.val(), self.second_alone.advanced.val());
-        } else {
-            self.beyond.next =
-                self.beyond.val().replace_bit(self.width.val(), self.second_pushed.advanced.val());
-        }
-
-        if !self.starts_below.holds.val() | !self.threshold.val().any() {
-            self.advanced.next = self.beyond.val();
-        } else if self.crosses.holds.val() {
-            self.advanced.next = self.crossing.chosen.val();
-        } else {
-            self.advanced.next =
-                (self.together.advanced.val() << self.width.val()) | self.together.advanced.val();
-        }
+#[cfg(test)]
+#[test]
+fn the_pointers_move_as_if_the_ports_came_one_by_one() {
+    for (ports, pointers) in itertools::iproduct!(trial::SIZES, [1, 2]) {
+        let (positions, threshold, mut latency) = (ports + 2, ports / 2, 0);
+        let thresholds = vec![positions, threshold];
+        let plan = Plan { ports, positions, thresholds, pointers, pipelined: true };
+        let trial = trial::Trial::new(&[ports; 3], |x| {
+            let present = x[0] & x[1] & x[1].bit(0);
+            let pointer;
+            (pointer, latency) = threshold_pointers(&plan, present & x[2], present & !x[2]);
+            pointer
+        });
+        let settle = |at: &mut Vec<usize>| at[0] = at[0].max(at[pointers - 1].min(threshold));
+        let mut at = vec![0; pointers];
+        trial.check(latency, |x| {
+            let before = at.clone();
+            for port in (0..ports).filter(|port| (x[0] & x[1]) >> port & x[1] & 1 == 1) {
+                let class = 1 - (x[2] >> port & 1);
+                let own = class.min(pointers - 1);
+                let position = at[own];
+                if position < plan.thresholds[class - own] {
+                    at[own..]
+                        .iter_mut()
+                        .for_each(|pointer| *pointer = (position + 1).max(*pointer));
+                    settle(&mut at);
+                }
+            }
+            at.iter_mut().for_each(|pointer| *pointer = pointer.saturating_sub(1));
+            settle(&mut at);
+            before
+        });
     }
 }

@@ -1,144 +1,91 @@
-//! What blocks know about their own registers, in a form that a proof can use.
+//! What blocks know about their own registers. Invariants are proved too, so a wrong one can cost a
+//! proof but never fake one.
 
-use std::ops::Range;
+use std::any::Any;
 
 use crate::kit::*;
 
-/// A register inside a core. One that the Verilog lacks, because nothing reads it, counts as zero.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Tap {
-    /// Field names, joined by dots.
-    pub path: String,
-    pub width: usize,
-    /// Cycles until the monitor sees the slot that the register is now about to decide.
-    pub age: usize,
+/// State that the monitors do not follow, and that two cores of one design keep alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Shared {
+    Turn,
+    PortDice,
+    ReturnDice,
+    LineKeys,
+    Voids,
+    Gates,
 }
 
-impl Tap {
-    pub(crate) fn new<T: Value>(
-        path: impl Into<String>,
-        register: &Register<T>,
-        age: usize,
-    ) -> Self {
-        Self { path: path.into(), width: register.width(), age }
-    }
-
-    /// Its name in the flattened Verilog.
-    pub fn wire(&self) -> String {
-        let (instances, register) = self.path.rsplit_once('.').unwrap_or(("", &self.path));
-        format!("u_{}.{register}", instances.replace('.', ".u_"))
-    }
-
-    /// One for each stage of a register, the last first.
-    pub(crate) fn stages(path: &str, register: &Register, age: usize) -> Vec<Self> {
-        let earlier = (1..register.depth()).rev().map(|stage| format!("{path}_s{stage}"));
-        [path.into()]
-            .into_iter()
-            .chain(earlier)
-            .map(|path| Self::new(path, register, age))
-            .collect()
-    }
-
-    /// What follows the name of a `Vec`'s element in the Verilog.
-    pub(crate) fn index(index: usize, count: usize) -> String {
-        if count > 1 { format!("_{index}") } else { String::new() }
-    }
-
-    /// One for each element of a `Vec`; `{}` in `path` stands for its index.
-    pub(crate) fn each<'a>(
-        path: &str,
-        registers: impl ExactSizeIterator<Item = &'a Register>,
-        age: usize,
-    ) -> Vec<Self> {
-        let count = registers.len();
-        registers
-            .enumerate()
-            .map(|(i, register)| {
-                Self::new(path.replace("{}", &Self::index(i, count)), register, age)
-            })
-            .collect()
-    }
+/// Lets an invariant look into its core.
+pub(crate) struct Prover<'a> {
+    fetch: &'a mut dyn FnMut(Place, usize) -> Word,
+    stated: Stated,
 }
 
-/// What a core's blocks know about their own state. With these, the claims follow by induction.
-/// They are proved too, so a wrong one can cost a proof but never fake one.
 #[derive(Default)]
-pub struct Invariants {
-    /// Registers that equal the monitor's record, from the given bit up.
-    pub mirrors: Vec<(Tap, usize)>,
-    pub relations: Vec<Relation>,
-    /// Registers that hold the same in both tunings.
-    pub shared: Vec<Tap>,
+pub(crate) struct Stated {
+    pub claims: Vec<Bit>,
+    pub shared: Vec<(Shared, Word)>,
 }
 
-/// Ties registers to the monitor's record, or to each other.
-pub struct Relation {
-    /// It has the ports `record`, `taps` and `holds`.
-    pub block: Box<dyn Block>,
-    /// The bits of the monitor's record that it gets, if not all.
-    pub part: Option<Range<usize>>,
-    /// The registers that make up `taps`, low bits first.
-    pub taps: Vec<Tap>,
-    /// The bits of `holds`. A solver does better with many small claims than with one large one.
-    pub claims: usize,
-    /// It has a clock too, and keeps a record of its own.
-    pub is_clocked: bool,
+impl Prover<'_> {
+    /// Signals of the core, lined up with the monitor's record. `age` is the cycles until the
+    /// core's outputs show the slot that these signals are now about to decide.
+    /// A register that the Verilog lacks, because nothing reads it, counts as zero.
+    pub(crate) fn see<T: Signals>(&mut self, signals: &T, age: usize) -> T {
+        signals.map(|word| import(word, self.fetch)).delay(age)
+    }
+
+    /// One word of the memory whose output is `read`.
+    pub(crate) fn see_word(&mut self, read: Word, address: usize, age: usize) -> Word {
+        import(read, &mut |place, width| {
+            (self.fetch)(Place { word: Some(address), ..place }, width)
+        })
+        .delay(age)
+    }
+
+    /// A solver does better with many small claims, each of which follows from those before it.
+    pub(crate) fn claim(&mut self, holds: Bit) {
+        self.stated.claims.push(holds);
+    }
 }
 
-impl Relation {
-    /// Ties registers to some bits of the record.
-    pub(crate) fn to_part(block: impl Relates, part: Range<usize>, taps: Vec<Tap>) -> Self {
-        Self::new(block, Some(part), taps)
-    }
+type Statement = dyn FnOnce(&mut Prover, &dyn Any);
 
-    /// Ties registers to each other. The block ignores its one bit of `record`.
-    pub(crate) fn among(block: impl Relates, taps: Vec<Tap>) -> Self {
-        Self::to_part(block, 0..1, taps)
-    }
+pub(crate) struct Invariant(Box<Statement>);
 
-    fn new<R: Relates>(mut block: R, part: Option<Range<usize>>, taps: Vec<Tap>) -> Self {
-        block.connect_all();
-        Self {
-            claims: block.claims(),
-            is_clocked: R::IS_CLOCKED,
-            block: Box::new(block),
-            part,
-            taps,
+impl Invariant {
+    pub(crate) fn state(
+        self,
+        record: &dyn Any,
+        fetch: &mut dyn FnMut(Place, usize) -> Word,
+    ) -> Stated {
+        let mut prover = Prover { fetch, stated: Stated::default() };
+        self.0(&mut prover, record);
+        prover.stated
+    }
+}
+
+/// States something about the current block. It adds no hardware to the core: `statement` runs only
+/// for a proof. `R` is the record of the buffer's monitor, or `()` if that is not needed.
+pub(crate) fn invariant<R: Any>(statement: impl FnOnce(&mut Prover, &R) + 'static) {
+    annotate(Invariant(Box::new(|prover, record| {
+        match record.downcast_ref().or((&() as &dyn Any).downcast_ref()) {
+            Some(record) => statement(prover, record),
+            None => prover.claim(false.into()),
         }
-    }
+    })));
 }
 
-/// A block that can be a [`Relation`].
-pub(crate) trait Relates: Block + 'static {
-    const IS_CLOCKED: bool = false;
-
-    fn claims(&self) -> usize;
+/// The two cores in a proof must state these in the same order.
+pub(crate) fn same_in_both_cores(what: Shared, signals: &(impl Signals + 'static), age: usize) {
+    let signals = signals.clone();
+    invariant(move |prover, &()| {
+        let seen = prover.see(&signals, age).words();
+        prover.stated.shared.extend(seen.into_iter().map(|word| (what, word)));
+    });
 }
 
-impl Invariants {
-    pub fn taps(&self) -> impl Iterator<Item = &Tap> {
-        let related = self.relations.iter().flat_map(|relation| &relation.taps);
-        self.mirrors.iter().map(|mirror| &mirror.0).chain(related).chain(&self.shared)
-    }
-
-    /// Drops all that is said of the registers that are missing.
-    pub fn forget(&mut self, is_missing: impl Fn(&Tap) -> bool) {
-        self.mirrors.retain(|(tap, _)| !is_missing(tap));
-        self.relations.retain(|relation| !relation.taps.iter().any(&is_missing));
-        // The two cores' lists are compared place by place.
-        if self.shared.iter().any(is_missing) {
-            self.shared.clear();
-        }
-    }
-
-    /// Registers that mirror the record's fields of `stride` bits, from bit `first` on.
-    pub(crate) fn mirroring(mut self, taps: Vec<Tap>, first: usize, stride: usize) -> Self {
-        self.mirrors.extend(taps.into_iter().zip((first..).step_by(stride.max(1))));
-        self
-    }
-
-    pub(crate) fn related(mut self, block: impl Relates, taps: Vec<Tap>) -> Self {
-        self.relations.push(Relation::new(block, None, taps));
-        self
-    }
+pub(crate) fn is_one_hot(word: Word) -> Bit {
+    word.any() & (word & word.wrapping_sub(1)).is_zero()
 }

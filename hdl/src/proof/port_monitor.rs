@@ -1,100 +1,48 @@
 use fdlgen_spec::Design;
 
-use crate::{kit::*, pins::Watched};
+use super::claims::{IN_RANGE, ON_TIME, Verdicts};
+use crate::{
+    kit::*,
+    ports::{Decision, Request, Steering},
+};
 
-/// Checks each decision's timing and indices.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(super) struct PortMonitor {
-    about: About,
-    pins: Watched,
-    well_formed: Output,
-    holds: Vec<Output<bool>>,
-    on_time: Local<bool>,
-    in_range: Local<bool>,
-    is_well_formed: Local<bool>,
-    /// Zero if the size has no port.
-    least_size: Param,
-    max_size: Param,
-    max_offset: Param,
-    classes: Param,
-    links: Param,
-    wavelengths: Param,
-    inputs: Param,
-    lines: Param,
-    /// Without `dec_buffered`, both the line and the wavelength count.
-    routes_both: Param,
-}
+/// What a buffer's monitor sees: the requests, of which only the well-formed are valid, and the outputs.
+pub(crate) type Watched<'a> = (&'a Design, &'a [Request], &'a Steering);
 
-impl PortMonitor {
-    pub(super) fn new(design: &Design) -> Self {
-        let (shape, param) = (design.shape(), |value: u32| Param(value as usize));
-        Self {
-            about: About::of::<Self>(),
-            pins: Watched::new(design),
-            well_formed: Output::word(design.ports() as usize),
-            holds: Output::bits(2),
-            on_time: Local::bit(),
-            in_range: Local::bit(),
-            is_well_formed: Local::bit(),
-            least_size: Param::flag(shape.sizes.start() < shape.sizes.end()),
-            max_size: param(*shape.sizes.end()),
-            max_offset: param(shape.max_offset),
-            classes: param(shape.classes),
-            links: param(shape.links),
-            wavelengths: param(shape.wavelengths),
-            inputs: param(shape.inputs),
-            lines: param(shape.lines()),
-            routes_both: Param::flag(!shape.circulates),
-        }
-    }
-}
-
-impl Logic for PortMonitor {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.well_formed.next = 0.into();
-        self.on_time.next = true;
-        self.in_range.next = true;
-        for p in 0..self.pins.req_valid.len() {
-            self.is_well_formed.next = self.pins.req_valid[p].val().any()
-                & (self.pins.req_size[p].val() >= self.least_size.val())
-                & (self.pins.req_size[p].val() <= self.max_size.val())
-                & (self.pins.req_offset[p].val() <= self.max_offset.val())
-                & (self.pins.req_class[p].val() < self.classes.val())
-                & (self.pins.req_link[p].val() < self.links.val())
-                & (self.pins.req_wavelength[p].val() < self.wavelengths.val())
-                & (self.pins.req_input[p].val() < self.inputs.val());
-            self.well_formed.next =
-                self.well_formed.val().replace_bit(p, self.is_well_formed.val());
-            self.on_time.next =
-                self.on_time.val() & (self.pins.dec_valid[p].val() == self.pins.req_valid[p].val());
-            if self.pins.dec_accept[p].val().any() {
-                self.in_range.next = self.in_range.val() & self.is_well_formed.val();
-                if self.routes_both.val() == 1 || self.pins.dec_buffered[p].val().any() {
-                    self.in_range.next =
-                        self.in_range.val() & (self.pins.dec_line[p].val() < self.lines.val());
-                }
-                if self.routes_both.val() == 1 || !self.pins.dec_buffered[p].val().any() {
-                    self.in_range.next = self.in_range.val()
-                        & (self.pins.dec_wavelength[p].val() < self.wavelengths.val());
-                }
-            }
-        }
-        for only in 0..self.pins.out_valid.len() {
-            self.in_range.next = self.in_range.val()
-                & (!self.pins.out_valid[only].val().any()
-                    | (self.pins.out_line[only].val() < self.lines.val()));
-        }
-        for l in 0..self.pins.ret_valid.len() {
-            if self.pins.ret_accept[l].val().any() & self.pins.ret_buffered[l].val().any() {
-                self.in_range.next =
-                    self.in_range.val() & (self.pins.ret_line[l].val() < self.lines.val());
-            } else if self.pins.ret_accept[l].val().any() {
-                self.in_range.next = self.in_range.val()
-                    & (self.pins.ret_wavelength[l].val() < self.wavelengths.val());
-            }
-        }
-        self.holds[0].next = self.on_time.val();
-        self.holds[1].next = self.in_range.val();
-    }
+/// Checks each decision's timing and indices. Returns the requests for the buffer's monitor.
+#[logic]
+pub(crate) fn watch_ports(
+    design: &Design,
+    requests: &[Request],
+    answered: &[Bit],
+    steering: &Steering,
+    verdicts: &mut Verdicts,
+) -> Vec<Request> {
+    let shape = design.shape();
+    let exists = |index: Word, count: u32| index.below(count as usize);
+    // Where there is no `buffered`, both the line and the wavelength count.
+    let is_astray = |Decision { accept, buffered, line, wavelength }| {
+        let (to_line, to_output) =
+            if shape.circulates { (buffered, !buffered) } else { (true.into(), true.into()) };
+        accept
+            & (to_line & !exists(line, shape.lines())
+                | to_output & !exists(wavelength, shape.wavelengths))
+    };
+    verdicts.list([ON_TIME, IN_RANGE]);
+    verdicts.forbid(IN_RANGE, steering.out.valid.any() & !exists(steering.out.line, shape.lines()));
+    steering.ret.iter().for_each(|burst| verdicts.forbid(IN_RANGE, is_astray(burst.decision())));
+    lanes(requests.len(), |port| {
+        let (request, decision) = (requests[port].sized(design), steering.dec[port]);
+        let valid = request.valid
+            & request.size.any()
+            & exists(request.size, shape.sizes.end() + 1)
+            & exists(request.offset, shape.max_offset + 1)
+            & exists(request.class, shape.classes)
+            & exists(request.link, shape.links)
+            & exists(request.wavelength, shape.wavelengths)
+            & exists(request.input, shape.inputs);
+        verdicts.forbid(ON_TIME, answered[port] ^ request.valid);
+        verdicts.forbid(IN_RANGE, decision.accept & !valid | is_astray(decision));
+        Request { valid, ..request }
+    })
 }

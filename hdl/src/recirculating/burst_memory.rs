@@ -1,179 +1,146 @@
-use std::ops::Range;
+//! Mirrors of the lines: the record of a burst that enters comes out when the burst does.
 
-use super::{
-    Plan,
-    invariants::{MemoryMirrorsFibre, RingMirrorsFibre},
-};
+use super::{monitor::Fibres, plan::Plan};
 use crate::{
-    common::BusyTimer,
+    common::{Timer, busy_timer},
     kit::*,
-    proof::{Relation, Tap},
+    proof::{Prover, invariant},
 };
 
-/// Mirrors one line: the record of a burst that enters comes out when the burst does.
-///
-/// A short line is a shift register and a long one a ring in block RAM. A line that holds one
-/// burst needs only a register and a timer.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(super) struct BurstMemory {
-    about: About,
-    pub clock: Input<Clock>,
-    /// {record, 1} for a burst that enters, else zero.
-    pub entering: Input,
-    pub leaving: Output,
+/// The packed record that leaves line `line` now. A line that holds one burst also has a timer,
+/// whose output says that the line admits another.
+pub(super) fn burst_memory(
+    plan: &Plan,
+    line: usize,
+    entering: Word,
+) -> (Word, Option<(Bit, Timer)>) {
+    const LONGEST_SHIFT: usize = 12;
+    let delay = plan.delay(line);
+    if plan.holds_one() {
+        let (leaving, admits, timer) = single_line(plan, line, entering, (delay - 1).into());
+        (leaving, Some((admits, timer)))
+    } else if delay > LONGEST_SHIFT {
+        (ring_line(plan, line, entering, (delay - 3).into()), None)
+    } else {
+        (short_line(plan, line, entering), None)
+    }
+}
+
+/// Mirrors a short line in a shift register.
+#[block]
+fn short_line(
+    plan: &Plan,
+    line: usize,
+    /// The record of the burst that enters, with bit 0 high; or zero.
+    entering: Word,
+) -> Word {
+    /// Lane i leaves the line i slots from now.
+    let slots = vec![zeros(entering.width()); plan.delay(line)].as_reset_value();
+    slots.assign(&[&slots[1..], &[entering]].concat());
+    /// The record of the burst that comes out.
+    let leaving = slots[0];
+    mirrors_fibre(plan, line, move |prover, age| prover.see(&slots, age));
+    leaving
+}
+
+/// Mirrors a line that holds one burst, with a register and a timer.
+#[block]
+fn single_line(
+    plan: &Plan,
+    line: usize,
+    /// The record of the burst that enters, with bit 0 high; or zero.
+    entering: Word,
+    /// The line's delay less one, a constant.
+    further: Word,
+) -> (Word, Bit, Timer) {
+    let (is_free, timer) = busy_timer(entering.bit(0) & further.any(), further);
+    /// The record of the burst inside.
+    let held = register(entering.width()).reset_to(0);
+    held.set_if(is_free, entering);
+    let delay = plan.delay(line);
+    mirrors_fibre(plan, line, move |prover, age| {
+        let (held, to_go) = (prover.see(&held, age), timer.remaining(prover, age));
+        prover.claim(to_go.below(delay));
+        lanes(delay, |slot| held & to_go.equals(slot))
+    });
+    /// The record of the burst that comes out; bit 0 is low if there is none.
+    let leaving = concat([held.bit(0) & is_free, held >> 1]);
     /// No burst inside keeps another out.
-    pub admits: Output<bool>,
-    /// The whole of a short line, or the stage in front of a ring.
-    shift: Register,
-    ring: Vec<RecordRing>,
-    single: Vec<BusyTimer>,
-    further: Param,
+    let admits = is_free;
+    (leaving, admits, timer)
 }
 
-impl BurstMemory {
-    pub(super) fn new(plan: &Plan, delay: usize) -> Self {
-        const LONGEST_SHIFT: usize = 12;
-        let (width, holds_one) = (plan.record_width() + 1, plan.holds_one());
-        let in_ram = !holds_one && delay > LONGEST_SHIFT;
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            entering: Input::word(width),
-            leaving: Output::word(width),
-            admits: Output::bit(),
-            shift: Register::word(width).reset_to(0).stages(if holds_one || in_ram {
-                1
-            } else {
-                delay
-            }),
-            ring: Vec::from_iter(in_ram.then(|| RecordRing::new(width, delay - 1))),
-            single: Vec::from_iter(holds_one.then(|| BusyTimer::new(delay))),
-            further: Param(delay - 1),
-        }
-    }
-
-    /// The timer of a line that holds one burst, or nothing.
-    pub(super) fn timer_taps(&self, path: &str, age: usize) -> Vec<Tap> {
-        self.single.iter().flat_map(|timer| timer.taps(&format!("{path}.single"), age)).collect()
-    }
-
-    /// Ties the line to the bits `fibre` of the monitor's record. A long ring gets no invariant,
-    /// whose size would grow with the square of its length.
-    pub(super) fn relation(
-        &self,
-        plan: &Plan,
-        fibre: Range<usize>,
-        path: &str,
-        age: usize,
-    ) -> Option<Relation> {
-        const LONGEST_RING: usize = 64;
-        let (delay, shift) =
-            (self.further.val() + 1, Tap::stages(&format!("{path}.shift"), &self.shift, age));
-        let Some(ring) = self.ring.first() else {
-            let taps = [shift, self.timer_taps(path, age)].concat();
-            return Some(Relation::to_part(MemoryMirrorsFibre::new(plan, delay), fibre, taps));
-        };
-        (delay <= LONGEST_RING).then(|| {
-            let [records, pointers] = ring.taps(&format!("{path}.ring"), age);
-            Relation::to_part(
-                RingMirrorsFibre::new(plan, delay),
-                fibre,
-                [records, shift, pointers].concat(),
-            )
-        })
-    }
-}
-
-impl Logic for BurstMemory {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, shift);
-        self.shift.d.next = self.entering.val();
-        self.leaving.next = self.shift.q.val();
-        self.admits.next = true;
-        for only in 0..self.ring.len() {
-            self.ring[only].clock.next = self.clock.val();
-            self.ring[only].entering.next = self.shift.q.val();
-            self.leaving.next = self.ring[only].leaving.val();
-        }
-        for only in 0..self.single.len() {
-            self.single[only].clock.next = self.clock.val();
-            self.single[only].hold.next = self.further.val() > 0 && self.entering.val().get_bit(0);
-            self.single[only].further.next = self.further.val().into();
-            self.admits.next = self.single[only].free.val();
-            self.leaving.next = self
-                .shift
-                .q
-                .val()
-                .replace_bit(0, self.shift.q.val().get_bit(0) & self.single[only].free.val());
-            if !self.single[only].free.val() {
-                self.shift.d.next = self.shift.q.val();
-            }
-        }
-    }
-}
-
-/// A fixed delay in block RAM, with a register behind it.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-struct RecordRing {
-    about: About,
-    clock: Input<Clock>,
-    entering: Input,
-    leaving: Output,
-    write_at: Register,
-    /// One word ahead, where the oldest record is.
-    read_at: Register,
-    oldest: Ram,
+/// Mirrors a long line as a ring in block RAM, with a register on each side.
+#[block]
+fn ring_line(
+    plan: &Plan,
+    line: usize,
+    /// The record of the burst that enters, with bit 0 high; or zero.
+    entering: Word,
+    /// The ring's last address, a constant: the line's delay less three.
+    last: Word,
+) -> Word {
+    /// Block RAM comes in no finer steps, and lines of about the same length become one module.
+    const RAM_STEP: usize = 256;
+    let length = plan.delay(line) - 2;
+    let depth = length.next_power_of_two().min(length.next_multiple_of(RAM_STEP));
+    let newest = entering.delay_cleared(1);
+    /// Where the oldest record is.
+    let read_at = register(last.width()).reset_to(1);
+    read_at.set(read_at.wrapping_add(1) & read_at.differs(last));
+    /// One word behind it.
+    let write_at = read_at.delay_cleared(1);
+    let oldest = memory(depth, true.into(), write_at, newest, read_at);
     /// Reset cannot clear the RAM, so its words count only once all have been written.
-    primed: Register<bool>,
-    leaving_q: Register,
-    last: Param,
+    let primed = register(1).reset_to(false);
+    primed.set(primed | read_at.is_zero());
+    /// The record of the burst that comes out.
+    let leaving = (oldest & primed).delay_cleared(1);
+
+    // The invariant's size grows with the square of the length, so a long ring gets none.
+    if plan.delay(line) <= 64 {
+        mirrors_fibre(plan, line, move |prover, age| {
+            let words = lanes(length, |address| prover.see_word(oldest, address, age));
+            let [newest, read_at, write_at, read, primed, leaving] =
+                [newest, read_at, write_at, oldest, primed, leaving]
+                    .map(|own| prover.see(&own, age));
+            let follows =
+                (write_at + 1).equals(read_at) | read_at.is_zero() & write_at.equals(length - 1);
+            prover.claim(read_at.below(length) & follows);
+            // The words from the read address on count only if they have been written.
+            let is_written = primed | read_at.is_zero();
+            let twice = concat([words.pack() & is_written, words.pack()]);
+            let from = |address: usize| {
+                twice.window(address * read.width(), (length - 1) * read.width())
+                    & read_at.equals(address)
+            };
+            let waiting = words[1..].to_vec().unpack(any_of((0..length).map(from)));
+            [vec![leaving, read & primed], waiting, vec![newest]].concat()
+        });
+    }
+    leaving
 }
 
-impl RecordRing {
-    fn new(width: usize, delay: usize) -> Self {
-        let depth = delay - 1;
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            entering: Input::word(width),
-            leaving: Output::word(width),
-            write_at: Register::word(width_of(depth - 1)).reset_to(0),
-            read_at: Register::word(width_of(depth - 1)).reset_to(1),
-            oldest: Ram::new(depth, width),
-            primed: Register::flag(1),
-            leaving_q: Register::word(width).reset_to(0),
-            last: Param(depth - 1),
-        }
-    }
-
-    /// The records, then the pointers, each in the order that `RingMirrorsFibre` takes them.
-    fn taps(&self, path: &str, age: usize) -> [Vec<Tap>; 2] {
-        let words = (0..=self.last.val()).map(|address| format!("oldest_words[{address}]"));
-        let records = ["leaving_q".into(), "oldest".into()].into_iter().chain(words);
-        let records = records.map(|name| Tap::new(format!("{path}.{name}"), &self.leaving_q, age));
-        let pointers = vec![
-            Tap::new(format!("{path}.read_at"), &self.read_at, age),
-            Tap::new(format!("{path}.write_at"), &self.write_at, age),
-            Tap::new(format!("{path}.primed"), &self.primed, age),
-        ];
-        [records.collect(), pointers]
-    }
-}
-
-impl Logic for RecordRing {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, write_at, read_at, oldest, primed, leaving_q);
-        self.write_at.d.next = self.read_at.q.val();
-        self.read_at.d.next =
-            (self.read_at.q.val() + 1) & (self.read_at.q.val() != self.last.val());
-        self.oldest.write.next = true;
-        self.oldest.write_address.next = self.write_at.q.val();
-        self.oldest.write_data.next = self.entering.val();
-        self.oldest.read_address.next = self.read_at.q.val();
-        self.primed.d.next = self.primed.q.val() | !self.read_at.q.val().any();
-        self.leaving_q.d.next = self.oldest.read_data.val() & self.primed.q.val();
-        self.leaving.next = self.leaving_q.q.val();
-    }
+/// The packed records that `slots` gives, from the line's end on, are the bursts that the monitor
+/// has in the fibre.
+#[logic]
+fn mirrors_fibre(
+    plan: &Plan,
+    line: usize,
+    slots: impl FnOnce(&mut Prover, usize) -> Vec<Word> + 'static,
+) {
+    let (layout, links, limit, age) =
+        (plan.no_record(), plan.links, plan.max_circulations.unwrap_or(0), plan.after);
+    invariant(move |prover, record: &Fibres| {
+        let pairs =
+            slots(prover, age).into_iter().zip(&record.slots[line]).map(|(packed, seen)| {
+                let own = layout.unpack(packed);
+                let agrees = (own.further + 1).equals(seen.size)
+                    & own.link.equals(seen.link)
+                    & own.link.below(links)
+                    & (own.turns + seen.turns).equals(limit);
+                own.present.equals(seen.present) & (!own.present | agrees)
+            });
+        prover.claim(all_of(pairs));
+    });
 }

@@ -3,13 +3,13 @@
 use std::time::Instant;
 
 use fdlgen_flow::{Error, Result, Scratch};
-use fdlgen_hdl::proof::{Claim, Monitor};
+use fdlgen_hdl::{Claim, Judge, Tap};
 use fdlgen_spec::{Design, Direction, Field, Interface};
 use itertools::Itertools;
 
 use super::{
     graph::Graph,
-    harness::{Harness, JUDGE},
+    harness::{HARNESS, Harness},
     setting::JudgeGraph,
     subject::{Assertions, Subject},
     yosys::{run_yosys, to_gates},
@@ -36,14 +36,13 @@ pub(super) struct Question<'a> {
 
 /// The properties and the covers.
 pub(super) fn claims(
-    [ports, buffer]: [Monitor; 2],
+    judge: &Judge,
     dut: &Dut,
     watches_assertions: bool,
 ) -> (Vec<Claim>, Vec<Claim>) {
     let agreement = if dut.is_foreign { MATCHES } else { EQUIVALENT };
-    let last = Some(if watches_assertions { OWN_ASSERTIONS } else { agreement });
-    let properties = ports.properties.into_iter().chain(buffer.properties).chain([last]);
-    (properties.flatten().collect(), buffer.covers.into_iter().flatten().collect())
+    let last = if watches_assertions { OWN_ASSERTIONS } else { agreement };
+    ([&judge.properties[..], &[last]].concat(), judge.covers.clone())
 }
 
 /// The outputs are each invariant broken, then each property broken, then each cover reached.
@@ -98,16 +97,30 @@ impl Circuit {
             return Ok(None);
         };
         let subjects = [own, others];
-        let monitors = [Monitor::of_ports(design), Monitor::of_buffer(design)];
+        let applies = |core: usize, design| subjects[core].generated.as_ref().map(|_| design);
+        let missing = |tap: &Tap| subjects[tap.core].missing(tap);
+        let judge = Judge::new(design, [applies(0, design), applies(1, other.0)], &|tap| {
+            missing(tap).is_some()
+        })?;
+        let missing_registers = judge.taps.iter().filter_map(missing).unique().collect_vec();
+        if !missing_registers.is_empty() && !dut.is_foreign {
+            let why = format!(
+                "internal error: the core has no register {}",
+                missing_registers.join(", ")
+            );
+            return Err(fdlgen_spec::Error::new(&dut.top, why)
+                .help("please report this design")
+                .into());
+        }
         let latency = dut.latency.max(other.1.latency);
-        let judge =
-            Harness { design, subjects: &subjects, monitors: &monitors, latency }.judge()?;
-        folder.write("judge.v", &judge.verilog)?;
-        let exposing = judge.exposed.iter().map(|wire| format!("expose {wire}\n")).join("");
+        let (verilog, exposed) =
+            Harness { design, subjects: &subjects, judge: &judge, latency }.verilog()?;
+        folder.write("judge.v", verilog)?;
+        let exposing = exposed.iter().map(|wire| format!("expose {wire}\n")).join("");
         let gates = to_gates("-anyseq");
         let script = format!(
             "read_rtlil proof_core.il; read_rtlil proof_other.il\n{exposing}read_verilog judge.v\n\
-             hierarchy -check -top {JUDGE}; proc; flatten; hierarchy -top {JUDGE}; {gates}\n\
+             hierarchy -check -top {HARNESS}; proc; flatten; hierarchy -top {HARNESS}; {gates}\n\
              write_aiger -ascii -map judge.map judge.aag"
         );
         if !run_yosys(folder, &script, deadline)? {
@@ -121,7 +134,7 @@ impl Circuit {
             .zip(input(Field::Reset))
             .ok_or_else(|| Error::broken("yosys", "it wrote no graph of the proof's circuit"))?;
 
-        let (properties, covers) = claims(monitors, dut, !subjects[0].assertions.is_empty());
+        let (properties, covers) = claims(&judge, dut, !subjects[0].assertions.is_empty());
         Ok(Some(Self {
             judge: JudgeGraph { graph, reset, enable: input(Field::Enable) },
             invariants: judge.invariants,
@@ -130,7 +143,7 @@ impl Circuit {
             reset_cycles: latency.max(dut.reset_cycles),
             latency,
             pins,
-            missing_registers: subjects[0].missing.clone(),
+            missing_registers,
         }))
     }
 

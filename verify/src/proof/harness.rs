@@ -1,40 +1,28 @@
-//! The testbench of a proof: two cores, the monitors, and the delays that line them up.
+//! The testbench of a proof: two cores, their judge, and the delays that line them up.
 
 use fdlgen_flow::Result;
-use fdlgen_gen::verilog_of;
-use fdlgen_hdl::proof::{Claim, Invariants, Monitor, Relation, Tap};
+use fdlgen_gen::Verilog;
+use fdlgen_hdl::{Judge, Tap};
 use fdlgen_spec::{Design, Direction, Field, Interface, Port};
 use itertools::Itertools;
 
 use super::subject::Subject;
 
 /// The module that judges one cycle.
-pub(super) const JUDGE: &str = "proof_judge";
+pub(super) const HARNESS: &str = "proof_harness";
 
 pub(super) struct Harness<'a> {
     pub design: &'a Design,
     pub subjects: &'a [Subject],
-    /// That of the ports, then that of the buffer.
-    pub monitors: &'a [Monitor; 2],
+    pub judge: &'a Judge,
     /// The slower core's. The faster one gets its requests late.
     pub latency: u32,
-}
-
-/// Its alarms are each invariant broken, then each property broken, then each cover reached. The
-/// last property is that the cores agree or, if their own assertions are watched, that those hold.
-pub(super) struct Judge {
-    pub verilog: String,
-    /// The wires inside the cores that must be made ports first.
-    pub exposed: Vec<String>,
-    pub invariants: usize,
 }
 
 /// The module's body as it grows.
 #[derive(Default)]
 struct Body {
     text: String,
-    /// Modules that it instantiates.
-    modules: String,
     exposed: Vec<String>,
     delays: usize,
 }
@@ -114,7 +102,11 @@ pub(super) fn outputs_agree(interface: &Interface, a: &str, b: &str) -> String {
 }
 
 impl Harness<'_> {
-    pub(super) fn judge(&self) -> Result<Judge> {
+    /// Returns the Verilog, and the wires inside the cores that must be made ports first.
+    ///
+    /// Its alarms are each invariant broken, then each property broken, then each cover reached. The
+    /// last property is that the cores agree or, if their own assertions are watched, that those hold.
+    pub(super) fn verilog(&self) -> Result<(String, Vec<String>)> {
         let (mut body, interface) = (Body::default(), self.design.interface());
         body.text += &format!(
             "    wire advance = {};\n",
@@ -134,49 +126,59 @@ impl Harness<'_> {
         let requests_late_by = |slots: u32| {
             late.iter().map(move |(port, signals)| pair(port, &signals[slots as usize]))
         };
-        let (mut invariants, mut shared) = (vec!["record_is_sound".to_owned()], Vec::new());
+        let mut watched = self.control().chain(requests_late_by(self.latency)).collect_vec();
         let mut failing = Vec::new();
-        body.wire("record", self.monitors[1].record_width);
-        for subject in self.subjects {
+        for (number, subject) in self.subjects.iter().enumerate() {
             let mut connections = self
                 .control()
                 .chain(requests_late_by(self.latency - subject.latency))
                 .collect_vec();
             for port in interface.data_ports(Direction::Output) {
-                body.wire(&format!("{}_{}", subject.name, port.name()), port.width() as usize);
-                connections.push(pair(port.name(), &format!("{}_{}", subject.name, port.name())));
+                let wire = format!("{}_{}", subject.name, port.name());
+                body.wire(&wire, port.width() as usize);
+                connections.push(pair(port.name(), &wire));
+                watched.extend((number == 0).then(|| pair(port.name(), &wire)));
             }
-            shared.push(self.invariants(&mut body, subject, &mut connections, &mut invariants)?);
+            for tap @ Tap { port, width, .. } in
+                self.judge.taps.iter().filter(|tap| tap.core == number)
+            {
+                let shown = subject
+                    .wire(tap)
+                    .filter(|wire| subject.wires.contains(&wire.name))
+                    .map(|wire| {
+                        let whole = body.expose(subject, &wire.name, wire.width, &mut connections);
+                        format!("{whole}[{} +: {width}]", wire.low)
+                    });
+                watched.push(pair(port, &shown.unwrap_or_else(|| format!("{width}'d0"))));
+            }
             for wire in &subject.assertions {
                 failing.push(body.expose(subject, wire, 1, &mut connections));
             }
             body.instance(subject.name, connections);
         }
-        invariants.extend(
-            shared[0].iter().zip(&shared[1]).map(|(own, other)| format!("{own} == {other}")),
-        );
-
-        let (properties, covers) =
-            self.monitors(&mut body, requests_late_by(self.latency).collect())?;
+        let Judge { netlist, invariants, properties, covers, .. } = self.judge;
+        for (name, width) in [
+            ("invariants", *invariants),
+            ("properties", properties.len()),
+            ("covers", covers.len()),
+        ] {
+            body.wire(name, width);
+            watched.push(pair(name, name));
+        }
+        body.instance("proof_judge", watched);
         let last = match failing.is_empty() {
             true => outputs_agree(interface, self.subjects[0].name, self.subjects[1].name),
             false => format!("!({})", failing.join(" || ")),
         };
-        let broken =
-            invariants.iter().chain(&properties).chain([&last]).map(|claim| format!("!({claim})"));
-        let alarms = broken
-            .chain(covers)
-            .enumerate()
-            .map(|(bit, alarm)| format!("    assign alarm[{bit}] = !rst && {alarm};\n"))
-            .collect_vec();
-        let header = format!(
-            "module {JUDGE} ({}, input wire rst, output wire [{}:0] alarm);\n",
+        let verilog = format!(
+            "module {HARNESS} ({}, input wire rst, output wire [{}:0] alarm);\n{}    \
+             assign alarm = rst ? 0 : {{covers, !({last}), ~properties, ~invariants}};\nendmodule\n{}",
             input_list(interface),
-            alarms.len() - 1
+            invariants + properties.len() + covers.len(),
+            body.text,
+            Verilog::of("proof_judge", netlist)?.text
         );
-        let verilog =
-            format!("{header}{}{}endmodule\n{}", body.text, alarms.concat(), body.modules);
-        Ok(Judge { verilog, exposed: body.exposed, invariants: invariants.len() })
+        Ok((verilog, body.exposed))
     }
 
     fn control(&self) -> impl Iterator<Item = (String, String)> {
@@ -184,93 +186,5 @@ impl Harness<'_> {
             .into_iter()
             .take(2 + usize::from(self.design.clock_enable()))
             .map(|port| pair(port, port))
-    }
-
-    /// Adds a core's own invariants to `terms`. Returns the registers that it shares with the other.
-    fn invariants(
-        &self,
-        body: &mut Body,
-        subject: &Subject,
-        connections: &mut Vec<(String, String)>,
-        terms: &mut Vec<String>,
-    ) -> Result<Vec<String>> {
-        let mut tapped = |body: &mut Body, tap: &Tap| {
-            if !subject.wires.contains(&tap.wire()) {
-                return format!("{}'d0", tap.width);
-            }
-            let wire = body.expose(subject, &tap.wire(), tap.width, connections);
-            body.delayed(&wire, tap.width, tap.age)
-        };
-        let Invariants { mirrors, relations, shared } = &subject.invariants;
-        let has_bits = |tap: &&Tap| tap.width > 0;
-        for (tap, low) in mirrors.iter().filter(|mirror| mirror.0.width > 0) {
-            terms.push(format!("{} == record[{low} +: {}]", tapped(body, tap), tap.width));
-        }
-        for (number, Relation { block, part, taps, claims, is_clocked }) in
-            relations.iter().enumerate()
-        {
-            let module = format!("{}_relation_{number}", subject.name);
-            let holds = format!("{module}_holds");
-            let record = part.as_ref().map_or("record".into(), |part| {
-                format!("record[{} +: {}]", part.start, part.len())
-            });
-            let taps = taps.iter().filter(has_bits).rev().map(|tap| tapped(body, tap)).join(", ");
-            body.modules += &verilog_of(&module, self.design.clock_enable(), &**block)?;
-            body.wire(&holds, *claims);
-            let ports = [
-                pair("record", &record),
-                pair("taps", &format!("{{{taps}}}")),
-                pair("holds", &holds),
-            ];
-            body.instance(&module, self.control().filter(|_| *is_clocked).chain(ports));
-            terms.extend((0..*claims).map(|bit| format!("{holds}[{bit}]")));
-        }
-        Ok(shared.iter().filter(has_bits).map(|tap| tapped(body, tap)).collect())
-    }
-
-    /// Returns the expressions for each property, and for each cover.
-    fn monitors(
-        &self,
-        body: &mut Body,
-        requests: Vec<(String, String)>,
-    ) -> Result<(Vec<String>, Vec<String>)> {
-        let outputs =
-            self.design.interface().data_ports(Direction::Output).map(|port| {
-                pair(port.name(), &format!("{}_{}", self.subjects[0].name, port.name()))
-            });
-        let watched = requests
-            .into_iter()
-            .chain(outputs)
-            .chain([pair("well_formed", "well_formed")])
-            .collect_vec();
-        let [of_ports, of_buffer] = self.monitors;
-        for (name, width) in [
-            ("well_formed", self.design.ports() as usize),
-            ("ports_hold", of_ports.properties.len()),
-            ("holds", of_buffer.properties.len()),
-            ("happens", of_buffer.covers.len()),
-            ("record_is_sound", 1),
-        ] {
-            body.wire(name, width);
-        }
-        body.modules += &verilog_of("port_monitor", false, &*of_ports.block)?;
-        body.modules +=
-            &verilog_of("buffer_monitor", self.design.clock_enable(), &*of_buffer.block)?;
-        body.instance("port_monitor", watched.iter().cloned().chain([pair("holds", "ports_hold")]));
-        let verdicts =
-            ["holds", "happens", "record", "record_is_sound"].map(|port| pair(port, port));
-        body.instance("buffer_monitor", self.control().chain(watched).chain(verdicts));
-        let bits = |word: &str, claims: &[Option<Claim>]| {
-            claims
-                .iter()
-                .positions(Option::is_some)
-                .map(|bit| format!("{word}[{bit}]"))
-                .collect_vec()
-        };
-        Ok((
-            [bits("ports_hold", &of_ports.properties), bits("holds", &of_buffer.properties)]
-                .concat(),
-            bits("happens", &of_buffer.covers),
-        ))
     }
 }

@@ -82,6 +82,8 @@ pub struct Proof {
     pub counterexample: Option<Stimulus>,
     /// Registers that the invariants expect, and that an edited core has lost or renamed.
     pub missing_registers: Vec<String>,
+    /// The invariants, by number, that were seen not to hold. Without them few cores can be proved.
+    pub broken_invariants: Vec<usize>,
     /// The core has assertions, and Yosys sees none of them.
     pub has_hidden_assertions: bool,
 }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use fdlgen_flow::{Result, Scratch};
-use fdlgen_hdl::proof::{Claim, Monitor};
+use fdlgen_hdl::{Claim, Judge};
 use fdlgen_spec::Design;
 use itertools::Itertools;
 
@@ -23,7 +23,7 @@ pub(super) fn answer(question: Question, limit: Duration, stage: &dyn Fn(&str)) 
     let abc = Abc::new(&folder)?;
     stage("building the circuit");
     let Some(circuit) = Circuit::build(question, &folder, building_deadline(limit))? else {
-        return Ok(nothing_known(question));
+        return nothing_known(question);
     };
     let from_reset = circuit.judge.after_reset(circuit.reset_cycles, true);
     folder.write("circuit.aig", from_reset.to_bytes())?;
@@ -42,9 +42,13 @@ pub(super) fn answer(question: Question, limit: Duration, stage: &dyn Fn(&str)) 
     stage("simulation");
     let witnesses = sample(design, &circuit, &from_reset, prover.time(0.1));
     let covers = prover.covers(&witnesses)?;
+    let broken_invariants =
+        witnesses.iter().take(circuit.invariants).positions(Option::is_some).collect_vec();
     prover.refute(witnesses);
-    stage("induction");
-    prover.induct(&folder, 0.7)?;
+    if broken_invariants.is_empty() {
+        stage("induction");
+        prover.induct(&folder, 0.7)?;
+    }
     stage("reachability");
     prover.reach(prover.open(), 0.4)?;
     let left = prover.open();
@@ -67,23 +71,25 @@ pub(super) fn answer(question: Question, limit: Duration, stage: &dyn Fn(&str)) 
         properties: properties.collect(),
         covers,
         counterexample: prover.counterexample,
+        broken_invariants,
         missing_registers: circuit.missing_registers.clone(),
         has_hidden_assertions: false,
     })
 }
 
-fn nothing_known(Question { design, dut, assertions, .. }: Question) -> Proof {
-    let monitors = [Monitor::of_ports(design), Monitor::of_buffer(design)];
-    let (properties, covers) = claims(monitors, dut, assertions == Assertions::Watched);
+fn nothing_known(Question { design, dut, assertions, .. }: Question) -> Result<Proof> {
+    let judge = Judge::new(design, [None; 2], &|_| false)?;
+    let (properties, covers) = claims(&judge, dut, assertions == Assertions::Watched);
     let unknown = |Claim { name, meaning }| Property { name, meaning, verdict: Verdict::Unknown };
     let unreached = |Claim { name, meaning }| Cover { name, meaning, reached: false };
-    Proof {
+    Ok(Proof {
         properties: properties.into_iter().map(unknown).collect(),
         covers: covers.into_iter().map(unreached).collect(),
         counterexample: None,
+        broken_invariants: Vec::new(),
         missing_registers: Vec::new(),
         has_hidden_assertions: false,
-    }
+    })
 }
 
 struct Prover<'a> {

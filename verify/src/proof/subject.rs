@@ -3,10 +3,8 @@
 use std::{collections::HashSet, time::Instant};
 
 use fdlgen_flow::{Result, Scratch};
-use fdlgen_hdl::{
-    Core,
-    proof::{Invariants, Tap},
-};
+use fdlgen_gen::{Verilog, Wire};
+use fdlgen_hdl::{Core, Tap};
 use fdlgen_spec::{Design, Error};
 use itertools::Itertools;
 
@@ -17,12 +15,10 @@ use crate::Dut;
 pub(super) struct Subject {
     pub name: &'static str,
     pub latency: u32,
-    /// Those whose registers are all there.
-    pub invariants: Invariants,
+    /// The core as fdlgen generates it, if this one is that or an edit of it, so that its invariants apply.
+    pub generated: Option<Verilog>,
     /// The names inside it.
     pub wires: HashSet<String>,
-    /// Registers that the generated core's invariants expect, and that this core lacks.
-    pub missing: Vec<String>,
     /// For each of its own assertions that was kept, a wire that is high when it fails.
     pub assertions: Vec<String>,
 }
@@ -76,26 +72,24 @@ impl Subject {
         let wires: HashSet<String> =
             listing.lines().filter_map(|line| Some(line.split_once('/')?.1.to_owned())).collect();
         // Every generated core has this instance, so an edited one has too, and someone's own has not.
-        let is_ours = wires.iter().any(|wire| wire.starts_with("u_request"));
+        let is_ours = wires.iter().any(|wire| wire.contains("u_request_register"));
         let core = Core::new(design)?;
         let applies = is_ours && dut.latency == core.latency();
-        let mut invariants = if applies { core.invariants(design) } else { Invariants::default() };
-        // A register that nothing reads is left out of the Verilog, and counts as zero.
-        let unread = fdlgen_gen::unread_registers(design.name(), core.block())?;
-        let is_missing = |tap: &Tap| {
-            tap.width > 0 && !wires.contains(&tap.wire()) && !unread.contains(&tap.wire())
-        };
-        let missing = invariants.taps().filter(|tap| is_missing(tap)).map(Tap::wire);
-        let missing = missing.unique().collect_vec();
-        if !missing.is_empty() && !dut.is_foreign {
-            let why = format!("internal error: the core has no register {}", missing.join(", "));
-            return Err(Error::new(&dut.top, why).help("please report this design").into());
-        }
-        invariants.forget(is_missing);
+        let generated = applies.then(|| Verilog::of(&dut.top, core.netlist())).transpose()?;
         let is_alarm =
             |wire: &&String| wire.starts_with("own_assertion_") && wire.ends_with(".fails");
         let assertions = wires.iter().filter(is_alarm).sorted().cloned().collect();
-        Ok(Some(Self { name, latency: dut.latency, invariants, wires, missing, assertions }))
+        Ok(Some(Self { name, latency: dut.latency, generated, wires, assertions }))
+    }
+
+    /// `None` if the generated Verilog lacks the net too, because nothing reads it.
+    pub(super) fn wire(&self, tap: &Tap) -> Option<Wire> {
+        self.generated.as_ref()?.wire(&tap.place)
+    }
+
+    /// The tap's name, if an edit has removed or renamed it.
+    pub(super) fn missing(&self, tap: &Tap) -> Option<String> {
+        self.wire(tap).map(|wire| wire.name).filter(|name| !self.wires.contains(name))
     }
 }
 

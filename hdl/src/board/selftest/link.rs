@@ -1,166 +1,83 @@
 use fdlgen_spec::selftest::{CRC_POLYNOMIAL, REFUSED, REPLY_BYTES, SYNC};
 
-use super::uart::{UartReceiver, UartSender};
+use super::uart::{uart_receiver, uart_sender};
 use crate::kit::*;
 
+#[derive(Clone, Copy, Signals)]
+pub(super) struct Command {
+    /// High for a cycle when one has come intact.
+    pub received: Bit,
+    /// What to do; it holds until the next command starts.
+    pub operation: Word,
+    /// What to do it with; it holds as long.
+    pub argument: Word,
+}
+
 /// Takes commands out of the serial port's bytes, and sends a reply to each.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(super) struct Link {
-    about: About,
-    pub clock: Input<Clock>,
-    pub rx: Input<bool>,
-    pub tx: Output<bool>,
-    /// A command has come intact. Its fields hold until the next one starts.
-    pub received: Output<bool>,
-    pub operation: Output,
-    pub argument: Output,
-    /// The reply's word, which is taken three cycles later.
-    pub answer: Input,
-    receiver: UartReceiver,
-    sender: UartSender,
+#[block]
+pub(super) fn link(
+    cycles_per_bit: usize,
+    /// The serial line from the host.
+    rx: Bit,
+    /// The reply's word, which is taken three cycles after the command has come.
+    answer: Word,
+) -> (Command, Bit) {
+    /// The first byte of a command, and of the reply to one that came intact.
+    let sync = constant(8, usize::from(SYNC));
+    let (byte_came, byte) = uart_receiver(cycles_per_bit, rx);
     /// Bytes of the command so far. It wraps at the eighth.
-    count: Register,
+    let count = register(3).reset_to(0);
+    let is_of_command = byte_came & (count.any() | byte.equals(sync));
+    count.set(count.wrapping_add(is_of_command));
     /// {operation, argument}.
-    command: Register,
-    /// Zero at the end of an intact command.
-    incoming: Crc,
-    ended: Register<bool>,
-    intact: Register<bool>,
-    reply_due: Register<bool>,
-    /// {mark, word}.
-    reply: Register,
-    bytes_left: Register,
-    outgoing: Crc,
-    sync: Constant,
-    refused: Constant,
-    reply_bytes: Param,
+    let fields = register(40);
+    fields.set_if(byte_came & count.below(6), fields.shift_in(byte));
+    let ended = (byte_came & count.all()).delay_cleared(1);
+    /// The CRC is zero at the end of an intact command.
+    let is_intact = crc(ended, is_of_command, byte).is_zero();
+    let was_intact = register(1).reset_to(false);
+    was_intact.set_if(ended, is_intact);
+    /// The command.
+    let command =
+        Command { received: ended & is_intact, operation: fields >> 32, argument: fields.low(32) };
+
+    let reply_due = ended.delay_cleared(4);
+    /// {first byte, word}, which shifts up as it is sent.
+    let reply = register(40);
+    let bytes_left = register(width_of(REPLY_BYTES)).reset_to(0);
+    let outgoing = wire(8);
+    let (idle, pin) = uart_sender(cycles_per_bit, bytes_left.any(), outgoing);
+    let is_taken = bytes_left.any() & idle;
+    /// Taking in its own high byte shifts the CRC's low byte up.
+    let check = crc(reply_due, is_taken, outgoing);
+    outgoing.set(bytes_left.above(2).select(reply >> 32, check >> 8));
+    bytes_left.set(reply_due.select(REPLY_BYTES, bytes_left.wrapping_sub(is_taken)));
+    reply.set_if(is_taken, reply.shift_in(zeros(8)));
+    reply.set_if(reply_due, concat([answer, was_intact.select(sync, usize::from(REFUSED))]));
+    /// The serial line to the host.
+    let tx = pin;
+    (command, tx)
 }
 
-impl Link {
-    pub(super) fn new(cycles_per_bit: usize) -> Self {
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            rx: Input::bit(),
-            tx: Output::bit(),
-            received: Output::bit(),
-            operation: Output::word(8),
-            argument: Output::word(32),
-            answer: Input::word(32),
-            receiver: UartReceiver::new(cycles_per_bit),
-            sender: UartSender::new(cycles_per_bit),
-            count: Register::word(3).reset_to(0),
-            command: Register::word(40),
-            incoming: Crc::new(),
-            ended: Register::flag(1),
-            intact: Register::flag(1),
-            reply_due: Register::flag(4),
-            reply: Register::word(40),
-            bytes_left: Register::word(width_of(REPLY_BYTES)).reset_to(0),
-            outgoing: Crc::new(),
-            sync: Constant::new(8, SYNC.into()),
-            refused: Constant::new(8, REFUSED.into()),
-            reply_bytes: Param(REPLY_BYTES),
-        }
-    }
-}
-
-impl Logic for Link {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, receiver, sender, count, command, incoming, ended, intact, reply_due);
-        clock!(self, clock, reply, bytes_left, outgoing);
-        self.receiver.pin.next = self.rx.val();
-        self.incoming.take.next = self.receiver.received.val()
-            & (self.count.q.val().any() | (self.receiver.data.val() == self.sync.val()));
-        self.incoming.data.next = self.receiver.data.val();
-        self.incoming.restart.next = self.ended.q.val();
-        self.count.d.next = self.count.q.val() + self.incoming.take.val();
-        self.command.d.next = self.command.q.val();
-        if self.receiver.received.val() & (self.count.q.val() < 6) {
-            self.command.d.next = (self.command.q.val() << 8) | self.receiver.data.val();
-        }
-        self.ended.d.next = self.receiver.received.val() & self.count.q.val().all();
-        self.intact.d.next = self.intact.q.val();
-        if self.ended.q.val() {
-            self.intact.d.next = !self.incoming.value.val().any();
-        }
-        self.received.next = self.ended.q.val() & self.intact.d.val();
-        self.operation.next = self.command.q.val() >> 32;
-        self.argument.next = self.command.q.val();
-
-        self.reply_due.d.next = self.ended.q.val();
-        self.sender.send.next = self.bytes_left.q.val().any();
-        // Taking in its own high byte shifts the CRC's low byte up.
-        self.sender.data.next = self.outgoing.value.val() >> 8;
-        if self.bytes_left.q.val() > 2 {
-            self.sender.data.next = self.reply.q.val() >> 32;
-        }
-        self.outgoing.take.next = self.sender.send.val() & self.sender.idle.val();
-        self.outgoing.data.next = self.sender.data.val();
-        self.outgoing.restart.next = self.reply_due.q.val();
-        self.reply.d.next = self.reply.q.val();
-        self.bytes_left.d.next = self.bytes_left.q.val() - self.outgoing.take.val();
-        if self.reply_due.q.val() {
-            self.bytes_left.d.next = self.reply_bytes.val().into();
-            self.reply.d.next = (self.refused.val() << 32) | self.answer.val();
-            if self.intact.q.val() {
-                self.reply.d.next = (self.sync.val() << 32) | self.answer.val();
-            }
-        } else if self.outgoing.take.val() {
-            self.reply.d.next = self.reply.q.val() << 8;
-        }
-        self.tx.next = self.sender.pin.val();
-    }
-}
-
-/// A CRC-16 of the bytes since the last restart.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-struct Crc {
-    about: About,
-    clock: Input<Clock>,
-    restart: Input<bool>,
-    take: Input<bool>,
-    data: Input,
-    value: Output,
-    remainder: Register,
-    stepped: Local,
-    polynomial: Constant,
-    start: Constant,
-}
-
-impl Crc {
-    fn new() -> Self {
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            restart: Input::bit(),
-            take: Input::bit(),
-            data: Input::word(8),
-            value: Output::word(16),
-            remainder: Register::word(16).reset_to(Word::ones(16)),
-            stepped: Local::word(16),
-            polynomial: Constant::new(16, CRC_POLYNOMIAL.into()),
-            start: Constant::ones(16),
-        }
-    }
-}
-
-impl Logic for Crc {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, remainder);
-        self.value.next = self.remainder.q.val();
-        self.stepped.next = self.remainder.q.val() ^ (self.data.val() << 8);
-        for _bit in 0..8 {
-            self.stepped.next = (self.stepped.val() << 1)
-                ^ (self.polynomial.val() & self.stepped.val().get_bit(15));
-        }
-        self.remainder.d.next = self.remainder.q.val();
-        if self.restart.val() {
-            self.remainder.d.next = self.start.val();
-        } else if self.take.val() {
-            self.remainder.d.next = self.stepped.val();
-        }
-    }
+/// Keeps a CRC-16 of a run of bytes.
+#[block]
+fn crc(
+    /// Starts a new run.
+    restart: Bit,
+    /// Takes the byte in.
+    take: Bit,
+    /// The byte.
+    data: Word,
+) -> Word {
+    /// The CRC's polynomial, without its top bit.
+    let polynomial = constant(16, usize::from(CRC_POLYNOMIAL));
+    /// The CRC of the bytes since the last restart.
+    let remainder = register(16).reset_to(ones(16));
+    let stepped = data.bits().fold(remainder ^ (data << 8), |so_far, _| {
+        let shifted = so_far.shift_in(false) ^ polynomial & so_far.top_bit();
+        shifted
+    });
+    remainder.set_if(take, stepped);
+    remainder.set_if(restart, ones(16));
+    remainder
 }

@@ -1,74 +1,48 @@
-use super::TesterPlan;
+use super::plan::TesterPlan;
 use crate::kit::*;
 
+#[derive(Clone, Copy, Signals)]
+pub(super) struct Phase {
+    /// Everything is being cleared.
+    pub clear: Bit,
+    /// The traffic flows.
+    pub active: Bit,
+    /// A run is under way.
+    pub busy: Bit,
+}
+
 /// Times a run: it clears everything, lets the traffic flow, and waits for the fibres to empty.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(super) struct Sequencer {
-    about: About,
-    pub clock: Input<Clock>,
-    /// Also ends a run that is under way.
-    pub start: Input<bool>,
+#[block]
+pub(super) fn sequencer(
+    plan: &TesterPlan,
+    /// Starts a run, and ends any that is under way.
+    start: Bit,
     /// The slots of traffic, less two.
-    pub slots: Input,
-    pub clear: Output<bool>,
-    pub active: Output<bool>,
-    pub busy: Output<bool>,
-    /// {draining, active, clearing}.
-    phase: Register,
+    slots: Word,
+) -> Phase {
+    /// Covers the tester's own pipelines.
+    const SLACK: usize = 64;
+    let shape = plan.design.shape();
+    let passes = if shape.circulates { 4 * (shape.delays.len() + 2) } else { 1 };
+    let counting = plan.latency + plan.design.ports() as usize + shape.delays.len() + SLACK;
+    /// How long it takes to clear everything.
+    let clearing_cycles = constant(33, plan.reset_cycles + counting);
+    /// How long it takes for the fibres to empty.
+    let draining_cycles = constant(33, (passes * shape.reach() as usize + counting).min(1 << 28));
+
+    let starting = start.delay_cleared(1);
+    let length = register(32);
+    length.set_if(starting, slots);
+    /// One-hot: {draining, active, clearing}; zero between runs.
+    let phase = register(3).reset_to(0);
     /// The phase ends when this has counted down through zero.
-    left: Register,
-    slots_q: Register,
-    starting: Register<bool>,
-    clearing: Param,
-    draining: Param,
-}
-
-impl Sequencer {
-    pub(super) fn new(plan: &TesterPlan) -> Self {
-        /// Covers the tester's own pipelines.
-        const SLACK: usize = 64;
-        let shape = plan.design.shape();
-        let passes = if shape.circulates { 4 * (shape.delays.len() + 2) } else { 1 };
-        let counting = plan.latency + plan.design.ports() as usize + shape.delays.len() + SLACK;
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            start: Input::bit(),
-            slots: Input::word(32),
-            clear: Output::bit(),
-            active: Output::bit(),
-            busy: Output::bit(),
-            phase: Register::word(3).reset_to(0),
-            left: Register::word(33),
-            slots_q: Register::word(32),
-            starting: Register::flag(1),
-            clearing: Param(plan.reset_cycles + counting),
-            draining: Param((passes * shape.reach() as usize + counting).min(1 << 28)),
-        }
-    }
-}
-
-impl Logic for Sequencer {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, phase, left, slots_q, starting);
-        self.clear.next = self.phase.q.val().get_bit(0);
-        self.active.next = self.phase.q.val().get_bit(1);
-        self.busy.next = self.phase.q.val().any();
-        self.starting.d.next = self.start.val();
-        self.slots_q.d.next = self.slots_q.q.val();
-        self.phase.d.next = self.phase.q.val();
-        self.left.d.next = self.left.q.val() - 1;
-        if self.starting.q.val() {
-            self.slots_q.d.next = self.slots.val();
-            self.phase.d.next = 1.into();
-            self.left.d.next = self.clearing.val().into();
-        } else if self.left.q.val().get_bit(32) {
-            self.phase.d.next = self.phase.q.val() << 1;
-            self.left.d.next = self.draining.val().into();
-            if self.clear.val() {
-                self.left.d.next = self.slots_q.q.val();
-            }
-        }
-    }
+    let left = register(33);
+    left.set(
+        left.top_bit()
+            .select(phase.bit(0).select(length.resize(33), draining_cycles), left.wrapping_sub(1)),
+    );
+    phase.set_if(left.top_bit(), phase.shift_in(false));
+    left.set_if(starting, clearing_cycles);
+    phase.set_if(starting, 1);
+    Phase { clear: phase.bit(0), active: phase.bit(1), busy: phase.any() }
 }

@@ -1,148 +1,74 @@
 use fdlgen_spec::Assignment;
 
-use super::{Coding, DelayLineSelector, Plan, ranks_by_line};
 use crate::{
-    common::Adder,
-    feed_forward::{wavelength_assigner::WavelengthAssigner, wavelength_filter::WavelengthFilter},
+    common::in_gates,
+    feed_forward::{
+        coding::{Coding, Horizon},
+        delay_line_selector::{Selection, select_line},
+        plan::Plan,
+        port_stages::{Grant, Waiting},
+        wavelength_assigner::assign_wavelength,
+    },
     kit::*,
 };
 
-/// Decides one request from the horizons: its wavelength, its line, and the horizon it leaves.
-///
-/// An assignment that ranks by delay or gap needs a line selector for every wavelength. The others
-/// choose the wavelength first, and need one.
-#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-pub(super) struct PortScheduler {
-    about: About,
-    pub valid: Input<bool>,
-    /// The horizon that the burst would leave on line 0.
-    pub occupancy: Input,
-    pub offset: Input,
-    /// The wavelengths that the burst may take.
-    pub allowed: Input,
-    pub horizon: Vec<Input>,
-    pub accept: Output<bool>,
-    pub line: Output,
-    /// The wavelength, one-hot.
-    pub grant: Output,
-    /// That wavelength's new horizon.
-    pub booked: Output,
-    /// Each horizon when the burst arrives.
-    on_arrival: Vec<Local>,
-    selector: Vec<DelayLineSelector>,
-    assigner: WavelengthAssigner,
-    /// {fits, line, delay} of the wavelength that wins.
-    choice: Local,
-    delay: Local,
-    booking: Adder,
-    gap_breaks_ties: Param,
-    gap_comes_first: Param,
-    selects_first: Param,
-    phase_mask: Constant,
-    phase_width: Param,
-    delay_width: Param,
-    line_width: Param,
-    gap_width: Param,
-}
-
-impl PortScheduler {
-    pub(super) fn new(plan: &Plan, coding: Coding) -> Self {
-        let selector = DelayLineSelector::new(plan, coding);
-        let [line, delay, gap] =
-            [&selector.line, &selector.delay, &selector.gap].map(Output::width);
-        let choice = 1 + line + delay;
-        let selects_first = ranks_by_line(plan);
-        let rank = match plan.buffer.assignment {
-            Assignment::Jsq => coding.width(),
-            Assignment::FirstFit => line,
-            Assignment::MinDelay => line + gap,
-            Assignment::MinGap => 1 + gap + line,
-            Assignment::RoundRobin | Assignment::Random => 0,
-        };
-        Self {
-            about: About::of::<Self>(),
-            valid: Input::bit(),
-            occupancy: Input::word(coding.width()),
-            offset: Input::word(width_of(plan.max_offset)),
-            allowed: Input::word(WavelengthFilter::width(plan)),
-            horizon: Input::words(plan.wavelengths, coding.width()),
-            accept: Output::bit(),
-            line: Output::word(width_of(plan.last_line())),
-            grant: Output::word(plan.wavelengths),
-            booked: Output::word(coding.width()),
-            on_arrival: Local::words(plan.wavelengths, coding.width()),
-            selector: vec![selector; if selects_first { plan.wavelengths } else { 1 }],
-            assigner: WavelengthAssigner::new(
-                plan,
-                rank,
-                if selects_first { choice } else { coding.width() },
-            ),
-            choice: Local::word(choice),
-            delay: Local::word(delay),
-            booking: Adder::new(delay, coding.steps_width, coding.steps_width),
-            gap_breaks_ties: Param::flag(plan.buffer.assignment == Assignment::MinDelay),
-            gap_comes_first: Param::flag(plan.buffer.assignment == Assignment::MinGap),
-            selects_first: Param::flag(selects_first),
-            phase_mask: Constant::ones(coding.phase_width),
-            phase_width: Param(coding.phase_width),
-            delay_width: Param(delay),
-            line_width: Param(line),
-            gap_width: Param(gap),
-        }
+/// How the assignment ranks a wavelength by its line, if it must know that before it can choose.
+/// The most significant part of a rank comes last.
+pub(super) fn rank_by_line(plan: &Plan) -> Option<fn(&Selection) -> Word> {
+    match plan.assignment {
+        _ if plan.wavelengths == 1 => None,
+        Assignment::Jsq | Assignment::RoundRobin | Assignment::Random => None,
+        Assignment::FirstFit => Some(|own| own.line),
+        Assignment::MinDelay => Some(|own| concat([own.gap, own.line])),
+        Assignment::MinGap => Some(|own| concat([own.line, own.gap, !own.fits])),
     }
 }
 
-impl Logic for PortScheduler {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.assigner.allowed.next = self.allowed.val();
-        for w in 0..self.horizon.len() {
-            self.on_arrival[w].next = (self.horizon[w].val() - self.offset.val())
-                & (self.horizon[w].val() >= self.offset.val());
-            // Idle wavelengths must tie, whatever their phases.
-            self.assigner.rank[w].next = self.on_arrival[w].val()
-                | (self.phase_mask.val()
-                    & !(self.on_arrival[w].val() >> self.phase_width.val()).any());
-            self.assigner.offer[w].next = self.on_arrival[w].val();
+/// Decides one request from the horizons: its wavelength, its line, and the horizon that it leaves.
+#[block]
+pub(super) fn port_scheduler(
+    plan: &Plan,
+    coding: Coding,
+    /// The request.
+    request: Waiting,
+    /// The horizon that its burst would leave on line 0.
+    occupancy: Horizon,
+    /// Each wavelength's horizon.
+    horizon: &[Horizon],
+) -> (Grant, Horizon) {
+    /// Each horizon when the burst arrives.
+    let on_arrival = lanes(horizon.len(), |own| Horizon {
+        steps: horizon[own].steps.saturating_sub(request.offset),
+        ..horizon[own]
+    });
+    let (wavelength, choice) = match rank_by_line(plan) {
+        Some(rank_of) => {
+            let offer = lanes(horizon.len(), |own| select_line(plan, coding, on_arrival[own]));
+            let rank = Vec::from_iter(offer.iter().map(rank_of));
+            assign_wavelength(plan, request.allowed, &rank, &offer)
         }
-        for s in 0..self.selector.len() {
-            self.choice.next = (self.selector[s].line.val() << self.delay_width.val())
-                | self.selector[s].delay.val();
-            self.choice.next = self.choice.val().replace_bit(
-                self.line_width.val() + self.delay_width.val(),
-                self.selector[s].fits.val(),
-            );
-            if self.selects_first.val() == 1 {
-                self.selector[s].horizon.next = self.on_arrival[s].val();
-                self.assigner.offer[s].next = self.choice.val();
-                self.assigner.rank[s].next = self.selector[s].line.val();
-                if self.gap_breaks_ties.val() == 1 {
-                    self.assigner.rank[s].next = (self.selector[s].line.val()
-                        << self.gap_width.val())
-                        | self.selector[s].gap.val();
-                }
-                if self.gap_comes_first.val() == 1 {
-                    self.assigner.rank[s].next = self.assigner.rank[s]
-                        .val()
-                        .replace_bit(self.line_width.val(), self.selector[s].gap.val())
-                        .replace_bit(
-                            self.line_width.val() + self.gap_width.val(),
-                            !self.selector[s].fits.val(),
-                        );
-                }
-                self.choice.next = self.assigner.granted_offer.val();
-            } else {
-                self.selector[s].horizon.next = self.assigner.granted_offer.val();
-            }
+        // The wavelength is chosen first, so that one line selector is enough.
+        None => {
+            let rank = Vec::from_iter(on_arrival.iter().map(|horizon| horizon.rank()));
+            let (wavelength, chosen) = assign_wavelength(plan, request.allowed, &rank, &on_arrival);
+            (wavelength, select_line(plan, coding, chosen))
         }
-        self.grant.next = self.assigner.grant.val();
-        self.accept.next = self.valid.val()
-            & self.choice.val().get_bit(self.line_width.val() + self.delay_width.val());
-        self.line.next = self.choice.val() >> self.delay_width.val();
-        self.delay.next = self.choice.val();
-        self.booking.a.next = self.delay.val();
-        self.booking.b.next = self.occupancy.val() >> self.phase_width.val();
-        self.booked.next =
-            self.occupancy.val().replace_bit(self.phase_width.val(), self.booking.sum.val());
+    };
+    /// The decision.
+    let grant = Grant {
+        accept: request.valid & choice.fits,
+        line: choice.line.resize(plan.line_width()),
+        wavelength,
+    };
+    /// The new horizon of the wavelength that is granted.
+    let booked = behind_line(occupancy, choice);
+    (grant, booked)
+}
+
+/// The horizon that a burst leaves on the selected line.
+pub(super) fn behind_line(occupancy: Horizon, selection: Selection) -> Horizon {
+    Horizon {
+        steps: in_gates::sum(selection.delay, occupancy.steps, occupancy.steps.width()),
+        ..occupancy
     }
 }

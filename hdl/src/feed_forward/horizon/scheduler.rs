@@ -1,121 +1,108 @@
 use super::{
-    Coding, Plan, horizon_register::HorizonRegister, invariants::RegistersSpellHorizons,
-    port_scheduler::PortScheduler, size_encoder::SizeEncoder,
+    port_scheduler::{port_scheduler, rank_by_line},
+    size_encoder::encode_size,
 };
 use crate::{
+    estimate::Estimate,
     feed_forward::{
-        SchedulerPins, decision_register::DecisionRegister, wavelength_filter::WavelengthFilter,
+        coding::{Coding, Horizon},
+        monitor::Booked,
+        plan::Plan,
+        port_stages::{decision_latency, decision_register, waiting},
     },
     kit::*,
-    proof::{Invariants, Tap},
+    ports::{Decision, Request},
+    proof::invariant,
 };
 
 /// Horizon scheduling with one horizon register for each wavelength.
 ///
 /// Ports decide one after another within the slot, each from the horizons that the port before it
-/// left, so the loop's delay grows in step with the ports.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(crate) struct HorizonScheduler {
-    about: About,
-    pub clock: Input<Clock>,
-    pub pins: SchedulerPins,
-    encoder: Vec<SizeEncoder>,
-    filter: WavelengthFilter,
-    /// Requests wait here for their encoded sizes.
-    valid_q: Vec<Register<bool>>,
-    offset_q: Vec<Register>,
-    port: Vec<PortScheduler>,
-    horizon: Vec<HorizonRegister>,
-    /// Each horizon as the ports so far have left it.
-    so_far: Vec<Local>,
-    decision: Vec<DecisionRegister>,
-    last_port: Param,
-    _latency: usize,
+/// left, so the clock falls in step with the ports.
+#[block]
+pub(in crate::feed_forward) fn horizon_scheduler(
+    plan: &Plan,
+    /// Each port's request.
+    request: &[Request],
+) -> (Vec<Decision>, usize) {
+    let (coding, last, after) = (Coding::new(plan), plan.ports - 1, decision_latency(plan));
+    // The last port's booking goes straight into the register, so it is made one slot older.
+    let encoded = lanes(plan.ports, |port| encode_size(plan, coding, port == last, request[port]));
+    let (occupancy, before) = (lanes(plan.ports, |port| encoded[port].0), encoded[0].1);
+    let waiting = waiting(plan, request, before);
+    /// Each wavelength's horizon at the start of the slot.
+    let horizon = vec![coding.idle(); plan.wavelengths].wire_like();
+
+    let mut so_far = horizon.clone();
+    let grant = lanes(plan.ports, |port| {
+        let (grant, booked) = port_scheduler(plan, coding, waiting[port], occupancy[port], &so_far);
+        if port < last {
+            let updated =
+                lanes(so_far.len(), |own| so_far[own].replaced_if(grant.books(own), &booked));
+            so_far = updated;
+        } else {
+            horizon.assign(&lanes(so_far.len(), |own| {
+                horizon_register(coding, so_far[own], grant.books(own), booked)
+            }));
+        }
+        grant
+    });
+    invariant(move |prover, Booked(recorded)| {
+        for (own, &recorded) in prover.see(&horizon, after).into_iter().zip(recorded) {
+            let (slots, is_sound) = coding.decoded(own);
+            prover.claim(is_sound & slots.equals(recorded));
+        }
+    });
+    /// Each port's decision.
+    let decision = lanes(plan.ports, |port| decision_register(after, grant[port]));
+    (decision, before + after)
 }
 
-impl HorizonScheduler {
-    pub(crate) fn new(plan: &Plan) -> Self {
-        let (coding, ports, wavelengths) = (Coding::new(plan), plan.ports, plan.wavelengths);
-        let encoder: Vec<_> =
-            (1..=ports).map(|port| SizeEncoder::new(plan, coding, port == ports)).collect();
-        let before = encoder[0].latency();
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            pins: SchedulerPins::new(plan),
-            encoder,
-            filter: WavelengthFilter::new(plan, before),
-            valid_q: vec![Register::flag(before); ports],
-            offset_q: vec![Register::word(width_of(plan.max_offset)).stages(before); ports],
-            port: vec![PortScheduler::new(plan, coding); ports],
-            horizon: vec![HorizonRegister::new(coding); wavelengths],
-            so_far: Local::words(wavelengths, coding.width()),
-            decision: vec![DecisionRegister::new(plan); ports],
-            last_port: Param(ports - 1),
-            _latency: before + DecisionRegister::latency(plan),
-        }
-    }
+/// The scheduling-horizon register: the slots until one wavelength's last booking ends.
+#[block]
+fn horizon_register(
+    coding: Coding,
+    /// The horizon before the slot's last request.
+    so_far: Horizon,
+    /// That request books this wavelength.
+    book: Bit,
+    /// The horizon that it leaves for the next slot.
+    booked: Horizon,
+) -> Horizon {
+    /// The horizon at the start of the slot.
+    let held = coding.idle().as_reset_value();
+    let aged = so_far.aged(coding);
+    // Gates, not a choice: synthesis would move part of a multiplexer to the slow enable pin.
+    held.assign(&booked.zip(&aged, |booked, aged| booked & book | aged & !book));
+    held
+}
 
-    pub(crate) fn invariants(&self, plan: &Plan) -> Invariants {
-        let age = DecisionRegister::latency(plan);
-        let taps = Tap::each(
-            "scheduler.horizon{}.held",
-            self.horizon.iter().map(|horizon| &horizon.held),
-            age,
+pub(in crate::feed_forward) fn estimate(plan: &Plan) -> Estimate {
+    let coding = Coding::new(plan);
+    let selector =
+        if coding.counts_lines { coding.width() } else { plan.delays.len() * coding.width() / 2 };
+    let selectors = if rank_by_line(plan).is_some() { plan.wavelengths } else { 1 };
+    let port = selectors * selector + plan.wavelengths * coding.width() * 4;
+    Estimate::blaming(
+        plan.ports * port + plan.wavelengths * coding.width() * 3,
+        &[
+            ("ports", plan.ports * 8),
+            ("buffer.wavelengths", plan.wavelengths * 4),
+            ("buffer.lines", selector / 8),
+        ],
+    )
+}
+
+#[cfg(test)]
+#[test]
+fn ports_book_one_after_another() {
+    let assignments = ["jsq", "first-fit", "min-delay", "min-gap"];
+    for (size, assignment) in trial::SIZES.into_iter().zip(assignments.into_iter().cycle()) {
+        let keys = format!(
+            "wavelengths = {size}, lines = 3, granularity = {size}, max_size = {}, max_offset = {}, assignment = '{assignment}'",
+            3 * size,
+            size % 3
         );
-        self.filter.invariants(age).related(RegistersSpellHorizons::new(plan), taps)
-    }
-
-    pub(crate) fn latency(&self) -> usize {
-        self._latency
-    }
-}
-
-impl Logic for HorizonScheduler {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, filter);
-        for w in 0..self.horizon.len() {
-            self.so_far[w].next = self.horizon[w].horizon.val();
-        }
-        for p in 0..self.port.len() {
-            self.encoder[p].clock.next = self.clock.val();
-            self.encoder[p].size.next = self.pins.size[p].val();
-            self.encoder[p].offset.next = self.pins.offset[p].val();
-            self.filter.valid[p].next = self.pins.valid[p].val();
-            self.filter.incoming[p].next = self.pins.incoming[p].val();
-            self.valid_q[p].clock.next = self.clock.val();
-            self.valid_q[p].d.next = self.pins.valid[p].val();
-            self.offset_q[p].clock.next = self.clock.val();
-            self.offset_q[p].d.next = self.pins.offset[p].val();
-
-            self.port[p].valid.next = self.valid_q[p].q.val();
-            self.port[p].occupancy.next = self.encoder[p].occupancy.val();
-            self.port[p].offset.next = self.offset_q[p].q.val();
-            self.port[p].allowed.next = self.filter.allowed[p].val();
-            for w in 0..self.horizon.len() {
-                self.port[p].horizon[w].next = self.so_far[w].val();
-                if p < self.last_port.val()
-                    && (self.port[p].accept.val() & self.port[p].grant.val().get_bit(w))
-                {
-                    self.so_far[w].next = self.port[p].booked.val();
-                }
-            }
-
-            self.decision[p].clock.next = self.clock.val();
-            self.decision[p].accept.next = self.port[p].accept.val();
-            self.decision[p].line.next = self.port[p].line.val();
-            self.decision[p].grant.next = self.port[p].grant.val();
-            self.pins.accept[p].next = self.decision[p].dec_accept.val();
-            self.pins.line[p].next = self.decision[p].dec_line.val();
-            self.pins.wavelength[p].next = self.decision[p].dec_wavelength.val();
-        }
-        for w in 0..self.horizon.len() {
-            self.horizon[w].clock.next = self.clock.val();
-            self.horizon[w].so_far.next = self.so_far[w].val();
-            self.horizon[w].book.next = self.port[self.last_port.val()].accept.val()
-                & self.port[self.last_port.val()].grant.val().get_bit(w);
-            self.horizon[w].booked.next = self.port[self.last_port.val()].booked.val();
-        }
+        crate::feed_forward::form_trial::check_form(horizon_scheduler, 1 + size % 2, &keys);
     }
 }

@@ -1,79 +1,105 @@
-use fdlgen_spec::Assignment;
-
 use super::{
-    Coding, Plan, invariants::ListHoldsHorizons, size_encoder::SizeEncoder,
-    sorted_horizons::SortedHorizons, wavelength_tracker::WavelengthTracker,
+    size_encoder::encode_size,
+    sorted_horizons::{List, sorted_horizons},
+    wavelength_tracker::{self, Tracked, wavelength_tracker},
 };
-use crate::{feed_forward::SchedulerPins, kit::*, proof::Invariants};
+use crate::{
+    common::{first_one, transposed},
+    feed_forward::{coding::Coding, monitor::Booked, plan::Plan},
+    kit::*,
+    ports::{Decision, Request},
+    proof::{Prover, invariant, is_one_hot},
+};
 
-/// Join-the-shortest-queue for one port, as two short loops in series: the first finds the line
-/// from the horizons' values alone, and the second names the wavelength.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(crate) struct SortedScheduler {
-    about: About,
-    pub clock: Input<Clock>,
-    pub pins: SchedulerPins,
-    encoder: SizeEncoder,
-    /// The request waits here for its encoded size.
-    valid_q: Register<bool>,
-    horizons: SortedHorizons,
-    tracker: WavelengthTracker,
-    /// The decision waits here for its wavelength.
-    accept_q: Register<bool>,
-    line_q: Register,
+/// Join the shortest queue (JSQ) for one port, in two parts that follow each other: the first
+/// finds the line from the horizons' values alone, and the second names the wavelength.
+#[block]
+pub(in crate::feed_forward) fn sorted_scheduler(
+    plan: &Plan,
+    /// The request.
+    request: &[Request],
+) -> (Vec<Decision>, usize) {
+    let (coding, naming) = (Coding::new(plan), wavelength_tracker::LATENCY);
+    let (occupancy, encoding) = encode_size(plan, coding, true, request[0]);
+    let valid = request[0].valid.delay_cleared(encoding);
+    let (outcome, list) = sorted_horizons(plan, coding, valid, occupancy);
+    let (wavelength, tracked) = wavelength_tracker(plan, coding, outcome.smallest, outcome.written);
+    invariant(move |prover, booked| {
+        list_holds_the_horizons(prover, coding, &list, &tracked, booked)
+    });
+    /// The decision.
+    let decision = vec![Decision {
+        accept: outcome.accepted.delay_cleared(naming),
+        line: outcome.line.delay(naming),
+        wavelength,
+        ..Decision::default()
+    }];
+    (decision, encoding + 1 + naming)
 }
 
-impl SortedScheduler {
-    pub(crate) fn suits(plan: &Plan) -> bool {
-        plan.pipelined
-            && plan.buffer.assignment == Assignment::Jsq
-            && plan.ports == 1
-            && plan.wavelengths > 1
-            && plan.max_offset == 0
-            && plan.buffer.conversion_range.is_none()
+/// The places are in order, and each holds one wavelength's horizon. The tracker follows the smallest.
+#[logic]
+fn list_holds_the_horizons(
+    prover: &mut Prover,
+    coding: Coding,
+    list: &List,
+    tracked: &Tracked,
+    Booked(recorded): &Booked,
+) {
+    let age = 1 + wavelength_tracker::LATENCY;
+    let (places, inverted) =
+        (prover.see(&list.places, age), prover.see(&list.newest_inverted, age));
+    let (slots, is_sound): (Vec<_>, Vec<_>) =
+        places.iter().map(|&place| coding.decoded(place)).unzip();
+    // It orders as the horizon does, without the arithmetic.
+    let rank = lanes(places.len(), |place| places[place].pack() & places[place].steps.any());
+    prover.claim(is_sound[0] & places[0].pack().equals(!inverted));
+    for place in 1..places.len() {
+        prover.claim(is_sound[place] & rank[(place - 1).max(1)].at_most(rank[place]));
     }
+    let candidates = tracked.candidates(prover);
+    let owner = owners(&rank, first_one(candidates));
+    for (&owner, places_of) in owner.iter().zip(transposed(&owner)) {
+        prover.claim(is_one_hot(owner) & is_one_hot(places_of));
+    }
+    for (owner, slots) in owner.iter().zip(&slots) {
+        prover.claim(all_of(
+            owner.bits().zip(recorded).map(|(owns, &own)| !owns | slots.equals(own)),
+        ));
+    }
+    let smallest = rank[0].below(rank[1]).select(slots[0], slots[1]);
+    recorded.iter().for_each(|&own| prover.claim(smallest.at_most(own)));
+    tracked.claim_follows(prover, coding, recorded, smallest);
+}
 
-    pub(crate) fn new(plan: &Plan) -> Self {
-        let coding = Coding::new(plan);
-        let encoder = SizeEncoder::new(plan, coding, true);
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            pins: SchedulerPins::new(plan),
-            valid_q: Register::flag(encoder.latency()),
-            encoder,
-            horizons: SortedHorizons::new(plan, coding),
-            tracker: WavelengthTracker::new(plan, coding),
-            accept_q: Register::flag(WavelengthTracker::LATENCY),
-            line_q: Register::word(width_of(plan.last_line())).stages(WavelengthTracker::LATENCY),
+/// Follows whose horizon stands in each place, one-hot, which the core itself never needs to know.
+/// Without it a solver must show that two lists hold the same values in some order, and tries every order.
+#[logic]
+fn owners(rank: &[Word], granted: Word) -> Vec<Word> {
+    let count = rank.len();
+    let owner = lanes(count, |place| Word::from_fn(count, |own| own == place)).as_reset_value();
+    let taken = rank[0].below(rank[1]).select(owner[0], owner[1]);
+    // The granted wavelength changes places with the one whose horizon is taken. Their horizons tie.
+    let swapped = lanes(count, |place| (owner[place] & granted).any().select(taken, owner[place]));
+    owner[0].set(granted);
+    for place in 1..count {
+        owner[place].set(swapped[0]);
+        if let Some(&next) = rank.get(place + 1) {
+            owner[place].set_if(rank[0].at_least(next), swapped[place + 1]);
         }
+        owner[place].set_if(rank[0].below(rank[place]), swapped[place]);
     }
-
-    pub(crate) fn invariants(&self, plan: &Plan) -> Invariants {
-        let taps =
-            [self.horizons.taps(1 + WavelengthTracker::LATENCY), self.tracker.taps()].concat();
-        Invariants::default().related(ListHoldsHorizons::new(plan), taps)
-    }
-
-    pub(crate) fn latency(&self) -> usize {
-        self.encoder.latency() + 1 + WavelengthTracker::LATENCY
-    }
+    owner
 }
 
-impl Logic for SortedScheduler {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, encoder, valid_q, horizons, tracker, accept_q, line_q);
-        self.encoder.size.next = self.pins.size[0].val();
-        self.valid_q.d.next = self.pins.valid[0].val();
-        self.horizons.valid.next = self.valid_q.q.val();
-        self.horizons.occupancy.next = self.encoder.occupancy.val();
-        self.tracker.smallest.next = self.horizons.smallest.val();
-        self.tracker.written.next = self.horizons.written.val();
-        self.accept_q.d.next = self.horizons.accepted.val();
-        self.line_q.d.next = self.horizons.line.val();
-        self.pins.accept[0].next = self.accept_q.q.val();
-        self.pins.line[0].next = self.line_q.q.val();
-        self.pins.wavelength[0].next = self.tracker.wavelength.val();
+#[cfg(test)]
+#[test]
+fn the_shortest_queue_is_joined() {
+    for (count, step) in trial::SIZES[1..].iter().zip(trial::SIZES.iter().cycle().step_by(3)) {
+        let keys = format!(
+            "wavelengths = {count}, lines = 2, granularity = {step}, max_size = {}",
+            4 * count
+        );
+        crate::feed_forward::form_trial::check_form(sorted_scheduler, 1, &keys);
     }
 }

@@ -1,140 +1,140 @@
-use super::{Plan, longest_hold, void_picker::VoidPicker};
+//! Bookings as a list of voids for each wavelength. Area grows with the voids, and only with the
+//! logarithm of the times.
+
+use super::void_picker::{Candidate, void_picker};
 use crate::{
-    common::{FirstOne, OneHotMux},
-    feed_forward::{Coding, DelayLineSelector},
+    common::{first_one, one_hot_mux},
+    feed_forward::{
+        coding::Coding,
+        delay_line_selector::select_line,
+        plan::Plan,
+        port_stages::{Grant, Waiting},
+        wavelength_assigner::assign_wavelength,
+    },
     kit::*,
+    proof::Prover,
 };
 
-/// Searches one wavelength's list of voids for a burst's best line, and books it if told to.
+/// Free slots, counted from now. A list's entry 0 is the endless void behind the last booking.
+#[derive(Clone, Copy, Signals)]
+pub(super) struct Void {
+    /// The void's first slot.
+    from: Word,
+    /// The slot after its last; the same if the entry is empty.
+    until: Word,
+}
+
+pub(super) fn empty_list(plan: &Plan, voids: usize) -> Vec<Void> {
+    let time = zeros(width_of(plan.reach()));
+    lanes(voids + 1, |entry| Void {
+        from: time,
+        until: if entry == 0 { Word::default() } else { time },
+    })
+}
+
+/// Decides one request from every wavelength's list of voids, and adds its booking.
+#[block]
+pub(super) fn void_list_port(
+    plan: &Plan,
+    /// The request.
+    request: Waiting,
+    /// The slots for which its burst holds the output, guard time included.
+    holds: Word,
+    /// Each wavelength's voids.
+    voids: &[Vec<Void>],
+) -> (Grant, Vec<Vec<Void>>) {
+    let book = wire(voids.len());
+    let lists = (0..voids.len())
+        .map(|own| void_list(plan, &voids[own], holds, request.offset, book.bit(own)));
+    let (offer, updated): (Vec<_>, Vec<_>) = lists.unzip();
+    let rank = Vec::from_iter(offer.iter().map(|own| own.rank(plan)));
+    let (wavelength, best) = assign_wavelength(plan, request.allowed, &rank, &offer);
+    /// The decision.
+    let grant = Grant { accept: request.valid & best.fits, line: best.line, wavelength };
+    book.set(wavelength & grant.accept);
+    /// The voids that are left.
+    let after = updated;
+    (grant, after)
+}
+
+/// Searches one wavelength's voids for a burst's best line, and books it if told to.
 ///
-/// The state is {..., until 1, from 1, until 0, from 0, horizon}, in slots from now. A booking
-/// keeps the rest of its void in place. The gap in front of it takes an empty entry, and is
-/// forgotten if there is none. Area grows with the voids, and only with the logarithm of the times.
-#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-pub(super) struct VoidList {
-    about: About,
-    pub state: Input,
-    /// The slots that the burst holds.
-    pub holds: Input,
-    pub offset: Input,
-    /// The wavelength's place in the assignment's order.
-    pub rank: Output,
-    /// {fits, line}
-    pub offer: Output,
-    pub book: Input<bool>,
-    pub after: Output,
-    /// Entry 0 is the endless void behind the horizon.
-    from: Vec<Local>,
-    until: Vec<Local>,
-    selector: Vec<DelayLineSelector>,
-    /// Where the burst would start and end in each void.
-    start: Vec<Local>,
-    finish: Vec<Local>,
-    picker: VoidPicker,
-    front_from: OneHotMux,
-    front_until: OneHotMux,
-    new_from: Vec<Local>,
-    new_until: Vec<Local>,
-    is_empty: Local,
-    first_empty: FirstOne,
-    leaves_gap: Local<bool>,
-    time_width: Param,
-    ages: Param,
+/// A booking keeps the rest of its void in place. The gap in front of it takes an empty entry, and
+/// is forgotten if there is none.
+#[block]
+fn void_list(
+    plan: &Plan,
+    /// The voids, of which the first lies behind the last booking and has no end.
+    voids: &[Void],
+    /// The slots for which the burst holds the output.
+    holds: Word,
+    /// Slots until the burst comes.
+    offset: Word,
+    /// The burst takes the best place.
+    book: Bit,
+) -> (Candidate, Vec<Void>) {
+    let (coding, time, count) = (Coding::plain(plan), voids[0].from.width(), voids.len());
+    /// The slots from the burst's arrival to each void.
+    let wait = lanes(count, |entry| voids[entry].from.saturating_sub(offset));
+    let selection = lanes(count, |entry| select_line(plan, coding, coding.unpack(wait[entry])));
+    /// Where the burst would start in each void.
+    let start = lanes(count, |entry| (selection[entry].delay + offset).resize(time));
+    /// And where it would end.
+    let finish = lanes(count, |entry| start[entry].wrapping_add(holds));
+    let place = lanes(count, |entry| Candidate {
+        fits: selection[entry].fits & (finish[entry].at_most(voids[entry].until) | (entry == 0)),
+        line: selection[entry].line.resize(plan.line_width()),
+        gap: selection[entry].gap,
+    });
+    let (picked, chosen) = void_picker(plan, &place);
+
+    /// The voids, with the burst cut from the front of its own.
+    let rest = lanes(count, |entry| Void {
+        from: (book & chosen.bit(entry)).select(finish[entry], voids[entry].from),
+        ..voids[entry]
+    });
+    /// The gap that the burst leaves in front of it.
+    let front = one_hot_mux(
+        chosen,
+        &lanes(count, |entry| Void { from: voids[entry].from, until: start[entry] }),
+    );
+    let is_empty = concat(rest[1..].iter().map(|void| void.from.equals(void.until)));
+    /// One-hot: the entry after the first that takes that gap.
+    let takes_front = first_one(is_empty) & (book & front.from.differs(front.until));
+    /// The best place.
+    let best = picked;
+    /// The voids that are left.
+    let after = lanes(count, |entry| match entry {
+        0 => rest[0],
+        _ => rest[entry].replaced_if(takes_front.bit(entry - 1), &front),
+    });
+    (best, after)
 }
 
-impl VoidList {
-    /// `ages`: the result is for the next slot.
-    pub(super) fn new(plan: &Plan, voids: usize, ages: bool) -> Self {
-        let (width, entries) = (width_of(plan.reach()), voids + 1);
-        Self {
-            about: About::of::<Self>(),
-            state: Input::word((2 * voids + 1) * width),
-            holds: Input::word(width_of(longest_hold(plan))),
-            offset: Input::word(width_of(plan.max_offset)),
-            rank: Output::word(VoidPicker::rank_width(plan)),
-            offer: Output::word(width_of(plan.last_line()) + 1),
-            book: Input::bit(),
-            after: Output::word((2 * voids + 1) * width),
-            from: Local::words(entries, width),
-            until: Local::words(entries, width),
-            selector: vec![DelayLineSelector::new(plan, Coding::plain(plan)); entries],
-            start: Local::words(entries, width),
-            finish: Local::words(entries, width),
-            picker: VoidPicker::new(plan, entries),
-            front_from: OneHotMux::new(entries, width),
-            front_until: OneHotMux::new(entries, width),
-            new_from: Local::words(entries, width),
-            new_until: Local::words(entries, width),
-            is_empty: Local::word(voids),
-            first_empty: FirstOne::new(voids),
-            leaves_gap: Local::bit(),
-            time_width: Param(width),
-            ages: Param::flag(ages),
-        }
-    }
-}
-
-impl Logic for VoidList {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.from[0].next = self.state.val();
-        self.until[0].next = 0.into();
-        for e in 1..self.from.len() {
-            self.from[e].next = self.state.val() >> ((2 * e - 1) * self.time_width.val());
-            self.until[e].next = self.state.val() >> (2 * e * self.time_width.val());
-        }
-        self.is_empty.next = 0.into();
-        for e in 0..self.from.len() {
-            self.selector[e].horizon.next = (self.from[e].val() - self.offset.val())
-                & (self.from[e].val() >= self.offset.val());
-            self.start[e].next = self.selector[e].delay.val() + self.offset.val();
-            self.finish[e].next = self.start[e].val() + self.holds.val();
-            self.picker.fits[e].next = self.selector[e].fits.val()
-                & (e == 0 || self.finish[e].val() <= self.until[e].val());
-            self.picker.line[e].next = self.selector[e].line.val();
-            self.picker.gap[e].next = self.selector[e].gap.val();
-
-            self.front_from.choice[e].next = self.from[e].val();
-            self.front_until.choice[e].next = self.start[e].val();
-            self.new_from[e].next = self.from[e].val();
-            if self.book.val() & self.picker.chosen.val().get_bit(e) {
-                self.new_from[e].next = self.finish[e].val();
-            }
-            if e > 0 {
-                self.is_empty.next = self
-                    .is_empty
-                    .val()
-                    .replace_bit(e - 1, self.new_from[e].val() == self.until[e].val());
-            }
-        }
-        self.rank.next = self.picker.rank.val();
-        self.offer.next = self.picker.offer.val();
-
-        self.front_from.select.next = self.picker.chosen.val();
-        self.front_until.select.next = self.picker.chosen.val();
-        self.leaves_gap.next =
-            self.book.val() & (self.front_from.chosen.val() != self.front_until.chosen.val());
-        self.first_empty.candidates.next = self.is_empty.val();
-        self.after.next = 0.into();
-        for e in 0..self.from.len() {
-            self.new_until[e].next = self.until[e].val();
-            if e > 0 && self.leaves_gap.val() & self.first_empty.first.val().get_bit(e - 1) {
-                self.new_from[e].next = self.front_from.chosen.val();
-                self.new_until[e].next = self.front_until.chosen.val();
-            }
-            if self.ages.val() == 1 {
-                self.new_from[e].next = self.new_from[e].val() - self.new_from[e].val().any();
-                self.new_until[e].next = self.new_until[e].val() - self.new_until[e].val().any();
-            }
-            if e == 0 {
-                self.after.next = self.new_from[0].val();
-            } else {
-                self.after.next = self
-                    .after
-                    .val()
-                    .replace_bit((2 * e - 1) * self.time_width.val(), self.new_from[e].val())
-                    .replace_bit(2 * e * self.time_width.val(), self.new_until[e].val());
-            }
-        }
-    }
+/// A list's horizon ends the last booking in `bitmap`, and its voids are free and apart. If the
+/// list never forgets, they are all the free slots before the horizon.
+#[logic]
+pub(super) fn claim_voids_are_free(prover: &mut Prover, plan: &Plan, list: &[Void], bitmap: Word) {
+    let from = |slot: Word| ones(plan.reach()) << slot;
+    let before_horizon = !from(list[0].from);
+    let last_slot = before_horizon & !before_horizon.window(1, plan.reach());
+    prover.claim(
+        list[0].from.below(plan.reach())
+            & (bitmap & !before_horizon).is_zero()
+            & (last_slot & !bitmap).is_zero(),
+    );
+    let accounted = list[1..].iter().fold(bitmap, |so_far, void| {
+        let slots = from(void.from) & !from(void.until);
+        // No booking is shorter than this, which bounds the number of voids.
+        let next_booking = (bitmap >> void.until).resize(1 + plan.guard);
+        prover.claim(
+            void.from.at_most(void.until)
+                & void.until.at_most(plan.max_offset + plan.longest_delay())
+                & (slots & so_far).is_zero()
+                & (slots.is_zero() | next_booking.all()),
+        );
+        let accounted = so_far | slots;
+        accounted
+    });
+    prover.claim(accounted.equals(before_horizon) | plan.max_voids.is_some());
 }

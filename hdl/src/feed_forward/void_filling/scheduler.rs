@@ -1,116 +1,101 @@
-use super::{Form, Plan, invariants::VoidsAreFree, longest_hold, port::VoidPort};
+use super::{
+    bitmap::bitmap_port,
+    intervals::{claim_voids_are_free, empty_list, void_list_port},
+    storage::listed_voids,
+};
 use crate::{
     feed_forward::{
-        SchedulerPins, decision_register::DecisionRegister, wavelength_filter::WavelengthFilter,
+        monitor::Booked,
+        plan::Plan,
+        port_stages::{Grant, Waiting, decision_latency, decision_register, waiting},
     },
     kit::*,
-    proof::{Invariants, Relation, Tap},
+    ports::{Decision, Request},
+    proof::{Shared, invariant, same_in_both_cores},
 };
 
-/// Void filling for any assignment, offsets and ports.
+/// Void filling for any assignment.
 ///
 /// Ports decide one after another within the slot, each from the bookings that the port before it
-/// left, so the loop's delay grows in step with the ports.
-#[derive(LogicBlock, Documented, DocumentedFieldsOpt)]
-pub(crate) struct VoidScheduler {
-    about: About,
-    pub clock: Input<Clock>,
-    pub pins: SchedulerPins,
-    filter: WavelengthFilter,
-    valid_q: Vec<Register<bool>>,
-    /// Size and guard time.
-    holds_q: Vec<Register>,
-    offset_q: Vec<Register>,
-    port: Vec<VoidPort>,
-    /// Each wavelength's bookings.
-    bookings: Vec<Register>,
-    decision: Vec<DecisionRegister>,
-    guard: Param,
-    last_port: Param,
-    _latency: usize,
+/// left, so the clock falls in step with the ports.
+#[block]
+pub(in crate::feed_forward) fn void_scheduler(
+    plan: &Plan,
+    /// Each port's request.
+    request: &[Request],
+) -> (Vec<Decision>, usize) {
+    let (before, after) = (usize::from(plan.pipelined), decision_latency(plan));
+    let waiting = waiting(plan, request, before);
+    let with_guard =
+        |port: usize| (request[port].size + plan.guard).resize(width_of(plan.longest_hold()));
+    /// The slots for which each burst holds the output.
+    let holds = lanes(plan.ports, with_guard).delay(before);
+    let grant = match listed_voids(plan) {
+        None => {
+            /// For each wavelength, bit i is high if the slot i ahead is booked.
+            let booked = vec![zeros(plan.reach()); plan.wavelengths].as_reset_value();
+            let (grant, left) = in_port_order(plan, bitmap_port, &waiting, &holds, &booked);
+            booked.assign(&left.map(|bitmap| bitmap.window(1, plan.reach())));
+            invariant(move |prover, Booked(recorded)| {
+                let bitmaps = prover.see(&booked, after);
+                bitmaps
+                    .iter()
+                    .zip(recorded)
+                    .for_each(|(own, &recorded)| prover.claim(own.equals(recorded)));
+            });
+            grant
+        }
+        Some(count) => {
+            /// Each wavelength's voids, in slots from now.
+            let voids = vec![empty_list(plan, count); plan.wavelengths].as_reset_value();
+            let (grant, left) = in_port_order(plan, void_list_port, &waiting, &holds, &voids);
+            voids.assign(&left.map(Word::count_down));
+            same_in_both_cores(Shared::Voids, &voids, after);
+            let plan = plan.clone();
+            invariant(move |prover, Booked(recorded)| {
+                let lists = prover.see(&voids, after);
+                lists
+                    .iter()
+                    .zip(recorded)
+                    .for_each(|(list, &bitmap)| claim_voids_are_free(prover, &plan, list, bitmap));
+            });
+            grant
+        }
+    };
+    /// Each port's decision.
+    let decision = lanes(plan.ports, |port| decision_register(after, grant[port]));
+    (decision, before + after)
 }
 
-impl VoidScheduler {
-    pub(crate) fn new(plan: &Plan) -> Self {
-        let (form, ports, before) = (Form::of(plan), plan.ports, usize::from(plan.pipelined));
-        Self {
-            about: About::of::<Self>(),
-            clock: Input::clock(),
-            pins: SchedulerPins::new(plan),
-            filter: WavelengthFilter::new(plan, before),
-            valid_q: vec![Register::flag(before); ports],
-            holds_q: vec![Register::word(width_of(longest_hold(plan))).stages(before); ports],
-            offset_q: vec![Register::word(width_of(plan.max_offset)).stages(before); ports],
-            port: (1..=ports).map(|port| VoidPort::new(plan, form, port == ports)).collect(),
-            bookings: vec![Register::word(form.width(plan)).reset_to(0); plan.wavelengths],
-            decision: vec![DecisionRegister::new(plan); ports],
-            guard: Param(plan.guard),
-            last_port: Param(ports - 1),
-            _latency: before + DecisionRegister::latency(plan),
-        }
-    }
+/// Returns each port's grant, and the bookings after the last.
+fn in_port_order<T: Clone>(
+    plan: &Plan,
+    decide: impl Fn(&Plan, Waiting, Word, &[T]) -> (Grant, Vec<T>),
+    requests: &[Waiting],
+    holds: &[Word],
+    at_start: &[T],
+) -> (Vec<Grant>, Vec<T>) {
+    let mut bookings = at_start.to_vec();
+    let grants = lanes(requests.len(), |port| {
+        let (grant, after) = decide(plan, requests[port], holds[port], &bookings);
+        bookings = after;
+        grant
+    });
+    (grants, bookings)
+}
 
-    pub(crate) fn invariants(&self, plan: &Plan) -> Invariants {
-        let age = DecisionRegister::latency(plan);
-        let (mut invariants, bookings) = (
-            self.filter.invariants(age),
-            Tap::each("scheduler.bookings{}", self.bookings.iter(), age),
+#[cfg(test)]
+#[test]
+fn bitmaps_and_lists_both_fill_voids() {
+    for (count, max_size) in itertools::iproduct!([1, 2, 3, 4, 5], [7, 100]) {
+        let assignment = ["first-fit", "min-delay", "min-gap"][count % 3];
+        let keys = format!(
+            "scheduler = 'void-filling', assignment = '{assignment}', wavelengths = {count}, delays = [0, 2, 6], max_size = {max_size}, max_offset = 1"
         );
-        match Form::of(plan) {
-            Form::Bitmap => invariants.mirroring(bookings, 0, plan.reach()),
-            Form::Intervals(voids) => {
-                let relations = bookings.iter().enumerate().map(|(w, tap)| {
-                    let bitmap = w * plan.reach()..(w + 1) * plan.reach();
-                    Relation::to_part(VoidsAreFree::new(plan, voids), bitmap, vec![tap.clone()])
-                });
-                invariants.relations.extend(relations);
-                invariants.shared.extend(bookings);
-                invariants
-            }
-        }
-    }
-
-    pub(crate) fn latency(&self) -> usize {
-        self._latency
-    }
-}
-
-impl Logic for VoidScheduler {
-    #[hdl_gen]
-    fn update(&mut self) {
-        clock!(self, clock, filter);
-        for p in 0..self.port.len() {
-            self.filter.valid[p].next = self.pins.valid[p].val();
-            self.filter.incoming[p].next = self.pins.incoming[p].val();
-            self.valid_q[p].clock.next = self.clock.val();
-            self.valid_q[p].d.next = self.pins.valid[p].val();
-            self.holds_q[p].clock.next = self.clock.val();
-            self.holds_q[p].d.next = self.pins.size[p].val() + self.guard.val();
-            self.offset_q[p].clock.next = self.clock.val();
-            self.offset_q[p].d.next = self.pins.offset[p].val();
-
-            self.port[p].valid.next = self.valid_q[p].q.val();
-            self.port[p].holds.next = self.holds_q[p].q.val();
-            self.port[p].offset.next = self.offset_q[p].q.val();
-            self.port[p].allowed.next = self.filter.allowed[p].val();
-            for w in 0..self.bookings.len() {
-                self.port[p].state[w].next = self.bookings[w].q.val();
-                if p > 0 {
-                    self.port[p].state[w].next = self.port[p - 1].after[w].val();
-                }
-            }
-
-            self.decision[p].clock.next = self.clock.val();
-            self.decision[p].accept.next = self.port[p].accept.val();
-            self.decision[p].line.next = self.port[p].line.val();
-            self.decision[p].grant.next = self.port[p].grant.val();
-            self.pins.accept[p].next = self.decision[p].dec_accept.val();
-            self.pins.line[p].next = self.decision[p].dec_line.val();
-            self.pins.wavelength[p].next = self.decision[p].dec_wavelength.val();
-        }
-        for w in 0..self.bookings.len() {
-            self.bookings[w].clock.next = self.clock.val();
-            self.bookings[w].d.next = self.port[self.last_port.val()].after[w].val();
-        }
+        let form = |plan: &Plan, request: &[Request]| {
+            assert_eq!(listed_voids(plan).is_some(), max_size == 100);
+            void_scheduler(plan, request)
+        };
+        crate::feed_forward::form_trial::check_form(form, 1 + count % 2, &keys);
     }
 }

@@ -1,80 +1,62 @@
+//! The order in which an assignment prefers the places that a burst fits.
+
 use fdlgen_spec::Assignment;
 
-use super::{Plan, gap_width};
-use crate::{common::MinimumTree, kit::*};
+use crate::{common::minimum_tree, feed_forward::plan::Plan, kit::*};
 
-/// The best of one wavelength's candidates, in the assignment's order.
-#[derive(LogicBlock, Clone, Documented, DocumentedFieldsOpt)]
-pub(super) struct VoidPicker {
-    about: About,
-    pub fits: Vec<Input<bool>>,
-    pub line: Vec<Input>,
-    pub gap: Vec<Input>,
-    /// {does not fit, then line and gap as far as they count and in the order in which they do}
-    pub rank: Output,
-    /// {fits, line}
-    pub offer: Output,
-    /// One-hot.
-    pub chosen: Output,
-    key: Vec<Local>,
-    tree: MinimumTree,
-    line_at: Param,
-    gap_at: Param,
-    unfit_at: Param,
-    line_width: Param,
+/// A place for a burst on one wavelength.
+#[derive(Clone, Copy, Signals)]
+pub(super) struct Candidate {
+    /// The burst fits there.
+    pub fits: Bit,
+    /// The line that takes it there.
+    pub line: Word,
+    /// The free slots just before it.
+    pub gap: Word,
 }
 
-impl VoidPicker {
-    /// The width of the gaps, for an assignment that looks at them.
-    pub(super) fn gap_width(plan: &Plan) -> usize {
-        match plan.buffer.assignment {
-            Assignment::MinDelay | Assignment::MinGap => gap_width(plan),
-            _ => 0,
-        }
-    }
-
-    pub(super) fn rank_width(plan: &Plan) -> usize {
-        1 + width_of(plan.last_line()) + Self::gap_width(plan)
-    }
-
-    pub(super) fn new(plan: &Plan, candidates: usize) -> Self {
-        let (line, gap, rank) =
-            (width_of(plan.last_line()), Self::gap_width(plan), Self::rank_width(plan));
-        let gap_first = plan.buffer.assignment == Assignment::MinGap;
-        Self {
-            about: About::of::<Self>(),
-            fits: Input::bits(candidates),
-            line: Input::words(candidates, line),
-            gap: Input::words(candidates, gap),
-            rank: Output::word(rank),
-            offer: Output::word(line + 1),
-            chosen: Output::word(candidates),
-            key: Local::words(candidates, rank),
-            tree: MinimumTree::new(candidates, rank, 0, 2),
-            line_at: Param(if gap_first { 0 } else { gap }),
-            gap_at: Param(if gap_first { line } else { 0 }),
-            unfit_at: Param(line + gap),
-            line_width: Param(line),
+/// Whether the gap or the line decides first. `None` if the assignment ignores gaps.
+pub(super) fn gap_comes_first(plan: &Plan) -> Option<bool> {
+    match plan.assignment {
+        _ if plan.gap_width() == 0 => None,
+        Assignment::MinGap => Some(true),
+        Assignment::MinDelay => Some(false),
+        Assignment::Jsq | Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => {
+            None
         }
     }
 }
 
-impl Logic for VoidPicker {
-    #[hdl_gen]
-    fn update(&mut self) {
-        for c in 0..self.key.len() {
-            self.key[c].next = (self.line[c].val() << self.line_at.val())
-                | (self.gap[c].val() << self.gap_at.val());
-            self.key[c].next =
-                self.key[c].val().replace_bit(self.unfit_at.val(), !self.fits[c].val());
-            self.tree.key[c].next = self.key[c].val();
+impl Candidate {
+    /// Its parts that count, the least significant first.
+    fn order(self, plan: &Plan) -> Vec<Word> {
+        match gap_comes_first(plan) {
+            Some(true) => vec![self.line, self.gap, !self.fits],
+            Some(false) => vec![self.gap, self.line, !self.fits],
+            None => vec![Word::default(), self.line, !self.fits],
         }
-        self.rank.next = self.tree.least_key.val();
-        self.offer.next = self.tree.least_key.val() >> self.line_at.val();
-        self.offer.next = self.offer.val().replace_bit(
-            self.line_width.val(),
-            !self.tree.least_key.val().get_bit(self.unfit_at.val()),
-        );
-        self.chosen.next = self.tree.winner.val();
     }
+
+    /// The lowest rank is the best.
+    pub(super) fn rank(self, plan: &Plan) -> Word {
+        self.order(plan).pack()
+    }
+}
+
+/// Picks the best of one wavelength's places for a burst, in the assignment's order.
+#[block]
+pub(super) fn void_picker(
+    plan: &Plan,
+    /// Each place.
+    candidate: &[Candidate],
+) -> (Candidate, Word) {
+    let rank = Vec::from_iter(candidate.iter().map(|own| own.rank(plan)));
+    let (least, _, winner) = minimum_tree(2, &rank, &vec![Word::default(); rank.len()]);
+    let parts = candidate[0].order(plan).unpack(least);
+    let line_at = usize::from(gap_comes_first(plan) != Some(true));
+    /// The best place.
+    let best = Candidate { fits: !parts[2], line: parts[line_at], gap: parts[1 - line_at] };
+    /// One-hot: which one that is.
+    let chosen = winner;
+    (best, chosen)
 }

@@ -1,0 +1,62 @@
+//! Arithmetic spelt as gates. Synthesis turns `+` and `<` into carry chains, which it cannot
+//! merge with the logic around them; for a few bits, plain LUTs are faster.
+
+use crate::kit::*;
+
+/// `a + b`, modulo 2 to the `width`. A wide sum is left to the carry chain.
+pub(crate) fn sum(a: Word, b: Word, width: usize) -> Word {
+    const WIDEST: usize = 6;
+    if width > WIDEST {
+        a.resize(width).wrapping_add(b)
+    } else {
+        adder(a.resize(width), b.resize(width))
+    }
+}
+
+/// A narrow adder in plain gates, which synthesis can merge with the logic around it.
+#[block]
+fn adder(
+    /// One addend.
+    a: Word,
+    /// The other.
+    b: Word,
+) -> Word {
+    let mut carries = vec![Bit::from(false)];
+    for (a, b) in a.bits().zip(b.bits()) {
+        let carry = a & b | carries[carries.len() - 1] & (a | b);
+        carries.push(carry);
+    }
+    /// Their sum, without its carry.
+    let sum = a ^ b ^ carries.pack().low(a.width());
+    sum
+}
+
+/// The value does not exceed a fixed limit.
+pub(crate) fn at_most(value: Word, limit: usize) -> Bit {
+    let limit = limit.min((1 << value.width()) - 1);
+    // Each bit settles the matter if it differs from the limit's, and else leaves it to those below.
+    value.bits().enumerate().fold(true.into(), |so_far, (place, bit)| match limit >> place & 1 {
+        1 => !bit | so_far,
+        _ => !bit & so_far,
+    })
+}
+
+/// The value is not below the bound.
+pub(crate) fn at_least(value: Word, bound: Word) -> Bit {
+    let width = value.width().max(bound.width());
+    let pairs = value.resize(width).bits().zip(bound.resize(width).bits());
+    pairs.fold(true.into(), |so_far, (value, bound)| value & !bound | so_far & (value | !bound))
+}
+
+#[cfg(test)]
+#[test]
+fn gates_give_what_the_operators_do() {
+    for width in trial::SIZES {
+        let limit = (1 << width) * 2 / 3;
+        let block =
+            |x: &[Word]| vec![sum(x[0], x[1], width), at_most(x[0], limit), at_least(x[0], x[1])];
+        trial::Trial::new(&[width, width - 1], block).check(0, |x| {
+            vec![(x[0] + x[1]) % (1 << width), (x[0] <= limit).into(), (x[0] >= x[1]).into()]
+        });
+    }
+}

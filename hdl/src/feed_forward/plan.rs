@@ -1,0 +1,83 @@
+use fdlgen_spec::{Assignment, Design, FeedForward, Scheduler, Tuning};
+
+use crate::kit::width_of;
+
+/// A design's figures in the form that the blocks use.
+#[derive(Clone)]
+pub(super) struct Plan {
+    pub ports: usize,
+    pub wavelengths: usize,
+    pub delays: Vec<usize>,
+    /// The step between lines, if there are several and they are equidistant.
+    pub granularity: Option<usize>,
+    pub max_size: usize,
+    pub max_offset: usize,
+    pub guard: usize,
+    pub scheduler: Scheduler,
+    pub assignment: Assignment,
+    pub conversion_range: Option<usize>,
+    pub max_voids: Option<usize>,
+    pub seed: u64,
+    /// Whether the tuning is "clock".
+    pub pipelined: bool,
+}
+
+impl Plan {
+    pub(super) fn new(design: &Design, buffer: &FeedForward) -> Self {
+        // Every key is named here, so that a new one cannot be overlooked.
+        let &FeedForward {
+            ref delays,
+            max_size,
+            wavelengths,
+            scheduler,
+            assignment,
+            guard,
+            max_offset,
+            conversion_range,
+            max_voids,
+        } = buffer;
+        let count = |number: u32| number as usize;
+        Self {
+            ports: count(design.ports()),
+            wavelengths: count(wavelengths),
+            delays: delays.iter().copied().map(count).collect(),
+            granularity: buffer.granularity().map(count),
+            max_size: count(max_size),
+            max_offset: count(max_offset),
+            guard: count(guard),
+            scheduler,
+            assignment,
+            conversion_range: conversion_range.map(count),
+            max_voids: max_voids.map(count),
+            seed: design.seed(),
+            pipelined: design.tuning() == Tuning::Clock,
+        }
+    }
+
+    pub(super) fn last_line(&self) -> usize {
+        self.delays.len() - 1
+    }
+
+    pub(super) fn longest_delay(&self) -> usize {
+        self.delays[self.last_line()]
+    }
+
+    /// The most slots for which one burst holds the output.
+    pub(super) fn longest_hold(&self) -> usize {
+        self.max_size + self.guard
+    }
+
+    /// The most slots from a request to the end of its booking.
+    pub(super) fn reach(&self) -> usize {
+        self.max_offset + self.longest_delay() + self.longest_hold()
+    }
+
+    pub(super) fn line_width(&self) -> usize {
+        width_of(self.last_line())
+    }
+
+    /// A wider gap would mean that a shorter line fits as well.
+    pub(super) fn gap_width(&self) -> usize {
+        width_of(self.delays.windows(2).map(|pair| pair[1] - pair[0] - 1).max().unwrap_or(0))
+    }
+}

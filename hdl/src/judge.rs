@@ -1,0 +1,119 @@
+//! The logic that watches a core in a proof: the monitors, and the invariants of the core's blocks.
+
+use fdlgen_spec::{Buffer, Design, Result};
+use itertools::Itertools;
+
+use crate::{
+    core, feed_forward, fibre_loop,
+    kit::*,
+    ports::{Request, Steering, blank},
+    priority,
+    proof::{Claim, Invariant, Verdicts, watch_ports},
+    recirculating,
+};
+
+/// A module whose inputs are a core's ports, each request in the cycle of its decision, and the
+/// taps. Its outputs are `invariants`, `properties` and `covers`, with one bit for each.
+pub struct Judge {
+    pub netlist: Netlist,
+    pub invariants: usize,
+    pub properties: Vec<Claim>,
+    pub covers: Vec<Claim>,
+    pub taps: Vec<Tap>,
+}
+
+/// An input of the judge that shows a net inside one of the cores.
+#[derive(Clone, Debug)]
+pub struct Tap {
+    pub port: String,
+    pub core: usize,
+    pub place: Place,
+    pub width: usize,
+}
+
+impl Judge {
+    /// `cores` are the designs of the two cores whose invariants apply. An invariant is left out if
+    /// it speaks of a tap that `is_missing`.
+    pub fn new(
+        design: &Design,
+        cores: [Option<&Design>; 2],
+        is_missing: &dyn Fn(&Tap) -> bool,
+    ) -> Result<Self> {
+        let (netlist, judge) = elaborate(|| {
+            let invariants = cores.map(|design| {
+                design.map(core::build);
+                annotations::<Invariant>()
+            });
+            enabled_by(design.clock_enable().then(|| zeros(1)), || {
+                judge(design, invariants, is_missing)
+            })
+        })?;
+        Ok(Self { netlist, ..judge })
+    }
+}
+
+fn judge(
+    design: &Design,
+    of_cores: [Vec<Invariant>; 2],
+    is_missing: &dyn Fn(&Tap) -> bool,
+) -> Judge {
+    let block = OpenBlock::enter("judge", "", false);
+    let requests = block.input(&Request::from_ports(design, &blank(design)), "req", "");
+    let answered = block.input(&vec![zeros(1); requests.len()], "dec_valid", "");
+    let steering = block.input(&Steering::from_ports(design, &blank(design)), "", "");
+
+    let mut verdicts = Verdicts::default();
+    let requests = watch_ports(design, &requests, &answered, &steering, &mut verdicts);
+    let watched = (design, &requests[..], &steering);
+    let record: Box<dyn std::any::Any> = match design.buffer() {
+        Buffer::FeedForward(buffer) => {
+            Box::new(feed_forward::watch(buffer, watched, &mut verdicts))
+        }
+        Buffer::Priority(buffer) => Box::new(priority::watch(buffer, watched, &mut verdicts)),
+        Buffer::Loop(buffer) => Box::new(fibre_loop::watch(buffer, watched, &mut verdicts)),
+        Buffer::Recirculating(buffer) => {
+            Box::new(recirculating::watch(buffer, watched, &mut verdicts))
+        }
+    };
+
+    let (mut taps, mut shared) = (Vec::<(Tap, Word)>::new(), [Vec::new(), Vec::new()]);
+    let mut invariants = vec![all_of(verdicts.record_is_sound)];
+    for (core, invariant) in of_cores
+        .into_iter()
+        .enumerate()
+        .flat_map(|(core, all)| all.into_iter().map(move |one| (core, one)))
+    {
+        let mut is_whole = true;
+        let stated = invariant.state(&*record, &mut |place, width| {
+            let known = taps.iter().position(|(tap, _)| tap.core == core && tap.place == place);
+            if known.is_none() {
+                let port = format!("tap_{}", taps.len());
+                taps.push((
+                    Tap { port: port.clone(), core, place, width },
+                    new_input(&port, width),
+                ));
+            }
+            let (tap, word) = &taps[known.unwrap_or(taps.len() - 1)];
+            is_whole &= !is_missing(tap);
+            *word
+        });
+        invariants.extend(stated.claims.into_iter().filter(|_| is_whole));
+        shared[core]
+            .extend(stated.shared.into_iter().map(|(what, word)| (what, is_whole.then_some(word))));
+    }
+    let [own, others] = shared.map(|all| all.into_iter().into_group_map());
+    for (what, own) in own.iter().sorted_by_key(|group| group.0) {
+        let pairs = own.iter().zip(others.get(what).into_iter().flatten());
+        invariants
+            .extend(pairs.filter_map(|(own, other)| Some(own.as_ref()?.equals(*other.as_ref()?))));
+    }
+
+    let (properties, hold): (_, Vec<_>) = verdicts.properties.into_iter().unzip();
+    let (covers, happen): (_, Vec<_>) = verdicts.covers.into_iter().unzip();
+    for (name, bits) in [("invariants", &invariants), ("properties", &hold), ("covers", &happen)] {
+        block.output(bits, name, "");
+    }
+    block.leave();
+    let taps = taps.into_iter().map(|tap| tap.0).collect();
+    Judge { netlist: Netlist::default(), invariants: invariants.len(), properties, covers, taps }
+}

@@ -1,0 +1,133 @@
+//! A core's ports. A field that a design lacks has no bits.
+
+use fdlgen_spec::{Design, Field};
+
+use crate::kit::*;
+
+#[derive(Clone, Copy, Default, Signals)]
+pub(crate) struct Request {
+    /// High if there is one.
+    pub valid: Bit,
+    /// The burst's length in slots.
+    pub size: Word,
+    /// Slots from the request to the burst.
+    pub offset: Word,
+    /// The burst's class; 0 is the best.
+    pub class: Word,
+    /// The output link that the burst wants.
+    pub link: Word,
+    /// The wavelength that the burst arrives on.
+    pub wavelength: Word,
+    /// The optical input that the burst comes on.
+    pub input: Word,
+}
+
+#[derive(Clone, Copy, Default, Signals)]
+pub(crate) struct Decision {
+    /// The burst goes to the output or into a fibre.
+    pub accept: Bit,
+    /// It goes into a fibre, not to the output.
+    pub buffered: Bit,
+    /// The line or loop that it enters.
+    pub line: Word,
+    /// Its output wavelength.
+    pub wavelength: Word,
+}
+
+/// A packet that leaves a fibre for the output.
+#[derive(Clone, Copy, Default, Signals)]
+pub(crate) struct Departure {
+    /// High if there is one.
+    pub valid: Bit,
+    /// The line or loop that it leaves.
+    pub line: Word,
+}
+
+/// A burst that comes out of a recirculating line, and where it goes.
+#[derive(Clone, Copy, Default, Signals)]
+pub(crate) struct Return {
+    pub valid: Bit,
+    pub accept: Bit,
+    pub buffered: Bit,
+    pub line: Word,
+    pub link: Word,
+    pub wavelength: Word,
+}
+
+/// The outputs that set the optical switches.
+#[derive(Clone, Default, Signals)]
+pub(crate) struct Steering {
+    pub dec: Vec<Decision>,
+    pub out: Departure,
+    pub loop_drop: Vec<Bit>,
+    pub ret: Vec<Return>,
+    pub gate_open: Vec<Bit>,
+    pub tune_wavelength: Vec<Word>,
+}
+
+/// Gives one lane of a port.
+pub(crate) type Lanes<'a> = &'a dyn Fn(Field, u32) -> Word;
+
+/// Lanes of zeros, as wide as the design's.
+pub(crate) fn blank(design: &Design) -> impl Fn(Field, u32) -> Word {
+    |field, _| zeros(design.interface().bits(field) as usize)
+}
+
+impl Request {
+    pub(crate) fn from_ports(design: &Design, lane: Lanes) -> Vec<Self> {
+        let request = |port| Self {
+            valid: lane(Field::ReqValid, port),
+            size: lane(Field::ReqSize, port),
+            offset: lane(Field::ReqOffset, port),
+            class: lane(Field::ReqClass, port),
+            link: lane(Field::ReqLink, port),
+            wavelength: lane(Field::ReqWavelength, port),
+            input: lane(Field::ReqInput, port),
+        };
+        (0..design.ports()).map(request).collect()
+    }
+
+    /// With the size filled in, where there is only one and so no port for it.
+    pub(crate) fn sized(self, design: &Design) -> Self {
+        match self.size.width() {
+            0 => Self { size: (*design.shape().sizes.end() as usize).into(), ..self },
+            _ => self,
+        }
+    }
+}
+
+impl Return {
+    pub(crate) fn decision(self) -> Decision {
+        let Self { accept, buffered, line, wavelength, .. } = self;
+        Decision { accept, buffered, line, wavelength }
+    }
+}
+
+impl Steering {
+    pub(crate) fn from_ports(design: &Design, lane: Lanes) -> Self {
+        let each = |field| 0..design.interface().lanes(field);
+        let all = |field| each(field).map(|number| lane(field, number)).collect();
+        let decision = |port| Decision {
+            accept: lane(Field::DecAccept, port),
+            buffered: lane(Field::DecBuffered, port),
+            line: lane(Field::DecLine, port),
+            wavelength: lane(Field::DecWavelength, port),
+        };
+        let returned = |line| Return {
+            valid: lane(Field::RetValid, line),
+            accept: lane(Field::RetAccept, line),
+            buffered: lane(Field::RetBuffered, line),
+            line: lane(Field::RetLine, line),
+            link: lane(Field::RetLink, line),
+            wavelength: lane(Field::RetWavelength, line),
+        };
+        Self {
+            dec: each(Field::DecAccept).map(decision).collect(),
+            out: Departure { valid: lane(Field::OutValid, 0), line: lane(Field::OutLine, 0) },
+            loop_drop: all(Field::LoopDrop),
+            ret: each(Field::RetValid).map(returned).collect(),
+            gate_open: all(Field::GateOpen),
+            tune_wavelength: all(Field::TuneWavelength),
+        }
+    }
+}

@@ -1,0 +1,59 @@
+use crate::kit::*;
+
+/// Something that must always hold, or that must be able to happen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Claim {
+    pub name: &'static str,
+    pub meaning: &'static str,
+}
+
+macro_rules! claims {
+    ($($constant:ident $name:literal $meaning:literal)*) => {
+        $(pub(crate) const $constant: Claim = Claim { name: $name, meaning: $meaning };)*
+    };
+}
+
+claims! {
+    ON_TIME "decision_on_time" "every request gets one decision, at exactly the latency"
+    IN_RANGE "indices_in_range" "lines and wavelengths exist, and bad requests are refused"
+    NO_OVERLAP "no_overlap" "no two bursts meet on a wavelength or at a fibre's entrance"
+    NO_NEEDLESS_DROP "no_needless_drop" "a burst is dropped only when the rule has no place for it"
+    CONVERTIBLE "conversion_in_range" "no burst is converted beyond its range"
+    FOLLOWS_LIGHT "exits_follow_the_light" "light is let out of a fibre exactly when it is there"
+    LIMIT_HOLDS "circulation_limit" "no burst goes round too often"
+    A_DROP "drop" "a well-formed request is dropped"
+    LAST_LINE "last_line" "the last line or loop is entered"
+    A_FILLED_VOID "filled_void" "a burst goes in front of an earlier booking"
+    AN_OVERWRITE "overwrite" "a packet in a fibre is overwritten"
+    A_SECOND_TURN "second_turn" "a burst goes round again"
+}
+
+/// What the monitors say about one cycle.
+#[derive(Default)]
+pub(crate) struct Verdicts {
+    pub properties: Vec<(Claim, Bit)>,
+    pub covers: Vec<(Claim, Bit)>,
+    /// The monitor's own record of the buffer is one that could have come about.
+    pub record_is_sound: Vec<Bit>,
+}
+
+impl Verdicts {
+    /// Starts each of these as true, so that they stand in this order.
+    pub(crate) fn list(&mut self, properties: impl IntoIterator<Item = Claim>) {
+        self.properties.extend(properties.into_iter().map(|claim| (claim, true.into())));
+    }
+
+    /// Starts each of these as not happening.
+    pub(crate) fn list_covers(&mut self, covers: impl IntoIterator<Item = Claim>) {
+        self.covers.extend(covers.into_iter().map(|claim| (claim, false.into())));
+    }
+
+    /// The property is broken in any cycle in which `fault` is high, if it is listed.
+    pub(crate) fn forbid(&mut self, property: Claim, fault: Bit) {
+        self.properties.iter_mut().filter(|own| own.0 == property).for_each(|own| own.1 &= !fault);
+    }
+
+    pub(crate) fn note(&mut self, cover: Claim, happens: Bit) {
+        self.covers.iter_mut().filter(|own| own.0 == cover).for_each(|own| own.1 |= happens);
+    }
+}
