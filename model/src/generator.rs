@@ -5,7 +5,7 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::{Distribution, Exp1, weighted::WeightedAliasIndex};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::{Source, workload::CHUNK};
+use crate::{Source, source::CHUNK};
 
 pub(crate) type Random = Xoshiro256PlusPlus;
 

@@ -1,5 +1,7 @@
 use std::ops::RangeInclusive;
 
+use statrs::distribution::{Binomial, Discrete};
+
 use crate::{Entry, Result, limits};
 
 /// A probability distribution on whole numbers.
@@ -55,6 +57,14 @@ impl Law {
             family: LawFamily::Table,
             cut: 0.0,
         }
+    }
+
+    /// The number of successes in `trials`.
+    pub fn binomial(trials: u32, chance: f64) -> Self {
+        let Ok(law) = Binomial::new(chance.clamp(0.0, 1.0), trials.into()) else {
+            return Self::fixed(0);
+        };
+        Self::from_weights((0..=trials).map(|successes| law.pmf(successes.into())).collect())
     }
 
     /// Reads a law whose values must lie in `range`, which the key `bound` sets.

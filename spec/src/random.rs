@@ -6,7 +6,7 @@
 /// One step is `x ^= x << 13; x ^= x >> 17; x ^= x << 5`.
 pub const SHIFTS: [u32; 3] = [13, 17, 5];
 pub const STATE_BITS: u32 = 32;
-/// Bits drawn for a wavelength or a coin. Wavelength = draw × wavelengths ÷ 2^24, rounded down.
+/// Bits drawn for a wavelength, or for a *coin*: a yes or no with a set probability. Wavelength = draw × wavelengths ÷ 2^24, rounded down.
 pub const DRAW_BITS: u32 = 24;
 /// Bits drawn for a line's key. Free lines are taken in order of key, then of index.
 pub const KEY_BITS: u32 = 16;

@@ -61,13 +61,7 @@ impl Traffic {
             Arrivals::Bernoulli { probability } => (ports, *probability),
             Arrivals::Trains { .. } => (1, self.rate),
         };
-        let mut ways = 1.0;
-        let binomial = (0..=trials).map(|k| {
-            let weight = ways * chance.powi(k as i32) * (1.0 - chance).powi((trials - k) as i32);
-            ways *= f64::from(trials - k) / f64::from(k + 1);
-            weight
-        });
-        Law::from_weights(binomial.collect())
+        Law::binomial(trials, chance)
     }
 
     /// Where drawing again changes the stated traffic noticeably.

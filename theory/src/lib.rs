@@ -4,6 +4,7 @@
 //! and multiplied, never taken from 1, so that tiny losses keep their digits.
 
 mod analysis;
+mod choice;
 mod erlang;
 mod feed_forward;
 mod fibre_loop;
@@ -15,7 +16,8 @@ mod recirculating;
 mod slot_chain;
 
 pub use analysis::{Analysis, ClassAnalysis};
-pub use method::{Method, analyze, analyze_with};
+pub use choice::{analyze, analyze_with};
+pub use method::Method;
 
 /// A result, or why the method cannot give one for this design.
 type Attempt<T> = Result<T, String>;

@@ -9,11 +9,14 @@ use pcap_file::{
 };
 use rand::SeedableRng;
 
-use super::{Input, Stream, sorter::Sorter};
+use super::{
+    input::{Input, Stream},
+    sorter::Sorter,
+};
 use crate::{
     Source,
     generator::{Random, Requests},
-    workload::CHUNK,
+    source::CHUNK,
 };
 
 #[derive(Clone, Copy)]

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use fdlgen_spec::{Arrival, Design, Field, Request, Result, limits, nearest, text};
 
-use super::{Input, number, table::Table};
-use crate::{Source, workload::CHUNK};
+use super::{input::Input, number, table::Table};
+use crate::{Source, source::CHUNK};
 
 /// A column, where it is, and the values that the design allows in it.
 struct Column {

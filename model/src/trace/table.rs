@@ -6,7 +6,7 @@ use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use fdlgen_spec::{Error, Result, text};
 
-use super::{Input, Stream, unreadable};
+use super::input::{Input, Stream, unreadable};
 
 const LONGEST_ROW: usize = 1 << 20;
 const MOST_COLUMNS: usize = 1 << 14;

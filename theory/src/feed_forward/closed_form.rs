@@ -2,7 +2,10 @@
 
 use fdlgen_spec::{Design, Traffic};
 
-use super::{Queue, continuous::poisson_rate, geometric_sizes, infinite::equivalent_load};
+use super::{
+    continuous::poisson_rate,
+    queue::{Queue, equivalent_load, geometric_sizes},
+};
 use crate::{Analysis, Attempt};
 
 pub(super) fn slotted(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {

@@ -2,7 +2,7 @@
 
 use fdlgen_spec::{Design, Traffic};
 
-use super::Queue;
+use super::queue::Queue;
 use crate::{
     Analysis, Attempt,
     matrix::{Transitions, flushed},

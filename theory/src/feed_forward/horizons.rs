@@ -3,7 +3,7 @@
 use fdlgen_spec::{Arrivals, Assignment, Design, FeedForward, Traffic};
 use itertools::iproduct;
 
-use super::horizon_buffer;
+use super::queue::horizon_buffer;
 use crate::{
     Analysis, Attempt,
     slot_chain::{MOST_TRANSITIONS, SlotChain},

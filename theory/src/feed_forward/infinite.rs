@@ -1,30 +1,12 @@
 //! Lines without end (chapter 2), the two heuristics that follow from them, and stability (chapter 5).
 
-use fdlgen_spec::{Assignment, Design, Traffic};
+use fdlgen_spec::{Assignment, Design, Law, Traffic};
 
-use super::{Queue, horizon_buffer, waiting_time};
+use super::{
+    queue::{Queue, equivalent_load, horizon_buffer},
+    waiting_time,
+};
 use crate::{Analysis, Attempt, require};
-
-/// Equation 2.9: the load with the voids counted in. A burst's void is (gap − size) mod granularity.
-pub(super) fn equivalent_load(queue: &Queue) -> Attempt<f64> {
-    let step = queue.granularity()? as usize;
-    let mut remainders =
-        queue.gaps.remainders(step as u32).ok_or("its gaps are too long to follow")?;
-    // All but the first of a batch follow with no gap.
-    let first = 1.0 / queue.mean_batch();
-    remainders.iter_mut().for_each(|chance| *chance *= first);
-    remainders[0] += 1.0 - first;
-    let mut void: f64 =
-        (0..).zip(&remainders).map(|(remainder, chance)| f64::from(remainder) * chance).sum();
-    let by_size = remainders.iter().map(|chance| {
-        let next = void - 1.0 + step as f64 * chance;
-        std::mem::replace(&mut void, next)
-    });
-    let by_size: Vec<f64> = by_size.collect();
-    let mean_void: f64 =
-        queue.holds.iter().map(|&(hold, chance)| chance * by_size[hold as usize % step]).sum();
-    Ok((queue.mean_hold() + mean_void) / (queue.gaps.mean() * first))
-}
 
 /// A queue's figures if its lines went on for ever.
 pub(super) struct Unlimited {
@@ -158,4 +140,10 @@ pub(super) fn stability(design: &Design, traffic: &Traffic) -> Attempt<Analysis>
         traffic.load >= stable_below,
         "at this load the condition does not promise that an unlimited buffer is stable",
     ))
+}
+
+/// The mean delay in unlimited lines whose granularity is the one size of all packets.
+pub(crate) fn unlimited_delay(size: u32, count: &Law) -> Option<f64> {
+    let queue = Queue::with_counts(vec![0, size], vec![(size, 1.0)], count.probabilities());
+    Unlimited::of(&queue).ok()?.mean_delay
 }

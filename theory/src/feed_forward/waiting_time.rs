@@ -5,7 +5,7 @@
 
 use fdlgen_spec::{Design, Traffic};
 
-use super::{Queue, infinite};
+use super::queue::{Queue, equivalent_load};
 use crate::{
     Analysis, Attempt,
     matrix::{Transitions, add_scaled},
@@ -14,7 +14,7 @@ use crate::{
 
 pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
     let queue = Queue::of(design, traffic)?;
-    Ok(solve(&queue)?.with("equivalent_load", infinite::equivalent_load(&queue).ok()))
+    Ok(solve(&queue)?.with("equivalent_load", equivalent_load(&queue).ok()))
 }
 
 pub(super) fn solve(queue: &Queue) -> Attempt<Analysis> {

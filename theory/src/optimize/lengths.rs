@@ -3,7 +3,7 @@
 use fdlgen_spec::{Buffer, Design, Result, limits};
 use itertools::{Itertools, iproduct};
 
-use super::{Candidate, Search, without};
+use super::search::{Candidate, Search, without};
 
 /// The design with `lines` equidistant lines.
 pub(super) fn equidistant(design: &Design, lines: u32, step: u32) -> Result<Design> {

@@ -3,7 +3,10 @@
 use fdlgen_spec::{Buffer, Design, Policy, Result, limits};
 use itertools::{Itertools, iproduct};
 
-use super::{Candidate, Search, lengths::equidistant, without};
+use super::{
+    lengths::equidistant,
+    search::{Candidate, Search, without},
+};
 
 impl Search<'_> {
     fn meets(&self, candidate: &Candidate) -> bool {

@@ -4,7 +4,7 @@
 use fdlgen_spec::{Design, LineHolds, Traffic};
 use itertools::Itertools;
 
-use super::Pool;
+use super::pool::Pool;
 use crate::{
     Analysis, Attempt, ClassAnalysis,
     matrix::{Transitions, normalize},

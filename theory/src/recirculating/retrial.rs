@@ -4,7 +4,7 @@
 use fdlgen_spec::{Design, LineHolds, Traffic};
 use itertools::{Itertools, iproduct};
 
-use super::Pool;
+use super::pool::Pool;
 use crate::{Analysis, Attempt, ClassAnalysis, matrix::Transitions, require, within_reach};
 
 struct Chain {

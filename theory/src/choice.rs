@@ -1,0 +1,71 @@
+//! Picks a method for a design, and applies it.
+
+use fdlgen_spec::{Buffer, Design, Error, Result, Traffic};
+use itertools::Itertools;
+
+use crate::{
+    Analysis, Attempt, ClassAnalysis, Method, erlang, feed_forward, fibre_loop, priority,
+    recirculating,
+};
+
+impl Method {
+    /// The methods for a design's kind of buffer, best first.
+    pub fn all_for(design: &Design) -> Vec<Self> {
+        let own = match design.buffer() {
+            Buffer::FeedForward(_) => feed_forward::METHODS,
+            Buffer::Priority(_) => priority::METHODS,
+            Buffer::Loop(_) => fibre_loop::METHODS,
+            Buffer::Recirculating(_) => recirculating::METHODS,
+        };
+        own.iter().copied().chain([erlang::METHOD]).collect()
+    }
+
+    fn apply(self, design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
+        let mut analysis = Analysis { method: self.name, ..(self.solve)(design, traffic)? };
+        if !analysis.loss.is_finite() || analysis.mean_delay.is_some_and(|delay| !delay.is_finite())
+        {
+            return Err("its formulas break down at this design's extremes".into());
+        }
+        if analysis.classes.is_empty() {
+            let alike = ClassAnalysis { loss: analysis.loss, mean_delay: analysis.mean_delay };
+            analysis.classes = vec![alike; traffic.class_shares.len()];
+        }
+        Ok(analysis)
+    }
+}
+
+const USE_SIM: &str = "`fdlgen sim` measures any design";
+
+/// Analyses a design with the best method that applies. If none does, the error says why.
+pub fn analyze(design: &Design) -> Result<Analysis> {
+    let traffic = design.traffic()?;
+    let mut reasons = Vec::new();
+    for method in Method::all_for(design).into_iter().filter(|method| method.automatic) {
+        match method.apply(design, traffic) {
+            Ok(analysis) => return Ok(analysis),
+            Err(why) => reasons.push(format!("\n  {}: {why}", method.name)),
+        }
+    }
+    Err(Error::new(design.document().file(), format!("no analysis applies{}", reasons.concat()))
+        .help(USE_SIM))
+}
+
+/// Analyses a design with the method of that name.
+pub fn analyze_with(design: &Design, name: &str) -> Result<Analysis> {
+    let (methods, place) =
+        (Method::all_for(design), format!("--method {}", fdlgen_spec::text::printable(name)));
+    let Some(method) = methods.iter().find(|method| method.name == name) else {
+        let list = methods
+            .iter()
+            .map(|method| format!("\n    {:24}{}", method.name, method.about))
+            .join("");
+        return Err(Error::new(
+            place,
+            format!("a {} buffer has no such method", design.shape().kind),
+        )
+        .help(format!("it has these:{list}")));
+    };
+    method
+        .apply(design, design.traffic()?)
+        .map_err(|why| Error::new(place, format!("does not apply: {why}")).help(USE_SIM))
+}
