@@ -1,9 +1,9 @@
 //! Results in the JUnit XML that CI systems read.
 
-use std::path::Path;
+use std::{path::Path, time::Duration};
 
 use fdlgen_flow::{Result, StagedFile};
-use itertools::Itertools;
+use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
 pub(crate) enum Outcome {
     Passed,
@@ -11,42 +11,26 @@ pub(crate) enum Outcome {
     Skipped(String),
 }
 
-fn escaped(text: &str) -> String {
-    let escape = |c: char| match c {
-        '<' | '>' | '&' | '"' | '\n' => format!("&#{};", c as u32),
-        c if c.is_control() => " ".into(),
-        c => c.into(),
-    };
-    text.chars().map(escape).collect()
-}
-
 pub(crate) fn write(
     path: &Path,
-    suite: &str,
+    name: &str,
     seconds: f64,
     cases: &[(&str, Outcome)],
 ) -> Result<()> {
-    let suite = escaped(suite);
-    let failures = cases.iter().filter(|case| matches!(case.1, Outcome::Failed(_))).count();
-    let skipped = cases.iter().filter(|case| matches!(case.1, Outcome::Skipped(_))).count();
-    let elements = cases.iter().map(|(name, outcome)| {
-        let detail = match outcome {
-            Outcome::Passed => String::new(),
-            Outcome::Failed(why) => format!("<failure message=\"{}\"/>", escaped(why)),
-            Outcome::Skipped(why) => format!("<skipped message=\"{}\"/>", escaped(why)),
+    let mut suite = TestSuite::new(name);
+    suite.set_time(Duration::try_from_secs_f64(seconds).unwrap_or_default());
+    for (check, outcome) in cases {
+        let (mut status, why) = match outcome {
+            Outcome::Passed => (TestCaseStatus::success(), ""),
+            Outcome::Failed(why) => (TestCaseStatus::non_success(NonSuccessKind::Failure), &**why),
+            Outcome::Skipped(why) => (TestCaseStatus::skipped(), &**why),
         };
-        format!(
-            "    <testcase classname=\"{suite}\" name=\"{}\">{detail}</testcase>\n",
-            escaped(name)
-        )
-    });
-    let counts = format!(
-        "tests=\"{}\" failures=\"{failures}\" errors=\"0\" skipped=\"{skipped}\" time=\"{seconds:.3}\"",
-        cases.len()
-    );
-    let xml = format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n  <testsuite name=\"{suite}\" {counts}>\n{}  </testsuite>\n</testsuites>\n",
-        elements.format("")
-    );
+        status.set_message(why);
+        let mut case = TestCase::new(*check, status);
+        case.set_classname(name);
+        suite.add_test_case(case);
+    }
+    // Writing to a string cannot fail.
+    let xml = Report::new("fdlgen").add_test_suite(suite).to_string().unwrap_or_default();
     StagedFile::write(path, &xml)
 }

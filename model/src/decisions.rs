@@ -1,6 +1,6 @@
 use std::{
     collections::VecDeque,
-    io::{self, BufWriter, Write},
+    io::{self, Write},
 };
 
 use fdlgen_spec::{Design, Error, Result};
@@ -10,7 +10,7 @@ use crate::{Fate, Outcome};
 /// Writes each request's fate as a row of CSV, in the order of the requests.
 pub struct DecisionLog {
     name: String,
-    out: BufWriter<Box<dyn Write + Send>>,
+    out: csv::Writer<Box<dyn Write + Send>>,
     failure: Option<io::Error>,
     /// Fates that wait for an earlier request's, from the next id to be written.
     waiting: VecDeque<Option<Fate>>,
@@ -24,9 +24,10 @@ pub struct DecisionLog {
 impl DecisionLog {
     /// `name` stands for `out` in messages.
     pub fn new(name: &str, out: impl Write + Send + 'static) -> Self {
-        let mut out = BufWriter::new(Box::new(out) as Box<dyn Write + Send>);
-        let failure =
-            writeln!(out, "id,slot,port,outcome,wavelength,line,delay,circulations").err();
+        let mut out = csv::Writer::from_writer(Box::new(out) as Box<dyn Write + Send>);
+        let header =
+            ["id", "slot", "port", "outcome", "wavelength", "line", "delay", "circulations"];
+        let failure = out.write_record(header).err().map(Into::into);
         Self {
             name: name.into(),
             out,
@@ -55,16 +56,14 @@ impl DecisionLog {
 
     fn write(&mut self, fate: &Fate) -> io::Result<()> {
         self.last_slot = self.first_slot + fate.burst.arrival.slot;
-        let line = fate.line.map(|line| line.to_string()).unwrap_or_default();
-        write!(self.out, "{},{},{},", self.next_id, self.last_slot, fate.burst.arrival.port)?;
-        match fate.outcome {
-            Outcome::Sent { wavelength, delay } => {
-                write!(self.out, "sent,{wavelength},{line},{delay}")?
-            }
-            Outcome::Dropped => write!(self.out, "dropped,,{line},")?,
-            Outcome::Overwritten => write!(self.out, "overwritten,,{line},")?,
-        }
-        writeln!(self.out, ",{}", fate.circulations)
+        let (outcome, wavelength, delay) = match fate.outcome {
+            Outcome::Sent { wavelength, delay } => ("sent", Some(wavelength), Some(delay)),
+            Outcome::Dropped => ("dropped", None, None),
+            Outcome::Overwritten => ("overwritten", None, None),
+        };
+        let (id, slot, port) = (self.next_id, self.last_slot, fate.burst.arrival.port);
+        let row = (id, slot, port, outcome, wavelength, fate.line, delay, fate.circulations);
+        Ok(self.out.serialize(row)?)
     }
 
     /// Flushes, and numbers the next replication's requests and slots on from this one's.

@@ -57,7 +57,7 @@ pub enum Cause {
     CirculationLimit,
     /// Its class may not use a line.
     UnbufferedClass,
-    /// Its coin said no.
+    /// It was free to try a line, and chose not to: see `entry_probability` and `retry_probability`.
     GaveUp,
 }
 

@@ -46,7 +46,7 @@ pub(crate) fn loss_interval(batches: &[(f64, f64)], worst_cluster: f64, alpha: f
     let clusters_seen = lost / measured;
     let cluster = (measured * clusters_seen + worst_cluster) / (clusters_seen + 1.0);
     let z = quantile(alpha, batches.len().max(32) as f64);
-    // Wilson and Hilferty's form of the gamma quantile.
+    // Wilson and Hilferty's form of the gamma quantile, since it can take Student's t for `z`.
     let gamma = |shape: f64, z: f64| {
         shape * (1.0 - 1.0 / (9.0 * shape) + z / (3.0 * shape.sqrt())).max(0.0).powi(3)
     };

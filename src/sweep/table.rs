@@ -7,16 +7,11 @@ pub(super) fn plain(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), String::from)
 }
 
-/// Text stays text: it is quoted, and a spreadsheet will not take it for a formula.
-fn cell(text: &str) -> String {
+/// Text stays text: a spreadsheet must not take it for a formula.
+fn cell(text: String) -> String {
     let is_formula =
         text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
-    let text = if is_formula { format!("'{text}") } else { text.into() };
-    if text.contains([',', '"', '\n', '\r']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
-    }
+    if is_formula { format!("'{text}") } else { text }
 }
 
 /// One row for each point.
@@ -65,9 +60,11 @@ pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> String {
         row.extend([number(figures.mean_content), figures.note.clone().unwrap_or_default()]);
         row
     });
+    let mut table = csv::Writer::from_writer(Vec::new());
+    // Writing rows of one length to memory cannot fail.
     [header]
         .into_iter()
         .chain(rows)
-        .map(|row| row.iter().map(|text| cell(text)).join(",") + "\n")
-        .collect()
+        .for_each(|row| drop(table.write_record(row.into_iter().map(cell))));
+    String::from_utf8_lossy(&table.into_inner().unwrap_or_default()).into()
 }
