@@ -1,0 +1,120 @@
+use super::{
+    burst_times::{Instant, burst_times, steps_width},
+    wavelength_offer::{LastBooking, Prospect, wavelength_offer},
+};
+use crate::{
+    common::{elect, in_gates, one_hot_index, one_hot_mux},
+    estimate::Estimate,
+    feed_forward::{monitor::Booked, plan::Plan, wavelength_filter::allowed_wavelengths},
+    kit::*,
+    ports::{Decision, Request},
+    proof::{Prover, invariant},
+};
+
+/// Cycles from the election to the decision.
+const ENCODING: usize = 3;
+
+/// Horizon scheduling for one port under any assignment, with offsets and limited conversion.
+///
+/// Each wavelength holds a finished offer in a register, and every pair of offers is compared at
+/// once. The feedback path is that comparison, an AND, and one multiplexer in each wavelength.
+#[block]
+pub(in crate::feed_forward) fn election_scheduler(
+    plan: &Plan,
+    /// The request.
+    request: &[Request],
+) -> (Vec<Decision>, usize) {
+    let count = plan.wavelengths;
+    let (coming, timing, phase) = burst_times(plan, request[0]);
+    /// Where the next request's booking would end on line 1.
+    let next_end = Instant { steps: coming.end.steps.wrapping_add(1), ..coming.end }.delay(1);
+    let prospect = Prospect {
+        end: next_end,
+        arrival_inverted: !coming.arrival.pack(),
+        lead: next_end.pack().wrapping_add(!coming.arrival.pack()),
+        past: coming.now.wrapping_sub(1).delay(1),
+    }
+    .delay(1);
+    let permitted =
+        allowed_wavelengths(plan, request, timing, 2 + ENCODING).map_or(ones(count), |own| own[0]);
+    /// The wavelengths that the next request may take; none if there is no request.
+    let next_allowed = (permitted & request[0].valid.delay_cleared(timing)).delay_cleared(1);
+
+    /// One-hot: the wavelength that this request takes; zero if it is dropped.
+    let winner = wire(count);
+    let wavelengths = (0..count)
+        .map(|own| wavelength_offer(plan, prospect, next_allowed.bit(own), winner.bit(own)));
+    let (offer, rank_inverted, last): (Vec<_>, Vec<_>, Vec<_>) = itertools::multiunzip(wavelengths);
+    winner.set(match plan.assignment.is_blind() || count == 1 {
+        true => concat(offer.iter().map(|own| !own.barred)),
+        false => elect(&Vec::from_iter(offer.iter().map(|own| own.rank(plan))), &rank_inverted),
+    });
+
+    let grant = winner.delay_cleared(1);
+    let waits = lanes(count, |own| concat([offer[own].wait, offer[own].busy])).delay(1);
+    /// {busy, line less one} of the winner.
+    let wait = one_hot_mux(grant, &waits).delay(1);
+    let line = in_gates::incremented(wait.low(wait.width() - 1).resize(plan.line_width()))
+        & wait.top_bit();
+    let (plan_copy, steps) = (plan.clone(), coming.now);
+    invariant(move |prover, booked| {
+        let age = 2 + ENCODING;
+        let now =
+            Instant { phase: prover.see(&phase, timing + age), steps: prover.see(&steps, age) };
+        ends_spell_the_horizons(prover, &plan_copy, now, &last, booked)
+    });
+    /// The decision.
+    let decision = vec![Decision {
+        accept: grant.any().delay_cleared(ENCODING - 1),
+        line: line.delay(1),
+        wavelength: one_hot_index(grant).delay(ENCODING - 1),
+        ..Decision::default()
+    }];
+    (decision, timing + 2 + ENCODING)
+}
+
+/// A booking that is over is behind the present, and any other ends where the monitor says.
+#[logic]
+fn ends_spell_the_horizons(
+    prover: &mut Prover,
+    plan: &Plan,
+    now: Instant,
+    last: &Vec<LastBooking>,
+    Booked(recorded): &Booked,
+) {
+    prover.claim(now.phase.below(plan.step()));
+    for (LastBooking { end, is_over }, &slots) in
+        prover.see(last, ENCODING).into_iter().zip(recorded)
+    {
+        /// Counted from the step before this one.
+        let steps = end.steps.wrapping_sub(now.steps).wrapping_add(1);
+        let until = in_gates::times(steps, plan.step(), end.bit_count() + 1) + end.phase;
+        let is_right = until.saturating_sub(now.phase + plan.step()).equals(slots)
+            & end.phase.below(plan.step());
+        prover.claim(is_over.select(slots.is_zero(), is_right) & slots.at_most(plan.reach()));
+    }
+}
+
+pub(in crate::feed_forward) fn election_estimate(plan: &Plan) -> Estimate {
+    let width = steps_width(plan) + width_of(plan.step() - 1);
+    Estimate::blaming(
+        plan.wavelengths * width * (8 + plan.wavelengths.min(20) / 2),
+        &[("buffer.wavelengths", 1)],
+    )
+}
+
+#[cfg(test)]
+#[test]
+fn the_best_offer_wins_under_every_assignment() {
+    let assignments = ["jsq", "first-fit", "min-delay", "min-gap"];
+    for (count, assignment) in trial::SIZES.into_iter().zip(assignments.into_iter().cycle()) {
+        let keys = format!(
+            "assignment = '{assignment}', wavelengths = {count}, lines = {}, granularity = {}, max_size = {}, max_offset = {}",
+            count % 5,
+            18 - count,
+            4 * count,
+            count % 3 * 9
+        );
+        crate::feed_forward::form_trial::check_form(election_scheduler, 1, &keys);
+    }
+}

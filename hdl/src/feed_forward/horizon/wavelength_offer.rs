@@ -1,0 +1,127 @@
+use fdlgen_spec::Assignment;
+
+use super::burst_times::Instant;
+use crate::{
+    common::{in_gates, late_inverting_mux, late_mux},
+    feed_forward::plan::Plan,
+    kit::*,
+};
+
+/// What one wavelength offers a request.
+#[derive(Clone, Copy, Signals)]
+pub(super) struct Offer {
+    /// Orders the offers on one line: the lower, the smaller the gap. Zero if idle.
+    pub gap: Word,
+    /// The line less one; all ones if idle.
+    pub wait: Word,
+    /// The burst needs a line.
+    pub busy: Bit,
+    /// No line is long enough, or the request may not take this wavelength, or there is none.
+    pub barred: Bit,
+}
+
+impl Offer {
+    /// The lowest wins. The most significant part comes last.
+    pub(super) fn rank(self, plan: &Plan) -> Word {
+        let Self { gap, wait, busy, barred } = self;
+        match plan.assignment {
+            Assignment::Jsq => concat([!gap, wait, busy, barred]),
+            Assignment::MinDelay => concat([gap, wait, busy, barred]),
+            Assignment::MinGap => concat([wait, busy, gap, barred]),
+            Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => {
+                concat([wait, busy, barred])
+            }
+        }
+    }
+
+    /// The line less one, as a signed number of `width` bits.
+    fn signed_wait(self, width: usize) -> Word {
+        concat([self.wait, ones(width - self.wait.width()) & !self.busy])
+    }
+}
+
+/// A wavelength's registers, for invariants.
+#[derive(Clone, Copy, Signals)]
+pub(super) struct LastBooking {
+    pub end: Instant,
+    pub is_over: Bit,
+}
+
+/// What the wavelengths need to know about two requests in a row.
+#[derive(Clone, Copy, Signals)]
+pub(super) struct Prospect {
+    /// Where this request's booking would end on line 1.
+    pub end: Instant,
+    /// The next request's arrival, with every bit inverted.
+    pub arrival_inverted: Word,
+    /// The first less the second less one, with {steps, phase} as one binary number.
+    pub lead: Word,
+    /// The step before that of this request. A booking that ends in it is over for good.
+    pub past: Word,
+}
+
+/// Keeps the end of one wavelength's last booking, and its offer for the request that is being decided.
+///
+/// While the election runs, the offer for the next request is worked out twice: as things stand,
+/// and as they will if this wavelength wins. So the result only has to pick one of the two.
+#[block]
+pub(super) fn wavelength_offer(
+    plan: &Plan,
+    /// This request and the next.
+    prospect: Prospect,
+    /// There is a next request, and it may take this wavelength.
+    next_allowed: Bit,
+    /// This request takes it.
+    wins: Bit,
+) -> (Offer, Word, LastBooking) {
+    let Prospect { end: on_line_1, arrival_inverted, lead, past } = prospect;
+    /// The end of the last booking.
+    let end = on_line_1.register_like();
+    /// That end is so long ago that its time may have wrapped round.
+    let is_over = register(1).reset_to(true);
+    let unbooked = on_line_1.unpack(end.pack().wrapping_add(arrival_inverted));
+    let if_it_loses = offer_from(plan, unbooked, is_over, next_allowed);
+    /// The offer to this request.
+    let offer = if_it_loses.register_like();
+    let (lead, wait) = (end.unpack(lead), offer.signed_wait(past.width()));
+    let booked = Instant { steps: lead.steps.wrapping_add(wait), ..lead };
+    let if_it_wins = offer_from(plan, booked, Bit::default(), next_allowed);
+
+    offer.assign(&offer.unpack(late_mux(wins, if_it_wins.pack(), if_it_loses.pack())));
+    /// The offer's rank with every bit inverted, which a carry chain needs of one side.
+    let rank_inverted =
+        late_inverting_mux(wins, if_it_wins.rank(plan), if_it_loses.rank(plan)).delay(1);
+    end.assign_if(wins, &Instant { steps: on_line_1.steps.wrapping_add(wait), ..on_line_1 });
+    is_over.set(!wins & (is_over | end.steps.equals(past)));
+    let for_invariants = LastBooking { end, is_over };
+    (offer, rank_inverted, for_invariants)
+}
+
+/// Turns the time from an arrival to a booking's end into an offer.
+///
+/// The difference is taken as if the step were a power of two. Its upper part is still the line less
+/// one, and its lower part, though it is not the gap, orders the offers as their gaps do.
+#[block]
+fn offer_from(
+    plan: &Plan,
+    /// The end less the arrival less one; negative if the wavelength is idle.
+    difference: Instant,
+    /// It is idle whatever the difference says.
+    is_over: Bit,
+    /// The request may take it.
+    allowed: Bit,
+) -> Offer {
+    let busy = concat([difference.steps.top_bit(), is_over]).is_zero();
+    let (wait, longest) =
+        (difference.steps.low(difference.steps.width() - 1), plan.last_line().checked_sub(1));
+    let has_line = longest.map_or(false.into(), |longest| in_gates::at_most(wait, longest));
+    let needs_gap =
+        matches!(plan.assignment, Assignment::Jsq | Assignment::MinDelay | Assignment::MinGap)
+            && plan.wavelengths > 1;
+    Offer {
+        gap: if needs_gap { !difference.phase & busy } else { Word::default() },
+        wait: wait.low(width_of(longest.unwrap_or(0))) | !busy,
+        busy,
+        barred: !allowed | busy & !has_line,
+    }
+}
