@@ -1,0 +1,114 @@
+use crate::{
+    common::{TABLE_INPUTS, divide, in_gates, running_count},
+    estimate::Estimate,
+    feed_forward::{monitor::Booked, plan::Plan},
+    kit::*,
+    ports::{Decision, Request},
+    proof::invariant,
+};
+
+/// Packets of one slot on lines one slot apart, for many ports at once.
+///
+/// The wavelengths fill in order, line by line, so all their horizons are one number: the packets
+/// that wait. Position x is line x div c on wavelength x mod c, where c counts the wavelengths. A
+/// slot's packets are counted beforehand, and the feedback path is one sum with two limits.
+#[block]
+pub(in crate::feed_forward) fn counting_scheduler(
+    plan: &Plan,
+    /// Each port's request.
+    request: &[Request],
+) -> (Vec<Decision>, usize) {
+    let (count, positions) = (plan.wavelengths, plan.wavelengths * plan.delays.len());
+    let valid = concat(request.iter().map(|own| own.valid)).delay_cleared(1);
+    let (up_to, counting) = running_count(valid, Some(1));
+    let waiting = packet_counter(
+        count,
+        positions,
+        up_to[plan.ports - 1],
+        request[0].stays.delay(1 + counting),
+    );
+    /// The packets on the ports before each one.
+    let before = lanes(plan.ports, |port| {
+        port.checked_sub(1).map_or(zeros(up_to[0].width()), |last| up_to[last])
+    })
+    .delay(2);
+    let start = waiting.delay(1);
+    let position = lanes(plan.ports, |port| {
+        (start + before[port])
+            .resize(width_of(positions + port))
+            .resize(width_of(positions + plan.ports))
+    })
+    .delay(1);
+    let split = lanes(plan.ports, |port| {
+        divide(position[port].low(width_of(positions - 1)), count, TABLE_INPUTS)
+    });
+    let (dividing, present) = (split[0].1, valid.delay_cleared(counting + 3));
+    let after = dividing.max(1);
+    let accept = lanes(plan.ports, |port| {
+        present.bit(port) & in_gates::at_most(position[port], positions - 1)
+    })
+    .delay_cleared(after);
+    let place = lanes(plan.ports, |port| split[port].0).delay(after - dividing);
+    invariant(move |prover, Booked(recorded)| {
+        let total = recorded
+            .iter()
+            .fold(Word::default(), |so_far, &own| (so_far + own).resize(width_of(2 * positions)));
+        let is_level = recorded
+            .windows(2)
+            .map(|pair| pair[0].at_least(pair[1]) & recorded[0].at_most(pair[1] + 1));
+        let waiting = prover.see(&waiting, 2 + after);
+        prover.claim(all_of(is_level) & waiting.equals(total) & waiting.at_most(positions - count));
+    });
+    /// Each port's decision.
+    let decision = lanes(plan.ports, |port| Decision {
+        accept: accept[port],
+        line: place[port].window(width_of(count - 1), plan.line_width()),
+        wavelength: place[port].low(width_of(count - 1)),
+        ..Decision::default()
+    });
+    (decision, counting + 4 + after)
+}
+
+/// Counts the packets that wait: up by those that come, to the last position at most, and down by
+/// one for each wavelength, to zero at least.
+#[block]
+fn packet_counter(
+    wavelengths: usize,
+    positions: usize,
+    /// The packets of the next cycle.
+    coming: Word,
+    /// The cycle after that one is in the same slot, so none leaves.
+    stays: Bit,
+) -> Word {
+    let width = width_of(positions);
+    let leaving = constant(width, wavelengths) & stays.is_zero();
+    let change = coming.resize(width).wrapping_sub(leaving).delay(1);
+    /// The least count from which the packets that come fill the buffer.
+    let fills_from = constant(width, positions).saturating_sub(coming).delay(1);
+    /// The least count that leaves any behind.
+    let lasts_from = leaving.saturating_sub(coming).delay(1);
+    let when_full = stays.any().select(positions, positions - wavelengths).resize(width).delay(1);
+    /// The packets that wait at the start of the cycle.
+    let waiting = register(width).reset_to(0);
+    waiting.set(
+        waiting
+            .at_least(fills_from)
+            .select(when_full, waiting.wrapping_add(change) & waiting.at_least(lasts_from)),
+    );
+    waiting
+}
+
+pub(in crate::feed_forward) fn counting_estimate(plan: &Plan) -> Estimate {
+    let width = width_of(plan.wavelengths * plan.delays.len() + plan.ports);
+    Estimate::blaming(plan.ports * width * (8 + width_of(plan.ports)), &[("ports", 1)])
+}
+
+#[cfg(test)]
+#[test]
+fn packets_fill_the_wavelengths_line_by_line() {
+    for (count, ports) in trial::SIZES.into_iter().zip([2, 3, 9, 8, 17, 16, 15, 31, 32, 33, 33]) {
+        let keys =
+            format!("wavelengths = {count}, lines = {}, granularity = 1, max_size = 1", count % 4);
+        crate::feed_forward::form_trial::check_form(counting_scheduler, ports, &keys);
+    }
+}
