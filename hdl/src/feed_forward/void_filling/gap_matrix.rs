@@ -1,0 +1,169 @@
+use super::{
+    fit_matrix::{first_row, strike_out},
+    void_picker::gap_comes_first,
+};
+use crate::{
+    common::{first_one, in_gates, minimum_tree, one_hot_index, one_hot_mux},
+    feed_forward::plan::Plan,
+    kit::*,
+};
+
+/// Where this request's burst ends, as the next request sees it.
+#[derive(Clone, Copy, Signals)]
+pub(super) struct Landing {
+    /// One-hot: it ends just before the line that lies this many after its own.
+    pub lines_on: Word,
+    /// The free slots between its end and that line's start.
+    pub gap: Word,
+}
+
+/// The feedback path of void filling by gap: registers of where this request fits, and of the gap
+/// that it would leave there. Every line elects its own wavelength while the line is being chosen.
+#[block]
+pub(super) fn gap_matrix(
+    plan: &Plan,
+    /// For each line, the wavelengths on which the next request fits, this one left aside.
+    open: &[Word],
+    /// For each line but the first, each wavelength's gap, this request left aside.
+    open_gap: &[Vec<Word>],
+    /// For each line that this request may take, the lines of the next that it would overlap.
+    overlaps: &[Word],
+    /// Where this request's burst ends.
+    landing: Landing,
+) -> (Word, Word) {
+    let lines = open.len();
+    /// For each line, the wavelengths on which this request fits.
+    let fits = open.to_vec().register_like();
+    /// For each line but the first, the gap that it would leave on each wavelength.
+    let gap = open_gap.to_vec().register_like();
+    /// For each line, the wavelength with the smallest gap, one-hot.
+    let elected = lanes(lines, |line| match line {
+        0 => first_one(fits[0]),
+        _ => smallest_gap(fits[line], &gap[line - 1]),
+    });
+    let usable = concat(fits.iter().map(|row| row.any()));
+    /// For each line that this request may take, the line that its burst ends just before.
+    let lands_before = lanes(lines, |taken| (landing.lines_on << taken).window(1, lines - 1));
+    let (line, granted, overlapped, is_near) = if gap_comes_first(plan) == Some(true) {
+        let least = lanes(lines - 1, |line| {
+            least_gap(plan.step(), fits[line + 1], &gap[line], elected[line + 1])
+        });
+        // Line 0 leaves no gap, and is the shortest.
+        let line = concat([usable.bit(0), smallest_gap(usable >> 1 & !usable.bit(0), &least)]);
+        (
+            line,
+            one_hot_mux(line, &elected),
+            one_hot_mux(line, overlaps),
+            one_hot_mux(line, &lands_before),
+        )
+    } else {
+        (
+            first_one(usable),
+            first_row(true, usable, &elected),
+            first_row(false, usable, overlaps),
+            first_row(false, usable, &lands_before),
+        )
+    };
+    fits.assign(&lanes(lines, |line| strike_out(open[line], granted, overlapped.bit(line))));
+    gap.assign(&lanes(lines - 1, |line| {
+        let narrower =
+            open_gap[line].map(|old| in_gates::at_least(old, landing.gap).select(landing.gap, old));
+        narrow_gap(granted, is_near.bit(line), &narrower, &open_gap[line])
+    }));
+    /// The previous request's line, one-hot; zero if it was dropped.
+    let last_line = line.delay(1);
+    /// And its wavelength.
+    let last_wavelength = granted.delay(1);
+    (last_line, last_wavelength)
+}
+
+/// One-hot: of the places that fit, the lowest with the smallest gap.
+#[block]
+fn smallest_gap(
+    /// One bit for each place.
+    fits: Word,
+    /// Each place's gap.
+    gap: &[Word],
+) -> Word {
+    /// Beyond this, the wires of all pairs cost more time than a second round does.
+    const MOST_IN_ONE_ROUND: usize = 16;
+    let count = gap.len();
+    /// Zero if none fits.
+    let winner = if count > MOST_IN_ONE_ROUND {
+        let key = lanes(count, |own| concat([gap[own], !fits.bit(own)]));
+        minimum_tree(8, &key, &vec![Word::default(); count]).2 & fits
+    } else {
+        unbeaten_places(fits, &smaller_gaps(gap))
+    };
+    winner
+}
+
+/// Compares every pair of gaps.
+#[block(fenced)]
+fn smaller_gaps(
+    /// Each place's gap.
+    gap: &[Word],
+) -> Vec<Word> {
+    /// For each place: the lower places whose gaps are larger.
+    let beats = lanes(gap.len(), |own| {
+        Word::from_fn(own, |lower| !in_gates::at_least(gap[own], gap[lower]))
+    });
+    beats
+}
+
+/// Finds the place that fits and that no other such place beats.
+#[block(fenced)]
+fn unbeaten_places(
+    /// One bit for each place.
+    fits: Word,
+    /// For each place: the lower places whose gaps are larger.
+    beats: &[Word],
+) -> Word {
+    /// One-hot, or zero.
+    let unbeaten = Word::from_fn(beats.len(), |own| {
+        let higher = beats[own + 1..].iter().map(|higher| higher.bit(own));
+        fits.bit(own)
+            & (fits & concat([!beats[own], false.into()].into_iter().chain(higher))).is_zero()
+    });
+    unbeaten
+}
+
+/// The smallest gap on one line. If there are few gaps, it is quicker to ask after each of them
+/// than to wait for the election.
+#[block(fenced)]
+fn least_gap(
+    step: usize,
+    /// The wavelengths on which the request fits.
+    fits: Word,
+    /// Each wavelength's gap.
+    gap: &[Word],
+    /// The one with the smallest gap, one-hot.
+    elected: Word,
+) -> Word {
+    const FEW: usize = 8;
+    let occurs = |slots| any_of(fits.bits().zip(gap).map(|(fits, gap)| fits & gap.equals(slots)));
+    /// It means nothing if none fits.
+    let least = match step <= FEW {
+        true => one_hot_index(first_one(concat([Word::from_fn(step - 1, occurs), true.into()]))),
+        false => one_hot_mux(elected, gap),
+    };
+    least
+}
+
+/// Narrows one line's gap on this request's wavelength, if the burst ends just before that line.
+#[block(fenced)]
+fn narrow_gap(
+    /// This request's wavelength, one-hot.
+    granted: Word,
+    /// Its burst ends just before the line.
+    is_near: Bit,
+    /// Each wavelength's gap if it does.
+    narrower: &[Word],
+    /// And if it does not.
+    open: &[Word],
+) -> Vec<Word> {
+    /// Each wavelength's gap.
+    let gap =
+        lanes(open.len(), |own| (granted.bit(own) & is_near).select(narrower[own], open[own]));
+    gap
+}
