@@ -4,7 +4,7 @@ use std::{path::PathBuf, time::Duration};
 
 use clap::{ArgGroup, Args};
 use fdlgen_flow::{Result, StagedFile};
-use fdlgen_spec::Design;
+use fdlgen_spec::{Design, limits};
 use fdlgen_verify::{Dut, EngineKind, Listing, Simulator, Stimulus, shrink};
 use itertools::chain;
 
@@ -30,7 +30,7 @@ pub(crate) struct DeviceArgs {
     #[arg(short = 'D', long, value_name = "NAME[=VALUE]", requires = "own_core")]
     define: Vec<String>,
     /// That core's latency [default: that of the generated core]
-    #[arg(long, value_name = "CYCLES", requires = "own_core", value_parser = clap::value_parser!(u32).range(1..=1000))]
+    #[arg(long, value_name = "SLOTS", requires = "own_core", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::LATENCY)))]
     latency: Option<u32>,
     /// Where the inputs of a failure are saved [default: NAME.failure.csv]
     #[arg(long, value_name = "FILE")]

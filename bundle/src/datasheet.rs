@@ -42,21 +42,31 @@ fn timing(design: &Design, manifest: &Manifest) -> String {
     let ns = design
         .physical()
         .map(|physical| format!(" = {} ns", f64::from(latency) * physical.slot_ns));
-    let enabled = match design.clock_enable() {
-        true => " From then on, only edges with `ce` high count.",
-        false => "",
-    };
+    let cycles = design.cycles_per_slot();
+    let between = (cycles > 1 || design.clock_enable())
+        .then_some("Requests are ignored, and outputs hold, between those edges.\n");
+    let clock = design.physical().map(|physical| {
+        let least = if design.clock_enable() { "at least " } else { "" };
+        format!(
+            "A slot of {} ns needs a clock of {least}{:.3} MHz.\n",
+            physical.slot_ns,
+            1000.0 * f64::from(cycles) / physical.slot_ns
+        )
+    });
     let gates = design.gates().map(|gates| {
         format!(
-            "A burst's gate opens 1 + offset edges after its decision, and stays open for its size + {}.\n",
+            "A burst's gate opens 1 + offset slots after its decision, and stays open for its size + {}.\n",
             count(gates.lead, "slot")
         )
     });
     format!(
-        "Hold `rst` high for {}.{enabled} Slot 0 is the first edge after reset.\n\
-         The latency is {}{}: a request sampled at edge n has its decision sampled at edge n + {latency}.\n{}\n\
-         Each column shows lane 0 at one rising edge. A dot is a value that does not count.\n\n```text\n{}```\n",
+        "Hold `rst` high for {}. From then on, {} is one slot, starting with slot 0.\n{}{}\
+         The latency is {}{}: a request sampled in slot n has its decision sampled in slot n + {latency}.\n{}\n\
+         Each column shows lane 0 at one slot's edge. A dot is a value that does not count.\n\n```text\n{}```\n",
         count(manifest.reset_cycles, "rising edge"),
+        design.slot_edges(),
+        between.unwrap_or_default(),
+        clock.unwrap_or_default(),
         count(latency, "slot"),
         ns.unwrap_or_default(),
         gates.unwrap_or_default(),

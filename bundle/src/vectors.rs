@@ -17,11 +17,11 @@ pub(crate) struct Vector {
     pub counts: Vec<u32>,
 }
 
-/// From slot 0 on. `requests` gives each slot's.
+/// At each slot's edge, from slot 0 on. `requests` gives each slot's.
 pub(crate) fn of(
     design: &Design,
     latency: u32,
-    cycles: u64,
+    slots: u64,
     mut requests: impl FnMut(u64) -> Vec<Arrival>,
 ) -> Vec<Vector> {
     let (interface, mut predictor) = (design.interface(), Predictor::new(design));
@@ -32,10 +32,11 @@ pub(crate) fn of(
         let inputs =
             interface.slot_frame(arrivals.iter().map(|arrival| (arrival.port, arrival.request)));
         pipeline.push_back(predictor.step(&arrivals).into());
-        let outputs = pipeline.pop_front().unwrap_or_default();
+        let mut outputs = pipeline.pop_front().unwrap_or_default();
+        interface.write(&mut outputs, Field::SlotStart, 0, 1);
         Vector { inputs, counts: meaningful(design, &outputs), outputs }
     };
-    (0..cycles).map(vector).collect()
+    (0..slots).map(vector).collect()
 }
 
 fn meaningful(design: &Design, outputs: &[u32]) -> Vec<u32> {
@@ -61,12 +62,14 @@ pub(crate) fn for_testbench(design: &Design, manifest: &Manifest) -> Vec<Vector>
     const MOST_BITS: u64 = 4_000_000;
     let (shape, interface, ports) = (design.shape(), design.interface(), design.ports());
     let width: u64 = interface.ports().map(|port| u64::from(port.width())).sum();
-    let cycles = (12 * u64::from(shape.reach())).clamp(1200, 12_000).min(MOST_BITS / width);
+    let most_slots = MOST_BITS / width / u64::from(design.cycles_per_slot());
+    let slots =
+        (12 * u64::from(shape.reach())).clamp(1200, 12_000).min(most_slots).max(LOADS.len() as u64);
     let mean_size = f64::from(shape.sizes.start() + shape.sizes.end()) / 2.0;
     let at_full_load = f64::from(shape.links * shape.wavelengths) / mean_size / f64::from(ports);
     let mut random = Xoshiro256PlusPlus::seed_from_u64(design.seed());
     let requests = |slot: u64| {
-        let load = LOADS[(slot * LOADS.len() as u64 / cycles) as usize % LOADS.len()];
+        let load = LOADS[(slot * LOADS.len() as u64 / slots) as usize % LOADS.len()];
         let arrival = |port| {
             let arrives = random.random_bool((load * at_full_load).min(1.0));
             let size = random.random_range(shape.sizes.clone());
@@ -88,6 +91,18 @@ pub(crate) fn for_testbench(design: &Design, manifest: &Manifest) -> Vec<Vector>
     let mut inputs = vec![0; interface.frame_words(Direction::Input)];
     interface.write(&mut inputs, Field::Reset, 0, 1);
     let reset = Vector { inputs, outputs: nothing.clone(), counts: nothing };
-    let running = of(design, manifest.latency, cycles + u64::from(manifest.latency), requests);
-    [vec![reset; manifest.reset_cycles as usize], running].concat()
+    let running = of(design, manifest.latency, slots + u64::from(manifest.latency), requests);
+    let paced = running.iter().enumerate().flat_map(|(slot, own)| {
+        let between = if slot > 0 { design.cycles_per_slot() as usize - 1 } else { 0 };
+        std::iter::repeat_n(leading_up_to(design, own), between).chain([own.clone()])
+    });
+    std::iter::repeat_n(reset, manifest.reset_cycles as usize).chain(paced).collect()
+}
+
+/// A cycle before a slot's edge: its outputs show already, and its requests must still be ignored.
+fn leading_up_to(design: &Design, edge: &Vector) -> Vector {
+    let mut vector = edge.clone();
+    design.interface().write(&mut vector.inputs, Field::Enable, 0, 0);
+    design.interface().write(&mut vector.outputs, Field::SlotStart, 0, 0);
+    vector
 }

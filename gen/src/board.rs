@@ -96,6 +96,7 @@ impl BoardTop {
             None => top.wire(Self::LED, 1),
         }
         top.wire("core_reset", 1);
+        top.wire("slot_start", (design.clock_enable() && design.cycles_per_slot() > 1).into());
         let mut slices = Vec::new();
         for (name, bus) in
             [("requests", Bus::requests(interface)), ("decisions", Bus::decisions(interface))]
@@ -109,7 +110,10 @@ impl BoardTop {
             }
         }
         let mut connections = vec![("clk", "clock"), ("rst", "core_reset")];
-        connections.extend(design.clock_enable().then_some(("ce", "1'b1")));
+        let is_paced = design.cycles_per_slot() > 1;
+        let enable = if is_paced { "slot_start" } else { "1'b1" };
+        connections.extend(design.clock_enable().then_some(("ce", enable)));
+        connections.extend(interface.port(Field::SlotStart).map(|port| (port.name(), "")));
         connections.extend(slices.iter().map(|(port, slice)| (*port, slice.as_str())));
         top.instance("u_core", design.name(), &connections);
 
@@ -126,7 +130,11 @@ impl BoardTop {
         top.modules.push(Verilog::of(&module, &tester)?.text);
         let pins = [("clk", "clock"), ("rst", "reset"), ("rx", Self::RX), ("tx", Self::TX)];
         let wires = [Self::LED, "core_reset", "requests", "decisions"].map(|wire| (wire, wire));
-        top.instance("u_tester", &module, &[pins, wires].concat());
+        let mut connections = [pins, wires].concat();
+        connections.extend(
+            is_paced.then_some(("slot_start", if design.clock_enable() { enable } else { "" })),
+        );
+        top.instance("u_tester", &module, &connections);
         Ok(top.finish("The core under test on a board. `fdlgen board-test` talks to it."))
     }
 
@@ -194,7 +202,9 @@ impl Top {
     }
 
     fn wire(&mut self, name: &str, width: usize) {
-        self.module.add_decl(Decl::new_wire(name, width as u64));
+        if width > 0 {
+            self.module.add_decl(Decl::new_wire(name, width as u64));
+        }
     }
 
     fn assign(&mut self, wire: &str, value: &str) {

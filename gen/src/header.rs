@@ -18,24 +18,21 @@ pub(crate) fn header(design: &Design, manifest: &Manifest) -> String {
         };
         (format!("{:16}{direction} {width:>7}", port.name()), design.meaning(port.field))
     });
-    let enabled = match design.clock_enable() {
-        true => " From then on, only edges with ce high count.",
-        false => "",
-    };
     let timing = format!(
-        "Hold rst high for {}.{enabled} Slot 0 is the first edge after reset. A request sampled at \
-         edge n has its decision sampled at edge n + {}. Inputs and outputs are registered. A bus \
-         has one field for each request port or line, number 0 in the low bits.",
+        "Hold rst high for {}. From then on, {} is one slot, starting with slot 0. A request \
+         sampled in slot n has its decision sampled in slot n + {}. Inputs and outputs are \
+         registered. A bus has one field for each request port or line, number 0 in the low bits.",
         count(manifest.reset_cycles, "rising edge"),
+        design.slot_edges(),
         manifest.latency
     );
     // Not the name first: a comment that starts with a tool's name is a directive to that tool.
     let about = format!(
-        "Core {}: {}.\n\nWritten by {} with tuning \"{}\". Change the design file, not this one.",
+        "Core {}: {}.\n\nWritten by {} in the form \"{}\". Change the design file, not this one.",
         design.name(),
         design.summary(),
         manifest.generator,
-        manifest.tuning
+        manifest.form
     );
     let delays = format!("Delay of each line, in slots: {}.", manifest.delays.iter().join(", "));
     [comment(&about), table(&ports.collect_vec()), comment(&timing), comment(&delays)].join("//\n")

@@ -16,8 +16,12 @@ pub struct Manifest {
     pub name: String,
     pub kind: &'static str,
     pub tuning: &'static str,
-    /// Edges from a request to its decision.
+    /// The way in which the scheduler is built.
+    pub form: &'static str,
+    /// Slots from a request to its decision.
     pub latency: u32,
+    /// Clock cycles in a slot; with `ce`, the fewest.
+    pub cycles_per_slot: u32,
     /// Edges for which `rst` must be high.
     pub reset_cycles: u32,
     pub ports: Vec<ManifestPort>,
@@ -97,7 +101,9 @@ impl Manifest {
             name: design.name().into(),
             kind: design.shape().kind,
             tuning: design.tuning().name(),
+            form: core.form(),
             latency: core.latency(),
+            cycles_per_slot: design.cycles_per_slot(),
             reset_cycles: core.reset_cycles(),
             ports: ports.collect(),
             delays: design.shape().delays.clone(),

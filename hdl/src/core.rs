@@ -1,27 +1,92 @@
-use fdlgen_spec::{Buffer, Design, Error, Field, Result, limits, text::grouped};
+use fdlgen_spec::{Buffer, Design, Error, Field, Latency, Result, Tuning, limits, text::grouped};
 
 use crate::{
     common::request_register,
     estimate::Estimate,
     feed_forward, fibre_loop,
+    form::{Form, Tier},
     kit::*,
     ports::{Request, Steering, blank},
     priority, recirculating,
+    turns::{Pace, slot_clock},
 };
 
 /// The hardware of one design.
 pub struct Core {
     netlist: Netlist,
+    form: &'static str,
     latency: usize,
+    reset_cycles: usize,
+}
+
+/// The forms that a design's keys allow, the fastest first. The last is always the plain one.
+fn forms(design: &Design) -> Vec<Form<'_>> {
+    let highest = match (design.tuning(), design.latency(), design.cycles_per_slot()) {
+        (Tuning::Latency, ..) => Tier::Plain,
+        (Tuning::Clock, Latency::Kept, 1) => Tier::FirstRelease,
+        (Tuning::Clock, ..) => Tier::SecondRelease,
+    };
+    let all = match design.buffer() {
+        Buffer::FeedForward(buffer) => feed_forward::forms(design, buffer),
+        Buffer::Priority(buffer) => priority::forms(design, buffer),
+        Buffer::Loop(buffer) => fibre_loop::forms(design, buffer),
+        Buffer::Recirculating(buffer) => recirculating::forms(design, buffer),
+    };
+    let affordable =
+        |form: &Form| form.tier < Tier::SecondRelease || form.estimate.cells <= limits::CELLS;
+    all.into_iter().filter(|form| form.tier <= highest && affordable(form)).collect()
 }
 
 impl Estimate {
+    /// Of the fastest form that the design may have.
     pub fn of(design: &Design) -> Self {
-        match design.buffer() {
-            Buffer::FeedForward(buffer) => feed_forward::estimate(design, buffer),
-            Buffer::Priority(buffer) => priority::estimate(design, buffer),
-            Buffer::Loop(buffer) => fibre_loop::estimate(design, buffer),
-            Buffer::Recirculating(buffer) => recirculating::estimate(design, buffer),
+        forms(design).first().map_or(Self::blaming(0, &[]), |form| form.estimate)
+    }
+
+    fn within_limit(self, design: &Design) -> Result<()> {
+        let Self { cells, driver } = self;
+        if cells <= limits::CELLS {
+            return Ok(());
+        }
+        let (cells, limit) = (grouped(cells), grouped(limits::CELLS));
+        let message = format!(
+            "the core would need about {cells} flip-flops or LUTs, and the limit is {limit}"
+        );
+        let help = format!("`{driver}` drives the size; `sim` and `analyze` still work");
+        Err(design.document().error(driver, &message).help(help))
+    }
+}
+
+/// A design's form, and the slots for which requests wait in front of it.
+pub(crate) struct Layout<'a> {
+    design: &'a Design,
+    pub form: Form<'a>,
+    padding: usize,
+}
+
+impl<'a> Layout<'a> {
+    /// The fastest form that keeps to the design's latency.
+    pub(crate) fn of(design: &'a Design) -> Result<Self> {
+        for form in forms(design) {
+            form.estimate.within_limit(design)?;
+            let layout = Self { design, form, padding: 0 };
+            let Latency::Slots(wanted) = design.latency() else { return Ok(layout) };
+            if let Some(padding) = (wanted as usize).checked_sub(elaborate(|| layout.build())?.1) {
+                let bits = Request::from_ports(design, &blank(design)).bit_count();
+                Estimate::blaming(padding * bits, &[("latency", 1)]).within_limit(design)?;
+                return Ok(Self { padding, ..layout });
+            }
+        }
+        Err(design.document().error("latency", "no form of this design is that quick"))
+    }
+
+    /// Calls the top block, and returns its latency.
+    pub(crate) fn build(&self) -> usize {
+        let requests = Request::from_ports(self.design, &blank(self.design));
+        let enable = self.design.clock_enable().then(|| zeros(1));
+        match self.design.cycles_per_slot() {
+            1 => enabled_by(enable, || core(self, Pace::default(), &requests).2),
+            _ => paced_core(self, enable, &requests).3,
         }
     }
 }
@@ -29,28 +94,32 @@ impl Estimate {
 impl Core {
     /// Fails if no FPGA could hold the core.
     pub fn new(design: &Design) -> Result<Self> {
-        let Estimate { cells, driver } = Estimate::of(design);
-        if cells > limits::CELLS {
-            let (cells, limit) = (grouped(cells), grouped(limits::CELLS));
-            let message = format!(
-                "the core would need about {cells} flip-flops or LUTs, and the limit is {limit}"
-            );
-            let help = format!("`{driver}` drives the size; `sim` and `analyze` still work");
-            return Err(design.document().error(driver, &message).help(help));
-        }
-        let (netlist, latency) = elaborate(|| build(design))?;
+        let layout = Layout::of(design)?;
+        let (netlist, latency) = elaborate(|| layout.build())?;
         check_ports(design, &netlist)?;
-        Ok(Self { netlist, latency })
+        let Layout { form, padding, .. } = layout;
+        let cycles = if form.takes_turns { design.cycles_per_slot() as usize } else { 1 };
+        Ok(Self {
+            netlist,
+            form: form.name,
+            latency,
+            reset_cycles: padding + (latency - padding) * cycles,
+        })
     }
 
-    /// A request sampled at edge n has its decision sampled at edge n + latency.
+    /// A request sampled in slot n has its decision sampled in slot n + latency.
     pub fn latency(&self) -> u32 {
         self.latency as u32
     }
 
     /// Edges for which reset must be high: enough to flush the registers that have no reset.
     pub fn reset_cycles(&self) -> u32 {
-        self.latency()
+        self.reset_cycles as u32
+    }
+
+    /// The way in which the scheduler is built, as the manual names it.
+    pub fn form(&self) -> &'static str {
+        self.form
     }
 
     pub fn netlist(&self) -> &Netlist {
@@ -64,35 +133,53 @@ impl From<Fault> for Error {
     }
 }
 
-/// Calls the top block, and returns its latency.
-pub(crate) fn build(design: &Design) -> usize {
-    let requests = Request::from_ports(design, &blank(design));
-    enabled_by(design.clock_enable().then(|| zeros(1)), || core(design, &requests).2)
+/// The top module, if a slot lasts several cycles.
+#[block]
+fn paced_core(
+    layout: &Layout,
+    /// The next slot may start.
+    ce: Option<Bit>,
+    /// Each port's request.
+    req: &[Request],
+) -> (Option<Bit>, Vec<Bit>, Steering, usize) {
+    let (starts, pace) = slot_clock(layout.design.cycles_per_slot() as usize, ce);
+    let is_slot_edge = all_of([starts].into_iter().chain(ce));
+    let (answered, steering, latency) = enabled_by(Some(is_slot_edge), || core(layout, pace, req));
+    /// The next edge starts a slot.
+    let slot_start = ce.is_none().then_some(starts);
+    /// The ports whose decisions are on the outputs.
+    let dec_valid = answered;
+    (slot_start, dec_valid, Steering { ..steering }, latency)
 }
 
-/// The top module.
+/// Takes requests in and gives decisions out, once in each slot.
 #[block]
 fn core(
-    design: &Design,
+    layout: &Layout,
+    /// For a scheduler that moves in every cycle.
+    pace: Pace,
     /// Each port's request.
     req: &[Request],
 ) -> (Vec<Bit>, Steering, usize) {
-    let request = lanes(req.len(), |port| request_register(design, req[port]));
-    let (steering, deciding) = match design.buffer() {
-        Buffer::FeedForward(buffer) => feed_forward::schedule(design, buffer, &request),
-        Buffer::Priority(buffer) => priority::schedule(design, buffer, &request),
-        Buffer::Loop(buffer) => fibre_loop::schedule(design, buffer, &request),
-        Buffer::Recirculating(buffer) => recirculating::schedule(design, buffer, &request),
-    };
+    let &Layout { design, ref form, padding } = layout;
+    /// The requests, held back to make up the latency that the design asks for.
+    let late_valid = lanes(req.len(), |port| req[port].valid).delay_cleared(padding);
+    let late =
+        lanes(req.len(), |port| Request { valid: Bit::default(), ..req[port] }).delay(padding);
+    let request = lanes(req.len(), |port| {
+        request_register(design, Request { valid: late_valid[port], ..late[port] })
+    });
+    let (steering, deciding) = (form.schedule)(&request, pace);
     /// The ports whose decisions are on the outputs.
-    let dec_valid = lanes(req.len(), |port| req[port].valid).delay_cleared(1 + deciding);
-    (dec_valid, Steering { ..steering }, 1 + deciding)
+    let dec_valid = late_valid.delay_cleared(1 + deciding);
+    (dec_valid, Steering { ..steering }, padding + 1 + deciding)
 }
 
 fn check_ports(design: &Design, netlist: &Netlist) -> std::result::Result<(), Fault> {
     let top = netlist.modules.last().cloned().unwrap_or_default();
     let built = top.ports.iter().map(|port| &top.nets[port.net]);
-    let built: Vec<_> = built.map(|net| (net.label.name.as_str(), net.width)).collect();
+    let built = built.map(|net| (net.label.name.as_str(), net.width));
+    let built: Vec<_> = built.filter(|port| port.0 != Field::Enable.name()).collect();
     let wanted = design.interface().ports().filter(|port| port.field > Field::Enable);
     match wanted.map(|port| (port.name(), port.width() as usize)).eq(built.iter().copied()) {
         true => Ok(()),

@@ -1,19 +1,21 @@
 //! The logic that watches a core in a proof: the monitors, and the invariants of the core's blocks.
 
-use fdlgen_spec::{Buffer, Design, Result};
+use fdlgen_spec::{Buffer, Design, Field, Result};
 use itertools::Itertools;
 
 use crate::{
-    core, feed_forward, fibre_loop,
+    core::Layout,
+    feed_forward, fibre_loop,
     kit::*,
     ports::{Request, Steering, blank},
     priority,
-    proof::{Claim, Invariant, Verdicts, watch_ports},
+    proof::{Claim, Invariant, ON_TIME, Verdicts, watch_ports},
     recirculating,
 };
 
-/// A module whose inputs are a core's ports, each request in the cycle of its decision, and the
-/// taps. Its outputs are `invariants`, `properties` and `covers`, with one bit for each.
+/// A module whose inputs are a core's ports, each request in the slot of its decision; the
+/// taps; `cycle`, within the slot; and `cycle_ends` and `slot_ends`, which are also high in reset.
+/// Its outputs are `invariants`, `properties` and `covers`, with one bit for each.
 pub struct Judge {
     pub netlist: Netlist,
     pub invariants: usize,
@@ -39,14 +41,14 @@ impl Judge {
         cores: [Option<&Design>; 2],
         is_missing: &dyn Fn(&Tap) -> bool,
     ) -> Result<Self> {
+        let [own, other] = cores.map(|design| design.map(Layout::of).transpose());
+        let layouts = [own?, other?];
         let (netlist, judge) = elaborate(|| {
-            let invariants = cores.map(|design| {
-                design.map(core::build);
+            let invariants = layouts.map(|layout| {
+                layout.as_ref().map(Layout::build);
                 annotations::<Invariant>()
             });
-            enabled_by(design.clock_enable().then(|| zeros(1)), || {
-                judge(design, invariants, is_missing)
-            })
+            judge(design, invariants, is_missing)
         })?;
         Ok(Self { netlist, ..judge })
     }
@@ -62,19 +64,27 @@ fn judge(
     let answered = block.input(&vec![zeros(1); requests.len()], "dec_valid", "");
     let steering = block.input(&Steering::from_ports(design, &blank(design)), "", "");
 
+    let cycle = new_input("cycle", width_of(design.cycles_per_slot() as usize));
+    let [cycle_ends, slot_ends] = ["cycle_ends", "slot_ends"].map(|name| new_input(name, 1));
+
     let mut verdicts = Verdicts::default();
     let requests = watch_ports(design, &requests, &answered, &steering, &mut verdicts);
+    if design.interface().port(Field::SlotStart).is_some() {
+        verdicts.forbid(ON_TIME, new_input(Field::SlotStart.name(), 1) ^ cycle.is_zero());
+    }
     let watched = (design, &requests[..], &steering);
-    let record: Box<dyn std::any::Any> = match design.buffer() {
-        Buffer::FeedForward(buffer) => {
-            Box::new(feed_forward::watch(buffer, watched, &mut verdicts))
+    let record = changing_only_if(slot_ends, || -> Box<dyn std::any::Any> {
+        match design.buffer() {
+            Buffer::FeedForward(buffer) => {
+                Box::new(feed_forward::watch(buffer, watched, &mut verdicts))
+            }
+            Buffer::Priority(buffer) => Box::new(priority::watch(buffer, watched, &mut verdicts)),
+            Buffer::Loop(buffer) => Box::new(fibre_loop::watch(buffer, watched, &mut verdicts)),
+            Buffer::Recirculating(buffer) => {
+                Box::new(recirculating::watch(buffer, watched, &mut verdicts))
+            }
         }
-        Buffer::Priority(buffer) => Box::new(priority::watch(buffer, watched, &mut verdicts)),
-        Buffer::Loop(buffer) => Box::new(fibre_loop::watch(buffer, watched, &mut verdicts)),
-        Buffer::Recirculating(buffer) => {
-            Box::new(recirculating::watch(buffer, watched, &mut verdicts))
-        }
-    };
+    });
 
     let (mut taps, mut shared) = (Vec::<(Tap, Word)>::new(), [Vec::new(), Vec::new()]);
     let mut invariants = vec![all_of(verdicts.record_is_sound)];
@@ -84,7 +94,11 @@ fn judge(
         .flat_map(|(core, all)| all.into_iter().map(move |one| (core, one)))
     {
         let mut is_whole = true;
-        let stated = invariant.state(&*record, &mut |place, width| {
+        let (moves, is_exempt) = match invariant.cycles_to_edge {
+            Some(_) => (cycle_ends, cycle.any()),
+            None => (slot_ends, false.into()),
+        };
+        let mut fetch = |place: Place, width| {
             let known = taps.iter().position(|(tap, _)| tap.core == core && tap.place == place);
             if known.is_none() {
                 let port = format!("tap_{}", taps.len());
@@ -96,16 +110,25 @@ fn judge(
             let (tap, word) = &taps[known.unwrap_or(taps.len() - 1)];
             is_whole &= !is_missing(tap);
             *word
-        });
-        invariants.extend(stated.claims.into_iter().filter(|_| is_whole));
-        shared[core]
-            .extend(stated.shared.into_iter().map(|(what, word)| (what, is_whole.then_some(word))));
+        };
+        let stated = changing_only_if(moves, || invariant.state(&*record, cycle, &mut fetch));
+        invariants
+            .extend(stated.claims.into_iter().filter(|_| is_whole).map(|claim| claim | is_exempt));
+        shared[core].extend(
+            stated
+                .shared
+                .into_iter()
+                .map(|(what, word)| (what, is_whole.then_some((word, is_exempt)))),
+        );
     }
     let [own, others] = shared.map(|all| all.into_iter().into_group_map());
     for (what, own) in own.iter().sorted_by_key(|group| group.0) {
         let pairs = own.iter().zip(others.get(what).into_iter().flatten());
-        invariants
-            .extend(pairs.filter_map(|(own, other)| Some(own.as_ref()?.equals(*other.as_ref()?))));
+        invariants.extend(
+            pairs
+                .filter_map(|(own, other)| own.zip(*other))
+                .map(|(own, other)| own.0.equals(other.0) | own.1 | other.1),
+        );
     }
 
     let (properties, hold): (_, Vec<_>) = verdicts.properties.into_iter().unzip();

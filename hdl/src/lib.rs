@@ -5,21 +5,25 @@
 // The kit's macros name this crate as its users do.
 extern crate self as fdlgen_hdl;
 
+mod advice;
 pub mod board;
 mod common;
 mod core;
 mod estimate;
 mod feed_forward;
 mod fibre_loop;
+mod form;
 mod judge;
 pub mod kit;
 mod ports;
 mod priority;
 mod proof;
 mod recirculating;
+mod turns;
 
 pub use core::Core;
 
+pub use advice::Advice;
 pub use estimate::Estimate;
 pub use judge::{Judge, Tap};
 pub use proof::Claim;

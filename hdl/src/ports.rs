@@ -20,6 +20,10 @@ pub(crate) struct Request {
     pub wavelength: Word,
     /// The optical input that the burst comes on.
     pub input: Word,
+    /// Where ports take turns: the number of this turn.
+    pub turn: Word,
+    /// The next cycle is in the same slot, so no time passes.
+    pub stays: Bit,
 }
 
 #[derive(Clone, Copy, Default, Signals)]
@@ -83,6 +87,7 @@ impl Request {
             link: lane(Field::ReqLink, port),
             wavelength: lane(Field::ReqWavelength, port),
             input: lane(Field::ReqInput, port),
+            ..Self::default()
         };
         (0..design.ports()).map(request).collect()
     }

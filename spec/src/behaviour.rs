@@ -57,7 +57,10 @@ impl Design {
         };
         let gates = self.gates().map(|Gates { inputs, lead }| format!("{inputs} {lead}"));
         let (kind, ports, enable) = (self.shape().kind, self.ports(), self.clock_enable());
+        let cycles =
+            (self.cycles_per_slot() > 1).then(|| format!("; cycles {}", self.cycles_per_slot()));
         format!("{kind} {buffer}; ports {ports}; enable {enable}; gates {}", or_none(gates))
+            + &cycles.unwrap_or_default()
     }
 }
 

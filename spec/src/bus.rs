@@ -25,10 +25,12 @@ impl Bus {
         )
     }
 
-    /// The outputs, without those of the switch drivers.
+    /// The outputs, without `slot_start` and those of the switch drivers.
     pub fn decisions(interface: &Interface) -> Self {
         Self::of(
-            interface.data_ports(Direction::Output).filter(|port| port.field < Field::GateOpen),
+            interface
+                .data_ports(Direction::Output)
+                .filter(|port| (Field::DecValid..Field::GateOpen).contains(&port.field)),
         )
     }
 

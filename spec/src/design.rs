@@ -1,27 +1,9 @@
 use std::path::Path;
 
 use crate::{
-    Buffer, Document, Error, Field, Gates, Interface, Physical, Result, Section, Shape, Traffic,
-    bits_for, limits, name, text,
+    Buffer, Document, Error, Field, Gates, Interface, Latency, Physical, Result, Section, Shape,
+    Traffic, Tuning, bits_for, limits, name, text,
 };
-
-/// What the hardware is built for. Both tunings make the same decisions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tuning {
-    /// Pipelined, for the fastest clock.
-    Clock,
-    /// Plain logic, for the fewest cycles.
-    Latency,
-}
-
-impl Tuning {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Clock => "clock",
-            Self::Latency => "latency",
-        }
-    }
-}
 
 /// A design file that has been checked. It cannot be changed, so it stays valid.
 #[derive(Clone, Debug)]
@@ -29,6 +11,8 @@ pub struct Design {
     name: String,
     ports: u32,
     tuning: Tuning,
+    latency: Latency,
+    cycles_per_slot: u32,
     clock_enable: bool,
     seed: u64,
     buffer: Buffer,
@@ -66,6 +50,7 @@ impl Design {
         let ports = root.integer_or("ports", 1..=limits::PORTS, 1)?;
         let tunings = [Tuning::Clock, Tuning::Latency].map(|tuning| (tuning.name(), tuning));
         let clock_enable = root.optional("clock_enable", |entry| entry.boolean())?.unwrap_or(false);
+        let cycles_per_slot = root.integer_or("cycles_per_slot", 1..=limits::CYCLES_PER_SLOT, 1)?;
         let buffer = Buffer::read(&root.require("buffer")?.section()?)?;
         let gates = Gates::read(&root, &buffer)?;
         let shape = Shape { inputs: gates.map_or(1, |gates| gates.inputs), ..buffer.shape() };
@@ -94,6 +79,7 @@ impl Design {
                     bits_for(*shape.sizes.end())
                 },
             ),
+            (Field::SlotStart, 1, (cycles_per_slot > 1 && !clock_enable).into()),
             (Field::DecValid, ports, 1),
             (Field::DecAccept, ports, 1),
             (Field::DecLine, ports, bits_for(shape.lines() - 1)),
@@ -103,6 +89,8 @@ impl Design {
             name: root.optional("name", name::read)?.unwrap_or_else(|| "fdl_scheduler".into()),
             ports,
             tuning: root.word_or("tuning", &tunings, Tuning::Clock)?,
+            latency: root.optional("latency", Latency::read)?.unwrap_or(Latency::Kept),
+            cycles_per_slot,
             clock_enable,
             seed: root
                 .optional("seed", |seed| seed.long_integer(0..=i64::MAX as u64))?
@@ -129,6 +117,28 @@ impl Design {
 
     pub fn tuning(&self) -> Tuning {
         self.tuning
+    }
+
+    /// As the design file asks for it. The manifest has the core's.
+    pub fn latency(&self) -> Latency {
+        self.latency
+    }
+
+    /// Clock cycles in a slot; with `clock_enable`, the fewest.
+    pub fn cycles_per_slot(&self) -> u32 {
+        self.cycles_per_slot
+    }
+
+    /// Which rising edges are slots, as in "every rising edge".
+    pub fn slot_edges(&self) -> String {
+        match (self.cycles_per_slot, self.clock_enable) {
+            (1, false) => "each rising edge".into(),
+            (1, true) => "each rising edge with ce high".into(),
+            (cycles, false) => format!("one rising edge in {cycles}, which slot_start marks,"),
+            (cycles, true) => {
+                format!("each rising edge with ce high, at least {cycles} after the last,")
+            }
+        }
     }
 
     pub fn clock_enable(&self) -> bool {
@@ -186,10 +196,7 @@ impl Design {
     /// What a port means in this design.
     pub fn meaning(&self, field: Field) -> String {
         let detail = match field {
-            Field::Clock if self.clock_enable => {
-                "; each rising edge with ce high is one slot".into()
-            }
-            Field::Clock => "; each rising edge is one slot".into(),
+            Field::Clock => format!("; {} is one slot", self.slot_edges()),
             Field::GateOpen => format!("; bit = input x {} + line", self.shape.lines()),
             _ => String::new(),
         };
@@ -198,7 +205,14 @@ impl Design {
 
     /// The buffer in one line.
     pub fn summary(&self) -> String {
-        format!("{}, {}", self.buffer.summary(), text::count(self.ports, "port"))
+        let cycles =
+            (self.cycles_per_slot > 1).then(|| format!(", {} cycles a slot", self.cycles_per_slot));
+        format!(
+            "{}, {}{}",
+            self.buffer.summary(),
+            text::count(self.ports, "port"),
+            cycles.unwrap_or_default()
+        )
     }
 }
 
@@ -208,6 +222,8 @@ fn check_top_level(root: &Section) -> Result<()> {
         "name",
         "ports",
         "tuning",
+        "latency",
+        "cycles_per_slot",
         "clock_enable",
         "seed",
         "buffer",

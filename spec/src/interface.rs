@@ -42,7 +42,7 @@ macro_rules! fields {
 fields! {
     Clock "clk" Input "the clock"
     Reset "rst" Input "synchronous reset, active high"
-    Enable "ce" Input "the core advances only on edges where this is high"
+    Enable "ce" Input "requests and decisions count only on edges where this is high"
     ReqValid "req_valid" Input "a request is made"
     ReqSize "req_size" Input "the burst's length in slots"
     ReqOffset "req_offset" Input "slots from the request to the burst"
@@ -50,6 +50,7 @@ fields! {
     ReqLink "req_link" Input "the output link that the burst wants"
     ReqWavelength "req_wavelength" Input "the burst's incoming wavelength"
     ReqInput "req_input" Input "the optical input that the burst comes on"
+    SlotStart "slot_start" Output "this edge takes requests in, and gives decisions out"
     DecValid "dec_valid" Output "req_valid, delayed by the latency"
     DecAccept "dec_accept" Output "the burst goes to the output or into a fibre"
     DecBuffered "dec_buffered" Output "it goes into a fibre, not to the output"

@@ -19,6 +19,7 @@ mod request;
 mod section;
 pub mod selftest;
 pub mod text;
+mod timing;
 mod traffic;
 
 pub use buffer::{
@@ -26,7 +27,7 @@ pub use buffer::{
     Recirculating, Scheduler, Shape,
 };
 pub use bus::Bus;
-pub use design::{Design, Tuning};
+pub use design::Design;
 pub use document::Document;
 pub use error::{Error, Result};
 pub use gates::Gates;
@@ -36,4 +37,5 @@ pub use name::is_keyword;
 pub use physical::Physical;
 pub use request::{Arrival, Exit, Request, Route, Steering};
 pub use section::{Entry, Section, nearest};
+pub use timing::{Latency, Tuning};
 pub use traffic::{Arrivals, Traffic};

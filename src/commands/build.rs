@@ -4,6 +4,7 @@ use clap::Args;
 use fdlgen_constraints::{Board, PinTiming, Pll, TooFewPins};
 use fdlgen_flow::{Implementation, Job, Placement, Program, Result, implement};
 use fdlgen_gen::Generated;
+use fdlgen_hdl::Advice;
 use fdlgen_spec::{
     Design, Error,
     text::{count, grouped},
@@ -204,17 +205,19 @@ impl Build {
         let stuck = placement.fmax_by_seed.iter().positions(Option::is_none);
         warn(stuck.map(|index| format!("the placement with seed {} ran out of time", index + 1)));
         let (fmax, target, latency) = (placement.fmax, job.mhz, core.manifest.latency);
-        let ns_per_decision = 1000.0 / fmax / f64::from(design.ports());
+        let cycles = f64::from(design.cycles_per_slot());
+        let min_slot_ns = 1000.0 * cycles / fmax;
+        let ns_per_decision = min_slot_ns / f64::from(design.ports());
         let bitstream = placement.bitstream.as_ref().map(|file| shown(&self.output.join(file)));
         report.fields(json!({
             "bitstream": bitstream, "fmax_mhz": fmax, "timing_met": fmax >= target, "ns_per_decision": ns_per_decision,
-            "fmax_by_seed": placement.fmax_by_seed, "seed": placement.best_seed,
+            "fmax_by_seed": placement.fmax_by_seed, "seed": placement.best_seed, "min_slot_ns": min_slot_ns,
         }));
         report.row("clock", format!("{fmax:.1} MHz reached, {target:.1} MHz wanted"));
         report.row("decision", format!("{ns_per_decision:.2} ns each, at the clock reached"));
         report.row(
             "latency",
-            format!("{} = {:.1} ns", count(latency, "cycle"), f64::from(latency) * 1000.0 / fmax),
+            format!("{} = {:.1} ns", count(latency, "slot"), f64::from(latency) * min_slot_ns),
         );
         if let Some((bitstream, (pins, _))) = bitstream.zip(job.constraints.as_ref()) {
             report.row("pins", shown(&self.output.join(pins)));
@@ -226,11 +229,33 @@ impl Build {
                 .physical()
                 .filter(|_| self.top == Top::Core)
                 .map(|physical| physical.slot_ns)
-                .filter(|slot_ns| (slot_ns * target / 1000.0 - 1.0).abs() > 0.01);
-            warn(slot_ns.map(|slot_ns| format!("this bitstream's slot is {:.1} ns, not physical.slot_ns = {slot_ns}; that needs --mhz {:.0}", 1000.0 / target, 1000.0 / slot_ns)));
+                .filter(|slot_ns| (slot_ns * target / cycles / 1000.0 - 1.0).abs() > 0.01);
+            warn(slot_ns.map(|slot_ns| format!("this bitstream's slot is {:.1} ns, not physical.slot_ns = {slot_ns}; that needs --mhz {:.0}", 1000.0 * cycles / target, 1000.0 * cycles / slot_ns)));
         }
-        if fmax < target {
-            report.fail(format!("TIMING NOT MET: {fmax:.1} MHz is below {target:.1} MHz\n  help: try --seeds 8, or a lower --mhz"));
-        }
+        advise(report, design, core.manifest.form, fmax, target);
     }
+}
+
+/// Says what holds the clock back: if it was missed, and if a longer latency would be much faster.
+fn advise(report: &mut Report, design: &Design, form: &str, fmax: f64, target: f64) {
+    /// Placements differ by about this much.
+    const SEED_NOISE: f64 = 1.1;
+    let is_met = fmax >= target;
+    let advice = if is_met {
+        Advice::on_latency(design, form)
+    } else {
+        Some(Advice::on_clock(design, form))
+    };
+    report.fields(json!({ "form": form, "advice": advice.as_ref().map(|own| json!({ "key": own.key, "cure": own.cure })) }));
+    let Some(Advice { key, cure }) = advice else { return };
+    if is_met {
+        report.row("could be faster", cure);
+        return;
+    }
+    let seeds = if fmax * SEED_NOISE >= target {
+        "\n  help: this is near, so --seeds 8 may be enough"
+    } else {
+        ""
+    };
+    report.fail(format!("TIMING NOT MET: {fmax:.1} MHz is below {target:.1} MHz{seeds}\n  help: `{key}` costs most: {cure}"));
 }

@@ -37,9 +37,9 @@ impl Gen {
         report.row(
             "latency",
             format!(
-                "{}, tuned for {}",
-                count(core.manifest.latency, "cycle"),
-                core.manifest.tuning
+                "{}, in the form \"{}\"",
+                count(core.manifest.latency, "slot"),
+                core.manifest.form
             ),
         );
         report.row("wrote", paths.iter().map(|path| shown(path)).join("\n"));

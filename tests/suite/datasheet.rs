@@ -36,26 +36,41 @@ impl Datasheet {
         };
         let reset = with(&slots[0], &[(Field::Reset, 1), (Field::Enable, 0)]);
         let mut frames = vec![reset; self.number_after("Hold `rst` high for ")];
-        let (start, stalls) = (frames.len(), self.text.contains("only edges with `ce` high count"));
-        assert_eq!(stalls, !self.text.contains("each rising edge is one slot"));
+        let (start, stalls) = (frames.len(), self.text.contains("edge with ce high"));
         assert_eq!(stalls, self.design.clock_enable());
+        let cycles = match stalls {
+            _ if self.text.contains("each rising edge is one slot") => 1,
+            true if self.text.contains(", at least ") => self.number_after(", at least "),
+            true => 2,
+            false => self.number_after("one rising edge in "),
+        };
         for frame in slots {
-            frames.extend(stalls.then(|| with(&frame, &[(Field::Enable, 0)])));
+            let between = with(
+                &interface.slot_frame([(0, self.design.shape().least_request())]),
+                &[(Field::Enable, 0)],
+            );
             frames.push(frame);
+            frames.extend(vec![between; cycles - 1]);
         }
         let mut outputs = Outputs::default();
         let mut core = Icarus::new(interface, Sources::whole("core", &self.verilog)).unwrap();
         core.run(&frames.concat(), &mut outputs).unwrap();
         let edges = outputs.frames.chunks(interface.frame_words(Direction::Output)).skip(start);
-        edges.skip(stalls.into()).step_by(1 + usize::from(stalls)).map(Vec::from).collect()
+        edges.step_by(cycles).map(Vec::from).collect()
     }
 }
 
 #[test]
 fn the_timing_diagram_and_the_latency_are_the_cores() {
-    for (name, enable) in example_names().iter().cartesian_product(["false", "true"]) {
-        let sheet = Datasheet::of(name, &[&format!("clock_enable={enable}")]);
-        let (interface, latency) = (sheet.design.interface(), sheet.number_after("at edge n + "));
+    let paces: [&[&str]; 4] = [
+        &[],
+        &["clock_enable=true"],
+        &["cycles_per_slot=3"],
+        &["cycles_per_slot=3", "clock_enable=true"],
+    ];
+    for (name, pace) in example_names().iter().cartesian_product(paces) {
+        let sheet = Datasheet::of(name, pace);
+        let (interface, latency) = (sheet.design.interface(), sheet.number_after("in slot n + "));
         let diagram = sheet.text.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
         let mut rows = diagram.lines().map(|row| row.split_whitespace().collect_vec());
         let edges = rows.next().unwrap();
@@ -91,7 +106,7 @@ fn a_gate_opens_where_and_when_the_datasheet_says() {
     for (edge, frame) in seen.iter().enumerate() {
         interface.each_high(frame, Field::GateOpen, |bit| open.push((edge, bit as usize)));
     }
-    let first = sheet.number_after("at edge n + ") + sheet.number_after("gate opens ") + 3;
+    let first = sheet.number_after("in slot n + ") + sheet.number_after("gate opens ") + 3;
     let edges = first..first + 2 + sheet.number_after("its size + ");
     let bit = sheet.number_after("bit = input x ");
     assert_eq!(open, edges.map(|edge| (edge, bit)).collect_vec());

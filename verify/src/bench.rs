@@ -9,6 +9,7 @@ use fdlgen_spec::{Arrival, Design, Direction, Field, Interface};
 use crate::{
     Simulator, Stimulus, Waveform,
     checker::{Checker, Cycle},
+    pacing::Pacer,
     simulator::Simulation,
 };
 
@@ -44,6 +45,9 @@ pub(crate) struct Bench<'a> {
     idle_frame: Vec<u32>,
     cycles: Vec<Cycle>,
     inputs: Vec<u32>,
+    pacer: Option<Pacer<'a>>,
+    /// The most frames that are applied at a time.
+    batch: usize,
     outputs: Outputs,
     /// The inputs of the last batches, for shrinking a failure.
     history: VecDeque<Vec<u32>>,
@@ -69,6 +73,8 @@ impl<'a> Bench<'a> {
             idle_frame: interface.slot_frame([]),
             cycles: Vec::new(),
             inputs: Vec::new(),
+            pacer: Pacer::new(design),
+            batch: (8 * BATCH / design.cycles_per_slot() as usize).min(BATCH),
             outputs: Outputs::default(),
             history: VecDeque::new(),
             slot: 0,
@@ -94,7 +100,8 @@ impl<'a> Bench<'a> {
 
     /// Cycles applied so far.
     pub(crate) fn elapsed(&self) -> u64 {
-        self.checker.verdict.cycles + self.cycles.len() as u64
+        self.checker.verdict.cycles
+            + self.cycles.len() as u64 * u64::from(self.design.cycles_per_slot())
     }
 
     pub(crate) fn reset(&mut self) -> Step {
@@ -190,7 +197,7 @@ impl<'a> Bench<'a> {
             if slots == 0 {
                 return Ok(());
             }
-            let now = slots.min((BATCH - self.cycles.len()) as u64);
+            let now = slots.min((self.batch - self.cycles.len()) as u64);
             self.push_idle(now as usize);
             slots -= now;
         }
@@ -229,27 +236,38 @@ impl<'a> Bench<'a> {
 
     #[inline]
     fn flush_if_full(&mut self) -> Step {
-        if self.cycles.len() >= BATCH { self.flush() } else { Ok(()) }
+        if self.cycles.len() >= self.batch { self.flush() } else { Ok(()) }
     }
 
     pub(crate) fn flush(&mut self) -> Step {
-        self.simulation.run(&self.inputs, &mut self.outputs)?;
+        self.pacer.iter_mut().for_each(|pacer| pacer.fill(&self.cycles, &self.inputs));
+        let (cycles, inputs) = self
+            .pacer
+            .as_ref()
+            .map_or((&self.cycles, &self.inputs), |pacer| (&pacer.cycles, &pacer.inputs));
+        self.simulation.run(inputs, &mut self.outputs)?;
         if !self.outputs.printed.is_empty() {
             (self.console)(&self.outputs.printed);
         }
         let (words, before) =
             (self.interface.frame_words(Direction::Output), self.checker.verdict.cycles);
         let mut unknown = self.outputs.unknown.chunks(words);
-        for (cycle, outputs) in self.cycles.drain(..).zip(self.outputs.frames.chunks(words)) {
+        for (&cycle, outputs) in cycles.iter().zip(self.outputs.frames.chunks(words)) {
             self.checker.check(cycle, outputs, unknown.next().unwrap_or_default());
             if self.checker.verdict.is_final {
                 break;
             }
         }
-        let mut checked = (self.checker.verdict.cycles - before) as usize * self.idle_frame.len();
+        let done = (self.checker.verdict.cycles - before) as usize;
         if let Some(waveform) = &mut self.waveform {
-            waveform.record(&self.inputs[..checked], &self.outputs)?;
+            waveform.record(&inputs[..done * self.idle_frame.len()], &self.outputs)?;
         }
+        let filled = self
+            .pacer
+            .as_ref()
+            .map_or(0, |_| cycles[..done].iter().filter(|&&cycle| cycle == Cycle::Between).count());
+        let mut checked = (done - filled) * self.idle_frame.len();
+        self.cycles.clear();
         if let Some(why) = self.outputs.stop.take().filter(|_| !self.checker.verdict.is_final) {
             self.checker.core_stopped(why);
             // The cycle that was under way is part of the failure.

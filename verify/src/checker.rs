@@ -13,6 +13,8 @@ pub(crate) enum Cycle {
     Reset,
     /// `ce` was low.
     Stall,
+    /// A later cycle of a slot that lasts several.
+    Between,
     /// A slot with this many requests.
     Slot(u8),
 }
@@ -23,6 +25,8 @@ pub(crate) struct Checker<'a> {
     lenient: bool,
     /// The output words that are all zero in a slot in which nothing happens.
     strobes: Vec<usize>,
+    /// The word of `slot_start`.
+    slot_start: Option<usize>,
     model: Model,
     optics: Optics,
     gates: Option<GateCheck>,
@@ -33,7 +37,7 @@ pub(crate) struct Checker<'a> {
     pub slot: u64,
     next_id: u64,
     previous: Cycle,
-    /// The outputs of the previous cycle, if it was a stall.
+    /// The outputs of the previous cycle, if it was no slot's edge.
     held: Vec<u32>,
     pub watcher: Watcher<'a>,
     actual: Steering,
@@ -103,6 +107,7 @@ impl<'a> Checker<'a> {
             latency: dut.latency as usize,
             lenient: dut.is_foreign,
             strobes: strobes.flat_map(|port| port.word..port.word + port.words()).collect(),
+            slot_start: design.interface().port(Field::SlotStart).map(|port| port.word),
             model: Model::new(design),
             optics: Optics::new(design),
             gates: GateCheck::new(design),
@@ -129,16 +134,13 @@ impl<'a> Checker<'a> {
     #[inline]
     pub(crate) fn check(&mut self, cycle: Cycle, outputs: &[u32], unknown: &[u32]) {
         let previous = std::mem::replace(&mut self.previous, cycle);
-        if previous == Cycle::Stall && self.held != outputs {
-            self.fail(
-                Mismatch::of_outputs("outputs that hold while ce is low", "they changed".into()),
-                true,
-            );
+        if matches!(previous, Cycle::Stall | Cycle::Between) || self.slot_start.is_some() {
+            self.check_pace([previous, cycle], outputs);
         }
         match cycle {
             Cycle::Reset if previous == Cycle::Reset => {}
             Cycle::Reset => self.restart(),
-            Cycle::Stall => outputs.clone_into(&mut self.held),
+            Cycle::Stall | Cycle::Between => outputs.clone_into(&mut self.held),
             Cycle::Slot(requests) => {
                 self.in_pipeline.push_back(requests);
                 let due = if self.in_pipeline.len() > self.latency {
@@ -166,6 +168,33 @@ impl<'a> Checker<'a> {
             }
         }
         self.verdict.cycles += 1;
+    }
+
+    /// `slot_start` marks the slots' edges, and the other outputs change only after those.
+    fn check_pace(&mut self, [previous, cycle]: [Cycle; 2], outputs: &[u32]) {
+        let is_steady =
+            |word: usize| self.held[word] == outputs[word] || Some(word) == self.slot_start;
+        if matches!(previous, Cycle::Stall | Cycle::Between) && !(0..outputs.len()).all(is_steady) {
+            let when = if previous == Cycle::Stall { "while ce is low" } else { "within a slot" };
+            self.fail(
+                Mismatch::of_outputs(&format!("outputs that hold {when}"), "they changed".into()),
+                true,
+            );
+        }
+        let expected = u32::from(cycle != Cycle::Between);
+        if let Some(actual) = self
+            .slot_start
+            .map(|word| outputs[word])
+            .filter(|&level| cycle != Cycle::Reset && level != expected)
+        {
+            self.fail(
+                Mismatch::of_outputs(
+                    &format!("slot_start = {expected}"),
+                    format!("slot_start = {actual}"),
+                ),
+                true,
+            );
+        }
     }
 
     /// The core itself has ended the simulation.

@@ -10,6 +10,7 @@ mod lockstep;
 mod mismatch;
 mod mutation;
 mod netlist;
+mod pacing;
 mod proof;
 mod shrink;
 mod simulator;

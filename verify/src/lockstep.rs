@@ -22,14 +22,16 @@ pub struct Plan {
 impl Plan {
     /// The requests of the design's traffic that `engine` gets through in a second or two.
     pub fn usual_requests(design: &Design, engine: EngineKind) -> Result<u64> {
-        let requests = (engine.pace() as f64 * design.traffic()?.rate.min(1.0)).max(100.0);
+        let slots = engine.pace() / u64::from(design.cycles_per_slot());
+        let requests = (slots as f64 * design.traffic()?.rate.min(1.0)).max(100.0);
         let unit = 10f64.powf(requests.log10().floor());
         Ok(((requests / unit).round() * unit) as u64)
     }
 
     /// Enough, on a fast engine, for several silences that wrap the core's timestamps.
     pub fn usual_stress_cycles(design: &Design, engine: EngineKind) -> u64 {
-        (32 * u64::from(design.shape().reach())).clamp(engine.pace() / 2, engine.pace() * 8)
+        let cycles = u64::from(design.shape().reach()) * u64::from(design.cycles_per_slot());
+        (32 * cycles).clamp(engine.pace() / 2, engine.pace() * 8)
     }
 }
 

@@ -30,6 +30,7 @@ pub(crate) struct Stress<'b, 'a> {
     bench: &'b mut Bench<'a>,
     counts: &'b mut StressCounts,
     random: Random,
+    /// In slots.
     budget: u64,
     request_fields: Vec<Port>,
     frame: Vec<u32>,
@@ -46,11 +47,12 @@ impl<'b, 'a> Stress<'b, 'a> {
         let inputs = bench.design.interface().data_ports(Direction::Input);
         let request_fields = inputs.filter(|port| port.field > Field::ReqValid).copied().collect();
         let (start, frame) = (bench.elapsed(), bench.idle_frame());
+        let slots = budget / u64::from(bench.design.cycles_per_slot());
         let mut stress = Self {
             bench,
             counts,
             random: Random::seed_from_u64(!seed),
-            budget,
+            budget: slots,
             request_fields,
             frame,
         };
@@ -60,7 +62,7 @@ impl<'b, 'a> Stress<'b, 'a> {
                 break;
             }
             let episode =
-                Episode::new(stress.bench.design, number, budget / 12 + 1, &mut stress.random);
+                Episode::new(stress.bench.design, number, slots / 12 + 1, &mut stress.random);
             stress.play(&episode)?;
             stress.interlude(number)?;
         }

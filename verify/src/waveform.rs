@@ -60,7 +60,7 @@ impl Waveform {
             clock,
             signals,
             frame_words,
-            half_period_ps: (slot_ns * 500.0).ceil() as u64,
+            half_period_ps: (slot_ns * 500.0 / f64::from(design.cycles_per_slot())).ceil() as u64,
             now_ps: 0,
         })
     }

@@ -31,6 +31,22 @@ fn adder(
     sum
 }
 
+/// `value` × `factor`, modulo 2 to the `width`, by shifts and sums. A multiplier would become a slow DSP block.
+pub(crate) fn times(value: Word, factor: usize, width: usize) -> Word {
+    let shifts = (0..width_of(factor)).filter(|bit| factor >> bit & 1 == 1);
+    shifts.fold(zeros(width), |sum, shift| sum.wrapping_add(value << shift))
+}
+
+/// One more, modulo the word's range.
+pub(crate) fn incremented(value: Word) -> Word {
+    value ^ Word::from_fn(value.width(), |bit| value.low(bit).all())
+}
+
+/// One less, modulo the word's range.
+pub(crate) fn decremented(value: Word) -> Word {
+    value ^ Word::from_fn(value.width(), |bit| value.low(bit).is_zero())
+}
+
 /// The value does not exceed a fixed limit.
 pub(crate) fn at_most(value: Word, limit: usize) -> Bit {
     let limit = limit.min((1 << value.width()) - 1);

@@ -25,7 +25,7 @@ pub(crate) fn first_one(
 
 /// An OR that synthesis leaves as a tree. It would otherwise share gates along one long chain.
 #[block(fenced)]
-fn any_bit(
+pub(crate) fn any_bit(
     /// The terms.
     bits: Word,
 ) -> Bit {

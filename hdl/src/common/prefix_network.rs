@@ -8,7 +8,13 @@ use crate::kit::*;
 pub(crate) fn running_count(bits: Word, levels_per_stage: Option<usize>) -> (Vec<Word>, usize) {
     // The first level only adds single bits, which fits in the next level's LUTs.
     let stages = stages(bits.width(), levels_per_stage, 2);
-    (counts(bits, &stages), stages.iter().sum())
+    (sums(&Vec::from_iter(bits.bits()), 1, &stages), stages.iter().sum())
+}
+
+/// No value is more than `most`. Each level has a cycle.
+pub(crate) fn running_sum(values: &[Word], most: usize) -> (Vec<Word>, usize) {
+    let stages = stages(values.len(), Some(1), 1);
+    (sums(values, most, &stages), stages.iter().sum())
 }
 
 pub(crate) fn running_maximum(
@@ -29,11 +35,11 @@ fn stages(count: usize, levels_per_stage: Option<usize>, first_registered: usize
     })
 }
 
-fn counts(bits: Word, stages: &[usize]) -> Vec<Word> {
-    match bits.width() {
-        0 => Vec::new(),
-        _ if stages.is_empty() => vec![bits],
-        _ => prefix_count(stages, bits),
+fn sums(values: &[Word], most: usize, stages: &[usize]) -> Vec<Word> {
+    if values.is_empty() || stages.is_empty() {
+        values.into()
+    } else {
+        prefix_sum(stages, most, values)
     }
 }
 
@@ -45,23 +51,27 @@ fn maxima(values: &[Word], stages: &[usize]) -> Vec<Word> {
     }
 }
 
-/// Counts the set bits up to each place: each half on its own, and then the lower half's total is
+/// Adds the values up to each place: each half on its own, and then the lower half's total is
 /// added all along the upper half.
 #[block]
-fn prefix_count(
+fn prefix_sum(
     stages: &[usize],
-    /// The bits to count.
-    bits: Word,
+    most: usize,
+    /// The values.
+    values: &[Word],
 ) -> Vec<Word> {
-    let (half, width) = ((1 << (stages.len() - 1)).min(bits.width()), width_of(bits.width()));
-    let lower = counts(bits.low(half), &stages[1..]);
-    let upper = counts(bits >> half, &stages[1..]);
-    let count = lanes(bits.width(), |place| match place.checked_sub(half) {
+    let (half, width) =
+        ((1 << (stages.len() - 1)).min(values.len()), width_of(most * values.len()));
+    let lower = sums(&values[..half], most, &stages[1..]);
+    let upper = sums(&values[half..], most, &stages[1..]);
+    let sum = lanes(values.len(), |place| match place.checked_sub(half) {
         None => lower[place].resize(width),
-        Some(beyond) => (upper[beyond] + lower[half - 1]).resize(width_of(place + 1)).resize(width),
+        Some(beyond) => {
+            (upper[beyond] + lower[half - 1]).resize(width_of(most * (place + 1))).resize(width)
+        }
     });
-    /// Lane i: how many of bits 0 to i are set.
-    let running = count.delay(stages[0]);
+    /// Lane i: the sum of values 0 to i.
+    let running = sum.delay(stages[0]);
     running
 }
 
@@ -94,6 +104,9 @@ fn running_results_come_after_the_stated_latency() {
         };
         let trial = trial::Trial::new(&[count], |x| timed(running_count(x[0], per_stage)));
         trial.check(latency, |x| lanes(count, |last| (x[0] % (2 << last)).count_ones() as usize));
+
+        let trial = trial::Trial::new(&vec![3; count], |x| running_sum(x, 7).0);
+        trial.check(width_of(count - 1), |x| lanes(count, |last| x[..=last].iter().sum()));
 
         let trial = trial::Trial::new(&vec![4; count], |x| running_maximum(x, per_stage).0);
         let latency = stages(count, per_stage, 1).iter().sum();

@@ -1,5 +1,5 @@
 use super::plan::Plan;
-use crate::kit::*;
+use crate::{common::in_gates, kit::*};
 
 /// The slots H until a wavelength is free, with H + step − 1 = steps × step + phase.
 ///
@@ -28,7 +28,16 @@ impl Coding {
         // An offset would have to be split too, and subtracted on the feedback path.
         let step = plan.granularity.filter(|_| plan.pipelined && plan.max_offset == 0).unwrap_or(1);
         // Only a later port of the same slot sees a booking before it has aged.
-        Self::with_step(plan, step, plan.reach() - usize::from(plan.ports == 1))
+        Self::with_step(
+            plan,
+            step,
+            plan.reach() - usize::from(plan.taking_turns.unwrap_or(plan.ports) == 1),
+        )
+    }
+
+    /// In the lines' steps, wide enough for the end of any booking.
+    pub(super) fn in_steps(plan: &Plan) -> Self {
+        Self::with_step(plan, plan.step(), plan.reach())
     }
 
     /// Plain binary, wide enough for the end of any booking.
@@ -62,31 +71,29 @@ impl Coding {
         constant(self.phase_width, self.step - 1)
     }
 
-    /// `steps` × step, modulo 2 to the `width`. A multiplier would become a slow DSP block.
-    pub(super) fn slots_in(self, steps: Word, width: usize) -> Word {
-        let shifts = (0..width_of(self.step)).filter(|bit| self.step >> bit & 1 == 1);
-        shifts.fold(zeros(width), |sum, shift| sum.wrapping_add(steps << shift))
-    }
-
     /// For invariants: the plain number of slots, and whether the phase is below the step.
     pub(super) fn decoded(self, horizon: Horizon) -> (Word, Bit) {
-        let total = self.slots_in(horizon.steps, self.width() + 1).wrapping_add(horizon.phase);
+        let total =
+            in_gates::times(horizon.steps, self.step, self.width() + 1).wrapping_add(horizon.phase);
         let slots = total.wrapping_sub(self.step - 1).low(self.width());
         (slots & horizon.steps.any(), horizon.phase.below(self.step))
     }
 }
 
 impl Horizon {
-    /// The horizon one slot later. The steps stop at zero; the phase then runs on and means nothing.
+    /// The horizon one slot later, unless time `stays`. The steps stop at zero; the phase then runs
+    /// on and means nothing.
     #[logic]
-    pub(super) fn aged(self, coding: Coding) -> Self {
+    pub(super) fn aged(self, coding: Coding, stays: Bit) -> Self {
         /// Bit i: all bits of {steps, phase} below i are zero, so a count down flips bit i.
-        let flips = Word::from_fn(coding.width(), |bit| self.pack().low(bit).is_zero());
+        let flips =
+            Word::from_fn(coding.width(), |bit| concat([self.pack().low(bit), stays]).is_zero());
         let borrow = self.unpack(flips);
         /// Bit i: the steps have a set bit above i to borrow from.
         let lender = Word::from_fn(coding.steps_width, |bit| (self.steps >> (bit + 1)).any());
         Self {
-            phase: (self.phase ^ borrow.phase) & (coding.last_phase() | self.phase.any()),
+            phase: (self.phase ^ borrow.phase)
+                & (coding.last_phase() | concat([self.phase, stays]).any()),
             steps: (self.steps ^ borrow.steps) & (lender | !borrow.steps),
         }
     }

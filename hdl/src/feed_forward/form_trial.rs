@@ -45,7 +45,7 @@ pub(super) fn check_form(
     let text = format!("ports = {ports}\nbuffer = {{ kind = 'feed-forward', {keys} }}");
     let design = Design::parse(&text).unwrap();
     let Buffer::FeedForward(buffer) = design.buffer() else { unreachable!() };
-    let (plan, mut latency) = (Plan::new(&design, buffer), 0);
+    let (plan, mut latency) = (Plan::new(&design, buffer, true), 0);
     let widths = [1, width_of(plan.max_size), width_of(plan.max_offset)].repeat(ports);
     let mut trial = Trial::new(&widths, |x| {
         let request =

@@ -1,25 +1,31 @@
 //! Which scheduler serves which design. Each tuned form says what it can do, and a design that no
 //! form can serve gets the general scheduler.
 
-use fdlgen_spec::{Assignment, Scheduler};
+use fdlgen_spec::{Assignment, Design, FeedForward, Scheduler};
 
 use super::{horizon, plan::Plan, void_filling};
-use crate::ports::{Decision, Request};
+use crate::{
+    estimate::Estimate,
+    form::Tier,
+    ports::{Decision, Request},
+};
 
 /// Takes checked requests. Returns registered decisions, and the cycles that they took.
-type Build = fn(&Plan, &[Request]) -> (Vec<Decision>, usize);
+pub(super) type Build = fn(&Plan, &[Request]) -> (Vec<Decision>, usize);
 
-/// Something that a design asks of its scheduler.
+/// Something that a design asks of its scheduler. Every form can take turns, and any granularity.
 #[derive(Clone, Copy, PartialEq)]
 enum Need {
     Schedule(Scheduler),
     Assign(Assignment),
     OneWavelength,
     SeveralWavelengths,
+    OnePort,
     SeveralPorts,
+    /// Bursts or steps of more than one slot, or a guard time.
+    LongerThanASlot,
     UnevenLines,
     Offsets,
-    GuardTime,
     LimitedConversion,
     /// Bookings that are best kept as a list of voids.
     VoidLists,
@@ -27,40 +33,116 @@ enum Need {
     ManyLines,
 }
 
+use Assignment::{FirstFit, Jsq, MinDelay, MinGap, Random, RoundRobin};
 use Need::*;
 
-struct Form {
-    can: &'static [Need],
-    build: Build,
+const HORIZON: &[Need] = &[Schedule(Scheduler::Horizon)];
+const VOID_FILLING: &[Need] = &[Schedule(Scheduler::VoidFilling)];
+const BY_RANK: &[Need] = &[Assign(Jsq), Assign(FirstFit), Assign(MinDelay), Assign(MinGap)];
+const BLIND: &[Need] = &[Assign(RoundRobin), Assign(Random)];
+const ANY_WAVELENGTHS: &[Need] = &[OneWavelength, SeveralWavelengths];
+
+#[derive(Clone, Copy)]
+pub(super) struct Listed {
+    pub name: &'static str,
+    pub tier: Tier,
+    can: &'static [&'static [Need]],
+    pub build: Build,
+    pub estimate: fn(&Plan) -> Estimate,
 }
 
 /// Fastest first.
-const TUNED: &[Form] = &[
-    Form {
+const TUNED: &[Listed] = &[
+    Listed {
+        name: "counter",
+        tier: Tier::SecondRelease,
+        can: &[HORIZON, BY_RANK, ANY_WAVELENGTHS, &[SeveralPorts, ManyLines]],
+        build: horizon::counting_scheduler,
+        estimate: horizon::counting_estimate,
+    },
+    Listed {
+        name: "batch table",
+        tier: Tier::SecondRelease,
+        can: &[HORIZON, BY_RANK, BLIND, &[OneWavelength, SeveralPorts, LongerThanASlot]],
+        build: horizon::batch_scheduler,
+        estimate: horizon::batch_estimate,
+    },
+    Listed {
+        name: "sorted list",
+        tier: Tier::FirstRelease,
         can: &[
-            Schedule(Scheduler::Horizon),
-            Assign(Assignment::Jsq),
-            SeveralWavelengths,
-            UnevenLines,
-            ManyLines,
-            GuardTime,
+            HORIZON,
+            &[Assign(Jsq), SeveralWavelengths, OnePort, LongerThanASlot, UnevenLines, ManyLines],
         ],
         build: horizon::sorted_scheduler,
+        estimate: horizon::estimate,
+    },
+    Listed {
+        name: "sorted list by lines",
+        tier: Tier::SecondRelease,
+        can: &[
+            HORIZON,
+            &[Assign(MinDelay), SeveralWavelengths, OnePort, LongerThanASlot, ManyLines],
+        ],
+        build: horizon::min_delay_scheduler,
+        estimate: horizon::estimate,
+    },
+    Listed {
+        name: "order matrix",
+        tier: Tier::SecondRelease,
+        can: &[HORIZON, &[Assign(MinGap), SeveralWavelengths, OnePort, LongerThanASlot, ManyLines]],
+        build: horizon::min_gap_scheduler,
+        estimate: horizon::min_gap_estimate,
+    },
+    // With one wavelength and no offsets, the general scheduler is as fast as any.
+    Listed {
+        name: "general",
+        tier: Tier::FirstRelease,
+        can: &[
+            HORIZON,
+            BY_RANK,
+            BLIND,
+            &[OneWavelength, OnePort, LongerThanASlot, UnevenLines, ManyLines],
+        ],
+        build: horizon::horizon_scheduler,
+        estimate: horizon::estimate,
+    },
+    Listed {
+        name: "election",
+        tier: Tier::SecondRelease,
+        can: &[
+            HORIZON,
+            BY_RANK,
+            BLIND,
+            ANY_WAVELENGTHS,
+            &[OnePort, LongerThanASlot, Offsets, LimitedConversion, ManyLines],
+        ],
+        build: horizon::election_scheduler,
+        estimate: horizon::election_estimate,
     },
     // Round robin and random are first fit with one wavelength allowed.
-    Form {
+    Listed {
+        name: "fit matrix",
+        tier: Tier::FirstRelease,
         can: &[
-            Schedule(Scheduler::VoidFilling),
-            Assign(Assignment::FirstFit),
-            Assign(Assignment::RoundRobin),
-            Assign(Assignment::Random),
-            OneWavelength,
-            SeveralWavelengths,
-            UnevenLines,
-            GuardTime,
-            LimitedConversion,
+            VOID_FILLING,
+            BLIND,
+            ANY_WAVELENGTHS,
+            &[Assign(FirstFit), OnePort, LongerThanASlot, UnevenLines, LimitedConversion],
         ],
-        build: void_filling::first_fit_scheduler,
+        build: void_filling::look_ahead_scheduler,
+        estimate: void_filling::estimate,
+    },
+    Listed {
+        name: "gap matrix",
+        tier: Tier::SecondRelease,
+        can: &[
+            VOID_FILLING,
+            ANY_WAVELENGTHS,
+            &[Assign(MinDelay), Assign(MinGap), OnePort, LongerThanASlot, LimitedConversion],
+        ],
+        build: void_filling::look_ahead_scheduler,
+        estimate: void_filling::gap_estimate,
     },
 ];
 
@@ -68,10 +150,11 @@ fn needs(plan: &Plan) -> Vec<Need> {
     // Every field is named here, so that a new one cannot slip past the forms.
     let &Plan {
         ports,
+        taking_turns: _,
         wavelengths,
         ref delays,
         granularity,
-        max_size: _,
+        max_size,
         max_offset,
         guard,
         scheduler,
@@ -81,29 +164,80 @@ fn needs(plan: &Plan) -> Vec<Need> {
         seed: _,
         pipelined: _,
     } = plan;
-    let optional = [
+    let lists_voids =
+        scheduler == Scheduler::VoidFilling && void_filling::listed_voids(plan).is_some();
+    let all = [
+        (Schedule(scheduler), true),
+        (Assign(assignment), true),
         (if wavelengths > 1 { SeveralWavelengths } else { OneWavelength }, true),
-        (SeveralPorts, ports > 1),
-        (UnevenLines, granularity.is_none()),
+        (if ports > 1 { SeveralPorts } else { OnePort }, true),
+        (LongerThanASlot, max_size + guard > 1 || plan.step() > 1),
+        (UnevenLines, granularity.is_none() && delays.len() > 1),
         (Offsets, max_offset > 0),
-        (GuardTime, guard > 0),
         (LimitedConversion, conversion_range.is_some()),
-        (
-            VoidLists,
-            scheduler == Scheduler::VoidFilling && void_filling::listed_voids(plan).is_some(),
-        ),
+        (VoidLists, lists_voids),
         (ManyLines, delays.len() > 64),
     ];
-    let optional = optional.into_iter().filter(|need| need.1).map(|need| need.0);
-    [Schedule(scheduler), Assign(assignment)].into_iter().chain(optional).collect()
+    all.into_iter().filter_map(|(need, applies)| applies.then_some(need)).collect()
 }
 
-pub(super) fn choose(plan: &Plan) -> Build {
-    let needs = needs(plan);
-    let serves = |form: &&Form| plan.pipelined && needs.iter().all(|need| form.can.contains(need));
-    match (TUNED.iter().find(serves), plan.scheduler) {
-        (Some(form), _) => form.build,
-        (None, Scheduler::Horizon) => horizon::horizon_scheduler,
-        (None, Scheduler::VoidFilling) => void_filling::void_scheduler,
+impl Listed {
+    fn lacks(&self, need: &Need) -> bool {
+        !self.can.iter().any(|group| group.contains(need))
     }
+}
+
+/// The forms that serve `plan`, the fastest first.
+pub(super) fn serving(plan: &Plan) -> impl Iterator<Item = Listed> {
+    let (build, estimate): (Build, fn(&Plan) -> Estimate) = match plan.scheduler {
+        Scheduler::Horizon => (horizon::horizon_scheduler, horizon::estimate),
+        Scheduler::VoidFilling => (void_filling::void_scheduler, void_filling::estimate),
+    };
+    let name = if plan.pipelined { "general" } else { "plain" };
+    let general =
+        Listed { name, tier: Tier::of_general(plan.pipelined), can: &[], build, estimate };
+    let (needs, pipelined) = (needs(plan), plan.pipelined);
+    let serves = move |form: &Listed| pipelined && !needs.iter().any(|need| form.lacks(need));
+    TUNED.iter().copied().filter(serves).chain([general])
+}
+
+/// If no tuned form serves the design: the key that is most in the way, and what one would need.
+pub(crate) fn obstacle(design: &Design, buffer: &FeedForward) -> Option<(&'static str, String)> {
+    let needs = needs(&Plan::new(design, buffer, true));
+    let is_given = |need: &&Need| {
+        matches!(
+            need,
+            Schedule(_)
+                | Assign(_)
+                | OneWavelength
+                | SeveralWavelengths
+                | OnePort
+                | LongerThanASlot
+        )
+    };
+    let near =
+        TUNED.iter().filter(|form| !needs.iter().filter(is_given).any(|need| form.lacks(need)));
+    let lacking = near.map(|form| Vec::from_iter(needs.iter().filter(|need| form.lacks(need))));
+    let (key, cure) = match lacking.min_by_key(Vec::len)?.first()? {
+        SeveralPorts => {
+            let ports = design.ports();
+            return Some((
+                "ports",
+                format!(
+                    "they decide one after another within a cycle; with cycles_per_slot = {ports} they take turns at a fast scheduler"
+                ),
+            ));
+        }
+        UnevenLines => ("buffer.delays", "equidistant lines"),
+        Offsets => ("buffer.max_offset", "horizon scheduling, or no offsets"),
+        LimitedConversion => ("buffer.conversion_range", "full conversion"),
+        VoidLists => (
+            "buffer.scheduler",
+            "horizon scheduling, or bursts so short that every void is kept in a bitmap",
+        ),
+        ManyLines => ("buffer.lines", "at most 63 lines"),
+        Schedule(_) | Assign(_) | OneWavelength | SeveralWavelengths | OnePort
+        | LongerThanASlot => return None,
+    };
+    Some((key, format!("the fast forms need {cure}")))
 }

@@ -10,41 +10,63 @@ mod horizon;
 mod monitor;
 mod plan;
 mod port_stages;
+mod size_encoder;
 mod void_filling;
 mod wavelength_assigner;
 mod wavelength_filter;
 
-use fdlgen_spec::{Design, FeedForward, Scheduler};
+use fdlgen_spec::{Design, FeedForward};
 
-pub(crate) use self::monitor::watch;
-use self::{gates::gate_bank, plan::Plan};
+use self::{forms::Build, gates::gate_bank, plan::Plan};
+pub(crate) use self::{forms::obstacle, monitor::watch};
 use crate::{
     estimate::Estimate,
+    form::Form,
     kit::*,
-    ports::{Request, Steering},
+    ports::{Decision, Request, Steering},
+    turns::{Pace, in_turns},
 };
 
-pub(crate) fn estimate(design: &Design, buffer: &FeedForward) -> Estimate {
-    let plan = Plan::new(design, buffer);
-    let scheduler = match buffer.scheduler {
-        Scheduler::Horizon => horizon::estimate(&plan),
-        Scheduler::VoidFilling => void_filling::estimate(&plan),
+pub(crate) fn forms<'a>(design: &'a Design, buffer: &FeedForward) -> Vec<Form<'a>> {
+    let plans = [true, false].map(|pipelined| Plan::new(design, buffer, pipelined));
+    let form = |plan: &Plan, own: forms::Listed| {
+        let (plan, scheduler) = (plan.clone(), (own.estimate)(plan));
+        let gates = design.gates().map_or(0, |gates| gates::cells(&plans[1], gates)) as u64;
+        let driver = if gates > scheduler.cells { "gates.inputs" } else { scheduler.driver };
+        Form {
+            name: own.name,
+            tier: own.tier,
+            takes_turns: plan.taking_turns.is_some(),
+            estimate: Estimate { cells: scheduler.cells + gates, driver },
+            schedule: Box::new(move |requests, pace| {
+                schedule(design, &plan, own.build, pace, requests)
+            }),
+        }
     };
-    let gates = design.gates().map_or(0, |gates| gates::cells(&plan, gates)) as u64;
-    let driver = if gates > scheduler.cells { "gates.inputs" } else { scheduler.driver };
-    Estimate { cells: scheduler.cells + gates, driver }
+    plans.iter().flat_map(|plan| forms::serving(plan).map(|own| form(plan, own))).collect()
 }
 
-/// Returns the outputs, and the cycles from a checked request to them.
+/// Returns the outputs, and the slots from a checked request to them.
 #[logic]
-pub(crate) fn schedule(
+fn schedule(
     design: &Design,
-    buffer: &FeedForward,
+    plan: &Plan,
+    build: Build,
+    pace: Pace,
     requests: &[Request],
 ) -> (Steering, usize) {
-    let plan = Plan::new(design, buffer);
-    let (decision, latency) = forms::choose(&plan)(&plan, requests);
-    let drivers = design.gates().map(|gates| gate_bank(&plan, gates, latency, requests, &decision));
+    let (decision, latency) = match plan.taking_turns {
+        None => build(plan, requests),
+        Some(ports) => {
+            let (by_turn, slots) = in_turns(design, pace, requests, |current| build(plan, current));
+            let by_port = by_turn.concat();
+            let accept = lanes(ports, |port| by_port[port].accept).delay_cleared(1);
+            let place =
+                lanes(ports, |port| Decision { accept: Bit::default(), ..by_port[port] }).delay(1);
+            (lanes(ports, |port| Decision { accept: accept[port], ..place[port] }), slots)
+        }
+    };
+    let drivers = design.gates().map(|gates| gate_bank(plan, gates, latency, requests, &decision));
     let (open, tuned) = drivers.unwrap_or_default();
     let gate_open = open.pack().bits().collect();
     (Steering { dec: decision, gate_open, tune_wavelength: tuned, ..Steering::default() }, latency)

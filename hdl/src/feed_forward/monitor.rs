@@ -17,7 +17,7 @@ pub(crate) fn watch(
     (design, requests, steering): Watched,
     verdicts: &mut Verdicts,
 ) -> Booked {
-    let plan = Plan::new(design, buffer);
+    let plan = Plan::new(design, buffer, false);
     let (fills_voids, time) = (plan.scheduler == Scheduler::VoidFilling, width_of(plan.reach()));
     verdicts.list(
         [NO_OVERLAP, NO_NEEDLESS_DROP]

@@ -1,11 +1,14 @@
-use fdlgen_spec::{Assignment, Design, FeedForward, Scheduler, Tuning};
+use fdlgen_spec::{Assignment, Design, FeedForward, Scheduler};
 
-use crate::kit::width_of;
+use crate::{kit::width_of, turns::ports_at_a_time};
 
 /// A design's figures in the form that the blocks use.
 #[derive(Clone)]
 pub(super) struct Plan {
+    /// Those that go in one cycle.
     pub ports: usize,
+    /// If ports take turns: how many there are in all.
+    pub taking_turns: Option<usize>,
     pub wavelengths: usize,
     pub delays: Vec<usize>,
     /// The step between lines, if there are several and they are equidistant.
@@ -18,12 +21,12 @@ pub(super) struct Plan {
     pub conversion_range: Option<usize>,
     pub max_voids: Option<usize>,
     pub seed: u64,
-    /// Whether the tuning is "clock".
+    /// False for plain logic, which has no turns either.
     pub pipelined: bool,
 }
 
 impl Plan {
-    pub(super) fn new(design: &Design, buffer: &FeedForward) -> Self {
+    pub(super) fn new(design: &Design, buffer: &FeedForward, pipelined: bool) -> Self {
         // Every key is named here, so that a new one cannot be overlooked.
         let &FeedForward {
             ref delays,
@@ -37,8 +40,10 @@ impl Plan {
             max_voids,
         } = buffer;
         let count = |number: u32| number as usize;
+        let takes_turns = pipelined && design.cycles_per_slot() > 1;
         Self {
-            ports: count(design.ports()),
+            ports: if takes_turns { ports_at_a_time(design) } else { count(design.ports()) },
+            taking_turns: takes_turns.then_some(count(design.ports())),
             wavelengths: count(wavelengths),
             delays: delays.iter().copied().map(count).collect(),
             granularity: buffer.granularity().map(count),
@@ -50,8 +55,13 @@ impl Plan {
             conversion_range: conversion_range.map(count),
             max_voids: max_voids.map(count),
             seed: design.seed(),
-            pipelined: design.tuning() == Tuning::Clock,
+            pipelined,
         }
+    }
+
+    /// For the forms that need equidistant lines. With no line at all, any step will do.
+    pub(super) fn step(&self) -> usize {
+        self.granularity.unwrap_or(1)
     }
 
     pub(super) fn last_line(&self) -> usize {

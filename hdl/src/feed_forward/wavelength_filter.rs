@@ -31,9 +31,17 @@ pub(super) fn allowed_wavelengths(
         _ if count == 1 => return None,
         Assignment::RoundRobin => round_robin(count, age, &asking),
         Assignment::Random => {
-            /// The first state of each port's generator.
-            let seeds = lanes(ports, |port| seed(plan.seed, Stream::Port(port as u32)));
-            lanes(ports, |port| random_wavelength(count, age, seeds[port], asking[port]))
+            // Choosing among the generators gets a cycle of its own, if there is one to spare.
+            let choosing = usize::from(requests[0].turn.width() > 0 && before > 0);
+            let early = lanes(ports, |port| requests[port].valid).delay_cleared(before - choosing);
+            let draw = random_draws(
+                plan,
+                age + choosing,
+                &early,
+                requests[0].turn.delay(before - choosing),
+            )
+            .delay(choosing);
+            lanes(ports, |port| random_wavelength(count, draw[port]))
         }
         Assignment::Jsq | Assignment::FirstFit | Assignment::MinDelay | Assignment::MinGap => {
             let range = plan.conversion_range?;
@@ -68,17 +76,43 @@ fn round_robin(
     turn
 }
 
+/// Each port has a generator of its own, also where ports take turns.
+#[block]
+fn random_draws(
+    plan: &Plan,
+    age: usize,
+    /// The requests of this cycle, each of which uses a draw.
+    valid: &[Bit],
+    /// The number of their turn.
+    turn: Word,
+) -> Vec<Word> {
+    let (ports, at_a_time) = (plan.taking_turns.unwrap_or(plan.ports), valid.len());
+    /// The first state of each port's generator.
+    let seeds = lanes(ports, |port| seed(plan.seed, Stream::Port(port as u32)));
+    /// Each port's draw, if it is that port's turn.
+    let offered = lanes(ports, |port| {
+        let has_turn = turn.equals(port / at_a_time);
+        random_source(
+            DRAW_BITS,
+            (Shared::PortDice, age),
+            seeds[port],
+            valid[port % at_a_time] & has_turn,
+        )
+        .0 & has_turn
+    });
+    /// Each request's draw.
+    let draw =
+        lanes(at_a_time, |lane| any_of(offered.iter().copied().skip(lane).step_by(at_a_time)));
+    draw
+}
+
 /// Draws a wavelength uniformly: the range of the draw is cut into one equal part for each.
 #[block]
 fn random_wavelength(
     wavelengths: usize,
-    age: usize,
-    /// The generator's state after reset.
-    seed: Word,
-    /// A request uses the draw.
-    valid: Bit,
+    /// A random number.
+    draw: Word,
 ) -> Word {
-    let (draw, ..) = random_source(DRAW_BITS, (Shared::PortDice, age), seed, valid);
     let last_draw = |part: usize| ((part + 1) << DRAW_BITS).div_ceil(wavelengths) - 1;
     /// Bit w: the draw falls in part w or below.
     let up_to = Word::from_fn(wavelengths, |part| in_gates::at_most(draw, last_draw(part)));

@@ -4,18 +4,30 @@ mod loop_tracker;
 mod monitor;
 mod void_avoider;
 
-use fdlgen_spec::{Design, FibreLoop, Tuning};
+use fdlgen_spec::{Design, FibreLoop};
 
 pub(crate) use self::monitor::watch;
 use self::void_avoider::void_avoider;
 use crate::{
     common::route_register,
     estimate::Estimate,
+    form::{Form, Tier},
     kit::*,
     ports::{Departure, Request, Steering},
 };
 
-pub(crate) fn estimate(design: &Design, buffer: &FibreLoop) -> Estimate {
+pub(crate) fn forms<'a>(design: &'a Design, buffer: &'a FibreLoop) -> Vec<Form<'a>> {
+    let form = |pipelined| Form {
+        name: if pipelined { "general" } else { "plain" },
+        tier: Tier::of_general(pipelined),
+        takes_turns: false,
+        estimate: estimate(design, buffer),
+        schedule: Box::new(move |requests, _| schedule(buffer, pipelined, requests)),
+    };
+    vec![form(true), form(false)]
+}
+
+fn estimate(design: &Design, buffer: &FibreLoop) -> Estimate {
     let (ports, loops) = (design.ports() as usize, buffer.loops as usize);
     let counters = width_of(buffer.size as usize)
         + 2 * width_of(buffer.max_circulations.unwrap_or(0) as usize);
@@ -27,12 +39,8 @@ pub(crate) fn estimate(design: &Design, buffer: &FibreLoop) -> Estimate {
 
 /// Returns the outputs, and the cycles from a checked request to them.
 #[logic]
-pub(crate) fn schedule(
-    design: &Design,
-    buffer: &FibreLoop,
-    requests: &[Request],
-) -> (Steering, usize) {
-    let latency = 1 + usize::from(design.tuning() == Tuning::Clock);
+fn schedule(buffer: &FibreLoop, pipelined: bool, requests: &[Request]) -> (Steering, usize) {
+    let latency = 1 + usize::from(pipelined);
     let moves = void_avoider(buffer, latency, &lanes(requests.len(), |port| requests[port].valid));
     let route = lanes(requests.len(), |port| {
         route_register(latency, moves.direct[port], moves.entered[port])

@@ -29,12 +29,18 @@ pub fn elaborate<T>(describe: impl FnOnce() -> T) -> Result<(Netlist, T), Fault>
 }
 
 /// The blocks that `call` calls advance only in the cycles in which `enable` is high, and in reset.
+/// With `None` they advance when their caller does.
 pub fn enabled_by<T>(enable: Option<Bit>, call: impl FnOnce() -> T) -> T {
     let enable = enable.map(Word::value);
-    let outer = build(|builder| std::mem::replace(&mut builder.current.enable, enable));
+    let outer = build(|builder| builder.current.enable.clone());
+    build(|builder| builder.current.enable = enable.or(outer.clone()));
     let result = call();
     build(|builder| builder.current.enable = outer);
     result
+}
+
+fn can_be_low(enable: &Expr) -> bool {
+    enable.as_const().is_none_or(|level| level.bits() == 0)
 }
 
 /// A block whose function is running. `#[block]` writes the calls.
@@ -53,7 +59,7 @@ impl OpenBlock {
     pub fn enter(block: &'static str, docs: &'static str, is_fenced: bool) -> Self {
         build(|builder| {
             let caller = &builder.current;
-            let is_enabled = caller.module.is_enabled || caller.enable.is_some();
+            let is_enabled = caller.enable.as_ref().map_or(caller.module.is_enabled, can_be_low);
             let module = Module { block, docs, is_fenced, is_enabled, ..Module::default() };
             let open = Open { scope: builder.scopes.len(), module, ..Open::default() };
             builder.scopes.push((caller.scope, caller.instances));
@@ -108,7 +114,7 @@ impl OpenBlock {
             own.items.push(Item::Instance {
                 module: *builder.modules.entry(module).or_insert(known),
                 call: self.call,
-                enable: builder.current.enable.clone(),
+                enable: builder.current.enable.clone().filter(can_be_low),
                 inputs: arguments,
                 outputs,
             });

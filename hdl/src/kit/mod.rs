@@ -70,6 +70,7 @@ pub use naming::{Binding, IsPlain, IsSignals};
 pub use netlist::{Item, Label, Module, Net, Netlist, Place, Port, Role};
 pub use signals::{Signals, Visitor};
 pub use simulation::Simulation;
+pub(crate) use state::changing_only_if;
 pub use state::{Stateful, lookup, memory, register, registers, wire};
 pub use word::{Bit, Word, all_of, any_of, concat, constant, lanes, ones, zeros};
 

@@ -22,6 +22,21 @@ pub fn wire(width: usize) -> Word {
     zeros(width).wire_like()
 }
 
+/// The registers that `describe` adds to the current block change only if `condition` is high, or
+/// reset loads them.
+pub(crate) fn changing_only_if<T>(condition: Bit, describe: impl FnOnce() -> T) -> T {
+    let first = build(|builder| builder.current.module.items.len());
+    let (result, condition) = (describe(), condition.value());
+    build(|builder| {
+        for item in &mut builder.current.module.items[first..] {
+            if let Item::Register { net, next, .. } = item {
+                *next = condition.mux(next, &Expr::net(*net, next.width));
+            }
+        }
+    });
+    result
+}
+
 /// A fixed function of a few bits.
 pub fn lookup(address: Word, width: usize, entry: impl Fn(usize) -> usize) -> Word {
     let (address, entry) = (address.value(), |address| Expr::constant(width, entry(address)));

@@ -20,7 +20,7 @@ pub(crate) fn watch(
     (design, requests, steering): Watched,
     verdicts: &mut Verdicts,
 ) -> Queue {
-    let plan = Plan::new(design, buffer);
+    let plan = Plan::new(design, buffer, false);
     let (positions, width, overwrites) = (plan.positions, plan.pointer_width(), plan.pointers > 1);
     verdicts.list([NO_OVERLAP, NO_NEEDLESS_DROP, FOLLOWS_LIGHT]);
     verdicts.list_covers([A_DROP, LAST_LINE].into_iter().chain(overwrites.then_some(AN_OVERWRITE)));

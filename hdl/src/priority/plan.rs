@@ -1,4 +1,4 @@
-use fdlgen_spec::{Design, Policy, Priority, Tuning};
+use fdlgen_spec::{Design, Policy, Priority};
 
 use crate::kit::width_of;
 
@@ -10,19 +10,19 @@ pub(super) struct Plan {
     pub thresholds: Vec<usize>,
     /// One for each class under PBSO, else one for all.
     pub pointers: usize,
-    /// With up to two classes, the "clock" tuning takes all work on the ports off the feedback path.
+    /// All work on the ports is taken off the feedback path. That needs at most two classes.
     pub pipelined: bool,
 }
 
 impl Plan {
-    pub(super) fn new(design: &Design, buffer: &Priority) -> Self {
+    pub(super) fn new(design: &Design, buffer: &Priority, pipelined: bool) -> Self {
         let thresholds: Vec<_> =
             buffer.active_thresholds().iter().map(|&threshold| threshold as usize).collect();
         Self {
             ports: design.ports() as usize,
             positions: buffer.positions as usize,
             pointers: if buffer.policy == Policy::Pbso { thresholds.len() } else { 1 },
-            pipelined: design.tuning() == Tuning::Clock && thresholds.len() <= 2,
+            pipelined,
             thresholds,
         }
     }

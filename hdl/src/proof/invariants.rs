@@ -19,6 +19,10 @@ pub(crate) enum Shared {
 /// Lets an invariant look into its core.
 pub(crate) struct Prover<'a> {
     fetch: &'a mut dyn FnMut(Place, usize) -> Word,
+    /// The cycle within the slot, as the proof counts it.
+    pub cycle: Word,
+    /// Added to every age.
+    further_age: usize,
     stated: Stated,
 }
 
@@ -33,7 +37,7 @@ impl Prover<'_> {
     /// core's outputs show the slot that these signals are now about to decide.
     /// A register that the Verilog lacks, because nothing reads it, counts as zero.
     pub(crate) fn see<T: Signals>(&mut self, signals: &T, age: usize) -> T {
-        signals.map(|word| import(word, self.fetch)).delay(age)
+        signals.map(|word| import(word, self.fetch)).delay(age + self.further_age)
     }
 
     /// One word of the memory whose output is `read`.
@@ -52,29 +56,46 @@ impl Prover<'_> {
 
 type Statement = dyn FnOnce(&mut Prover, &dyn Any);
 
-pub(crate) struct Invariant(Box<Statement>);
+pub(crate) struct Invariant {
+    statement: Box<Statement>,
+    /// If its block moves in every cycle of a longer slot: the cycles from the block's outputs to
+    /// the slot's edge at which the core's are sampled. It then holds only at such edges.
+    pub cycles_to_edge: Option<usize>,
+}
 
 impl Invariant {
     pub(crate) fn state(
         self,
         record: &dyn Any,
+        cycle: Word,
         fetch: &mut dyn FnMut(Place, usize) -> Word,
     ) -> Stated {
-        let mut prover = Prover { fetch, stated: Stated::default() };
-        self.0(&mut prover, record);
+        let further_age = self.cycles_to_edge.unwrap_or(0);
+        let mut prover = Prover { fetch, cycle, further_age, stated: Stated::default() };
+        (self.statement)(&mut prover, record);
         prover.stated
     }
+}
+
+/// The blocks that `call` calls move in every cycle, and `cycles_to_edge` applies to them.
+pub(crate) fn between_slot_edges<T>(cycles_to_edge: usize, call: impl FnOnce() -> T) -> T {
+    let (earlier, result) = (annotations::<Invariant>(), call());
+    let own = annotations::<Invariant>().into_iter();
+    let own = own.map(|own| Invariant { cycles_to_edge: Some(cycles_to_edge), ..own });
+    earlier.into_iter().chain(own).for_each(annotate);
+    result
 }
 
 /// States something about the current block. It adds no hardware to the core: `statement` runs only
 /// for a proof. `R` is the record of the buffer's monitor, or `()` if that is not needed.
 pub(crate) fn invariant<R: Any>(statement: impl FnOnce(&mut Prover, &R) + 'static) {
-    annotate(Invariant(Box::new(|prover, record| {
+    let statement: Box<Statement> = Box::new(|prover, record| {
         match record.downcast_ref().or((&() as &dyn Any).downcast_ref()) {
             Some(record) => statement(prover, record),
             None => prover.claim(false.into()),
         }
-    })));
+    });
+    annotate(Invariant { statement, cycles_to_edge: None });
 }
 
 /// The two cores in a proof must state these in the same order.

@@ -15,14 +15,28 @@ use self::{plan::Plan, scheduler::pool_scheduler};
 use crate::{
     common::route_register,
     estimate::Estimate,
+    form::{Form, Tier},
     kit::*,
     ports::{Decision, Request, Return, Steering},
 };
 
-pub(crate) fn estimate(design: &Design, buffer: &Recirculating) -> Estimate {
+pub(crate) fn forms<'a>(design: &'a Design, buffer: &'a Recirculating) -> Vec<Form<'a>> {
+    let form = |pipelined| Form {
+        name: if pipelined { "general" } else { "plain" },
+        tier: Tier::of_general(pipelined),
+        takes_turns: false,
+        estimate: estimate(design, buffer),
+        schedule: Box::new(move |requests, _| {
+            schedule(&Plan::new(design, buffer, pipelined), requests)
+        }),
+    };
+    vec![form(true), form(false)]
+}
+
+fn estimate(design: &Design, buffer: &Recirculating) -> Estimate {
     /// A block RAM stands in for the LUTs of an FPGA that has it, so that endless lines are refused too.
     const MEMORY_BITS_PER_CELL: usize = 256;
-    let plan = Plan::new(design, buffer);
+    let plan = Plan::new(design, buffer, false);
     let record_width: usize = plan.record_widths().iter().sum();
     let places = plan.links * plan.wavelengths + plan.lines;
     let matching = places * plan.contenders() * (4 + record_width / 2)
@@ -50,13 +64,8 @@ pub(crate) fn estimate(design: &Design, buffer: &Recirculating) -> Estimate {
 
 /// Returns the outputs, and the cycles from a checked request to them.
 #[logic]
-pub(crate) fn schedule(
-    design: &Design,
-    buffer: &Recirculating,
-    requests: &[Request],
-) -> (Steering, usize) {
-    let plan = Plan::new(design, buffer);
-    let grants = pool_scheduler(&plan, requests);
+fn schedule(plan: &Plan, requests: &[Request]) -> (Steering, usize) {
+    let grants = pool_scheduler(plan, requests);
     /// Where each burst goes: those from the lines, then those from the ports.
     let route = lanes(plan.contenders(), |burst| {
         route_register(plan.after, grants.wavelength[burst], grants.line[burst])

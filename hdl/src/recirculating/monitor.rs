@@ -33,7 +33,7 @@ pub(crate) fn watch(
     (design, requests, steering): Watched,
     verdicts: &mut Verdicts,
 ) -> Fibres {
-    let plan = Plan::new(design, buffer);
+    let plan = Plan::new(design, buffer, false);
     let (limit, outputs) = (plan.max_circulations, plan.links * plan.wavelengths);
     verdicts.list(
         [NO_OVERLAP, NO_NEEDLESS_DROP, FOLLOWS_LIGHT].into_iter().chain(limit.map(|_| LIMIT_HOLDS)),

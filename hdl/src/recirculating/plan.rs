@@ -1,4 +1,4 @@
-use fdlgen_spec::{Design, LineHolds, Recirculating, Tuning};
+use fdlgen_spec::{Design, LineHolds, Recirculating};
 
 use crate::kit::*;
 
@@ -33,8 +33,8 @@ pub(super) struct Record {
 }
 
 impl Plan {
-    pub(super) fn new(design: &Design, buffer: &Recirculating) -> Self {
-        let stage = usize::from(design.tuning() == Tuning::Clock);
+    pub(super) fn new(design: &Design, buffer: &Recirculating, pipelined: bool) -> Self {
+        let stage = usize::from(pipelined);
         Self {
             buffer: buffer.clone(),
             ports: design.ports() as usize,

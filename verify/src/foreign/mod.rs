@@ -36,7 +36,10 @@ impl Dut {
         let generated =
             fdlgen_hdl::Core::new(design).map(|core| (core.latency(), core.reset_cycles()));
         let (latency, reset_cycles) = match latency {
-            Some(latency) => (latency, generated.map_or(1, |timing| timing.1).max(latency)),
+            Some(latency) => (
+                latency,
+                generated.map_or(1, |timing| timing.1).max(latency * design.cycles_per_slot()),
+            ),
             None => generated?,
         };
         let dut = Self {

@@ -52,6 +52,7 @@ pub(super) struct Circuit {
     pub properties: Vec<Claim>,
     pub covers: Vec<Claim>,
     pub reset_cycles: u32,
+    /// In cycles.
     pub latency: u32,
     /// The graph's other inputs are the registers' power-up values.
     pub pins: Vec<Pin>,
@@ -140,8 +141,8 @@ impl Circuit {
             invariants: judge.invariants,
             properties,
             covers,
-            reset_cycles: latency.max(dut.reset_cycles),
-            latency,
+            reset_cycles: latency.max(dut.reset_cycles).max(other.1.reset_cycles),
+            latency: latency * design.cycles_per_slot(),
             pins,
             missing_registers,
         }))
@@ -174,11 +175,25 @@ impl Circuit {
         rows.iter().map(frame).collect()
     }
 
-    /// What the core gets when the graph gets `frames`.
+    /// What the core gets when the graph gets `frames`, without the cycles between its slots' edges.
     pub(super) fn stimulus(&self, design: &Design, mut frames: Vec<Vec<u32>>) -> Stimulus {
-        for (cycle, frame) in (0..).zip(&mut frames) {
-            design.interface().write(frame, Field::Reset, 0, (cycle < self.reset_cycles).into());
-        }
+        let (interface, mut cycle, mut left) = (design.interface(), 0, 0);
+        frames.retain_mut(|frame| {
+            cycle += 1;
+            interface.write(frame, Field::Reset, 0, (cycle <= self.reset_cycles).into());
+            if left > 0 {
+                left -= 1;
+                return false;
+            }
+            let is_enabled =
+                interface.port(Field::Enable).is_none_or(|enable| enable.read(frame, 0) == 1);
+            left = if cycle > self.reset_cycles && is_enabled {
+                design.cycles_per_slot() - 1
+            } else {
+                0
+            };
+            true
+        });
         Stimulus { frames }
     }
 }

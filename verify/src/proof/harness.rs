@@ -3,7 +3,7 @@
 use fdlgen_flow::Result;
 use fdlgen_gen::Verilog;
 use fdlgen_hdl::{Judge, Tap};
-use fdlgen_spec::{Design, Direction, Field, Interface, Port};
+use fdlgen_spec::{Design, Direction, Field, Interface, Port, bits_for};
 use itertools::Itertools;
 
 use super::subject::Subject;
@@ -37,7 +37,7 @@ impl Body {
         (0..slots).fold(signal.to_owned(), |earlier, _| {
             self.delays += 1;
             let name = format!("delayed_{}", self.delays);
-            self.text += &format!("    reg [{}:0] {name};\n    always @(posedge clk) if (advance) {name} <= {earlier};\n", width - 1);
+            self.text += &format!("    reg [{}:0] {name};\n    always @(posedge clk) if (slot_ends) {name} <= {earlier};\n", width - 1);
             name
         })
     }
@@ -108,10 +108,7 @@ impl Harness<'_> {
     /// last property is that the cores agree or, if their own assertions are watched, that those hold.
     pub(super) fn verilog(&self) -> Result<(String, Vec<String>)> {
         let (mut body, interface) = (Body::default(), self.design.interface());
-        body.text += &format!(
-            "    wire advance = {};\n",
-            if self.design.clock_enable() { "ce | rst" } else { "1'b1" }
-        );
+        body.text += &self.slot_timer();
         // Each request port, by the number of slots that it is late.
         let late = requests(interface).map(|port| {
             let first =
@@ -126,7 +123,12 @@ impl Harness<'_> {
         let requests_late_by = |slots: u32| {
             late.iter().map(move |(port, signals)| pair(port, &signals[slots as usize]))
         };
-        let mut watched = self.control().chain(requests_late_by(self.latency)).collect_vec();
+        let timing = ["clk", "rst", "cycle", "cycle_ends", "slot_ends"];
+        let mut watched = timing
+            .iter()
+            .map(|port| pair(port, port))
+            .chain(requests_late_by(self.latency))
+            .collect_vec();
         let mut failing = Vec::new();
         for (number, subject) in self.subjects.iter().enumerate() {
             let mut connections = self
@@ -179,6 +181,24 @@ impl Harness<'_> {
             Verilog::of("proof_judge", netlist)?.text
         );
         Ok((verilog, body.exposed))
+    }
+
+    /// Drives `cycle`, `cycle_ends` and `slot_ends`. With `ce`, a slot waits in its first cycle.
+    fn slot_timer(&self) -> String {
+        let (cycles, enable) =
+            (self.design.cycles_per_slot(), if self.design.clock_enable() { "ce" } else { "1'b1" });
+        let top = bits_for(cycles) - 1;
+        let counter = match cycles {
+            1 => "wire cycle = 0;".into(),
+            _ => format!(
+                "reg [{top}:0] cycle;\n    always @(posedge clk) if (cycle_ends) cycle <= rst || cycle == {} ? 0 : cycle + 1;",
+                cycles - 1
+            ),
+        };
+        format!(
+            "    wire cycle_ends, slot_ends;\n    {counter}\n    assign cycle_ends = rst || {enable} || cycle != 0;\n    \
+             assign slot_ends = rst || {enable} && cycle == 0;\n"
+        )
     }
 
     fn control(&self) -> impl Iterator<Item = (String, String)> {

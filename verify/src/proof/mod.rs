@@ -15,7 +15,7 @@ mod yosys;
 use std::time::{Duration, Instant};
 
 use fdlgen_flow::Result;
-use fdlgen_spec::{Design, Tuning};
+use fdlgen_spec::{Design, Latency, Tuning};
 use serde::Serialize;
 
 pub(crate) use self::miter::{Likeness, compare};
@@ -114,6 +114,11 @@ fn prove_safe_and_equal(
     let is_plain = design.tuning() == Tuning::Latency && !dut.is_foreign;
     let tuning = if is_plain { Tuning::Clock } else { Tuning::Latency };
     let other_design = design.with(&[format!("tuning={}", tuning.name())])?;
+    // A number would pad the other core to the same length, or leave it no choice of form.
+    let other_design = match design.latency() {
+        Latency::Slots(_) => other_design.with(&["latency=auto"])?,
+        Latency::Kept | Latency::Auto => other_design,
+    };
     let other = Dut::from(fdlgen_gen::generate(&other_design)?);
     let prove_beside = |other, limit| {
         answer(Question { design, dut, other, assertions: Assertions::Removed }, limit, stage)

@@ -180,6 +180,17 @@ impl Prover<'_> {
         });
     }
 
+    /// Whether an induction may take `ce` to be always high.
+    fn stalls_do_not_matter(&self, folder: &Scratch) -> Result<bool> {
+        let Circuit { judge, invariants, .. } = self.circuit;
+        if judge.ignores_stalls() || self.design.cycles_per_slot() == 1 {
+            return Ok(judge.ignores_stalls());
+        }
+        folder.write("stalls.aig", judge.stall_that_matters(*invariants).to_bytes())?;
+        let answer = self.abc.search("read stalls.aig; strash", Some(1), self.time(0.2))?;
+        Ok(matches!(answer, Answer::SafeFor { frames: 1.. }))
+    }
+
     /// The open properties and the blocks' invariants together: the step, then the base case.
     /// Where invariants are lacking, a step as long as the buffer's memory can stand in for them.
     fn induct(&mut self, folder: &Scratch, share: f64) -> Result<()> {
@@ -188,14 +199,16 @@ impl Prover<'_> {
         const LEAST_FOR_BASE: Duration = Duration::from_secs(10);
         let (circuit, open) = (self.circuit, self.open());
         let all = (0..circuit.invariants).chain(open.iter().copied()).collect_vec();
-        if open.is_empty() || !circuit.judge.ignores_stalls() {
+        if open.is_empty() || !self.stalls_do_not_matter(folder)? {
             return Ok(());
         }
         folder.write("step.aig", circuit.judge.induction_step(&all).to_bytes())?;
         folder
             .write("base.aig", circuit.judge.after_reset(circuit.reset_cycles, false).to_bytes())?;
         let memory = self.design.shape().reach().min(DEEPEST_MEMORY);
-        for depth in [1, 3, 3 + memory / 2, 4 + memory].map(|beyond| circuit.latency + beyond) {
+        for depth in [1, 3, 3 + memory / 2, 4 + memory]
+            .map(|slots| circuit.latency + slots * self.design.cycles_per_slot())
+        {
             let step = circuit.selecting("step", &all);
             match self.abc.search_frame(&step, depth, self.time(share))? {
                 Answer::Fails { .. } => continue,

@@ -33,7 +33,10 @@ pub(super) fn sample(
     graph: &Graph,
     limit: Duration,
 ) -> Vec<Option<Witness>> {
-    let (deadline, cycles) = (Instant::now() + limit, 16 * design.shape().reach() as usize + 1000);
+    let (deadline, cycles) = (
+        Instant::now() + limit,
+        (16 * design.shape().reach() as usize + 1000) * design.cycles_per_slot() as usize,
+    );
     let mut runs = (0..u64::BITS).map(|run| traffic(design, run.into())).collect_vec();
     // Every run powers up in a state of its own.
     let mut inputs = Random::seed_from_u64(0).random_iter().take(graph.inputs).collect_vec();

@@ -49,6 +49,23 @@ impl JudgeGraph {
         let [stalled, running] = [FALSE, TRUE].map(|enable| built.judge(FALSE, enable, &state));
         self.enable.is_none() || (stalled.0 == state && stalled.1 == running.1)
     }
+
+    /// Within a slot of several cycles, the core runs on without `ce`. So this raises its output in
+    /// a state in which the first `invariants` hold, and a low `ce` neither stops everything nor is ignored.
+    pub(super) fn stall_that_matters(&self, invariants: usize) -> Graph {
+        let mut built = Builder::around(self, 1);
+        let state = built.state(FALSE);
+        let [stalled, running] = [FALSE, TRUE].map(|enable| built.judge(FALSE, enable, &state));
+        let [moves, follows_enable, shows] =
+            [(&stalled.0, &state), (&stalled.0, &running.0), (&stalled.1, &running.1)]
+                .map(|(a, b)| built.differ(a, b));
+        let matters = built.and(moves, follows_enable);
+        let matters = built.or(matters, shows);
+        let raised = running.1[..invariants]
+            .iter()
+            .fold(matters, |raised, &broken| built.and(raised, broken ^ 1));
+        built.finish([running.0, vec![TRUE]].concat(), vec![raised])
+    }
 }
 
 fn input(number: usize) -> Literal {
@@ -97,6 +114,14 @@ impl<'a> Builder<'a> {
 
     fn or(&mut self, a: Literal, b: Literal) -> Literal {
         self.and(a ^ 1, b ^ 1) ^ 1
+    }
+
+    fn differ(&mut self, a: &[Literal], b: &[Literal]) -> Literal {
+        a.iter().zip(b).fold(FALSE, |so_far, (&a, &b)| {
+            [self.and(a, b ^ 1), self.and(a ^ 1, b)]
+                .into_iter()
+                .fold(so_far, |so_far, one| self.or(so_far, one))
+        })
     }
 
     /// The judge's registers, which hold anything at all until `started`.
@@ -172,6 +197,13 @@ mod tests {
     fn a_register_that_moves_in_a_stall_is_found() {
         assert!(judge(9).ignores_stalls() && judge(10).ignores_stalls());
         assert!(!judge(11).ignores_stalls());
+    }
+
+    #[test]
+    fn a_stall_must_stop_everything_or_nothing() {
+        let raised =
+            |next| judge(next).stall_that_matters(0).step(&mut Vec::new(), &[0, 0, 0b10])[0] & 0b11;
+        assert_eq!([7, 9, 10, 4].map(raised), [0b00, 0b00, 0b00, 0b10]);
     }
 
     #[test]

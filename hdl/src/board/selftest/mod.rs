@@ -32,8 +32,7 @@ fn on_chip_test(
     rx: Bit,
     /// The core's outputs, the first in the low bits.
     decisions: Word,
-) -> (Bit, Bit, Bit, Word) {
-    let width = plan.requests().width;
+) -> (Bit, Bit, Bit, Word, Option<Bit>) {
     let answer = register(32);
     let (command, reply) = link(plan.cycles_per_bit, rx, answer);
     /// One bit for each operation, high for a cycle.
@@ -44,19 +43,83 @@ fn on_chip_test(
         [Operation::Push, Operation::Store, Operation::Run, Operation::Replay]
             .map(|own| order.bit(own as usize));
     /// The words that the host has pushed, the last in the low bits.
-    let staging = register((STAMP_BITS + width).max(32));
+    let staging = register((STAMP_BITS + plan.requests().width).max(32));
     staging.set_if(push, staging.shift_in(command.argument));
     let replaying = register(1).reset_to(false);
     replaying.set(replay | replaying & !run);
 
-    let phase = sequencer(plan, run | replay, command.argument);
+    let (start, cycles) = (run | replay, plan.design.cycles_per_slot() as usize);
+    /// The run moves on by a slot.
+    let moves = (cycles > 1).then(|| wire(1));
+    let (busy, reset, traffic, results) = enabled_by(moves, || {
+        test_run(plan, start, store, replaying, command.argument, staging, decisions)
+    });
+    /// The next edge starts one of the core's slots.
+    let slot_start = moves.map(|moves| {
+        let starts = slot_timer(cycles, reset);
+        // The host's orders last a cycle, and between runs it reads at its own pace.
+        moves.set(starts | !busy | store | start | start.delay_cleared(1));
+        starts
+    });
+    /// What the host knows this bitstream by.
+    let fingerprint = long_constant(plan.fingerprint);
+    /// The words that the host can read.
+    let readable = concat([fingerprint, results]);
+    let index = command.argument.low(width_of(readable.width().div_ceil(32) - 1)).delay(1);
+    answer.set((readable >> (index << 5)).low(32));
+
+    /// The serial line to the host.
+    let tx = reply;
+    /// Lit during a run.
+    let led = busy ^ plan.led_active_low;
+    /// The core's `rst`.
+    let core_reset = reset;
+    /// The core's `req_` ports, the first in the low bits.
+    let requests = traffic;
+    (tx, led, core_reset, requests, slot_start)
+}
+
+/// Marks the edges that start the core's slots.
+#[block]
+fn slot_timer(
+    cycles: usize,
+    /// The core is in reset.
+    restart: Bit,
+) -> Bit {
+    let cycle = register(width_of(cycles - 1)).reset_to(0);
+    let ends = restart | cycle.equals(cycles - 1);
+    cycle.set(cycle.wrapping_add(1) & !ends);
+    /// The next edge starts a slot.
+    let starts = ends.delay(1);
+    starts
+}
+
+/// All of the tester that moves once in a slot: the traffic, and the records of the decisions.
+#[block]
+fn test_run(
+    plan: &TesterPlan,
+    /// Starts a run.
+    start: Bit,
+    /// Stores a request for a replay.
+    store: Bit,
+    /// The run plays the stored requests.
+    replaying: Bit,
+    /// That of the host's last command.
+    argument: Word,
+    /// The words that the host has pushed, the last in the low bits.
+    staging: Word,
+    /// The core's outputs, the first in the low bits.
+    decisions: Word,
+) -> (Bit, Bit, Word, Word) {
+    let width = plan.requests().width;
+    let phase = sequencer(plan, start, argument);
     let random = traffic_source(plan, phase.clear, staging.low(32));
     /// The sequencer's signals, as late as the traffic source's requests. Reset also clears.
     let (clear, active) = (
         !(!phase.clear).delay_cleared(traffic::LATENCY),
         phase.active.delay_cleared(traffic::LATENCY),
     );
-    let stored = player(clear, store, command.argument, staging.low(STAMP_BITS + width));
+    let stored = player(clear, store, argument, staging.low(STAMP_BITS + width));
     /// The core's `req_` ports, the first in the low bits.
     let requests = (replaying.select(stored, random) & active).delay(1);
     /// The core's `rst`.
@@ -65,19 +128,12 @@ fn on_chip_test(
 
     /// High while the decisions on the bus are those of a run.
     let deciding = active.delay_cleared(1 + plan.latency);
-    let recorded = recorder(plan, core_reset, deciding, decisions, command.argument >> 16);
+    let recorded = recorder(plan, core_reset, deciding, decisions, argument >> 16);
     let counts = follower(plan, core_reset, requests, recorded.meaningful);
-    /// What the host knows this bitstream by.
-    let fingerprint = long_constant(plan.fingerprint);
     let status = concat([phase.busy, recorded.captured]).resize(32);
-    /// The words that the host can read.
-    let readable = concat([fingerprint, status, recorded.checksum, counts, recorded.entry]);
-    let index = command.argument.low(width_of(readable.width().div_ceil(32) - 1)).delay(1);
-    answer.set((readable >> (index << 5)).low(32));
-
-    /// The serial line to the host.
-    let tx = reply;
-    /// Lit during a run.
-    let led = phase.busy ^ plan.led_active_low;
-    (tx, led, core_reset, requests)
+    /// The words that the host can read after the fingerprint.
+    let results = concat([status, recorded.checksum, counts, recorded.entry]);
+    /// A run is under way.
+    let busy = phase.busy;
+    (busy, core_reset, requests, results)
 }

@@ -1,7 +1,4 @@
-use super::{
-    port_scheduler::{port_scheduler, rank_by_line},
-    size_encoder::encode_size,
-};
+use super::port_scheduler::{port_scheduler, rank_by_line};
 use crate::{
     estimate::Estimate,
     feed_forward::{
@@ -9,6 +6,7 @@ use crate::{
         monitor::Booked,
         plan::Plan,
         port_stages::{decision_latency, decision_register, waiting},
+        size_encoder::encode_size,
     },
     kit::*,
     ports::{Decision, Request},
@@ -30,6 +28,7 @@ pub(in crate::feed_forward) fn horizon_scheduler(
     let encoded = lanes(plan.ports, |port| encode_size(plan, coding, port == last, request[port]));
     let (occupancy, before) = (lanes(plan.ports, |port| encoded[port].0), encoded[0].1);
     let waiting = waiting(plan, request, before);
+    let stays = request[0].stays.delay(before);
     /// Each wavelength's horizon at the start of the slot.
     let horizon = vec![coding.idle(); plan.wavelengths].wire_like();
 
@@ -42,7 +41,7 @@ pub(in crate::feed_forward) fn horizon_scheduler(
             so_far = updated;
         } else {
             horizon.assign(&lanes(so_far.len(), |own| {
-                horizon_register(coding, so_far[own], grant.books(own), booked)
+                horizon_register(coding, so_far[own], grant.books(own), booked, stays)
             }));
         }
         grant
@@ -68,10 +67,12 @@ fn horizon_register(
     book: Bit,
     /// The horizon that it leaves for the next slot.
     booked: Horizon,
+    /// The next cycle is in the same slot.
+    stays: Bit,
 ) -> Horizon {
     /// The horizon at the start of the slot.
     let held = coding.idle().as_reset_value();
-    let aged = so_far.aged(coding);
+    let aged = so_far.aged(coding, stays);
     // Gates, not a choice: synthesis would move part of a multiplexer to the slow enable pin.
     held.assign(&booked.zip(&aged, |booked, aged| booked & book | aged & !book));
     held

@@ -1,5 +1,6 @@
 use super::port_scheduler::behind_line;
 use crate::{
+    common::{inverted_less, late_inverting_mux, late_mux},
     feed_forward::{
         coding::{Coding, Horizon},
         delay_line_selector::select_line,
@@ -8,16 +9,16 @@ use crate::{
     kit::*,
 };
 
-/// What the list did with a slot's request, one cycle later.
+/// What a list did with a request.
 #[derive(Clone, Copy, Signals)]
 pub(super) struct Outcome {
-    /// The previous slot's request was accepted.
+    /// The request was accepted.
     pub accepted: Bit,
     /// The line that it takes.
     pub line: Word,
-    /// The smallest horizon of the previous slot.
-    pub smallest: Horizon,
-    /// What that horizon has become in this slot.
+    /// The horizon that the request was given to.
+    pub taken: Horizon,
+    /// What that horizon has become for the next request.
     pub written: Horizon,
 }
 
@@ -42,6 +43,8 @@ pub(super) fn sorted_horizons(
     valid: Bit,
     /// The horizon that its burst would leave on line 0, in the next slot.
     occupancy: Horizon,
+    /// The next cycle is in the same slot.
+    stays: Bit,
 ) -> (Outcome, List) {
     let (width, places) = (coding.width(), plan.wavelengths - 1);
     /// The horizon that was written last, as {steps, phase}.
@@ -53,8 +56,8 @@ pub(super) fn sorted_horizons(
 
     /// For each place: the newest horizon is smaller than the one that stands there.
     let goes_before = lanes(places, |place| inverted_less(newest_inverted, sorted[place]));
-    let newest_aged = countdown(coding, newest);
-    let aged = lanes(places, |place| countdown(coding, sorted[place]));
+    let newest_aged = countdown(coding, newest, stays);
+    let aged = lanes(places, |place| countdown(coding, sorted[place], stays));
     /// What moves into each place if its horizon leaves it.
     let successor = lanes(places, |place| match aged.get(place + 1) {
         Some(&next) => late_mux(goes_before[place + 1], newest_aged, next),
@@ -65,8 +68,8 @@ pub(super) fn sorted_horizons(
     }));
 
     // The request is tried on both candidates while they are being compared.
-    let on_newest = trial_booking(plan, coding, valid, occupancy, coding.unpack(newest));
-    let on_head = trial_booking(plan, coding, valid, occupancy, coding.unpack(sorted[0]));
+    let on_newest = trial_booking(plan, coding, valid, occupancy, coding.unpack(newest), stays);
+    let on_head = trial_booking(plan, coding, valid, occupancy, coding.unpack(sorted[0]), stays);
     let takes_newest = goes_before[0];
     newest.set(late_mux(takes_newest, on_newest.later, on_head.later));
     newest_inverted.set(late_inverting_mux(takes_newest, on_newest.later, on_head.later));
@@ -77,7 +80,7 @@ pub(super) fn sorted_horizons(
         Outcome {
             accepted: takes_newest.select(on_newest.accept, on_head.accept).delay_cleared(1),
             line: takes_newest.select(on_newest.line, on_head.line).delay(1),
-            smallest: coding.unpack(takes_newest.select(newest, sorted[0])).delay(1),
+            taken: coding.unpack(takes_newest.select(newest, sorted[0])).delay(1),
             written: coding.unpack(newest),
         },
         list,
@@ -105,10 +108,12 @@ fn trial_booking(
     occupancy: Horizon,
     /// The horizon that it is tried on.
     horizon: Horizon,
+    /// The next cycle is in the same slot.
+    stays: Bit,
 ) -> Trial {
     let selection = select_line(plan, coding, horizon);
     let accept = valid & selection.fits;
-    let (aged, booked) = (horizon.aged(coding), behind_line(occupancy, selection));
+    let (aged, booked) = (horizon.aged(coding, stays), behind_line(occupancy, selection));
     Trial {
         accept,
         line: selection.line.resize(plan.line_width()),
@@ -122,51 +127,10 @@ fn countdown(
     coding: Coding,
     /// {steps, phase}, where the horizon + step - 1 = steps * step + phase.
     horizon: Word,
+    /// The next cycle is in the same slot, so it is left as it is.
+    stays: Bit,
 ) -> Word {
     /// The same, one slot later. The steps stop at zero.
-    let later = coding.unpack(horizon).aged(coding).pack();
+    let later = coding.unpack(horizon).aged(coding, stays).pack();
     later
-}
-
-/// Compares two numbers on the carry chain.
-#[block(fenced)]
-fn inverted_less(
-    /// One number, with every bit inverted.
-    a_inverted: Word,
-    /// The other.
-    b: Word,
-) -> Bit {
-    /// a < b, as the carry out of ~a + b.
-    let less = (a_inverted + b).top_bit();
-    less
-}
-
-/// A multiplexer that synthesis leaves as one LUT, because its select comes late.
-#[block(fenced)]
-fn late_mux(
-    /// The late signal.
-    select: Bit,
-    /// Passed if it is high.
-    if_set: Word,
-    /// Passed if it is low.
-    if_clear: Word,
-) -> Word {
-    /// The one that is passed.
-    let chosen = select.select(if_set, if_clear);
-    chosen
-}
-
-/// A multiplexer and an inverter that synthesis leaves as one LUT, because the select comes late.
-#[block(fenced)]
-fn late_inverting_mux(
-    /// The late signal.
-    select: Bit,
-    /// Passed if it is high.
-    if_set: Word,
-    /// Passed if it is low.
-    if_clear: Word,
-) -> Word {
-    /// The one that is passed, with every bit inverted.
-    let inverted = !select.select(if_set, if_clear);
-    inverted
 }

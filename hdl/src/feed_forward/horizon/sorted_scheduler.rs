@@ -1,11 +1,10 @@
 use super::{
-    size_encoder::encode_size,
     sorted_horizons::{List, sorted_horizons},
-    wavelength_tracker::{self, Tracked, wavelength_tracker},
+    wavelength_tracker::{self, Tracked, name_wavelength},
 };
 use crate::{
     common::{first_one, transposed},
-    feed_forward::{coding::Coding, monitor::Booked, plan::Plan},
+    feed_forward::{coding::Coding, monitor::Booked, plan::Plan, size_encoder::encode_size},
     kit::*,
     ports::{Decision, Request},
     proof::{Prover, invariant, is_one_hot},
@@ -19,22 +18,18 @@ pub(in crate::feed_forward) fn sorted_scheduler(
     /// The request.
     request: &[Request],
 ) -> (Vec<Decision>, usize) {
-    let (coding, naming) = (Coding::new(plan), wavelength_tracker::LATENCY);
+    let coding = Coding::new(plan);
     let (occupancy, encoding) = encode_size(plan, coding, true, request[0]);
     let valid = request[0].valid.delay_cleared(encoding);
-    let (outcome, list) = sorted_horizons(plan, coding, valid, occupancy);
-    let (wavelength, tracked) = wavelength_tracker(plan, coding, outcome.smallest, outcome.written);
+    let stays = request[0].stays.delay(encoding);
+    let (outcome, list) = sorted_horizons(plan, coding, valid, occupancy, stays);
+    let (decided, tracked) = name_wavelength(plan, coding, outcome, stays.delay(1));
     invariant(move |prover, booked| {
         list_holds_the_horizons(prover, coding, &list, &tracked, booked)
     });
     /// The decision.
-    let decision = vec![Decision {
-        accept: outcome.accepted.delay_cleared(naming),
-        line: outcome.line.delay(naming),
-        wavelength,
-        ..Decision::default()
-    }];
-    (decision, encoding + 1 + naming)
+    let decision = vec![decided];
+    (decision, encoding + 1 + wavelength_tracker::LATENCY)
 }
 
 /// The places are in order, and each holds one wavelength's horizon. The tracker follows the smallest.

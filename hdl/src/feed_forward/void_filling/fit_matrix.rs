@@ -39,7 +39,7 @@ fn row_summary(
 
 /// Passes the first usable row, by pairs and then by fours, which is how it fits four-input LUTs.
 #[block(fenced)]
-fn first_row(
+pub(super) fn first_row(
     unusable_rows_are_zero: bool,
     /// One bit for each row.
     usable: Word,
@@ -65,7 +65,7 @@ fn first_row(
 
 /// Takes this request's wavelength out of one line's row, if the two bursts would overlap.
 #[block(fenced)]
-fn strike_out(
+pub(super) fn strike_out(
     /// The wavelengths on which the next request fits, this one left aside.
     open: Word,
     /// This request's wavelength, one-hot.

@@ -30,12 +30,15 @@ pub(in crate::feed_forward) fn void_scheduler(
         |port: usize| (request[port].size + plan.guard).resize(width_of(plan.longest_hold()));
     /// The slots for which each burst holds the output.
     let holds = lanes(plan.ports, with_guard).delay(before);
+    let stays = request[0].stays.delay(before);
     let grant = match listed_voids(plan) {
         None => {
             /// For each wavelength, bit i is high if the slot i ahead is booked.
             let booked = vec![zeros(plan.reach()); plan.wavelengths].as_reset_value();
             let (grant, left) = in_port_order(plan, bitmap_port, &waiting, &holds, &booked);
-            booked.assign(&left.map(|bitmap| bitmap.window(1, plan.reach())));
+            booked.assign(
+                &left.map(|bitmap| stays.any().select(bitmap, bitmap.window(1, plan.reach()))),
+            );
             invariant(move |prover, Booked(recorded)| {
                 let bitmaps = prover.see(&booked, after);
                 bitmaps
@@ -49,7 +52,7 @@ pub(in crate::feed_forward) fn void_scheduler(
             /// Each wavelength's voids, in slots from now.
             let voids = vec![empty_list(plan, count); plan.wavelengths].as_reset_value();
             let (grant, left) = in_port_order(plan, void_list_port, &waiting, &holds, &voids);
-            voids.assign(&left.map(Word::count_down));
+            voids.assign(&left.map(|slots| slots.wrapping_sub(slots.any() & stays.is_zero())));
             same_in_both_cores(Shared::Voids, &voids, after);
             let plan = plan.clone();
             invariant(move |prover, Booked(recorded)| {

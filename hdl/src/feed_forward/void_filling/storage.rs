@@ -43,3 +43,10 @@ pub(in crate::feed_forward) fn estimate(plan: &Plan) -> Estimate {
         ],
     )
 }
+
+/// With a gap in every place, and an election on every line.
+pub(in crate::feed_forward) fn gap_estimate(plan: &Plan) -> Estimate {
+    let (bitmaps, places) = (estimate(plan), plan.wavelengths * plan.delays.len());
+    let per_place = plan.step() + plan.gap_width() * (3 + plan.wavelengths.min(16) / 2);
+    Estimate { cells: bitmaps.cells + (places * per_place) as u64, ..bitmaps }
+}

@@ -1,0 +1,45 @@
+//! The keys that change a core's timing, clock and area, and never a decision.
+
+use crate::{Entry, Result, limits};
+
+/// What the hardware is built for. Both tunings make the same decisions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tuning {
+    /// Pipelined, for the fastest clock.
+    Clock,
+    /// Plain logic, for the fewest cycles.
+    Latency,
+}
+
+impl Tuning {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Clock => "clock",
+            Self::Latency => "latency",
+        }
+    }
+}
+
+/// The slots from a request to its decision, as the design file asks for them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Latency {
+    /// There is no key, so the design keeps what it had in the first release to accept it.
+    Kept,
+    /// What the fastest clock needs. It may change between releases.
+    Auto,
+    Slots(u32),
+}
+
+impl Latency {
+    /// Inputs and outputs are registered.
+    const LEAST: u32 = 2;
+
+    pub(crate) fn read(entry: Entry) -> Result<Self> {
+        let help = format!("write \"auto\", or a number of slots; the least is {}", Self::LEAST);
+        match entry.string() {
+            Ok(_) => entry.word(&[("auto", Self::Auto)]),
+            Err(_) => entry.integer(Self::LEAST..=limits::LATENCY).map(Self::Slots),
+        }
+        .map_err(|error| error.help(help))
+    }
+}
