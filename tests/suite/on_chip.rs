@@ -31,6 +31,15 @@ fn feed_forward() {
 }
 
 #[test]
+fn ports_in_turns() {
+    assert_passes("single", "--set ports=2 --set cycles_per_slot=3 --set traffic.load=0.9");
+    assert_passes(
+        "priority",
+        "--set ports=3 --set traffic.load=1.2 --set cycles_per_slot=4 --set clock_enable=true",
+    );
+}
+
+#[test]
 fn trains() {
     assert_passes(
         "single",

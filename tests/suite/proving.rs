@@ -33,6 +33,56 @@ fn four_wavelengths_on_16_lines() {
     assert_proved(&example("edge16").replace("wavelengths = 16", "wavelengths = 4"));
 }
 
+/// `keys` are those of a feed-forward buffer.
+fn assert_form_is_proved(form: &str, top_level: &str, keys: &str) {
+    let design =
+        format!("latency = 'auto'\n{top_level}\nbuffer = {{ kind = 'feed-forward', {keys} }}");
+    assert_eq!(fdlgen::generate(&Design::parse(&design).unwrap()).unwrap().manifest.form, form);
+    assert_proved(&design);
+}
+
+const FOUR: &str = "wavelengths = 4, lines = 2, granularity = 3, max_size = 12";
+
+#[test]
+fn min_delay_in_a_sorted_list() {
+    assert_form_is_proved("sorted list by lines", "", &format!("{FOUR}, assignment = 'min-delay'"));
+}
+
+#[test]
+fn min_gap_in_an_order_matrix() {
+    assert_form_is_proved("order matrix", "", &format!("{FOUR}, assignment = 'min-gap'"));
+}
+
+#[test]
+fn offsets_by_election() {
+    let keys = format!("{FOUR}, assignment = 'min-delay', max_offset = 3");
+    assert_form_is_proved("election", "", &keys);
+}
+
+#[test]
+fn four_ports_in_one_cycle() {
+    assert_form_is_proved("batch table", "ports = 4", "lines = 4, granularity = 3, max_size = 7");
+    let packets = "wavelengths = 3, lines = 2, granularity = 1, max_size = 1";
+    assert_form_is_proved("counter", "ports = 4", packets);
+}
+
+#[test]
+fn void_filling_by_gap() {
+    let keys = "scheduler = 'void-filling', assignment = 'min-gap', wavelengths = 4, lines = 2, granularity = 3, max_size = 7";
+    assert_form_is_proved("gap matrix", "", keys);
+}
+
+#[test]
+fn four_ports_in_turns() {
+    let keys = "wavelengths = 2, lines = 2, granularity = 2, max_size = 3";
+    assert_form_is_proved("sorted list", "ports = 4\ncycles_per_slot = 4", keys);
+    let voids = format!("{keys}, scheduler = 'void-filling'");
+    assert_form_is_proved("fit matrix", "ports = 4\ncycles_per_slot = 4", &voids);
+    assert_proved(
+        "ports = 4\ncycles_per_slot = 4\nclock_enable = true\nbuffer = { kind = 'priority', positions = 4, thresholds = [2] }",
+    );
+}
+
 #[test]
 fn join_the_shortest_queue_with_gates() {
     assert_proved(

@@ -11,149 +11,17 @@ use std::{
 
 use fdlgen::{Design, Workload};
 use fdlgen_gen::Verilog;
-use fdlgen_hdl::{Estimate, Judge};
+use fdlgen_hdl::{Core, Estimate, Judge};
 use fdlgen_verify::{Dut, EngineKind, Plan, Property, Simulator, Sinks, Verdict, prove, verify};
-use itertools::Itertools;
 use proptest::{
     prelude::*,
     test_runner::{Config, RngSeed, TestError, TestRunner},
 };
 
-use crate::support::Folder;
-
-/// Throws that proptest makes, and shrinks towards zero. So the simplest choice comes first.
-struct Dice(std::vec::IntoIter<u8>);
-
-impl Dice {
-    fn between(&mut self, low: u32, high: u32) -> u32 {
-        low + u32::from(self.0.next().unwrap()) * (high - low + 1) / 256
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.between(1, choices.len() as u32) as usize - 1]
-    }
-
-    /// `line`, half of the time.
-    fn maybe(&mut self, line: String) -> String {
-        self.pick(&["", &line]).into()
-    }
-
-    /// Keys that both feed-forward schedulers have.
-    fn feed_forward(&mut self, assignments: &[&str], scale: u32) -> String {
-        let lines = self.pick(&[0, 1, 2, 3, 4, 5, 7, 8, 9]);
-        let delays = if self.between(0, 2) < 2 {
-            let step = self.pick(&[1, 2, 3, 4, 5, 6, 7, 10, 12, 19, 37, 70]).min(scale);
-            format!("lines = {lines}\ngranularity = {step}")
-        } else {
-            let steps = (0..lines).map(|_| self.between(1, scale.min(15))).collect_vec();
-            format!(
-                "delays = {:?}",
-                (0..=lines).map(|line| steps[..line].iter().sum::<u32>()).collect_vec()
-            )
-        };
-        let (assignment, wavelengths) = (self.pick(assignments), self.pick(&[1, 2, 2, 3, 4, 5, 6]));
-        let size = self.pick(&[1, 2, 3, 7, 8, 12, 16, 33, 63, 64, 100, 300]).min(5 * scale);
-        let mut keys = format!(
-            "kind = 'feed-forward'\n{delays}\nmax_size = {size}\nwavelengths = {wavelengths}\nassignment = '{assignment}'\n"
-        );
-        keys += &format!(
-            "guard = {}\nmax_offset = {}\n",
-            self.pick(&[0, 0, 1, 5]),
-            self.pick(&[0, 0, 0, 0, 1, 6, 20])
-        );
-        if !assignment.starts_with('r') && self.between(0, 3) == 3 {
-            keys += &format!("conversion_range = {}\n", self.between(0, 2));
-        }
-        keys
-    }
-
-    fn horizon(&mut self) -> (u32, String) {
-        let assignments =
-            ["jsq", "jsq", "jsq", "first-fit", "min-delay", "min-gap", "round-robin", "random"];
-        let gates = format!(
-            "[gates]\ninputs = {}\nlead = {}\n",
-            self.pick(&[1, 2, 3, 5]),
-            self.pick(&[0, 1, 4])
-        );
-        let gates = if self.between(0, 3) == 3 { gates } else { String::new() };
-        (self.pick(&[1, 1, 1, 2, 3]), self.feed_forward(&assignments, 70) + &gates)
-    }
-
-    fn void_filling(&mut self) -> (u32, String) {
-        let assignments =
-            ["first-fit", "first-fit", "min-delay", "min-gap", "round-robin", "random"];
-        let voids = format!("max_voids = {}\n", self.between(1, 3));
-        (
-            self.pick(&[1, 1, 1, 2]),
-            self.feed_forward(&assignments, 7)
-                + "scheduler = 'void-filling'\n"
-                + &self.maybe(voids),
-        )
-    }
-
-    fn priority(&mut self) -> (u32, String) {
-        let positions = self.pick(&[1, 2, 3, 4, 5, 8, 9, 15, 16]);
-        let thresholds = (0..self.pick(&[0, 1, 1, 1, 1, 2, 3, 7]))
-            .map(|_| self.between(0, positions))
-            .sorted()
-            .rev()
-            .collect_vec();
-        let policy = self.pick(&["pbso", "pbso", "pbso", "pbs", "pbs", "none"]);
-        (
-            self.pick(&[1, 2, 3, 4, 5, 8, 9]),
-            format!(
-                "kind = 'priority'\npositions = {positions}\npolicy = '{policy}'\nthresholds = {thresholds:?}\n"
-            ),
-        )
-    }
-
-    fn fibre_loop(&mut self) -> (u32, String) {
-        let limit = format!("max_circulations = {}\n", self.between(1, 5));
-        let (loops, size) = (self.pick(&[1, 2, 3, 4, 8, 9]), self.pick(&[1, 2, 3, 4, 5, 8, 17]));
-        (
-            self.between(1, 3),
-            format!("kind = 'loop'\nloops = {loops}\nsize = {size}\n{}", self.maybe(limit)),
-        )
-    }
-
-    fn recirculating(&mut self) -> (u32, String) {
-        let delays = (0..self.between(1, 5))
-            .map(|_| self.pick(&[1, 2, 3, 5, 12, 13, 14, 18, 19, 40]))
-            .collect_vec();
-        let (links, wavelengths, classes) =
-            (self.between(1, 3), self.between(1, 3), self.between(1, 3));
-        let mut keys = format!(
-            "kind = 'recirculating'\ndelays = {delays:?}\nlinks = {links}\nwavelengths = {wavelengths}\nclasses = {classes}\n"
-        );
-        keys += &format!("max_size = {}\n", self.pick(&[1, 2, 3, 8, 9, 30]));
-        for optional in [
-            format!("max_circulations = {}\n", self.between(1, 5)),
-            format!("buffered_classes = {}\n", self.between(0, classes)),
-            format!("entry_probability = {}\n", self.pick(&[0.0, 0.5, 0.7, 0.9])),
-            format!("retry_probability = {}\n", self.pick(&[0.0, 0.3, 0.75])),
-            "line_choice = 'first'\n".into(),
-            "line_holds = 'one'\n".into(),
-        ] {
-            keys += &self.maybe(optional);
-        }
-        (self.between(1, 3), keys)
-    }
-}
-
-type Kind = fn(&mut Dice) -> (u32, String);
-
-fn design_file(kind: Kind, throws: Vec<u8>) -> String {
-    let mut dice = Dice(throws.into_iter());
-    let (tuning, enable, seed) = (
-        dice.pick(&["clock", "clock", "latency"]),
-        dice.pick(&[false, false, true]),
-        dice.between(0, 255),
-    );
-    let (ports, keys) = kind(&mut dice);
-    format!(
-        "name = 'core'\nports = {ports}\ntuning = '{tuning}'\nclock_enable = {enable}\nseed = {seed}\n[buffer]\n{keys}"
-    )
-}
+use crate::{
+    dice::{Dice, Kind, design_file},
+    support::Folder,
+};
 
 /// Runs `check` on design files, and shrinks the first that fails.
 fn for_designs(kind: Kind, usual_count: u32, check: impl Fn(&str)) {
@@ -163,10 +31,11 @@ fn for_designs(kind: Kind, usual_count: u32, check: impl Fn(&str)) {
         cases,
         rng_seed,
         failure_persistence,
-        max_shrink_time: 60_000,
+        max_shrink_time: 20_000,
+        max_shrink_iters: 5000,
         ..Config::default()
     };
-    let files = prop::collection::vec(any::<u8>(), 40).prop_map(|throws| design_file(kind, throws));
+    let files = prop::collection::vec(any::<u8>(), 48).prop_map(|throws| design_file(kind, throws));
     let outcome = TestRunner::new(config).run(&files, |text| {
         check(&text);
         Ok(())
@@ -183,18 +52,19 @@ fn a_failing_design_shrinks() {
     let failure = std::panic::catch_unwind(|| for_designs(Dice::horizon, 40, check)).unwrap_err();
     let shown: &String = failure.downcast_ref().unwrap();
     assert!(
-        ["wavelengths = 3", "lines = 0", "ports = 1"].iter().all(|key| shown.contains(key)),
+        ["wavelengths = 3", "max_size = 1\n", "ports = 1"].iter().all(|key| shown.contains(key)),
         "{shown}"
     );
 }
 
-/// Returns the causes of loss and the corners that the designs reached between them.
+/// Returns the forms, the causes of loss and the corners that the designs reached between them.
 fn check_designs(kind: Kind, usual_count: u32) -> BTreeSet<String> {
     let reached = RefCell::new(BTreeSet::new());
     for_designs(kind, usual_count, |text| {
         let design = with_heavy_traffic(text);
         let seed = design.seed();
         let dut = Dut::from(fdlgen::generate(&design).unwrap());
+        reached.borrow_mut().insert(Core::new(&design).unwrap().form().to_owned());
         let folder = Folder::with(text);
         folder.write("core.v", &dut.verilog);
         let lint = folder.run("verilator --lint-only -Wall -Wno-DECLFILENAME core.v");
@@ -203,7 +73,7 @@ fn check_designs(kind: Kind, usual_count: u32) -> BTreeSet<String> {
         for engine in [EngineKind::Rust, EngineKind::Icarus] {
             let plan = Plan {
                 workload: Some(Workload::Traffic { requests: 100, seed }),
-                stress_cycles: 1500,
+                stress_cycles: 1500 * u64::from(design.cycles_per_slot().min(3)),
                 replay: None,
                 seed,
             };
@@ -260,22 +130,43 @@ fn assert_reached(reached: &BTreeSet<String>, points: &[&str]) {
 
 #[test]
 fn horizon() {
-    assert_reached(&check_designs(Dice::horizon, 40), &["loss: no_line", "exact fit", "line 7"]);
+    let reached = check_designs(Dice::horizon, 60);
+    assert_reached(&reached, &["loss: no_line", "exact fit", "line 7"]);
+    assert_reached(
+        &reached,
+        &["plain", "general", "sorted list", "sorted list by lines", "order matrix", "election"],
+    );
+}
+
+#[test]
+fn many_ports() {
+    assert_reached(
+        &check_designs(Dice::many_ports, 30),
+        &["loss: no_line", "counter", "batch table"],
+    );
 }
 
 #[test]
 fn void_filling() {
     assert_reached(
         &check_designs(Dice::void_filling, 30),
-        &["loss: no_line", "void filled", "void forgotten"],
+        &["loss: no_line", "void filled", "void forgotten", "fit matrix"],
     );
+    assert_reached(&check_designs(Dice::short_bursts, 20), &["void filled", "gap matrix"]);
 }
 
 #[test]
 fn priority() {
     assert_reached(
         &check_designs(Dice::priority, 30),
-        &["loss: no_line", "loss: threshold", "loss: displaced", "loss: overwritten"],
+        &[
+            "loss: no_line",
+            "loss: threshold",
+            "loss: displaced",
+            "loss: overwritten",
+            "prefix network",
+            "port by port",
+        ],
     );
 }
 
@@ -297,8 +188,15 @@ fn recirculating() {
 
 #[test]
 fn every_design_has_a_judge_and_small_ones_satisfy_it() {
-    let kinds: [Kind; 5] =
-        [Dice::horizon, Dice::void_filling, Dice::priority, Dice::fibre_loop, Dice::recirculating];
+    let kinds: [Kind; 7] = [
+        Dice::horizon,
+        Dice::many_ports,
+        Dice::void_filling,
+        Dice::short_bursts,
+        Dice::priority,
+        Dice::fibre_loop,
+        Dice::recirculating,
+    ];
     for kind in kinds {
         let to_prove = Cell::new(2);
         for_designs(kind, 60, |text| {

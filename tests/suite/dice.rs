@@ -1,0 +1,187 @@
+//! Design files of every kind, made from random throws.
+
+use itertools::Itertools;
+
+/// Throws that proptest makes, and shrinks towards zero. So the simplest choice comes first.
+pub(crate) struct Dice(std::vec::IntoIter<u8>);
+
+impl Dice {
+    fn between(&mut self, low: u32, high: u32) -> u32 {
+        low + u32::from(self.0.next().unwrap()) * (high - low + 1) / 256
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.between(1, choices.len() as u32) as usize - 1]
+    }
+
+    /// `line`, half of the time.
+    fn maybe(&mut self, line: String) -> String {
+        self.pick(&["", &line]).into()
+    }
+
+    /// Keys that both feed-forward schedulers have.
+    fn feed_forward(&mut self, assignments: &[&str], scale: u32) -> String {
+        let lines = self.pick(&[0, 1, 2, 3, 4, 5, 7, 8, 9]);
+        let delays = if self.between(0, 2) < 2 {
+            let step = self.pick(&[1, 2, 3, 4, 5, 6, 7, 10, 12, 19, 37, 70]).min(scale);
+            format!("lines = {lines}\ngranularity = {step}")
+        } else {
+            let steps = (0..lines).map(|_| self.between(1, scale.min(15))).collect_vec();
+            format!(
+                "delays = {:?}",
+                (0..=lines).map(|line| steps[..line].iter().sum::<u32>()).collect_vec()
+            )
+        };
+        let (assignment, wavelengths) = (self.pick(assignments), self.pick(&[1, 2, 2, 3, 4, 5, 6]));
+        let size = self.pick(&[1, 2, 3, 7, 8, 12, 16, 33, 63, 64, 100, 300]).min(5 * scale);
+        let mut keys = format!(
+            "kind = 'feed-forward'\n{delays}\nmax_size = {size}\nwavelengths = {wavelengths}\nassignment = '{assignment}'\n"
+        );
+        keys += &format!(
+            "guard = {}\nmax_offset = {}\n",
+            self.pick(&[0, 0, 1, 5]),
+            self.pick(&[0, 0, 0, 0, 1, 6, 20])
+        );
+        if !assignment.starts_with('r') && self.between(0, 3) == 3 {
+            keys += &format!("conversion_range = {}\n", self.between(0, 2));
+        }
+        keys
+    }
+
+    pub(crate) fn horizon(&mut self) -> (u32, String) {
+        let assignments = [
+            "jsq",
+            "jsq",
+            "jsq",
+            "first-fit",
+            "min-delay",
+            "min-delay",
+            "min-gap",
+            "round-robin",
+            "random",
+        ];
+        let gates = format!(
+            "[gates]\ninputs = {}\nlead = {}\n",
+            self.pick(&[1, 2, 3, 5]),
+            self.pick(&[0, 1, 4])
+        );
+        let gates = if self.between(0, 3) == 3 { gates } else { String::new() };
+        (self.pick(&[1, 1, 1, 2, 3]), self.feed_forward(&assignments, 70) + &gates)
+    }
+
+    /// The shapes whose ports can all go in one cycle.
+    pub(crate) fn many_ports(&mut self) -> (u32, String) {
+        let (wavelengths, lines) = (self.pick(&[1, 1, 1, 2, 3, 4, 5]), self.between(0, 9));
+        let [step, size, guard] = match wavelengths {
+            1 => [
+                self.pick(&[1, 2, 3, 5, 8, 10]),
+                self.pick(&[1, 2, 7, 8, 33, 100]),
+                self.pick(&[0, 0, 1, 5]),
+            ],
+            _ => [1, 1, 0],
+        };
+        let keys = format!(
+            "kind = 'feed-forward'\nlines = {lines}\ngranularity = {step}\nmax_size = {size}\nguard = {guard}\nwavelengths = {wavelengths}\nassignment = '{}'",
+            self.pick(&["jsq", "first-fit", "min-delay", "min-gap"])
+        );
+        (self.pick(&[2, 3, 4, 5, 8, 9, 17]), keys)
+    }
+
+    pub(crate) fn void_filling(&mut self) -> (u32, String) {
+        let assignments =
+            ["first-fit", "first-fit", "min-delay", "min-gap", "round-robin", "random"];
+        let voids = format!("max_voids = {}\n", self.between(1, 3));
+        (
+            self.pick(&[1, 1, 1, 2]),
+            self.feed_forward(&assignments, 7)
+                + "scheduler = 'void-filling'\n"
+                + &self.maybe(voids),
+        )
+    }
+
+    /// The shapes whose places can all be tried a cycle early.
+    pub(crate) fn short_bursts(&mut self) -> (u32, String) {
+        let keys = format!(
+            "kind = 'feed-forward'\nscheduler = 'void-filling'\nlines = {}\ngranularity = {}\nmax_size = {}\nguard = {}\nwavelengths = {}\nassignment = '{}'",
+            self.between(1, 6),
+            self.pick(&[1, 2, 3, 4, 5, 10]),
+            self.between(1, 17),
+            self.pick(&[0, 0, 1, 5]),
+            self.between(1, 5),
+            self.pick(&["first-fit", "min-delay", "min-gap"])
+        );
+        (self.pick(&[1, 1, 2]), keys)
+    }
+
+    pub(crate) fn priority(&mut self) -> (u32, String) {
+        let positions = self.pick(&[1, 2, 3, 4, 5, 8, 9, 15, 16]);
+        let thresholds = (0..self.pick(&[0, 1, 1, 1, 1, 2, 3, 7]))
+            .map(|_| self.between(0, positions))
+            .sorted()
+            .rev()
+            .collect_vec();
+        let policy = self.pick(&["pbso", "pbso", "pbso", "pbs", "pbs", "none"]);
+        (
+            self.pick(&[1, 2, 3, 4, 5, 8, 9]),
+            format!(
+                "kind = 'priority'\npositions = {positions}\npolicy = '{policy}'\nthresholds = {thresholds:?}\n"
+            ),
+        )
+    }
+
+    pub(crate) fn fibre_loop(&mut self) -> (u32, String) {
+        let limit = format!("max_circulations = {}\n", self.between(1, 5));
+        let (loops, size) = (self.pick(&[1, 2, 3, 4, 8, 9]), self.pick(&[1, 2, 3, 4, 5, 8, 17]));
+        (
+            self.between(1, 3),
+            format!("kind = 'loop'\nloops = {loops}\nsize = {size}\n{}", self.maybe(limit)),
+        )
+    }
+
+    pub(crate) fn recirculating(&mut self) -> (u32, String) {
+        let delays = (0..self.between(1, 5))
+            .map(|_| self.pick(&[1, 2, 3, 5, 12, 13, 14, 18, 19, 40]))
+            .collect_vec();
+        let (links, wavelengths, classes) =
+            (self.between(1, 3), self.between(1, 3), self.between(1, 3));
+        let mut keys = format!(
+            "kind = 'recirculating'\ndelays = {delays:?}\nlinks = {links}\nwavelengths = {wavelengths}\nclasses = {classes}\n"
+        );
+        keys += &format!("max_size = {}\n", self.pick(&[1, 2, 3, 8, 9, 30]));
+        for optional in [
+            format!("max_circulations = {}\n", self.between(1, 5)),
+            format!("buffered_classes = {}\n", self.between(0, classes)),
+            format!("entry_probability = {}\n", self.pick(&[0.0, 0.5, 0.7, 0.9])),
+            format!("retry_probability = {}\n", self.pick(&[0.0, 0.3, 0.75])),
+            "line_choice = 'first'\n".into(),
+            "line_holds = 'one'\n".into(),
+        ] {
+            keys += &self.maybe(optional);
+        }
+        (self.between(1, 3), keys)
+    }
+}
+
+pub(crate) type Kind = fn(&mut Dice) -> (u32, String);
+
+pub(crate) fn design_file(kind: Kind, throws: Vec<u8>) -> String {
+    let mut dice = Dice(throws.into_iter());
+    let (tuning, enable, seed) = (
+        dice.pick(&["clock", "clock", "latency"]),
+        dice.pick(&[false, false, true]),
+        dice.between(0, 255),
+    );
+    let timing = dice.pick(&[
+        "",
+        "latency = 'auto'",
+        "latency = 'auto'",
+        "latency = 2",
+        "latency = 5",
+        "latency = 14",
+    ]);
+    let cycles = dice.pick(&[1, 1, 1, 1, 2, 3, 4, 9]);
+    let (ports, keys) = kind(&mut dice);
+    format!(
+        "name = 'core'\nports = {ports}\ntuning = '{tuning}'\nclock_enable = {enable}\nseed = {seed}\n{timing}\ncycles_per_slot = {cycles}\n[buffer]\n{keys}"
+    )
+}
