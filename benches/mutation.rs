@@ -12,8 +12,35 @@ const FAULTS: usize = 200;
 const TIME_TO_PROVE: Duration = Duration::from_secs(20);
 
 /// A name, an example and its settings.
-const DESIGNS: [(&str, &str, &str); 5] = [
+const DESIGNS: &[(&str, &str, &str)] = &[
     ("Horizon", "edge16", "buffer.wavelengths=4"),
+    ("Form: sorted list by lines", "edge16", "buffer.wavelengths=4 buffer.assignment=min-delay"),
+    ("Form: order matrix", "edge16", "buffer.wavelengths=4 buffer.assignment=min-gap"),
+    (
+        "Form: election",
+        "edge16",
+        "buffer.wavelengths=4 buffer.assignment=min-delay buffer.max_offset=15 traffic.offset={uniform=[0,15]}",
+    ),
+    (
+        "Form: batch table",
+        "single",
+        "latency=auto ports=4 buffer.lines=6 buffer.granularity=3 buffer.max_size=7 traffic.size={uniform=[1,7]}",
+    ),
+    (
+        "Form: counter",
+        "edge16",
+        "ports=4 buffer.wavelengths=3 buffer.lines=4 buffer.granularity=1 buffer.max_size=1 traffic.size=1",
+    ),
+    (
+        "Form: gap matrix",
+        "void_filling",
+        "latency=auto buffer.assignment=min-gap buffer.wavelengths=2 buffer.lines=4 buffer.max_size=8 traffic.size={uniform=[1,8]}",
+    ),
+    (
+        "Form: port by port, in turns",
+        "priority",
+        "ports=4 cycles_per_slot=4 buffer.positions=7 buffer.thresholds=[4]",
+    ),
     (
         "Void filling",
         "void_filling",
@@ -59,7 +86,7 @@ fn main() {
         let design = Design::load(&only, &[""; 0]).unwrap();
         return measure(design.name(), &design, seed);
     }
-    for (name, example, settings) in DESIGNS.into_iter().filter(|design| design.0.contains(&only)) {
+    for (name, example, settings) in DESIGNS.iter().filter(|design| design.0.contains(&only)) {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("examples/{example}.toml"));
         measure(name, &Design::load(path, &settings.split(' ').collect::<Vec<_>>()).unwrap(), seed);
     }

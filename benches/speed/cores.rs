@@ -4,16 +4,13 @@ use fdlgen_flow::cache_dir;
 
 use crate::{Table, command, json, median};
 
-const ICE40: &str = "hx8k-breakout";
+pub(crate) const ICE40: &str = "hx8k-breakout";
 const ECP5: &str = "benches/speed/ecp5-25k-speed8.toml";
 
 /// Name, design and target. Each is built in both tunings.
 const ON_ICE40: &[[&str; 3]] = &[
     ["1 wavelength", "single", "200 MHz, 150 LUTs"],
     ["JSQ, 16 wavelengths", "edge16", "128 MHz, 1,200 LUTs"],
-    ["Round robin, 16 wavelengths", "edge16 buffer.assignment=round-robin", "gain 1.5"],
-    ["Min-delay, 16 wavelengths", "edge16 buffer.assignment=min-delay", "gain 1.5"],
-    ["Min-gap, 16 wavelengths", "edge16 buffer.assignment=min-gap", "gain 1.5"],
     [
         "JSQ, 16 wavelengths, uneven lines",
         "edge16 buffer.lines= buffer.granularity= buffer.delays=[0,5,11,18,26,35,44,54,64,75,86,97,109,121,134,147,160]",
@@ -23,6 +20,68 @@ const ON_ICE40: &[[&str; 3]] = &[
     ["Priority, no classes, 16 ports", NO_CLASSES, "195 MHz"],
     ["Priority, PBSO, 16 ports", "priority", "100 MHz"],
     ["Loops, 8 of 32 slots", "loops", "150 MHz"],
+];
+
+/// The same, for the forms that need `latency = "auto"`.
+const WITH_AUTO: &[[&str; 3]] = &[
+    ["Min-delay, 16 wavelengths", "edge16 buffer.assignment=min-delay", "135 MHz, 1,713 LUTs"],
+    ["Min-gap, 16 wavelengths", "edge16 buffer.assignment=min-gap", "102 MHz, 2,532 LUTs"],
+    ["First fit, 16 wavelengths", "edge16 buffer.assignment=first-fit", "110 MHz"],
+    ["Round robin, 16 wavelengths", "edge16 buffer.assignment=round-robin", ""],
+    [
+        "Min-delay, 16 wavelengths, offsets to 31",
+        "edge16 buffer.assignment=min-delay buffer.max_offset=31",
+        "85 MHz, 3,294 LUTs",
+    ],
+    ["JSQ, 16 wavelengths, offsets to 31", "edge16 buffer.max_offset=31", "80 MHz"],
+    ["JSQ, 16 wavelengths, conversion range 2", "edge16 buffer.conversion_range=2", "80 MHz"],
+    ["1 wavelength, 16 ports in one cycle", "single ports=16", "150 MHz, 4,092 LUTs"],
+    [
+        "JSQ, 8 wavelengths, 8 ports in 8 cycles",
+        "edge16 buffer.wavelengths=8 ports=8 cycles_per_slot=8",
+        "140 MHz, 754 LUTs",
+    ],
+    [
+        "Packets, 8 wavelengths, 4 lines of 1, 32 ports in one cycle",
+        "edge16 ports=32 buffer.wavelengths=8 buffer.lines=4 buffer.granularity=1 buffer.max_size=1",
+        "120 MHz",
+    ],
+    [
+        "Void filling, min-delay, 8 wavelengths",
+        "void_filling buffer.assignment=min-delay",
+        "78 MHz, 3,074 LUTs",
+    ],
+    [
+        "Void filling, min-gap, 8 wavelengths",
+        "void_filling buffer.assignment=min-gap",
+        "56 MHz, 3,510 LUTs",
+    ],
+    ["Priority, PBSO, 8 ports in 8 cycles", "priority ports=8 cycles_per_slot=8", ""],
+];
+
+/// Designs that no fast form serves.
+const SLOW_CORNERS: &[[&str; 2]] = &[
+    ["Min-delay, 16 wavelengths, no `latency` key", "edge16 latency= buffer.assignment=min-delay"],
+    [
+        "Min-delay, 16 wavelengths, uneven lines",
+        "edge16 buffer.assignment=min-delay buffer.lines= buffer.granularity= buffer.delays=[0,5,11,18,26,35,44,54,64]",
+    ],
+    ["JSQ, 8 wavelengths, 4 ports in one cycle", "edge16 buffer.wavelengths=8 ports=4"],
+    [
+        "Void filling, 4 wavelengths, offsets to 7",
+        "void_filling latency=auto buffer.wavelengths=4 buffer.max_offset=7",
+    ],
+];
+
+/// One design of each form that takes one port at a time.
+const ONE_PORT_FORMS: &[[&str; 2]] = &[
+    ["general", "single"],
+    ["sorted list", "edge16 buffer.wavelengths=8"],
+    ["sorted list by lines", "edge16 buffer.wavelengths=8 buffer.assignment=min-delay"],
+    ["order matrix", "edge16 buffer.wavelengths=8 buffer.assignment=min-gap"],
+    ["election", "edge16 buffer.wavelengths=8 buffer.max_offset=31"],
+    ["fit matrix", "void_filling buffer.wavelengths=4"],
+    ["gap matrix", "void_filling buffer.wavelengths=4 buffer.assignment=min-delay"],
 ];
 
 const NO_CLASSES: &str = "priority buffer.policy=none buffer.thresholds= traffic.class_shares=";
@@ -40,22 +99,32 @@ const ON_ECP5: &[[&str; 3]] = &[
         "120 MHz",
     ],
     [
+        "Void filling, min-delay (LAUC-VF), 16 wavelengths, sizes to 32",
+        "void_filling latency=auto buffer.assignment=min-delay buffer.wavelengths=16 buffer.max_size=32",
+        "90 MHz, 8,950 LUTs",
+    ],
+    [
         "Recirculating, 4 links of 8 wavelengths",
         "recirculating buffer.max_circulations= buffer.spread=",
         "50 MHz",
     ],
 ];
 
-struct Figures {
-    mhz: f64,
-    luts: u64,
+pub(crate) struct Figures {
+    pub mhz: f64,
+    pub luts: u64,
+    pub form: String,
     latency: u64,
 }
 
 impl Figures {
     fn of(design: &str, part: &str) -> Self {
+        Self::of_seeds(design, part, 3)
+    }
+
+    pub(crate) fn of_seeds(design: &str, part: &str, seeds: u32) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let flags = format!("--board {part} --core-only --seeds 3 --mhz 250");
+        let flags = format!("--board {part} --core-only --seeds {seeds} --mhz 250");
         let mut build = command("build", design, &flags);
         if part == ECP5 {
             // The Yosys that was released with the placer.
@@ -65,6 +134,7 @@ impl Figures {
         Self {
             mhz: median(serde_json::from_value(result["fmax_by_seed"].clone()).expect("no fit")),
             luts: result["luts"].as_u64().unwrap(),
+            form: result["form"].as_str().unwrap().into(),
             latency: result["latency"].as_u64().unwrap(),
         }
     }
@@ -86,6 +156,7 @@ pub(crate) fn measure(only: &str) {
             [tuned.cells(), vec![plain.cells().join(", "), gain, target.to_string()]].concat()
         });
     }
+    measure_forms(only);
     let mut table = Table::new("Priority, no classes", &columns[..3], only);
     for (ports, part, title) in [(64, ICE40, "iCE40 HX8K"), (128, ECP5, "ECP5 25k, speed 8")] {
         let design = format!("{NO_CLASSES} ports={ports}");
@@ -94,6 +165,34 @@ pub(crate) fn measure(only: &str) {
     let mut table = Table::new("ECP5 25k, speed 8", &["MHz", "LUTs", "Latency", "Target"], only);
     for [name, design, target] in ON_ECP5 {
         table.row(name, || [Figures::of(design, ECP5).cells(), vec![target.to_string()]].concat());
+    }
+}
+
+fn measure_forms(only: &str) {
+    let auto = |design: &str| Figures::of(&format!("{design} latency=auto"), ICE40);
+    let columns = ["MHz", "LUTs", "Latency", "Form", "Target"];
+    let mut table = Table::new("`latency = \"auto\"`", &columns, only);
+    for [name, design, target] in WITH_AUTO {
+        table.row(name, || {
+            let figures = auto(design);
+            [figures.cells(), vec![figures.form, target.to_string()]].concat()
+        });
+    }
+    let mut table = Table::new("Slow corners", &columns[..3], only);
+    for [name, design] in SLOW_CORNERS {
+        table.row(name, || Figures::of(design, ICE40).cells());
+    }
+    let mut table = Table::new("Taking turns", &["1 port, MHz", "4 ports, MHz", "Ratio"], only);
+    for [name, design] in ONE_PORT_FORMS {
+        table.row(name, || {
+            let [alone, in_turns] =
+                [1, 4].map(|n| auto(&format!("{design} ports={n} cycles_per_slot={n}")).mhz);
+            vec![
+                format!("{alone:.0}"),
+                format!("{in_turns:.0}"),
+                format!("{:.2}", in_turns / alone),
+            ]
+        });
     }
 }
 
@@ -108,7 +207,7 @@ pub(crate) fn compare_assignments(only: &str) {
     {
         for assignment in assignments {
             let design = format!(
-                "void_filling buffer.wavelengths=4 traffic.load=0.75 buffer.scheduler={scheduler} buffer.assignment={assignment}"
+                "void_filling latency=auto buffer.wavelengths=4 traffic.load=0.75 buffer.scheduler={scheduler} buffer.assignment={assignment}"
             );
             table.row(&format!("{scheduler}, {assignment}"), || {
                 let run = json(&mut command("sim", &design, "--requests 2e7"));

@@ -4,6 +4,7 @@
 mod baseline;
 mod cores;
 mod software;
+mod survey;
 
 use std::{path::Path, process::Command};
 
@@ -14,6 +15,7 @@ fn main() {
     software::measure(&only);
     cores::measure(&only);
     cores::compare_assignments(&only);
+    survey::measure(&only);
 }
 
 /// Prints its heading before its first row.
