@@ -34,6 +34,15 @@ impl Report {
         self.line(format!("  {:17} {value}", label.to_string()));
     }
 
+    /// The numbered parts of the row before, if it has several.
+    pub(crate) fn parts(&mut self, label: &str, values: impl ExactSizeIterator<Item = String>) {
+        if values.len() > 1 {
+            values
+                .enumerate()
+                .for_each(|(number, own)| self.row(format!("  {label} {number}"), own));
+        }
+    }
+
     /// Adds the fields of an object to the JSON.
     pub(crate) fn fields(&mut self, object: impl Serialize) {
         if let Ok(Value::Object(fields)) = serde_json::to_value(object) {

@@ -20,10 +20,8 @@ pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statisti
         report.row("deferred", format!("{} waited for a free port", grouped(deferred)));
     }
     report.row("loss", loss(all.loss, all.loss_ci95));
-    if statistics.classes.len() > 1 {
-        for (class, of_class) in statistics.classes.iter().enumerate() {
-            report.row(format!("  class {class}"), loss(of_class.loss, of_class.loss_ci95));
-        }
+    for (label, parts) in [("class", &statistics.classes), ("link", &statistics.links)] {
+        report.parts(label, parts.iter().map(|own| loss(own.loss, own.loss_ci95)));
     }
     if statistics.loss_by_cause.keys().any(|&cause| cause != "no_line") {
         let causes = statistics

@@ -1,7 +1,7 @@
 //! Runs of the board's own traffic: one that the model repeats, and many that only count.
 
 use fdlgen_flow::Result;
-use fdlgen_model::{Predictor, Progress, loss_of_runs};
+use fdlgen_model::{Predictor, Progress, Totals, loss_of_runs};
 use fdlgen_spec::{
     Bus, Design,
     random::scramble,
@@ -12,7 +12,7 @@ use serde::Serialize;
 
 use crate::{Tester, traffic::Traffic};
 
-/// (requests, sent) of each class.
+/// (requests, sent) of each buffer and class.
 type Counts = Vec<(u64, u64)>;
 
 /// A run that the model has repeated.
@@ -43,15 +43,27 @@ pub struct ClassLoss {
 }
 
 impl Measurement<'_> {
-    pub fn classes(&self) -> usize {
-        counted_classes(self.design)
+    pub fn all(&self) -> ClassLoss {
+        self.loss(|_| true)
     }
 
-    /// Of one class, or of all.
-    pub fn loss(&self, class: Option<usize>) -> ClassLoss {
+    pub fn classes(&self) -> Vec<ClassLoss> {
+        let classes = counted_classes(self.design);
+        (0..classes).map(|class| self.loss(|counter| counter % classes == class)).collect()
+    }
+
+    /// Empty unless each of several links has a buffer of its own.
+    pub fn links(&self) -> Vec<ClassLoss> {
+        let (classes, buffers) =
+            (counted_classes(self.design), self.design.shape().buffers as usize);
+        let links = (0..buffers).filter(|_| buffers > 1);
+        links.map(|link| self.loss(|counter| counter / classes == link)).collect()
+    }
+
+    fn loss(&self, is_counted: impl Fn(usize) -> bool) -> ClassLoss {
         let runs = self.runs.iter().map(|run| {
-            let counts = class.map_or(&run[..], |class| &run[class..=class]).iter();
-            counts.fold((0, 0), |sum, (requests, sent)| {
+            let counts = run.iter().enumerate().filter(|(counter, _)| is_counted(*counter));
+            counts.fold((0, 0), |sum, (_, (requests, sent))| {
                 (sum.0 + requests, sum.1 + requests.saturating_sub(*sent))
             })
         });
@@ -79,7 +91,7 @@ impl<'a> Tester<'a> {
         } else {
             (counts != model_counts).then(|| {
                 format!(
-                    "(requests, sent) by class are {counts:?}, and the model's {model_counts:?}"
+                    "(requests, sent) by link and class are {counts:?}, and the model's {model_counts:?}"
                 )
             })
         };
@@ -95,15 +107,22 @@ impl<'a> Tester<'a> {
         let (bus, mut predictor) =
             (Bus::decisions(self.design.interface()), Predictor::new(self.design));
         let (mut traffic, mut arrivals) = (Traffic::new(self.design, &self.dice, seed), Vec::new());
-        let (mut requests, mut checksum) = (vec![0; counted_classes(self.design)], 0u32);
+        let mut checksum = 0u32;
         for slot in 0..slots.into() {
             traffic.slot(slot, &mut arrivals);
-            arrivals.iter().for_each(|arrival| requests[arrival.request.class as usize] += 1);
             let stepped = checksum << 1 ^ ((checksum >> 31) * CHECKSUM_POLYNOMIAL);
             checksum =
                 bus.pack(predictor.step(&arrivals)).iter().fold(stepped, |sum, word| sum ^ word);
         }
-        (requests.into_iter().zip(predictor.sent_in_the_end()).collect(), checksum)
+        predictor.drain();
+        let (shape, classes) = (self.design.shape(), counted_classes(self.design) as u32);
+        let mut counts = vec![(0, 0); (shape.buffers * classes) as usize];
+        for (link, class) in (0..shape.links).cartesian_product(0..classes) {
+            let Totals { sent, lost } = predictor.totals(link, class);
+            let own = &mut counts[(shape.buffer_of(link) * classes + class) as usize];
+            *own = (own.0 + sent + lost, own.1 + sent);
+        }
+        (counts, checksum)
     }
 
     /// Counts losses over about `slots` slots, in runs that each start from an empty buffer.

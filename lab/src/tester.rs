@@ -36,7 +36,7 @@ impl<'a> Tester<'a> {
 
     /// The first word of the captured entry.
     pub(crate) fn capture_word(&self) -> usize {
-        word::COUNTERS + 4 * counted_classes(self.design)
+        word::COUNTERS + 4 * self.design.shape().buffers as usize * counted_classes(self.design)
     }
 
     pub(crate) fn read(&mut self, word: usize) -> Result<u32> {

@@ -7,6 +7,7 @@ use fdlgen_spec::{Design, Field, Gates, Request, Route};
 /// An accepted burst's hold on its input.
 #[derive(Clone, Copy, Default)]
 struct Window {
+    link: u32,
     line: u32,
     wavelength: u32,
     end: u64,
@@ -29,7 +30,10 @@ impl GateModel {
         if let Route::Fibre { line, wavelength } = route {
             let start = slot + 1 + u64::from(request.offset);
             let end = start + self.lead + u64::from(request.size);
-            self.booked.insert((start, request.input), Window { line, wavelength, end });
+            self.booked.insert(
+                (start, request.input),
+                Window { link: request.link, line, wavelength, end },
+            );
         }
     }
 
@@ -40,7 +44,8 @@ impl GateModel {
             self.latest[input as usize] = window;
         }
         for (input, window) in (0..).zip(&self.latest) {
-            let gate = input * design.shape().lines() + window.line;
+            let gate =
+                (input * design.shape().links + window.link) * design.shape().lines() + window.line;
             design.interface().write(frame, Field::GateOpen, gate, (slot < window.end).into());
             design.interface().write(frame, Field::TuneWavelength, input, window.wavelength);
         }

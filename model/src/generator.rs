@@ -56,7 +56,9 @@ impl Requests {
         let others = [
             offset,
             &Law::from_weights(class_shares.to_vec()),
-            &Law::uniform(0, shape.links - 1),
+            &design
+                .traffic()
+                .map_or_else(|_| Law::uniform(0, shape.links - 1), |own| own.link.clone()),
             &Law::uniform(0, incoming - 1),
         ];
         Self {

@@ -3,6 +3,7 @@
 //!
 //! Nothing here is shared with the hardware or the theory.
 
+mod batch;
 mod decisions;
 mod fate;
 mod gates;
@@ -25,7 +26,7 @@ pub use gates::GateModel;
 pub use interval::loss_of_runs;
 pub use optics::{Optics, Switches};
 pub use possible::possible;
-pub use predictor::Predictor;
+pub use predictor::{Predictor, Totals};
 pub use run::{Progress, simulate};
 pub use scheduler::Model;
 pub use source::Source;

@@ -12,10 +12,17 @@ pub struct Predictor<'a> {
     slot: u64,
 }
 
-#[derive(Default)]
+/// What has become of the bursts of one link and class.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub sent: u64,
+    pub lost: u64,
+}
+
 struct Seen {
     steering: Steering,
-    sent: [u64; limits::CLASSES as usize],
+    /// By link, then class.
+    totals: Vec<[Totals; limits::CLASSES as usize]>,
 }
 
 impl Observer for Seen {
@@ -28,8 +35,12 @@ impl Observer for Seen {
     }
 
     fn fate(&mut self, fate: Fate) {
-        let class = fate.burst.arrival.request.class as usize;
-        self.sent[class] += u64::from(matches!(fate.outcome, Outcome::Sent { .. }));
+        let request = fate.burst.arrival.request;
+        let totals = &mut self.totals[request.link as usize][request.class as usize];
+        match fate.outcome {
+            Outcome::Sent { .. } => totals.sent += 1,
+            Outcome::Dropped | Outcome::Overwritten => totals.lost += 1,
+        }
     }
 }
 
@@ -39,7 +50,10 @@ impl<'a> Predictor<'a> {
             design,
             model: Model::new(design),
             gates: design.gates().map(GateModel::new),
-            seen: Seen::default(),
+            seen: Seen {
+                steering: Steering::default(),
+                totals: vec![Default::default(); design.shape().links as usize],
+            },
             frame: vec![0; design.interface().frame_words(Direction::Output)],
             slot: 0,
         }
@@ -62,9 +76,18 @@ impl<'a> Predictor<'a> {
         &self.frame
     }
 
-    /// The bursts of each class that get to the output, if no more arrive.
-    pub fn sent_in_the_end(mut self) -> Vec<u64> {
+    /// The routes of the last slot.
+    pub fn steering(&self) -> &Steering {
+        &self.seen.steering
+    }
+
+    /// Of the bursts whose fate is certain.
+    pub fn totals(&self, link: u32, class: u32) -> Totals {
+        self.seen.totals[link as usize][class as usize]
+    }
+
+    /// Runs on, with no further request, until every burst has met its fate.
+    pub fn drain(&mut self) {
         self.model.drain(&mut self.seen);
-        self.seen.sent[..self.design.shape().classes as usize].into()
     }
 }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use fdlgen_spec::{Design, Exit, Route, limits};
+use fdlgen_spec::{Design, Exit, Route};
 use itertools::Itertools;
 use serde::Serialize;
 
 use crate::{
-    Cause, Fate, Observer, Outcome, Source,
+    Cause, Fate, Observer, Source,
+    batch::{Batch, Counts, Group},
     interval::{loss_interval, mean_interval, memory},
 };
 
@@ -18,9 +19,12 @@ pub struct Statistics {
     #[serde(flatten)]
     pub all: ClassStatistics,
     pub classes: Vec<ClassStatistics>,
+    /// Empty if there is only one link.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub links: Vec<ClassStatistics>,
     /// Slots up to the last request.
     pub slots: u64,
-    /// How many bursts entered each line or loop.
+    /// How many bursts entered each line or loop, on any link.
     pub line_use: Vec<u64>,
     pub loss_by_cause: BTreeMap<&'static str, u64>,
     /// How many bursts made 0, 1, 2... circulations, where a buffer has them.
@@ -38,7 +42,7 @@ pub struct Statistics {
     pub warnings: Vec<String>,
 }
 
-/// What a run measured for one class, or for all.
+/// What a run measured for one class, for one link, or for all.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ClassStatistics {
@@ -49,34 +53,6 @@ pub struct ClassStatistics {
     pub loss_ci95: [f64; 2],
     pub mean_delay: f64,
     pub mean_delay_ci95: [f64; 2],
-}
-
-#[derive(Clone, Copy, Default)]
-struct Counts {
-    requests: u64,
-    lost: u64,
-    delay: u64,
-}
-
-/// A stretch of consecutive fates, by class.
-#[derive(Clone, Copy, Default)]
-struct Batch([Counts; limits::CLASSES as usize]);
-
-impl Batch {
-    fn add(&mut self, other: &Self) {
-        for (own, other) in self.0.iter_mut().zip(other.0) {
-            own.requests += other.requests;
-            own.lost += other.lost;
-            own.delay = own.delay.saturating_add(other.delay);
-        }
-    }
-
-    /// One class's counts, or their sum.
-    fn of(&self, class: Option<usize>) -> Counts {
-        let chosen = class.map_or(&self.0[..], |class| &self.0[class..=class]);
-        let sum = |field: fn(&Counts) -> u64| chosen.iter().map(field).fold(0, u64::saturating_add);
-        Counts { requests: sum(|c| c.requests), lost: sum(|c| c.lost), delay: sum(|c| c.delay) }
-    }
 }
 
 /// Counts fates into between 32 and 64 batches, whose length doubles as the run goes on.
@@ -111,7 +87,7 @@ impl Tally {
 
         Self {
             batches: Vec::new(),
-            open: Batch::default(),
+            open: Batch::new(shape),
             batch_length: 1,
             room: 1,
             classes: shape.classes as usize,
@@ -129,7 +105,7 @@ impl Tally {
 
     #[cold]
     fn close_batch(&mut self) {
-        self.batches.push(std::mem::take(&mut self.open));
+        self.batches.push(self.open.take());
         if self.batches.len() == MOST_BATCHES {
             let pairs = self.batches.drain(..).tuples().map(|(mut first, second)| {
                 first.add(&second);
@@ -154,7 +130,7 @@ impl Tally {
         }
         for batch in later.batches.iter().chain([&later.open]) {
             self.open.add(batch);
-            self.room = self.room.saturating_sub(batch.of(None).requests);
+            self.room = self.room.saturating_sub(batch.of(Group::All).requests);
             if self.room == 0 {
                 self.close_batch();
             }
@@ -170,16 +146,22 @@ impl Tally {
         self.slots += later.slots;
     }
 
-    fn counts(&self, class: Option<usize>) -> Vec<Counts> {
-        let batches =
-            self.batches.iter().chain((self.open.of(None).requests > 0).then_some(&self.open));
-        batches.map(|batch| batch.of(class)).collect()
+    fn counts(&self, group: Group) -> Vec<Counts> {
+        let batches = self
+            .batches
+            .iter()
+            .chain((self.open.of(Group::All).requests > 0).then_some(&self.open));
+        batches.map(|batch| batch.of(group)).collect()
     }
 
     /// The interval that misses the loss of `class`, or of all, with probability `alpha`.
     pub fn loss_interval(&self, class: Option<usize>, alpha: f64) -> [f64; 2] {
+        self.interval_of(class.map_or(Group::All, Group::Class), alpha)
+    }
+
+    fn interval_of(&self, group: Group, alpha: f64) -> [f64; 2] {
         let batches =
-            self.counts(class).iter().map(|c| (c.requests as f64, c.lost as f64)).collect_vec();
+            self.counts(group).iter().map(|c| (c.requests as f64, c.lost as f64)).collect_vec();
         let rate = batches.iter().map(|batch| batch.0).sum::<f64>() / self.slots.max(1) as f64;
         loss_interval(&batches, (rate * self.memory).max(1.0), alpha)
     }
@@ -189,8 +171,8 @@ impl Tally {
         2.0 * self.memory / self.slots.max(1) as f64
     }
 
-    fn class_statistics(&self, class: Option<usize>) -> ClassStatistics {
-        let counts = self.counts(class);
+    fn statistics_of(&self, group: Group) -> ClassStatistics {
+        let counts = self.counts(group);
         let requests: u64 = counts.iter().map(|c| c.requests).sum();
         let lost: u64 = counts.iter().map(|c| c.lost).sum();
         let delays =
@@ -200,7 +182,7 @@ impl Tally {
             sent: requests - lost,
             lost,
             loss: lost as f64 / requests.max(1) as f64,
-            loss_ci95: self.loss_interval(class, 0.05),
+            loss_ci95: self.interval_of(group, 0.05),
             mean_delay: delays.iter().fold(0.0, |sum, batch| sum + batch.1)
                 / (requests - lost).max(1) as f64,
             mean_delay_ci95: mean_interval(&delays, self.longest_delay, 0.05),
@@ -212,8 +194,13 @@ impl Tally {
         let mean_content = (slots > 0.0).then(|| sum / slots);
         let causes = Cause::ALL.iter().zip(self.causes).filter(|cause| cause.1 > 0);
         Statistics {
-            all: self.class_statistics(None),
-            classes: (0..self.classes).map(|class| self.class_statistics(Some(class))).collect(),
+            all: self.statistics_of(Group::All),
+            classes: (0..self.classes)
+                .map(|class| self.statistics_of(Group::Class(class)))
+                .collect(),
+            links: (0..self.open.links())
+                .map(|link| self.statistics_of(Group::Link(link)))
+                .collect(),
             slots: self.slots,
             line_use: self.line_use.clone(),
             loss_by_cause: causes.map(|(cause, count)| (cause.name(), count)).collect(),
@@ -251,12 +238,7 @@ impl Observer for Tally {
 
     #[inline]
     fn fate(&mut self, fate: Fate) {
-        let counts = &mut self.open.0[fate.burst.arrival.request.class as usize];
-        counts.requests += 1;
-        match fate.outcome {
-            Outcome::Sent { delay, .. } => counts.delay = counts.delay.saturating_add(delay),
-            Outcome::Dropped | Outcome::Overwritten => counts.lost += 1,
-        }
+        self.open.count(&fate);
         if !self.circulations.is_empty() {
             self.count_circulations(fate.circulations);
         }

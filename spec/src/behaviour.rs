@@ -59,8 +59,10 @@ impl Design {
         let (kind, ports, enable) = (self.shape().kind, self.ports(), self.clock_enable());
         let cycles =
             (self.cycles_per_slot() > 1).then(|| format!("; cycles {}", self.cycles_per_slot()));
+        let links = (self.shape().buffers > 1).then(|| format!("; links {}", self.shape().links));
         format!("{kind} {buffer}; ports {ports}; enable {enable}; gates {}", or_none(gates))
             + &cycles.unwrap_or_default()
+            + &links.unwrap_or_default()
     }
 }
 

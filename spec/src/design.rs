@@ -51,9 +51,11 @@ impl Design {
         let tunings = [Tuning::Clock, Tuning::Latency].map(|tuning| (tuning.name(), tuning));
         let clock_enable = root.optional("clock_enable", |entry| entry.boolean())?.unwrap_or(false);
         let cycles_per_slot = root.integer_or("cycles_per_slot", 1..=limits::CYCLES_PER_SLOT, 1)?;
-        let buffer = Buffer::read(&root.require("buffer")?.section()?)?;
+        let buffer_keys = root.require("buffer")?.section()?;
+        let buffer = Buffer::read(&buffer_keys)?;
         let gates = Gates::read(&root, &buffer)?;
-        let shape = Shape { inputs: gates.map_or(1, |gates| gates.inputs), ..buffer.shape() };
+        let shape =
+            Shape { inputs: gates.map_or(1, |gates| gates.inputs), ..buffer.shape(&buffer_keys)? };
         let traffic = match root.optional("traffic", |entry| entry.section())? {
             Some(section) => {
                 section.allow(Traffic::KEYS)?;
@@ -63,7 +65,7 @@ impl Design {
                 Err(root.missing("traffic").help("add a [traffic] section with `load` and `size`"))
             }
         };
-        let mut fields = buffer.fields(ports);
+        let mut fields = buffer.fields(ports, &shape);
         fields.extend(gates.into_iter().flat_map(|gates| gates.fields(ports, &shape)));
         fields.extend([
             (Field::Clock, 1, 1),
@@ -79,6 +81,7 @@ impl Design {
                     bits_for(*shape.sizes.end())
                 },
             ),
+            (Field::ReqLink, ports, bits_for(shape.links - 1)),
             (Field::SlotStart, 1, (cycles_per_slot > 1 && !clock_enable).into()),
             (Field::DecValid, ports, 1),
             (Field::DecAccept, ports, 1),
@@ -195,9 +198,15 @@ impl Design {
 
     /// What a port means in this design.
     pub fn meaning(&self, field: Field) -> String {
+        let (buffers, lines) = (self.shape.buffers, self.shape.lines());
         let detail = match field {
             Field::Clock => format!("; {} is one slot", self.slot_edges()),
-            Field::GateOpen => format!("; bit = input x {} + line", self.shape.lines()),
+            Field::GateOpen if buffers > 1 => {
+                format!("; bit = (input x {buffers} + link) x {lines} + line")
+            }
+            Field::GateOpen => format!("; bit = input x {lines} + line"),
+            Field::LoopDrop if buffers > 1 => format!("; bit = link x {lines} + loop"),
+            Field::OutValid | Field::OutLine if buffers > 1 => "; one lane for each link".into(),
             _ => String::new(),
         };
         field.meaning().to_owned() + &detail
@@ -207,9 +216,12 @@ impl Design {
     pub fn summary(&self) -> String {
         let cycles =
             (self.cycles_per_slot > 1).then(|| format!(", {} cycles a slot", self.cycles_per_slot));
+        let links =
+            (self.shape.buffers > 1).then(|| format!(", on each of {} links", self.shape.links));
         format!(
-            "{}, {}{}",
+            "{}{}, {}{}",
             self.buffer.summary(),
+            links.unwrap_or_default(),
             text::count(self.ports, "port"),
             cycles.unwrap_or_default()
         )

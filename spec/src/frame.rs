@@ -131,16 +131,29 @@ impl Interface {
             let link = self.read(frame, Field::RetLink, line);
             steering.exits.push(Exit { line, link, route: self.read_route(frame, &RETURN, line) });
         });
-        self.each_high(frame, Field::LoopDrop, |line| {
-            steering.exits.push(Exit { line, link: 0, route: Route::Drop });
+        let loops = self.loops();
+        self.each_high(frame, Field::LoopDrop, |lane| {
+            steering.exits.push(Exit {
+                line: lane % loops,
+                link: lane / loops,
+                route: Route::Drop,
+            });
         });
-        if self.read(frame, Field::OutValid, 0) == 1 {
-            let line = self.read(frame, Field::OutLine, 0);
-            let place = steering.exits.partition_point(|exit| exit.line < line);
-            let route = Route::Output { wavelength: 0 };
-            steering.exits.insert(place, Exit { line, link: 0, route });
-        }
+        self.each_high(frame, Field::OutValid, |link| {
+            let line = self.read(frame, Field::OutLine, link);
+            let place =
+                steering.exits.partition_point(|exit| (exit.link, exit.line) < (link, line));
+            steering
+                .exits
+                .insert(place, Exit { line, link, route: Route::Output { wavelength: 0 } });
+        });
         Ok(())
+    }
+
+    /// On each link.
+    #[inline]
+    fn loops(&self) -> u32 {
+        self.lanes(Field::LoopDrop).checked_div(self.lanes(Field::OutValid)).unwrap_or(0)
     }
 
     /// The inverse of [`Self::read_steering`], into a frame of zeros.
@@ -154,10 +167,10 @@ impl Interface {
             self.write(frame, Field::RetLink, line, link);
             self.write_route(frame, &RETURN, line, route);
             if route == Route::Drop {
-                self.write(frame, Field::LoopDrop, line, 1);
+                self.write(frame, Field::LoopDrop, link * self.loops() + line, 1);
             } else if let Route::Output { .. } = route {
-                self.write(frame, Field::OutValid, 0, 1);
-                self.write(frame, Field::OutLine, 0, line);
+                self.write(frame, Field::OutValid, link, 1);
+                self.write(frame, Field::OutLine, link, line);
             }
         }
     }

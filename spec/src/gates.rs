@@ -33,7 +33,7 @@ impl Gates {
     pub(crate) fn fields(self, ports: u32, shape: &Shape) -> [(Field, u32, u32); 3] {
         [
             (Field::ReqInput, ports, bits_for(self.inputs - 1)),
-            (Field::GateOpen, self.inputs * shape.lines(), 1),
+            (Field::GateOpen, self.inputs * shape.links * shape.lines(), 1),
             (Field::TuneWavelength, self.inputs, bits_for(shape.wavelengths - 1)),
         ]
     }

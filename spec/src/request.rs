@@ -49,7 +49,7 @@ pub struct Exit {
 pub struct Steering {
     /// The port and route of each request, in port order.
     pub entries: Vec<(u32, Route)>,
-    /// In line order.
+    /// By buffer, and then by line.
     pub exits: Vec<Exit>,
 }
 

@@ -31,15 +31,11 @@ pub enum Latency {
 }
 
 impl Latency {
-    /// Inputs and outputs are registered.
-    const LEAST: u32 = 2;
-
     pub(crate) fn read(entry: Entry) -> Result<Self> {
-        let help = format!("write \"auto\", or a number of slots; the least is {}", Self::LEAST);
         match entry.string() {
             Ok(_) => entry.word(&[("auto", Self::Auto)]),
-            Err(_) => entry.integer(Self::LEAST..=limits::LATENCY).map(Self::Slots),
+            Err(_) => entry.integer(0..=limits::LATENCY).map(Self::Slots),
         }
-        .map_err(|error| error.help(help))
+        .map_err(|error| error.help("write \"auto\", or a number of slots"))
     }
 }

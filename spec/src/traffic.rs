@@ -11,6 +11,8 @@ pub struct Traffic {
     pub offset: Law,
     /// One share for each class; they add up to 1.
     pub class_shares: Vec<f64>,
+    /// The link that a request wants.
+    pub link: Law,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -26,7 +28,7 @@ pub enum Arrivals {
 
 impl Traffic {
     pub(crate) const KEYS: &[&str] =
-        &["load", "arrivals", "batch", "train", "size", "offset", "class_shares"];
+        &["load", "arrivals", "batch", "train", "size", "offset", "class_shares", "link_shares"];
 
     pub(crate) fn read(section: &Section, ports: u32, shape: &Shape) -> Result<Self> {
         let size = match section.get("size") {
@@ -50,7 +52,10 @@ impl Traffic {
             arrivals: read_arrivals(section, &load_entry, ports, rate)?,
             size,
             offset: offset.unwrap_or_else(|| Law::fixed(0)),
-            class_shares: read_shares(section, shape.classes)?,
+            class_shares: read_shares(section, "class", "classes", shape.classes)?
+                .unwrap_or_else(|| vec![1.0 / f64::from(shape.classes); shape.classes as usize]),
+            link: read_shares(section, "link", "links", shape.links)?
+                .map_or_else(|| Law::uniform(0, shape.links - 1), Law::from_weights),
         })
     }
 
@@ -163,17 +168,23 @@ fn poisson(batch: &[f64], ports: u32, rate: f64) -> Option<Arrivals> {
     Some(Arrivals::Poisson { batch, count: Law::from_weights(weights), cut: (1.0 - kept).max(0.0) })
 }
 
-fn read_shares(section: &Section, classes: u32) -> Result<Vec<f64>> {
-    let Some(entry) = section.get("class_shares") else {
-        return Ok(vec![1.0 / f64::from(classes); classes as usize]);
-    };
-    let shares = entry.list(1..=limits::CLASSES, |share| share.number(0.0..=1e9))?;
-    if shares.len() != classes as usize {
-        return Err(entry
-            .error(format!("contradicts buffer.classes = {classes}: give one share per class")));
-    }
-    match shares.iter().sum::<f64>() {
-        0.0 => Err(entry.error("gives no class any traffic")),
-        total => Ok(shares.iter().map(|share| share / total).collect()),
-    }
+/// One share for each of the `count` things that the key `buffer.{plural}` asks for.
+fn read_shares(
+    section: &Section,
+    thing: &str,
+    plural: &str,
+    count: u32,
+) -> Result<Option<Vec<f64>>> {
+    section.optional(&format!("{thing}_shares"), |entry| {
+        let shares = entry.list(1..=limits::LINKS, |share| share.number(0.0..=1e9))?;
+        if shares.len() != count as usize {
+            return Err(entry.error(format!(
+                "contradicts buffer.{plural} = {count}: give one share per {thing}"
+            )));
+        }
+        match shares.iter().sum::<f64>() {
+            0.0 => Err(entry.error(format!("gives no {thing} any traffic"))),
+            total => Ok(shares.iter().map(|share| share / total).collect()),
+        }
+    })
 }

@@ -53,10 +53,8 @@ impl Analyze {
                 "none: the buffer is taken to be unlimited".into()
             },
         );
-        for (class, of_class) in
-            analysis.classes.iter().enumerate().filter(|_| analysis.classes.len() > 1)
-        {
-            report.row(format!("  class {class}"), probability(of_class.loss));
+        for (label, parts) in [("class", &analysis.classes), ("link", &analysis.links)] {
+            report.parts(label, parts.iter().map(|own| probability(own.loss)));
         }
         if let Some(delay) = analysis.mean_delay {
             report.row("mean delay", slots_and_ns(&design, delay));

@@ -109,20 +109,19 @@ fn identity_in(manifest: &Path, design: &Design) -> Result<String> {
 }
 
 fn describe(report: &mut Report, design: &Design, measurement: &Measurement) {
-    let all = measurement.loss(None);
-    let classes =
-        (0..measurement.classes()).map(|class| measurement.loss(Some(class))).collect_vec();
+    let (all, classes, links) = (measurement.all(), measurement.classes(), measurement.links());
     let [requests, slots, lost] = [all.requests, measurement.slots, all.lost].map(grouped);
     report.row("requests", format!("{requests} in {slots} slots: {lost} lost"));
     let loss = |counted: &ClassLoss| statistics::loss(counted.loss, counted.loss_ci95);
     report.row("loss", loss(&all));
-    for (class, counted) in classes.iter().enumerate().filter(|_| classes.len() > 1) {
-        report.row(format!("  class {class}"), loss(counted));
-    }
+    report.parts("class", classes.iter().map(loss));
+    report.parts("link", links.iter().map(loss));
     let theory = fdlgen_theory::analyze(design).ok().filter(|analysis| analysis.predicts_loss);
     if let Some(theory) = &theory {
         report.row("theory", statistics::theory(theory.loss, theory.method, theory.exact));
     }
     report.fields(all);
-    report.fields(json!({ "slots": measurement.slots, "classes": classes, "theory": theory }));
+    report.fields(
+        json!({ "slots": measurement.slots, "classes": classes, "links": links, "theory": theory }),
+    );
 }

@@ -192,12 +192,8 @@ fn describe(report: &mut Report, Candidate { design, score }: &Candidate, before
     let (delays, classes) = (&design.shape().delays, &score.assured[..score.assured.len() - 1]);
     report.fields(json!({ "design": design.document().table(), "loss": score.loss, "loss_before": before.loss, "mean_delay": score.mean_delay, "class_loss": classes }));
     report.row("loss", format!("{}, from {}", probability(score.loss), probability(before.loss)));
-    for (class, &loss) in classes.iter().enumerate().filter(|_| classes.len() > 1) {
-        report.row(
-            format!("  class {class}"),
-            format!("{}{}", if score.simulated { "below " } else { "" }, probability(loss)),
-        );
-    }
+    let bound = if score.simulated { "below " } else { "" };
+    report.parts("class", classes.iter().map(|&loss| format!("{bound}{}", probability(loss))));
     report.row("mean delay", slots_and_ns(design, score.mean_delay));
     for (section, key) in [("traffic", "load"), ("buffer", "thresholds"), ("buffer", "delays")] {
         design

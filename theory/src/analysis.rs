@@ -15,6 +15,9 @@ pub struct Analysis {
     /// `None` if the method gives none, or the queue grows without end.
     pub mean_delay: Option<f64>,
     pub classes: Vec<ClassAnalysis>,
+    /// Empty unless each of several links has a buffer of its own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub links: Vec<ClassAnalysis>,
     /// The share of the sent bursts that takes each line.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub line_probabilities: Vec<f64>,

@@ -4,8 +4,8 @@ use fdlgen_spec::{Buffer, Design, Error, Result, Traffic};
 use itertools::Itertools;
 
 use crate::{
-    Analysis, Attempt, ClassAnalysis, Method, erlang, feed_forward, fibre_loop, priority,
-    recirculating,
+    Analysis, Attempt, ClassAnalysis, Method, erlang, feed_forward, fibre_loop, links, priority,
+    recirculating, require,
 };
 
 impl Method {
@@ -21,6 +21,14 @@ impl Method {
     }
 
     fn apply(self, design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
+        if design.shape().buffers > 1 {
+            return links::analyze(design, traffic, |design, traffic| self.apply(design, traffic));
+        }
+        let shares = traffic.link.probabilities();
+        require(
+            shares.len() == design.shape().links as usize && shares.iter().all_equal(),
+            "equal traffic.link_shares",
+        )?;
         let mut analysis = Analysis { method: self.name, ..(self.solve)(design, traffic)? };
         if !analysis.loss.is_finite() || analysis.mean_delay.is_some_and(|delay| !delay.is_finite())
         {

@@ -8,6 +8,7 @@ mod choice;
 mod erlang;
 mod feed_forward;
 mod fibre_loop;
+mod links;
 mod matrix;
 mod method;
 pub mod optimize;

@@ -286,6 +286,8 @@ impl<'a> Checker<'a> {
         }
         self.model.finish(self.slot, &mut self.watcher);
         self.watcher.expected.entries.sort_unstable_by_key(|entry| entry.0);
+        let shape = self.design.shape();
+        self.watcher.expected.exits.sort_by_key(|exit| shape.buffer_of(exit.link));
     }
 
     #[cold]

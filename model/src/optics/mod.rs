@@ -36,19 +36,23 @@ trait Fibres: Send {
 /// The fibres and switches of one design, dark at first.
 pub struct Optics {
     shape: Shape,
-    fibres: Box<dyn Fibres>,
+    /// One for each link, or one for all.
+    buffers: Vec<Box<dyn Fibres>>,
     in_flight: u64,
 }
 
 impl Optics {
     pub fn new(design: &Design) -> Self {
-        let fibres: Box<dyn Fibres> = match design.buffer() {
-            Buffer::FeedForward(buffer) => Box::new(feed_forward::Lines::new(buffer)),
-            Buffer::Priority(buffer) => Box::new(priority::Lines::new(buffer)),
-            Buffer::Loop(buffer) => Box::new(fibre_loop::Loops::new(buffer)),
-            Buffer::Recirculating(buffer) => Box::new(recirculating::Pool::new(buffer)),
+        let fibres = |_| -> Box<dyn Fibres> {
+            match design.buffer() {
+                Buffer::FeedForward(buffer) => Box::new(feed_forward::Lines::new(buffer)),
+                Buffer::Priority(buffer) => Box::new(priority::Lines::new(buffer)),
+                Buffer::Loop(buffer) => Box::new(fibre_loop::Loops::new(buffer)),
+                Buffer::Recirculating(buffer) => Box::new(recirculating::Pool::new(buffer)),
+            }
         };
-        Self { shape: design.shape().clone(), fibres, in_flight: 0 }
+        let shape = design.shape().clone();
+        Self { buffers: (0..shape.buffers).map(fibres).collect(), shape, in_flight: 0 }
     }
 
     /// Bursts whose fate is still open.
@@ -77,16 +81,17 @@ impl Optics {
             self.check_exists(Route::Fibre { line: exit.line, wavelength: 0 })?;
             self.check_exists(exit.route)?;
         }
-        let enters_first = self.fibres.enters_first();
+        let enters_first = self.buffers[0].enters_first();
         if !enters_first {
-            self.fibres.emerge(slot, &steering.exits, fates)?;
+            self.emerge(slot, &steering.exits, fates)?;
         }
         for (&burst, &(port, route)) in bursts.iter().zip(&steering.entries) {
             self.check_exists(route)?;
             match route {
                 Route::Drop => fates.push(burst.ends(Outcome::Dropped)),
                 _ if self.shape.admits(&burst.arrival.request) => {
-                    self.fibres.enter(burst, route, fates)?
+                    let buffer = self.shape.buffer_of(burst.arrival.request.link);
+                    self.buffers[buffer as usize].enter(burst, route, fates)?
                 }
                 _ => {
                     return Err(format!(
@@ -96,9 +101,19 @@ impl Optics {
             }
         }
         if enters_first {
-            self.fibres.emerge(slot, &steering.exits, fates)?;
+            self.emerge(slot, &steering.exits, fates)?;
         }
         self.in_flight = self.in_flight + bursts.len() as u64 - fates.len() as u64;
+        Ok(())
+    }
+
+    fn emerge(&mut self, slot: u64, mut exits: &[Exit], fates: Fates) -> Checked {
+        for (buffer, fibres) in (0..).zip(&mut self.buffers) {
+            let own;
+            (own, exits) = exits
+                .split_at(exits.partition_point(|exit| self.shape.buffer_of(exit.link) <= buffer));
+            fibres.emerge(slot, own, fates)?;
+        }
         Ok(())
     }
 

@@ -7,17 +7,18 @@ use fdlgen_spec::{Design, Field, Gates, Request};
 /// The light on the inputs, the switches that the drivers have set, and the output they feed.
 pub struct Switches {
     lead: u64,
-    /// The slot in which each announced burst takes its input, and the end of its light.
-    announced: BTreeMap<(u64, u32), u64>,
+    /// The slot in which each announced burst takes its input; the end of its light, and its link.
+    announced: BTreeMap<(u64, u32), (u64, u32)>,
     inputs: Vec<Input>,
-    /// The slots to come in which the output is lit, and on which wavelength.
-    lit: BTreeSet<(u64, u32)>,
+    /// The slots to come in which an output is lit, with its link and wavelength.
+    lit: BTreeSet<(u64, u32, u32)>,
 }
 
 #[derive(Clone, Default)]
 struct Input {
     light: std::ops::Range<u64>,
-    /// The open line and the converter's wavelength, and since when they have been so.
+    link: u32,
+    /// The open gate and the converter's wavelength, and since when they have been so.
     setting: Option<(u32, u32)>,
     since: u64,
 }
@@ -35,26 +36,29 @@ impl Switches {
     /// A burst that must get through.
     pub fn announce(&mut self, slot: u64, request: &Request) {
         let start = slot + 1 + u64::from(request.offset);
-        self.announced.insert((start, request.input), start + self.lead + u64::from(request.size));
+        let end = start + self.lead + u64::from(request.size);
+        self.announced.insert((start, request.input), (end, request.link));
     }
 
     /// Plays one slot of a core's outputs. The error says what went wrong with the light.
     pub fn slot(&mut self, design: &Design, slot: u64, outputs: &[u32]) -> Result<(), String> {
         while let Some(due) = self.announced.first_entry().filter(|first| first.key().0 <= slot) {
-            let ((start, input), end) = due.remove_entry();
-            self.inputs[input as usize].light = start + self.lead..end;
+            let ((start, input), (end, link)) = due.remove_entry();
+            let input = &mut self.inputs[input as usize];
+            (input.light, input.link) = (start + self.lead..end, link);
         }
         while self.lit.first().is_some_and(|first| first.0 < slot) {
             self.lit.pop_first();
         }
         let (interface, delays) = (design.interface(), &design.shape().delays);
-        let lines = design.shape().lines();
+        let (lines, gates) =
+            (design.shape().lines(), design.shape().lines() * design.shape().links);
         for (number, input) in (0..).zip(&mut self.inputs) {
             let is_open =
-                |line: &u32| interface.read(outputs, Field::GateOpen, number * lines + line) == 1;
-            let mut open = (0..lines).filter(is_open);
+                |gate: &u32| interface.read(outputs, Field::GateOpen, number * gates + gate) == 1;
+            let mut open = (0..gates).filter(is_open);
             let wavelength = interface.read(outputs, Field::TuneWavelength, number);
-            let setting = open.next().map(|line| (line, wavelength));
+            let setting = open.next().map(|gate| (gate, wavelength));
             if open.next().is_some() {
                 return Err(format!("input {number} has two gates open"));
             }
@@ -64,10 +68,17 @@ impl Switches {
             if !input.light.contains(&slot) {
                 continue;
             }
-            let Some((line, _)) = setting.filter(|_| slot - input.since >= self.lead) else {
+            let Some((gate, _)) = setting.filter(|_| slot - input.since >= self.lead) else {
                 return Err(format!("the light on input {number} meets no settled gate"));
             };
-            if !self.lit.insert((slot + u64::from(delays[line as usize]), wavelength)) {
+            let (link, line) = (gate / lines, gate % lines);
+            if link != input.link {
+                return Err(format!(
+                    "the light on input {number} is for link {}, not {link}",
+                    input.link
+                ));
+            }
+            if !self.lit.insert((slot + u64::from(delays[line as usize]), link, wavelength)) {
                 return Err(format!(
                     "input {number} and another collide on wavelength {wavelength}"
                 ));

@@ -7,9 +7,9 @@ mod recirculating;
 mod timeline;
 mod xorshift;
 
-use fdlgen_spec::{Arrival, Buffer, Design};
+use fdlgen_spec::{Arrival, Buffer, Design, Exit, Route};
 
-use crate::{Burst, Observer};
+use crate::{Burst, Cause, Corner, Fate, Observer};
 
 trait Scheduler {
     /// Decides a well-formed request. Calls come in (slot, port) order.
@@ -20,7 +20,10 @@ trait Scheduler {
 
 /// A design's scheduler, just after reset. It works only when something happens, so idle slots
 /// cost nothing.
-pub struct Model(Kind);
+pub struct Model {
+    /// One for each link, or one for all.
+    buffers: Vec<Kind>,
+}
 
 enum Kind {
     Horizon(feed_forward::FeedForward<timeline::Horizon>),
@@ -32,7 +35,7 @@ enum Kind {
 
 macro_rules! each_kind {
     ($model:expr, $scheduler:ident => $body:expr) => {
-        match &mut $model.0 {
+        match $model {
             Kind::Horizon($scheduler) => $body,
             Kind::VoidFilling($scheduler) => $body,
             Kind::Priority($scheduler) => $body,
@@ -42,9 +45,9 @@ macro_rules! each_kind {
     };
 }
 
-impl Model {
-    pub fn new(design: &Design) -> Self {
-        Self(match design.buffer() {
+impl Kind {
+    fn new(design: &Design) -> Self {
+        match design.buffer() {
             Buffer::FeedForward(buffer) => match buffer.scheduler {
                 fdlgen_spec::Scheduler::Horizon => {
                     Kind::Horizon(feed_forward::FeedForward::new(design, buffer))
@@ -58,23 +61,76 @@ impl Model {
             Buffer::Recirculating(buffer) => {
                 Kind::Recirculating(recirculating::Recirculating::new(design, buffer))
             }
-        })
+        }
+    }
+}
+
+impl Model {
+    pub fn new(design: &Design) -> Self {
+        Self { buffers: (0..design.shape().buffers).map(|_| Kind::new(design)).collect() }
     }
 
     /// Decides well-formed requests, which come in (slot, port) order and are numbered from `first_id`.
     pub fn arrive(&mut self, first_id: u64, arrivals: &[Arrival], observer: &mut impl Observer) {
-        each_kind!(self, scheduler => for (id, &arrival) in (first_id..).zip(arrivals) {
-            scheduler.arrive(Burst { id, arrival }, observer);
-        });
+        let bursts = (first_id..).zip(arrivals).map(|(id, &arrival)| Burst { id, arrival });
+        if let [only] = &mut self.buffers[..] {
+            return each_kind!(only, scheduler => for burst in bursts {
+                scheduler.arrive(burst, observer);
+            });
+        }
+        for burst in bursts {
+            let link = burst.arrival.request.link;
+            let (buffer, observer) =
+                (&mut self.buffers[link as usize], &mut OnLink(link, observer));
+            each_kind!(buffer, scheduler => scheduler.arrive(burst, observer));
+        }
+        // A link that gets no request must not keep its fates from a log for ever.
+        if let Some(before) = arrivals.last().and_then(|last| last.slot.checked_sub(1)) {
+            self.finish(before, observer);
+        }
     }
 
     /// Completes every slot up to and including `slot`.
     pub fn finish(&mut self, slot: u64, observer: &mut impl Observer) {
-        each_kind!(self, scheduler => scheduler.finish(slot, observer));
+        if let [only] = &mut self.buffers[..] {
+            return each_kind!(only, scheduler => scheduler.finish(slot, observer));
+        }
+        for (link, buffer) in (0..).zip(&mut self.buffers) {
+            each_kind!(buffer, scheduler => scheduler.finish(slot, &mut OnLink(link, observer)));
+        }
     }
 
     /// Runs on until every burst has met its fate.
     pub fn drain(&mut self, observer: &mut impl Observer) {
         self.finish(u64::MAX, observer);
+    }
+}
+
+/// Names the link in what a buffer of one link reports.
+struct OnLink<'a, O>(u32, &'a mut O);
+
+impl<O: Observer> Observer for OnLink<'_, O> {
+    fn entry(&mut self, port: u32, route: Route) {
+        self.1.entry(port, route);
+    }
+
+    fn exit(&mut self, exit: Exit) {
+        self.1.exit(Exit { link: self.0, ..exit });
+    }
+
+    fn fate(&mut self, fate: Fate) {
+        self.1.fate(fate);
+    }
+
+    fn loss(&mut self, cause: Cause) {
+        self.1.loss(cause);
+    }
+
+    fn corner(&mut self, corner: Corner) {
+        self.1.corner(corner);
+    }
+
+    fn content(&mut self, packets: u64, slots: u64) {
+        self.1.content(packets, slots);
     }
 }

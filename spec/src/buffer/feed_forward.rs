@@ -6,6 +6,7 @@ use crate::{Field, Result, Section, bits_for, limits, text::count};
 pub(super) const KIND: &str = "feed-forward";
 pub(super) const KEYS: &[&str] = &[
     "kind",
+    "links",
     "lines",
     "granularity",
     "delays",
@@ -174,6 +175,7 @@ impl Kind for FeedForward {
             kind: KIND,
             delays: self.delays.clone(),
             links: 1,
+            buffers: 1,
             wavelengths: self.wavelengths,
             classes: 1,
             sizes: 1..=self.max_size,
@@ -184,7 +186,7 @@ impl Kind for FeedForward {
         }
     }
 
-    fn fields(&self, ports: u32) -> Vec<(Field, u32, u32)> {
+    fn fields(&self, ports: u32, _: u32) -> Vec<(Field, u32, u32)> {
         let incoming_bits = self.conversion_range.map_or(0, |_| bits_for(self.wavelengths - 1));
         vec![
             (Field::ReqOffset, ports, bits_for(self.max_offset)),

@@ -2,7 +2,7 @@ use super::{Kind, Shape};
 use crate::{Field, Result, Section, bits_for, limits, text::count};
 
 pub(super) const KIND: &str = "loop";
-pub(super) const KEYS: &[&str] = &["kind", "loops", "size", "max_circulations"];
+pub(super) const KEYS: &[&str] = &["kind", "links", "loops", "size", "max_circulations"];
 
 /// Loops as long as a packet, served by the void-avoiding schedule.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,6 +30,7 @@ impl Kind for FibreLoop {
             kind: KIND,
             delays: vec![self.size; self.loops as usize],
             links: 1,
+            buffers: 1,
             wavelengths: 1,
             classes: 1,
             sizes: self.size..=self.size,
@@ -40,12 +41,12 @@ impl Kind for FibreLoop {
         }
     }
 
-    fn fields(&self, ports: u32) -> Vec<(Field, u32, u32)> {
+    fn fields(&self, ports: u32, buffers: u32) -> Vec<(Field, u32, u32)> {
         vec![
             (Field::DecBuffered, ports, 1),
-            (Field::OutValid, 1, 1),
-            (Field::OutLine, 1, bits_for(self.loops - 1)),
-            (Field::LoopDrop, self.loops, self.max_circulations.is_some().into()),
+            (Field::OutValid, buffers, 1),
+            (Field::OutLine, buffers, bits_for(self.loops - 1)),
+            (Field::LoopDrop, buffers * self.loops, self.max_circulations.is_some().into()),
         ]
     }
 

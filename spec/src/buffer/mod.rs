@@ -12,7 +12,7 @@ pub use fibre_loop::FibreLoop;
 pub use priority::{Policy, Priority};
 pub use recirculating::{LineChoice, LineHolds, Recirculating};
 
-use crate::{Field, Request, Result, Section};
+use crate::{Field, Request, Result, Section, limits};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Buffer {
@@ -29,7 +29,10 @@ pub struct Shape {
     pub kind: &'static str,
     /// The delay of each line or loop, in slots.
     pub delays: Vec<u32>,
+    /// The switch's outputs.
     pub links: u32,
+    /// Each link has a buffer of its own, unless all share one.
+    pub buffers: u32,
     /// On each link.
     pub wavelengths: u32,
     pub classes: u32,
@@ -46,6 +49,12 @@ pub struct Shape {
 impl Shape {
     pub fn lines(&self) -> u32 {
         self.delays.len() as u32
+    }
+
+    /// The buffer that serves a link.
+    #[inline]
+    pub fn buffer_of(&self, link: u32) -> u32 {
+        link.min(self.buffers - 1)
     }
 
     pub fn longest_delay(&self) -> u32 {
@@ -75,9 +84,10 @@ impl Shape {
 }
 
 trait Kind {
+    /// Of one buffer.
     fn shape(&self) -> Shape;
     /// The ports beyond those that every core has, as (field, lanes, bits per lane).
-    fn fields(&self, ports: u32) -> Vec<(Field, u32, u32)>;
+    fn fields(&self, ports: u32, buffers: u32) -> Vec<(Field, u32, u32)>;
     fn summary(&self) -> String;
 }
 
@@ -127,12 +137,15 @@ impl Buffer {
         }
     }
 
-    pub(crate) fn shape(&self) -> Shape {
-        self.kind().shape()
+    /// Of the whole switch. A kind whose buffer serves one link is repeated for each of `links`.
+    pub(crate) fn shape(&self, section: &Section) -> Result<Shape> {
+        let (own, links) =
+            (self.kind().shape(), section.integer_or("links", 1..=limits::LINKS, 1)?);
+        Ok(Shape { links, buffers: links / own.links, ..own })
     }
 
-    pub(crate) fn fields(&self, ports: u32) -> Vec<(Field, u32, u32)> {
-        self.kind().fields(ports)
+    pub(crate) fn fields(&self, ports: u32, shape: &Shape) -> Vec<(Field, u32, u32)> {
+        self.kind().fields(ports, shape.buffers)
     }
 
     pub(crate) fn summary(&self) -> String {

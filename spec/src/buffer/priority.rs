@@ -2,7 +2,7 @@ use super::{Kind, Shape};
 use crate::{Field, Result, Section, bits_for, limits, text::count};
 
 pub(super) const KIND: &str = "priority";
-pub(super) const KEYS: &[&str] = &["kind", "positions", "policy", "thresholds", "classes"];
+pub(super) const KEYS: &[&str] = &["kind", "links", "positions", "policy", "thresholds", "classes"];
 
 /// A queue of one-slot packets in lines of delay 0, 1, 2..., which favours the better classes.
 #[derive(Clone, Debug, PartialEq)]
@@ -96,6 +96,7 @@ impl Kind for Priority {
             kind: KIND,
             delays: (0..self.positions).collect(),
             links: 1,
+            buffers: 1,
             wavelengths: 1,
             classes: self.classes(),
             sizes: 1..=1,
@@ -106,11 +107,11 @@ impl Kind for Priority {
         }
     }
 
-    fn fields(&self, ports: u32) -> Vec<(Field, u32, u32)> {
+    fn fields(&self, ports: u32, buffers: u32) -> Vec<(Field, u32, u32)> {
         vec![
             (Field::ReqClass, ports, bits_for(self.active_thresholds().len() as u32 - 1)),
-            (Field::OutValid, 1, 1),
-            (Field::OutLine, 1, bits_for(self.positions - 1)),
+            (Field::OutValid, buffers, 1),
+            (Field::OutLine, buffers, bits_for(self.positions - 1)),
         ]
     }
 

@@ -120,6 +120,7 @@ impl Kind for Recirculating {
             kind: KIND,
             delays: self.delays.clone(),
             links: self.links,
+            buffers: 1,
             wavelengths: self.wavelengths,
             classes: self.classes,
             sizes: 1..=self.max_size,
@@ -130,11 +131,10 @@ impl Kind for Recirculating {
         }
     }
 
-    fn fields(&self, ports: u32) -> Vec<(Field, u32, u32)> {
+    fn fields(&self, ports: u32, _: u32) -> Vec<(Field, u32, u32)> {
         let (lines, link_bits) = (self.delays.len() as u32, bits_for(self.links - 1));
         vec![
             (Field::ReqClass, ports, bits_for(self.classes - 1)),
-            (Field::ReqLink, ports, link_bits),
             (Field::DecBuffered, ports, 1),
             (Field::RetValid, lines, 1),
             (Field::RetAccept, lines, 1),

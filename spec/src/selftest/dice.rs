@@ -75,7 +75,7 @@ impl Dice {
                 Field::ReqSize => Some(Die::new(&traffic.size)),
                 Field::ReqOffset => Some(Die::new(&traffic.offset)),
                 Field::ReqClass => Some(Die::new(&Law::from_weights(traffic.class_shares.clone()))),
-                Field::ReqLink => uniform(shape.links),
+                Field::ReqLink => Some(Die::new(&traffic.link)),
                 Field::ReqWavelength => uniform(shape.wavelengths),
                 _ => uniform(shape.inputs),
             };

@@ -44,7 +44,7 @@ pub mod word {
     /// Bit 0: a run is under way. Above it: the entries captured.
     pub const STATUS: usize = 2;
     pub const CHECKSUM: usize = 3;
-    /// For each class, 64 bits of requests and 64 of bursts sent. The captured entry follows.
+    /// For each buffer and class, 64 bits of requests and 64 of bursts sent. The captured entry follows.
     pub const COUNTERS: usize = 4;
 }
 

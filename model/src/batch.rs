@@ -1,0 +1,85 @@
+use fdlgen_spec::{Shape, limits};
+
+use crate::{Fate, Outcome};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Counts {
+    pub requests: u64,
+    pub lost: u64,
+    pub delay: u64,
+}
+
+impl Counts {
+    #[inline]
+    fn count(&mut self, outcome: Outcome) {
+        self.requests += 1;
+        match outcome {
+            Outcome::Sent { delay, .. } => self.delay = self.delay.saturating_add(delay),
+            Outcome::Dropped | Outcome::Overwritten => self.lost += 1,
+        }
+    }
+
+    fn plus(self, other: &Self) -> Self {
+        Self {
+            requests: self.requests + other.requests,
+            lost: self.lost + other.lost,
+            delay: self.delay.saturating_add(other.delay),
+        }
+    }
+}
+
+/// Which bursts a figure is about.
+#[derive(Clone, Copy)]
+pub(crate) enum Group {
+    All,
+    Class(usize),
+    Link(usize),
+}
+
+/// A stretch of consecutive fates.
+#[derive(Clone)]
+pub(crate) struct Batch {
+    by_class: [Counts; limits::CLASSES as usize],
+    /// Empty if there is only one link.
+    by_link: Vec<Counts>,
+}
+
+impl Batch {
+    pub(crate) fn new(shape: &Shape) -> Self {
+        let links = if shape.links > 1 { shape.links as usize } else { 0 };
+        Self { by_class: Default::default(), by_link: vec![Counts::default(); links] }
+    }
+
+    /// Leaves an empty batch in its place.
+    pub(crate) fn take(&mut self) -> Self {
+        let by_link = vec![Counts::default(); self.links()];
+        std::mem::replace(self, Self { by_class: Default::default(), by_link })
+    }
+
+    pub(crate) fn links(&self) -> usize {
+        self.by_link.len()
+    }
+
+    #[inline]
+    pub(crate) fn count(&mut self, Fate { burst, outcome, .. }: &Fate) {
+        self.by_class[burst.arrival.request.class as usize].count(*outcome);
+        if let Some(of_link) = self.by_link.get_mut(burst.arrival.request.link as usize) {
+            of_link.count(*outcome);
+        }
+    }
+
+    pub(crate) fn add(&mut self, other: &Self) {
+        let own = self.by_class.iter_mut().chain(&mut self.by_link);
+        for (own, other) in own.zip(other.by_class.iter().chain(&other.by_link)) {
+            *own = own.plus(other);
+        }
+    }
+
+    pub(crate) fn of(&self, group: Group) -> Counts {
+        match group {
+            Group::All => self.by_class.iter().fold(Counts::default(), Counts::plus),
+            Group::Class(class) => self.by_class[class],
+            Group::Link(link) => self.by_link[link],
+        }
+    }
+}
