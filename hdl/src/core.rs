@@ -67,17 +67,21 @@ pub(crate) struct Layout<'a> {
 impl<'a> Layout<'a> {
     /// The fastest form that keeps to the design's latency.
     pub(crate) fn of(design: &'a Design) -> Result<Self> {
+        let mut least = usize::MAX;
         for form in forms(design) {
             form.estimate.within_limit(design)?;
             let layout = Self { design, form, padding: 0 };
             let Latency::Slots(wanted) = design.latency() else { return Ok(layout) };
-            if let Some(padding) = (wanted as usize).checked_sub(elaborate(|| layout.build())?.1) {
+            least = least.min(elaborate(|| layout.build())?.1);
+            if let Some(padding) = (wanted as usize).checked_sub(least) {
                 let bits = Request::from_ports(design, &blank(design)).bit_count();
                 Estimate::blaming(padding * bits, &[("latency", 1)]).within_limit(design)?;
                 return Ok(Self { padding, ..layout });
             }
         }
-        Err(design.document().error("latency", "no form of this design is that quick"))
+        let error =
+            design.document().error("latency", "no core for this design has so short a latency");
+        Err(error.help(format!("the least is {least}")))
     }
 
     /// Calls the top block, and returns its latency.

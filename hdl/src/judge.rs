@@ -7,9 +7,10 @@ use crate::{
     core::Layout,
     feed_forward, fibre_loop,
     kit::*,
+    links,
     ports::{Request, Steering, blank},
     priority,
-    proof::{Claim, Invariant, ON_TIME, Verdicts, watch_ports},
+    proof::{Claim, Invariant, ON_TIME, Verdicts, Watched, watch_ports},
     recirculating,
 };
 
@@ -54,6 +55,16 @@ impl Judge {
     }
 }
 
+/// Calls one buffer's monitor, and returns its record.
+fn watch(watched: Watched, verdicts: &mut Verdicts) -> Box<dyn std::any::Any> {
+    match watched.0.buffer() {
+        Buffer::FeedForward(buffer) => Box::new(feed_forward::watch(buffer, watched, verdicts)),
+        Buffer::Priority(buffer) => Box::new(priority::watch(buffer, watched, verdicts)),
+        Buffer::Loop(buffer) => Box::new(fibre_loop::watch(buffer, watched, verdicts)),
+        Buffer::Recirculating(buffer) => Box::new(recirculating::watch(buffer, watched, verdicts)),
+    }
+}
+
 fn judge(
     design: &Design,
     of_cores: [Vec<Invariant>; 2],
@@ -72,18 +83,9 @@ fn judge(
     if design.interface().port(Field::SlotStart).is_some() {
         verdicts.forbid(ON_TIME, new_input(Field::SlotStart.name(), 1) ^ cycle.is_zero());
     }
-    let watched = (design, &requests[..], &steering);
-    let record = changing_only_if(slot_ends, || -> Box<dyn std::any::Any> {
-        match design.buffer() {
-            Buffer::FeedForward(buffer) => {
-                Box::new(feed_forward::watch(buffer, watched, &mut verdicts))
-            }
-            Buffer::Priority(buffer) => Box::new(priority::watch(buffer, watched, &mut verdicts)),
-            Buffer::Loop(buffer) => Box::new(fibre_loop::watch(buffer, watched, &mut verdicts)),
-            Buffer::Recirculating(buffer) => {
-                Box::new(recirculating::watch(buffer, watched, &mut verdicts))
-            }
-        }
+    let records = lanes(design.shape().buffers as usize, |link| {
+        let (requests, steering) = links::seen_by(design, link, &requests, &steering);
+        changing_only_if(slot_ends, || watch((design, &requests, &steering), &mut verdicts))
     });
 
     let (mut taps, mut shared) = (Vec::<(Tap, Word)>::new(), [Vec::new(), Vec::new()]);
@@ -94,10 +96,9 @@ fn judge(
         .flat_map(|(core, all)| all.into_iter().map(move |one| (core, one)))
     {
         let mut is_whole = true;
-        let (moves, is_exempt) = match invariant.cycles_to_edge {
-            Some(_) => (cycle_ends, cycle.any()),
-            None => (slot_ends, false.into()),
-        };
+        let (moves, is_exempt) =
+            if invariant.is_paced { (cycle_ends, cycle.any()) } else { (slot_ends, false.into()) };
+        let record = &records[invariant.link];
         let mut fetch = |place: Place, width| {
             let known = taps.iter().position(|(tap, _)| tap.core == core && tap.place == place);
             if known.is_none() {
@@ -111,7 +112,7 @@ fn judge(
             is_whole &= !is_missing(tap);
             *word
         };
-        let stated = changing_only_if(moves, || invariant.state(&*record, cycle, &mut fetch));
+        let stated = changing_only_if(moves, || invariant.state(&**record, cycle, &mut fetch));
         invariants
             .extend(stated.claims.into_iter().filter(|_| is_whole).map(|claim| claim | is_exempt));
         shared[core].extend(

@@ -15,6 +15,7 @@ mod fibre_loop;
 mod form;
 mod judge;
 pub mod kit;
+mod links;
 mod ports;
 mod priority;
 mod proof;

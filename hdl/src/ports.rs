@@ -62,7 +62,7 @@ pub(crate) struct Return {
 #[derive(Clone, Default, Signals)]
 pub(crate) struct Steering {
     pub dec: Vec<Decision>,
-    pub out: Departure,
+    pub out: Vec<Departure>,
     pub loop_drop: Vec<Bit>,
     pub ret: Vec<Return>,
     pub gate_open: Vec<Bit>,
@@ -118,6 +118,10 @@ impl Steering {
             line: lane(Field::DecLine, port),
             wavelength: lane(Field::DecWavelength, port),
         };
+        let departure = |link| Departure {
+            valid: lane(Field::OutValid, link),
+            line: lane(Field::OutLine, link),
+        };
         let returned = |line| Return {
             valid: lane(Field::RetValid, line),
             accept: lane(Field::RetAccept, line),
@@ -128,7 +132,7 @@ impl Steering {
         };
         Self {
             dec: each(Field::DecAccept).map(decision).collect(),
-            out: Departure { valid: lane(Field::OutValid, 0), line: lane(Field::OutLine, 0) },
+            out: each(Field::OutValid).map(departure).collect(),
             loop_drop: all(Field::LoopDrop),
             ret: each(Field::RetValid).map(returned).collect(),
             gate_open: all(Field::GateOpen),

@@ -7,11 +7,13 @@ use super::{horizon, plan::Plan, void_filling};
 use crate::{
     estimate::Estimate,
     form::Tier,
-    ports::{Decision, Request},
+    links::Links,
+    ports::{Decision, Request, Steering},
+    turns::Pace,
 };
 
 /// Takes checked requests. Returns registered decisions, and the cycles that they took.
-pub(super) type Build = fn(&Plan, &[Request]) -> (Vec<Decision>, usize);
+type Build = fn(&Plan, &[Request]) -> (Vec<Decision>, usize);
 
 /// Something that a design asks of its scheduler. Every form can take turns, and any granularity.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,8 +49,8 @@ pub(super) struct Listed {
     pub name: &'static str,
     pub tier: Tier,
     can: &'static [&'static [Need]],
-    pub build: Build,
-    pub estimate: fn(&Plan) -> Estimate,
+    build: Build,
+    estimate: fn(&Plan) -> Estimate,
 }
 
 /// Fastest first.
@@ -146,11 +148,26 @@ const TUNED: &[Listed] = &[
     },
 ];
 
+/// One scheduler for all links. Only the ends of the bookings are kept for each.
+const SHARED: Listed = Listed {
+    name: "shared election",
+    tier: Tier::SecondRelease,
+    can: &[
+        HORIZON,
+        BY_RANK,
+        ANY_WAVELENGTHS,
+        &[OnePort, LongerThanASlot, Offsets, LimitedConversion, ManyLines],
+    ],
+    build: horizon::election_scheduler,
+    estimate: horizon::shared_election_estimate,
+};
+
 fn needs(plan: &Plan) -> Vec<Need> {
     // Every field is named here, so that a new one cannot slip past the forms.
     let &Plan {
         ports,
         taking_turns: _,
+        links: _,
         wavelengths,
         ref delays,
         granularity,
@@ -182,12 +199,32 @@ fn needs(plan: &Plan) -> Vec<Need> {
 }
 
 impl Listed {
+    fn copies(&self, plan: &Plan) -> Links {
+        let count = if self.name == SHARED.name { 1 } else { plan.links };
+        Links { count, pipelined: plan.pipelined, cycles: 1 }
+    }
+
+    pub(super) fn estimate_of_all(&self, plan: &Plan) -> Estimate {
+        self.copies(plan).estimate((self.estimate)(plan))
+    }
+
+    /// Decides the requests of all links.
+    pub(super) fn decide(&self, plan: &Plan, requests: &[Request]) -> (Vec<Decision>, usize) {
+        let copies = self.copies(plan);
+        let plan = Plan { links: plan.links / copies.count, ..plan.clone() };
+        let (steering, latency) = copies.repeat(Pace::default(), requests, &|own, _| {
+            let (dec, latency) = (self.build)(&plan, own);
+            (Steering { dec, ..Steering::default() }, latency)
+        });
+        (steering.dec, latency)
+    }
+
     fn lacks(&self, need: &Need) -> bool {
         !self.can.iter().any(|group| group.contains(need))
     }
 }
 
-/// The forms that serve `plan`, the fastest first.
+/// The forms that serve `plan`, the fastest first. Links share a scheduler if that is smaller.
 pub(super) fn serving(plan: &Plan) -> impl Iterator<Item = Listed> {
     let (build, estimate): (Build, fn(&Plan) -> Estimate) = match plan.scheduler {
         Scheduler::Horizon => (horizon::horizon_scheduler, horizon::estimate),
@@ -198,7 +235,10 @@ pub(super) fn serving(plan: &Plan) -> impl Iterator<Item = Listed> {
         Listed { name, tier: Tier::of_general(plan.pipelined), can: &[], build, estimate };
     let (needs, pipelined) = (needs(plan), plan.pipelined);
     let serves = move |form: &Listed| pipelined && !needs.iter().any(|need| form.lacks(need));
-    TUNED.iter().copied().filter(serves).chain([general])
+    let apart = Vec::from_iter(TUNED.iter().copied().filter(&serves).chain([general]));
+    let cells = |form: &Listed| form.estimate_of_all(plan).cells;
+    let shares = plan.links > 1 && serves(&SHARED) && cells(&SHARED) < cells(&apart[0]);
+    shares.then_some(SHARED).into_iter().chain(apart)
 }
 
 /// If no tuned form serves the design: the key that is most in the way, and what one would need.

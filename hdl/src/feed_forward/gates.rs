@@ -4,6 +4,7 @@ use fdlgen_spec::Gates;
 
 use super::plan::Plan;
 use crate::{
+    common::in_gates,
     kit::*,
     ports::{Decision, Request},
     proof::{Shared, same_in_both_cores},
@@ -11,15 +12,15 @@ use crate::{
 
 pub(super) fn cells(plan: &Plan, gates: Gates) -> usize {
     let burst: usize =
-        [plan.max_size, plan.last_line(), plan.wavelengths - 1].map(width_of).iter().sum();
-    gates.inputs as usize * ((plan.max_offset + 1) * plan.ports * burst + plan.delays.len())
+        [plan.max_size, plan.gates() - 1, plan.wavelengths - 1].map(width_of).iter().sum();
+    gates.inputs as usize * ((plan.max_offset + 1) * plan.ports * burst + plan.gates())
 }
 
 #[derive(Clone, Copy, Signals)]
 struct Burst {
     /// Its length in slots; zero if there is none.
     size: Word,
-    /// The line that it takes.
+    /// The line that it takes, counted over all links.
     line: Word,
     /// The wavelength that it leaves on.
     wavelength: Word,
@@ -41,6 +42,9 @@ pub(super) fn gate_bank(
     let offset = lanes(request.len(), |port| decided[port].offset);
     let burst = lanes(request.len(), |port| {
         let Decision { line, wavelength, .. } = decision[port];
+        let first_of_link =
+            in_gates::times(decided[port].link, plan.delays.len(), width_of(plan.gates() - 1));
+        let line = first_of_link.wrapping_add(line);
         Burst { size: decided[port].size, line, wavelength }
     });
     let drivers = (0..gates.inputs as usize).map(|input| {
@@ -83,7 +87,7 @@ fn gate_driver(
     /// Slots for which the gate stays open after this one.
     let left = register(width_of(plan.max_size + lead - 1)).reset_to(0);
     /// One bit for each line.
-    let open = register(plan.delays.len()).reset_to(0);
+    let open = register(plan.gates()).reset_to(0);
     /// The converter's wavelength.
     let tuned = nothing.wavelength.as_reset_value();
     let starts = due[0].size.any();

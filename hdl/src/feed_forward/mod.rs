@@ -17,7 +17,7 @@ mod wavelength_filter;
 
 use fdlgen_spec::{Design, FeedForward};
 
-use self::{forms::Build, gates::gate_bank, plan::Plan};
+use self::{forms::Listed, gates::gate_bank, plan::Plan};
 pub(crate) use self::{forms::obstacle, monitor::watch};
 use crate::{
     estimate::Estimate,
@@ -29,8 +29,8 @@ use crate::{
 
 pub(crate) fn forms<'a>(design: &'a Design, buffer: &FeedForward) -> Vec<Form<'a>> {
     let plans = [true, false].map(|pipelined| Plan::new(design, buffer, pipelined));
-    let form = |plan: &Plan, own: forms::Listed| {
-        let (plan, scheduler) = (plan.clone(), (own.estimate)(plan));
+    let form = |plan: &Plan, own: Listed| {
+        let (plan, scheduler) = (plan.clone(), own.estimate_of_all(plan));
         let gates = design.gates().map_or(0, |gates| gates::cells(&plans[1], gates)) as u64;
         let driver = if gates > scheduler.cells { "gates.inputs" } else { scheduler.driver };
         Form {
@@ -38,9 +38,7 @@ pub(crate) fn forms<'a>(design: &'a Design, buffer: &FeedForward) -> Vec<Form<'a
             tier: own.tier,
             takes_turns: plan.taking_turns.is_some(),
             estimate: Estimate { cells: scheduler.cells + gates, driver },
-            schedule: Box::new(move |requests, pace| {
-                schedule(design, &plan, own.build, pace, requests)
-            }),
+            schedule: Box::new(move |requests, pace| schedule(design, &plan, own, pace, requests)),
         }
     };
     plans.iter().flat_map(|plan| forms::serving(plan).map(|own| form(plan, own))).collect()
@@ -51,14 +49,15 @@ pub(crate) fn forms<'a>(design: &'a Design, buffer: &FeedForward) -> Vec<Form<'a
 fn schedule(
     design: &Design,
     plan: &Plan,
-    build: Build,
+    form: Listed,
     pace: Pace,
     requests: &[Request],
 ) -> (Steering, usize) {
     let (decision, latency) = match plan.taking_turns {
-        None => build(plan, requests),
+        None => form.decide(plan, requests),
         Some(ports) => {
-            let (by_turn, slots) = in_turns(design, pace, requests, |current| build(plan, current));
+            let (by_turn, slots) =
+                in_turns(design, pace, requests, |current| form.decide(plan, current));
             let by_port = by_turn.concat();
             let accept = lanes(ports, |port| by_port[port].accept).delay_cleared(1);
             let place =

@@ -9,6 +9,8 @@ pub(super) struct Plan {
     pub ports: usize,
     /// If ports take turns: how many there are in all.
     pub taking_turns: Option<usize>,
+    pub links: usize,
+    /// On each link.
     pub wavelengths: usize,
     pub delays: Vec<usize>,
     /// The step between lines, if there are several and they are equidistant.
@@ -44,6 +46,7 @@ impl Plan {
         Self {
             ports: if takes_turns { ports_at_a_time(design) } else { count(design.ports()) },
             taking_turns: takes_turns.then_some(count(design.ports())),
+            links: count(design.shape().links),
             wavelengths: count(wavelengths),
             delays: delays.iter().copied().map(count).collect(),
             granularity: buffer.granularity().map(count),
@@ -66,6 +69,11 @@ impl Plan {
 
     pub(super) fn last_line(&self) -> usize {
         self.delays.len() - 1
+    }
+
+    /// Behind one optical input: one for each line of each link.
+    pub(super) fn gates(&self) -> usize {
+        self.links * self.delays.len()
     }
 
     pub(super) fn longest_delay(&self) -> usize {

@@ -24,7 +24,7 @@ pub(crate) fn forms<'a>(design: &'a Design, buffer: &'a FibreLoop) -> Vec<Form<'
         estimate: estimate(design, buffer),
         schedule: Box::new(move |requests, _| schedule(buffer, pipelined, requests)),
     };
-    vec![form(true), form(false)]
+    [true, false].map(|pipelined| form(pipelined).on_each_link(design)).into()
 }
 
 fn estimate(design: &Design, buffer: &FibreLoop) -> Estimate {
@@ -48,7 +48,7 @@ fn schedule(buffer: &FibreLoop, pipelined: bool, requests: &[Request]) -> (Steer
     let departure = route_register(latency, Word::default(), moves.sent);
     let discard = buffer.max_circulations.map(|_| moves.discarded.delay_cleared(latency));
     let (out, loop_drop) = (
-        Departure { valid: departure.accept, line: departure.line },
+        vec![Departure { valid: departure.accept, line: departure.line }],
         discard.pack().bits().collect(),
     );
     (Steering { dec: route, out, loop_drop, ..Steering::default() }, latency)

@@ -47,13 +47,14 @@ pub(crate) fn watch(
             .map(|slots| slots.at_most(last_slot)),
     );
 
-    let (mut starts, mut output_taken) = (steering.out.valid, sending.any() | steering.out.valid);
+    let (mut starts, mut output_taken) =
+        (steering.out[0].valid, sending.any() | steering.out[0].valid);
     verdicts.forbid(NO_OVERLAP, sending.any() & starts);
     let mut filled = Word::from_fn(loops, |number| {
         let packet = packets[number];
         let due = packet.occupied & packet.to_turn.is_zero();
         let (sent, discarded) =
-            (starts & steering.out.line.equals(number), steering.loop_drop[number].any());
+            (starts & steering.out[0].line.equals(number), steering.loop_drop[number].any());
         let stays = packet.occupied & !sent & !discarded;
         verdicts.forbid(FOLLOWS_LIGHT, (sent | discarded) & !due | sent & discarded);
         verdicts.forbid(NO_NEEDLESS_DROP, discarded & (packet.turns_left.any() | !output_taken));

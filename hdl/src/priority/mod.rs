@@ -59,7 +59,7 @@ pub(crate) fn forms<'a>(design: &'a Design, buffer: &'a Priority) -> Vec<Form<'a
         design.cycles_per_slot() > 1 && (ports_at_a_time(design) == 1 || !can_pipeline);
     let all =
         [(gains_by_turns, port_by_port), (can_pipeline, at_once(true)), (true, at_once(false))];
-    all.into_iter().filter_map(|(serves, form)| serves.then_some(form)).collect()
+    all.into_iter().filter_map(|(serves, form)| serves.then(|| form.on_each_link(design))).collect()
 }
 
 fn estimate(plan: &Plan) -> Estimate {
@@ -107,6 +107,6 @@ fn schedule(plan: &Plan, requests: &[Request]) -> (Steering, usize) {
         line: line[port],
         ..Decision::default()
     });
-    let out = output_selector(plan, &slot.started, &slot.reached);
+    let out = vec![output_selector(plan, &slot.started, &slot.reached)];
     (Steering { dec, out, ..Steering::default() }, before + resolving + after)
 }

@@ -66,8 +66,8 @@ pub(crate) fn watch(
     lines.assign(&now_lines);
     verdicts.forbid(
         FOLLOWS_LIGHT,
-        steering.out.valid ^ now_occupied.bit(0)
-            | steering.out.valid & steering.out.line.differs(now_lines[0]),
+        steering.out[0].valid ^ now_occupied.bit(0)
+            | steering.out[0].valid & steering.out[0].line.differs(now_lines[0]),
     );
     Queue { pointers, occupied, lines }
 }

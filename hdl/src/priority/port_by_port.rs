@@ -56,7 +56,10 @@ pub(super) fn schedule_in_turns(
         line: line[port],
         ..Decision::default()
     });
-    (Steering { dec, out: output_selector(plan, started, reached), ..Steering::default() }, slots)
+    (
+        Steering { dec, out: vec![output_selector(plan, started, reached)], ..Steering::default() },
+        slots,
+    )
 }
 
 /// Moves the pointers for one packet after another, and back by one at the end of each slot.

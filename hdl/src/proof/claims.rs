@@ -40,12 +40,12 @@ pub(crate) struct Verdicts {
 impl Verdicts {
     /// Starts each of these as true, so that they stand in this order.
     pub(crate) fn list(&mut self, properties: impl IntoIterator<Item = Claim>) {
-        self.properties.extend(properties.into_iter().map(|claim| (claim, true.into())));
+        add_new(&mut self.properties, properties, true);
     }
 
     /// Starts each of these as not happening.
     pub(crate) fn list_covers(&mut self, covers: impl IntoIterator<Item = Claim>) {
-        self.covers.extend(covers.into_iter().map(|claim| (claim, false.into())));
+        add_new(&mut self.covers, covers, false);
     }
 
     /// The property is broken in any cycle in which `fault` is high, if it is listed.
@@ -55,5 +55,14 @@ impl Verdicts {
 
     pub(crate) fn note(&mut self, cover: Claim, happens: Bit) {
         self.covers.iter_mut().filter(|own| own.0 == cover).for_each(|own| own.1 |= happens);
+    }
+}
+
+/// Every link's monitor lists the same claims.
+fn add_new(list: &mut Vec<(Claim, Bit)>, claims: impl IntoIterator<Item = Claim>, level: bool) {
+    for claim in claims {
+        if !list.iter().any(|listed| listed.0 == claim) {
+            list.push((claim, level.into()));
+        }
     }
 }

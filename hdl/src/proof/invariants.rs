@@ -58,9 +58,12 @@ type Statement = dyn FnOnce(&mut Prover, &dyn Any);
 
 pub(crate) struct Invariant {
     statement: Box<Statement>,
-    /// If its block moves in every cycle of a longer slot: the cycles from the block's outputs to
-    /// the slot's edge at which the core's are sampled. It then holds only at such edges.
-    pub cycles_to_edge: Option<usize>,
+    /// The buffer whose record it speaks of.
+    pub link: usize,
+    /// Its block moves in every cycle of a longer slot, so it holds only at the slots' edges.
+    pub is_paced: bool,
+    /// Its block's cycles from that block's outputs to the edge at which the core's are sampled.
+    further_age: usize,
 }
 
 impl Invariant {
@@ -70,20 +73,37 @@ impl Invariant {
         cycle: Word,
         fetch: &mut dyn FnMut(Place, usize) -> Word,
     ) -> Stated {
-        let further_age = self.cycles_to_edge.unwrap_or(0);
+        let further_age = self.further_age;
         let mut prover = Prover { fetch, cycle, further_age, stated: Stated::default() };
         (self.statement)(&mut prover, record);
         prover.stated
     }
 }
 
-/// The blocks that `call` calls move in every cycle, and `cycles_to_edge` applies to them.
-pub(crate) fn between_slot_edges<T>(cycles_to_edge: usize, call: impl FnOnce() -> T) -> T {
+/// Changes the invariants of the blocks that `call` calls.
+fn adjusted<T>(call: impl FnOnce() -> T, change: impl Fn(Invariant) -> Invariant) -> T {
     let (earlier, result) = (annotations::<Invariant>(), call());
-    let own = annotations::<Invariant>().into_iter();
-    let own = own.map(|own| Invariant { cycles_to_edge: Some(cycles_to_edge), ..own });
+    let own = annotations::<Invariant>().into_iter().map(change);
     earlier.into_iter().chain(own).for_each(annotate);
     result
+}
+
+/// The blocks that `call` calls move in every cycle, and are `cycles_to_edge` from the slot's edge.
+pub(crate) fn between_slot_edges<T>(cycles_to_edge: usize, call: impl FnOnce() -> T) -> T {
+    adjusted(call, |own| Invariant {
+        is_paced: true,
+        further_age: own.further_age + cycles_to_edge,
+        ..own
+    })
+}
+
+/// The blocks that `call` calls serve one link, and their outputs pass `stages` more registers. A
+/// stage lasts `cycles` for those that move in every cycle.
+pub(crate) fn of_link<T>(link: usize, stages: usize, cycles: usize, call: impl FnOnce() -> T) -> T {
+    adjusted(call, |own| {
+        let further_age = own.further_age + stages * if own.is_paced { cycles } else { 1 };
+        Invariant { link, further_age, ..own }
+    })
 }
 
 /// States something about the current block. It adds no hardware to the core: `statement` runs only
@@ -95,7 +115,7 @@ pub(crate) fn invariant<R: Any>(statement: impl FnOnce(&mut Prover, &R) + 'stati
             None => prover.claim(false.into()),
         }
     });
-    annotate(Invariant { statement, cycles_to_edge: None });
+    annotate(Invariant { statement, link: 0, is_paced: false, further_age: 0 });
 }
 
 /// The two cores in a proof must state these in the same order.

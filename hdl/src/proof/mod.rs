@@ -11,6 +11,7 @@ mod port_monitor;
 pub use claims::Claim;
 pub(crate) use claims::*;
 pub(crate) use invariants::{
-    Invariant, Prover, Shared, between_slot_edges, invariant, is_one_hot, same_in_both_cores,
+    Invariant, Prover, Shared, between_slot_edges, invariant, is_one_hot, of_link,
+    same_in_both_cores,
 };
 pub(crate) use port_monitor::{Watched, watch_ports};

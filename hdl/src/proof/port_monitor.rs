@@ -29,7 +29,9 @@ pub(crate) fn watch_ports(
                 | to_output & !exists(wavelength, shape.wavelengths))
     };
     verdicts.list([ON_TIME, IN_RANGE]);
-    verdicts.forbid(IN_RANGE, steering.out.valid.any() & !exists(steering.out.line, shape.lines()));
+    for out in &steering.out {
+        verdicts.forbid(IN_RANGE, out.valid & !exists(out.line, shape.lines()));
+    }
     steering.ret.iter().for_each(|burst| verdicts.forbid(IN_RANGE, is_astray(burst.decision())));
     lanes(requests.len(), |port| {
         let (request, decision) = (requests[port].sized(design), steering.dec[port]);

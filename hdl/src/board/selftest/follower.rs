@@ -1,4 +1,4 @@
-use fdlgen_spec::selftest::counted_classes;
+use fdlgen_spec::{Design, selftest::counted_classes};
 
 use super::{
     counter::counter,
@@ -6,10 +6,11 @@ use super::{
 };
 use crate::{
     kit::*,
+    links::seen_by,
     ports::{Decision, Request, Return, Steering},
 };
 
-/// Counts each class's requests, and its bursts that reach the output.
+/// Counts the requests of each link and class, and its bursts that reach the output.
 ///
 /// The core's outputs do not name a burst's class, so where there are several, a shift register
 /// beside each fibre carries it along.
@@ -26,37 +27,50 @@ pub(super) fn follower(
     let design = plan.design;
     let request = Request::from_ports(design, &lanes_in(plan.requests(), requests));
     let steering = Steering::from_ports(design, &lanes_in(plan.decisions(), decisions));
-    let (out, delays) = (steering.out, &design.shape().delays);
+    /// The link and class of the burst that each port's decision is about.
+    let decided = lanes(request.len(), |port| {
+        let link = if design.shape().buffers > 1 { request[port].link } else { Word::default() };
+        Request { class: request[port].class, link, ..Request::default() }
+    })
+    .delay(plan.latency + 1);
+    /// For each link and class, {bursts sent, requests}, in 64 bits each.
+    let counts = concat(lanes(design.shape().buffers as usize, |buffer| {
+        let asked = seen_by(design, buffer, &request, &steering).0;
+        let own = seen_by(design, buffer, &decided, &steering).1;
+        let sent = sent_by_class(design, &decided, &own);
+        concat(sent.into_iter().enumerate().map(|(class, sent)| {
+            let asked = concat(asked.iter().map(|own| own.valid & own.class.equals(class)));
+            concat([counter(clear, asked), counter(clear, sent)])
+        }))
+    }));
+    counts
+}
+
+/// For each class, one bit for each way in which one of its bursts can reach a buffer's output.
+#[logic]
+fn sent_by_class(design: &Design, decided: &[Request], steering: &Steering) -> Vec<Word> {
+    let (out, delays) = (steering.out.first(), &design.shape().delays);
     /// The class of the burst that enters each fibre.
-    let entering = vec![request[0].class; delays.len()].wire_like();
+    let entering = vec![decided[0].class; delays.len()].wire_like();
     /// And of the one that comes out of it.
     let leaving = lanes(delays.len(), |line| entering[line].delay(delays[line] as usize));
 
-    /// The class of the burst that each port's decision is about.
-    let decided = lanes(request.len(), |port| request[port].class).delay(plan.latency + 1);
     let decisions =
         steering.dec.iter().copied().chain(steering.ret.iter().copied().map(Return::decision));
     // Without a `buffered` port, either the output switch has the last word or there is none.
-    let is_buffered = |own: &Decision| {
-        if own.buffered.width() > 0 { own.buffered } else { (out.valid.width() > 0).into() }
-    };
-    let switches = Vec::from_iter(decisions.zip(decided.iter().chain(&leaving)));
+    let is_buffered =
+        |own: &Decision| if own.buffered.width() > 0 { own.buffered } else { out.is_some().into() };
+    let classes = decided.iter().map(|own| own.class).chain(leaving.clone());
+    let switches = Vec::from_iter(decisions.zip(classes));
     entering.assign(&lanes(delays.len(), |line| {
-        any_of(
-            switches.iter().map(|(own, class)| {
-                **class & (own.accept & is_buffered(own) & own.line.equals(line))
-            }),
-        )
+        let enters = |own: &Decision| own.accept & is_buffered(own) & own.line.equals(line);
+        any_of(switches.iter().map(|(own, class)| *class & enters(own)))
     }));
-    let departing = any_of(lanes(delays.len(), |line| leaving[line] & out.line.equals(line)));
-
-    /// For each class, {bursts sent, requests}, in 64 bits each.
-    let counts = concat(lanes(counted_classes(design), |class| {
-        let asked = concat(request.iter().map(|own| own.valid & own.class.equals(class)));
-        let direct =
-            switches.iter().map(|(own, tag)| own.accept & !is_buffered(own) & tag.equals(class));
-        let sent = concat(direct.chain([out.valid & departing.equals(class)]));
-        concat([counter(clear, asked), counter(clear, sent)])
-    }));
-    counts
+    let departing = out.map(|out| {
+        (out.valid, any_of(lanes(delays.len(), |line| leaving[line] & out.line.equals(line))))
+    });
+    lanes(counted_classes(design), |class| {
+        let direct = switches.iter().map(|(own, tag)| (own.accept & !is_buffered(own), *tag));
+        concat(direct.chain(departing).map(|(is_sent, tag)| is_sent & tag.equals(class)))
+    })
 }

@@ -28,8 +28,10 @@ pub(super) struct Times {
 
 /// Bits that hold, with its sign, the steps between any arrival and any end that still counts.
 pub(super) fn steps_width(plan: &Plan) -> usize {
+    // The steps that it takes to see that a booking is over.
+    let noticing = 3 + usize::from(plan.links > 1);
     let (ahead, behind) =
-        (plan.reach().div_ceil(plan.step()), plan.max_offset.div_ceil(plan.step()) + 3);
+        (plan.reach().div_ceil(plan.step()), plan.max_offset.div_ceil(plan.step()) + noticing);
     1 + width_of(ahead.max(behind))
 }
 

@@ -1,6 +1,7 @@
 use super::{
     burst_times::{Instant, burst_times, steps_width},
-    wavelength_offer::{LastBooking, Prospect, wavelength_offer},
+    last_booking::{LastBooking, LinksInFlight},
+    wavelength_offer::{Prospect, wavelength_offer},
 };
 use crate::{
     common::{elect, in_gates, one_hot_index, one_hot_mux},
@@ -8,7 +9,7 @@ use crate::{
     feed_forward::{monitor::Booked, plan::Plan, wavelength_filter::allowed_wavelengths},
     kit::*,
     ports::{Decision, Request},
-    proof::{Prover, invariant},
+    proof::{Prover, invariant, of_link},
 };
 
 /// Cycles from the election to the decision.
@@ -40,10 +41,13 @@ pub(in crate::feed_forward) fn election_scheduler(
     /// The wavelengths that the next request may take; none if there is no request.
     let next_allowed = (permitted & request[0].valid.delay_cleared(timing)).delay_cleared(1);
 
+    let links =
+        (plan.links > 1).then(|| LinksInFlight::new(plan.links, request[0].link.delay(timing - 1)));
+
     /// One-hot: the wavelength that this request takes; zero if it is dropped.
     let winner = wire(count);
     let wavelengths = (0..count)
-        .map(|own| wavelength_offer(plan, prospect, next_allowed.bit(own), winner.bit(own)));
+        .map(|own| wavelength_offer(plan, prospect, links, next_allowed.bit(own), winner.bit(own)));
     let (offer, rank_inverted, last): (Vec<_>, Vec<_>, Vec<_>) = itertools::multiunzip(wavelengths);
     winner.set(match plan.assignment.is_blind() || count == 1 {
         true => concat(offer.iter().map(|own| !own.barred)),
@@ -56,13 +60,19 @@ pub(in crate::feed_forward) fn election_scheduler(
     let wait = one_hot_mux(grant, &waits).delay(1);
     let line = in_gates::incremented(wait.low(wait.width() - 1).resize(plan.line_width()))
         & wait.top_bit();
-    let (plan_copy, steps) = (plan.clone(), coming.now);
-    invariant(move |prover, booked| {
-        let age = 2 + ENCODING;
-        let now =
-            Instant { phase: prover.see(&phase, timing + age), steps: prover.see(&steps, age) };
-        ends_spell_the_horizons(prover, &plan_copy, now, &last, booked)
-    });
+    for link in 0..plan.links {
+        let (plan, steps) = (plan.clone(), coming.now);
+        let last = Vec::from_iter(last.iter().map(|of_links| of_links[link]));
+        let statement = move |prover: &mut Prover, booked: &Booked| {
+            let age = 2 + ENCODING;
+            let now =
+                Instant { phase: prover.see(&phase, timing + age), steps: prover.see(&steps, age) };
+            // Where links share the scheduler, bookings are filed a cycle late.
+            let last = prover.see(&last, ENCODING - usize::from(plan.links > 1));
+            ends_spell_the_horizons(prover, &plan, now, last, booked)
+        };
+        of_link(link, 0, 1, || invariant(statement));
+    }
     /// The decision.
     let decision = vec![Decision {
         accept: grant.any().delay_cleared(ENCODING - 1),
@@ -79,13 +89,11 @@ fn ends_spell_the_horizons(
     prover: &mut Prover,
     plan: &Plan,
     now: Instant,
-    last: &Vec<LastBooking>,
+    last: Vec<LastBooking>,
     Booked(recorded): &Booked,
 ) {
     prover.claim(now.phase.below(plan.step()));
-    for (LastBooking { end, is_over }, &slots) in
-        prover.see(last, ENCODING).into_iter().zip(recorded)
-    {
+    for (LastBooking { end, is_over }, &slots) in last.into_iter().zip(recorded) {
         /// Counted from the step before this one.
         let steps = end.steps.wrapping_sub(now.steps).wrapping_add(1);
         let until = in_gates::times(steps, plan.step(), end.bit_count() + 1) + end.phase;
@@ -101,6 +109,12 @@ pub(in crate::feed_forward) fn election_estimate(plan: &Plan) -> Estimate {
         plan.wavelengths * width * (8 + plan.wavelengths.min(20) / 2),
         &[("buffer.wavelengths", 1)],
     )
+}
+
+pub(in crate::feed_forward) fn shared_election_estimate(plan: &Plan) -> Estimate {
+    let (one, width) = (election_estimate(plan), steps_width(plan) + width_of(plan.step() - 1));
+    let files = plan.wavelengths * width * (2 * plan.links + 3);
+    Estimate { cells: one.cells + files as u64, ..one }
 }
 
 #[cfg(test)]

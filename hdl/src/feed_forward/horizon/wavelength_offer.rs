@@ -1,6 +1,9 @@
 use fdlgen_spec::Assignment;
 
-use super::burst_times::Instant;
+use super::{
+    burst_times::Instant,
+    last_booking::{LastBooking, LinksInFlight, last_booking, last_bookings},
+};
 use crate::{
     common::{in_gates, late_inverting_mux, late_mux},
     feed_forward::plan::Plan,
@@ -40,13 +43,6 @@ impl Offer {
     }
 }
 
-/// A wavelength's registers, for invariants.
-#[derive(Clone, Copy, Signals)]
-pub(super) struct LastBooking {
-    pub end: Instant,
-    pub is_over: Bit,
-}
-
 /// What the wavelengths need to know about two requests in a row.
 #[derive(Clone, Copy, Signals)]
 pub(super) struct Prospect {
@@ -69,31 +65,35 @@ pub(super) fn wavelength_offer(
     plan: &Plan,
     /// This request and the next.
     prospect: Prospect,
+    /// The links of the requests around this one, if links share the scheduler.
+    links: Option<LinksInFlight>,
     /// There is a next request, and it may take this wavelength.
     next_allowed: Bit,
     /// This request takes it.
     wins: Bit,
-) -> (Offer, Word, LastBooking) {
+) -> (Offer, Word, Vec<LastBooking>) {
     let Prospect { end: on_line_1, arrival_inverted, lead, past } = prospect;
-    /// The end of the last booking.
-    let end = on_line_1.register_like();
-    /// That end is so long ago that its time may have wrapped round.
-    let is_over = register(1).reset_to(true);
+    /// Where this request's booking would end.
+    let new_end = on_line_1.wire_like();
+    let (LastBooking { end, is_over }, for_invariants) = match links {
+        None => last_booking(wins, new_end, past),
+        Some(links) => last_bookings(links, wins, new_end, past),
+    };
     let unbooked = on_line_1.unpack(end.pack().wrapping_add(arrival_inverted));
     let if_it_loses = offer_from(plan, unbooked, is_over, next_allowed);
     /// The offer to this request.
     let offer = if_it_loses.register_like();
     let (lead, wait) = (end.unpack(lead), offer.signed_wait(past.width()));
     let booked = Instant { steps: lead.steps.wrapping_add(wait), ..lead };
-    let if_it_wins = offer_from(plan, booked, Bit::default(), next_allowed);
+    let on_same_link = offer_from(plan, booked, Bit::default(), next_allowed);
+    let if_it_wins = links
+        .map_or(on_same_link, |links| if_it_loses.replaced_if(links.next_is_same, &on_same_link));
 
     offer.assign(&offer.unpack(late_mux(wins, if_it_wins.pack(), if_it_loses.pack())));
     /// The offer's rank with every bit inverted, which a carry chain needs of one side.
     let rank_inverted =
         late_inverting_mux(wins, if_it_wins.rank(plan), if_it_loses.rank(plan)).delay(1);
-    end.assign_if(wins, &Instant { steps: on_line_1.steps.wrapping_add(wait), ..on_line_1 });
-    is_over.set(!wins & (is_over | end.steps.equals(past)));
-    let for_invariants = LastBooking { end, is_over };
+    new_end.assign(&Instant { steps: on_line_1.steps.wrapping_add(wait), ..on_line_1 });
     (offer, rank_inverted, for_invariants)
 }
 

@@ -1,0 +1,140 @@
+//! A switch's output links, each with a buffer of its own.
+
+use fdlgen_spec::Design;
+
+use crate::{
+    estimate::Estimate,
+    form::{Form, Tier},
+    kit::*,
+    ports::{Decision, Departure, Request, Steering},
+    proof::of_link,
+    turns::Pace,
+};
+
+/// Takes one link's requests. Returns its outputs, and their latency.
+type OneLink<'a> = &'a dyn Fn(&[Request], Pace) -> (Steering, usize);
+
+/// How one link's scheduler is repeated.
+#[derive(Clone, Copy)]
+pub(crate) struct Links {
+    pub count: usize,
+    /// Sorting the requests by link gets a stage of its own.
+    pub pipelined: bool,
+    /// The cycles that a stage lasts.
+    pub cycles: usize,
+}
+
+impl Links {
+    /// Returns the outputs of all links, and their latency.
+    #[logic]
+    pub(crate) fn repeat(
+        self,
+        pace: Pace,
+        requests: &[Request],
+        one: OneLink,
+    ) -> (Steering, usize) {
+        if self.count == 1 {
+            return one(requests, pace);
+        }
+        let sorting = usize::from(self.pipelined);
+        /// For each link, the ports that have a request for it.
+        let wanted = lanes(self.count, |link| {
+            concat(requests.iter().map(|own| own.valid & own.link.equals(link)))
+        })
+        .delay_cleared(sorting);
+        let unsorted =
+            |own: &Request| Request { valid: Bit::default(), link: Word::default(), ..*own };
+        let sorted = Vec::from_iter(requests.iter().map(unsorted)).delay(sorting);
+        let buffers = (0..self.count).map(|link| {
+            let own = lanes(sorted.len(), |port| Request {
+                valid: wanted[link].bit(port),
+                ..sorted[port]
+            });
+            of_link(link, 1, self.cycles, || link_buffer(one, pace, &own))
+        });
+        let (of_links, deciding): (Vec<_>, Vec<_>) = buffers.unzip();
+        (merged(&of_links), sorting + deciding[0] + 1)
+    }
+
+    pub(crate) fn estimate(self, of_one: Estimate) -> Estimate {
+        /// From this many on, the links do more to the size than any key of one buffer.
+        const MANY: usize = 8;
+        let driver = if self.count >= MANY { "buffer.links" } else { of_one.driver };
+        Estimate { cells: of_one.cells.saturating_mul(self.count as u64), driver }
+    }
+}
+
+impl<'a> Form<'a> {
+    /// The same form on each of the design's links.
+    pub(crate) fn on_each_link(self, design: &Design) -> Self {
+        let (count, cycles) = (design.shape().buffers as usize, design.cycles_per_slot() as usize);
+        let links =
+            Links { count, pipelined: self.tier != Tier::Plain && !self.takes_turns, cycles };
+        let one = self.schedule;
+        Self {
+            estimate: links.estimate(self.estimate),
+            schedule: Box::new(move |requests, pace| links.repeat(pace, requests, &one)),
+            ..self
+        }
+    }
+}
+
+/// The scheduler of one output link.
+#[block]
+fn link_buffer(
+    schedule: OneLink,
+    /// For a scheduler that moves in every cycle.
+    pace: Pace,
+    /// Each port's request, if it is for this link.
+    request: &[Request],
+) -> (Steering, usize) {
+    let (steering, latency) = schedule(request, pace);
+    (Steering { ..steering }, latency)
+}
+
+/// At most one link accepts a port's request, so the decisions can be ORed.
+#[logic]
+fn merged(links: &[Steering]) -> Steering {
+    let ports = links[0].dec.len();
+    let chosen = lanes(ports, |port| {
+        let each = links.iter().map(|link| link.dec[port].only_if(link.dec[port].accept).pack());
+        links[0].dec[port].unpack(any_of(each))
+    });
+    let accept = lanes(ports, |port| chosen[port].accept).delay_cleared(1);
+    let place = lanes(ports, |port| Decision { accept: Bit::default(), ..chosen[port] }).delay(1);
+    let departures = Vec::from_iter(links.iter().flat_map(|link| link.out.clone()));
+    let leaves = Vec::from_iter(departures.iter().map(|own| own.valid)).delay_cleared(1);
+    let from = Vec::from_iter(departures.iter().map(|own| own.line)).delay(1);
+    let discards =
+        Vec::from_iter(links.iter().flat_map(|link| link.loop_drop.clone())).delay_cleared(1);
+    Steering {
+        dec: lanes(ports, |port| Decision { accept: accept[port], ..place[port] }),
+        out: lanes(leaves.len(), |link| Departure { valid: leaves[link], line: from[link] }),
+        loop_drop: discards,
+        ..Steering::default()
+    }
+}
+
+/// The part of a core's ports that concerns one buffer.
+pub(crate) fn seen_by(
+    design: &Design,
+    buffer: usize,
+    requests: &[Request],
+    steering: &Steering,
+) -> (Vec<Request>, Steering) {
+    let buffers = design.shape().buffers as usize;
+    let is_own = |port: usize| requests[port].link.equals(buffer) | (buffers == 1);
+    let loops = steering.loop_drop.len() / buffers;
+    let own = Steering {
+        dec: lanes(requests.len(), |port| Decision {
+            accept: steering.dec[port].accept & is_own(port),
+            ..steering.dec[port]
+        }),
+        out: steering.out.get(buffer).into_iter().copied().collect(),
+        loop_drop: steering.loop_drop[buffer * loops..][..loops].into(),
+        ..steering.clone()
+    };
+    let request =
+        |port: usize| Request { valid: requests[port].valid & is_own(port), ..requests[port] };
+    (lanes(requests.len(), request), own)
+}
