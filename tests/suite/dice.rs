@@ -175,12 +175,15 @@ pub(crate) fn design_file(kind: Kind, throws: Vec<u8>) -> String {
         "",
         "latency = 'auto'",
         "latency = 'auto'",
-        "latency = 2",
+        "latency = 3",
         "latency = 5",
         "latency = 14",
     ]);
     let cycles = dice.pick(&[1, 1, 1, 1, 2, 3, 4, 9]);
-    let (ports, keys) = kind(&mut dice);
+    let (ports, mut keys) = kind(&mut dice);
+    if !keys.contains("links") {
+        keys = format!("links = {}\n{keys}", dice.pick(&[1, 1, 1, 1, 2, 3]));
+    }
     format!(
         "name = 'core'\nports = {ports}\ntuning = '{tuning}'\nclock_enable = {enable}\nseed = {seed}\n{timing}\ncycles_per_slot = {cycles}\n[buffer]\n{keys}"
     )

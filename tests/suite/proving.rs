@@ -84,6 +84,19 @@ fn four_ports_in_turns() {
 }
 
 #[test]
+fn several_links() {
+    let keys =
+        "links = 3, wavelengths = 2, lines = 1, granularity = 2, max_size = 5, max_offset = 1";
+    assert_form_is_proved("shared election", "", keys);
+    assert_proved(
+        "ports = 2\nbuffer = { kind = 'loop', links = 2, loops = 2, size = 3, max_circulations = 2 }",
+    );
+    assert_proved(
+        "ports = 2\ncycles_per_slot = 2\nbuffer = { kind = 'priority', links = 2, positions = 3, thresholds = [1] }",
+    );
+}
+
+#[test]
 fn join_the_shortest_queue_with_gates() {
     assert_proved(
         "buffer = { kind = 'feed-forward', lines = 2, granularity = 2, wavelengths = 2, max_size = 3 }\ngates = { inputs = 2, lead = 1 }",

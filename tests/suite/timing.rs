@@ -29,9 +29,13 @@ fn a_number_is_kept_to_in_the_fastest_form_that_fits() {
 #[test]
 fn a_latency_that_is_too_small_is_refused_with_the_least() {
     let folder = Folder::with(&example("edge16"));
-    for latency in ["1", "fast", "2.5"] {
+    for (latency, help) in [
+        ("1", "the least is 2"),
+        ("2 --set buffer.links=2", "the least is 3"),
+        ("fast", "\"auto\", or a number"),
+    ] {
         let line = format!("fdlgen gen design.toml --set latency={latency}");
-        folder.run(&line).exits(2).says(&["latency", "the least is 2"]);
+        folder.run(&line).exits(2).says(&["latency", help]);
     }
 }
 
