@@ -105,12 +105,8 @@ fn slot_table(
     let (ports, narrow) = (before.len(), occupancy[0].steps.width());
     let last_of = |ports: Word| ports & !ports.window(1, ports.width());
     /// For each port, the rooms within which its burst starts.
-    let starts_within = lanes(ports, |port| {
-        Word::from_fn(last_line + 1, |room| {
-            to_come.bit(port) & in_gates::at_most(before[port], room)
-        })
-    })
-    .delay(1);
+    let starts_within =
+        lanes(ports, |port| rooms_from(last_line, to_come.bit(port), before[port])).delay(1);
     /// For each room, the last port that is accepted, one-hot.
     let last_accepted = transposed(&starts_within).map(last_of).delay(1);
     /// The lines by which the horizon has risen after each port.
@@ -151,6 +147,20 @@ fn slot_table(
     })
     .delay(1);
     (any, rise, outcome)
+}
+
+/// Compares one number with every room. Synthesis would otherwise chain each room to the next.
+#[block(fenced)]
+fn rooms_from(
+    last_line: usize,
+    /// Low if no room will do.
+    is_wanted: Bit,
+    /// The least room that will.
+    least: Word,
+) -> Word {
+    /// One bit for each room.
+    let suffices = Word::from_fn(last_line + 1, |room| is_wanted & in_gates::at_most(least, room));
+    suffices
 }
 
 pub(in crate::feed_forward) fn batch_estimate(plan: &Plan) -> Estimate {
