@@ -186,10 +186,10 @@ impl Run<'_> {
             .map(|file| file.0.as_str())
             .filter(|name| name.ends_with(".v"))
             .collect_vec();
-        let mut script = recipe::synthesis_script(part, top, &sources);
+        let mut script = recipe::synthesis_script(recipe::synthesis_command(part), top, &sources);
         script += "tee -o cells.txt stat\n";
         if constraints.is_none() {
-            script += "# Only the clock, reset and enable get pins.\ndelete -port x:req_* x:dec_* x:out_* x:loop_* x:ret_* x:gate_* x:tune_*\n";
+            script += "# Only the clock, reset and enable get pins.\ndelete -port x:req_* x:dec_* x:out_* x:loop_* x:ret_* x:gate_* x:tune_* x:s_axi* x:m_axi*\n";
         }
         self.scratch.write(SYNTHESIS[1], script + &format!("write_json {NETLIST}\n"))?;
         (self.stage)(yosys);

@@ -1,6 +1,7 @@
 //! Finding and running outside tools, and reading their reports.
 
 mod error;
+mod fabric;
 mod implement;
 mod process;
 mod program;
@@ -10,10 +11,10 @@ mod scratch;
 mod tool;
 
 pub use error::{Error, Result};
+pub use fabric::Fabric;
 pub use implement::{Implementation, Job, Placement, implement};
 pub use process::{Running, stop_everything};
 pub use program::Program;
-pub use recipe::{synthesis_script, yosys_for};
 pub use report::{Cells, Resource};
 pub use scratch::{Scratch, StagedFile, cache_dir, write_files};
 pub use tool::Tool;

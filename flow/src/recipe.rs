@@ -15,22 +15,25 @@ pub(crate) fn placer_and_packer(family: Family) -> [Tool; 2] {
 }
 
 /// The Yosys to use for a family. Gowin's placer needs the netlists of a recent one.
-pub fn yosys_for(family: Family) -> Result<Program> {
+pub(crate) fn yosys_for(family: Family) -> Result<Program> {
     match family {
         Family::Gowin => Tool::Yosys.find_at_least("0.50"),
         Family::Ice40 | Family::Ecp5 => Tool::Yosys.find(),
     }
 }
 
-/// The Yosys commands that leave one flat module of the part's cells.
-pub fn synthesis_script(part: &Part, top: &str, sources: &[&str]) -> String {
-    let synthesis = match part.family {
+pub(crate) fn synthesis_command(part: &Part) -> &'static str {
+    match part.family {
         Family::Ice40 => "synth_ice40",
         // Wide LUTs cost more area than they save time.
         Family::Ecp5 => "synth_ecp5 -nowidelut",
         Family::Gowin if part.series.starts_with("GW2") => "synth_gowin -nowidelut -family gw2a",
         Family::Gowin => "synth_gowin -nowidelut",
-    };
+    }
+}
+
+/// The Yosys commands that leave one flat module of the cells that `synthesis` maps to.
+pub(crate) fn synthesis_script(synthesis: &str, top: &str, sources: &[&str]) -> String {
     format!(
         "read_verilog {}\n{synthesis} -top {top}\n\
          # The fences have kept each block shallow; placement wants one module.\n\

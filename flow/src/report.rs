@@ -36,9 +36,14 @@ pub(crate) fn cells(stat: &str) -> Cells {
         };
         match cell {
             "SB_LUT4" | "LUT1" | "LUT2" | "LUT3" | "LUT4" | "ALU" => cells.luts += count,
-            "CCU2C" => cells.luts += 2 * count,
-            "DP16KD" | "PDPW16KD" => cells.block_rams += count,
-            _ if ["SB_DFF", "TRELLIS_FF", "DFF"].iter().any(|kind| cell.starts_with(kind)) => {
+            "LUT5" | "LUT6" | "SRL16E" | "SRLC32E" => cells.luts += count,
+            "CCU2C" | "RAM64X1D" => cells.luts += 2 * count,
+            "RAM32M" | "RAM64M" | "RAM128X1D" | "RAM256X1S" => cells.luts += 4 * count,
+            "DP16KD" | "PDPW16KD" | "RAMB18E1" | "RAMB36E1" => cells.block_rams += count,
+            _ if ["SB_DFF", "TRELLIS_FF", "DFF", "FD"]
+                .iter()
+                .any(|kind| cell.starts_with(kind)) =>
+            {
                 cells.ffs += count
             }
             _ if ["SB_RAM40", "SDP", "DP", "SP"].iter().any(|kind| cell.starts_with(kind)) => {

@@ -24,7 +24,7 @@ pub use decisions::DecisionLog;
 pub use fate::{Burst, Cause, Corner, Fate, Observer, Outcome};
 pub use gates::GateModel;
 pub use interval::loss_of_runs;
-pub use optics::{Optics, Switches};
+pub use optics::{Optics, RealTime, Switches};
 pub use possible::possible;
 pub use predictor::{Predictor, Totals};
 pub use run::{Progress, simulate};

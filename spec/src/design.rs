@@ -1,8 +1,8 @@
 use std::path::Path;
 
 use crate::{
-    Buffer, Document, Error, Field, Gates, Interface, Latency, Physical, Result, Section, Shape,
-    Traffic, Tuning, bits_for, limits, name, text,
+    Axi, Buffer, Document, Error, Field, Gates, Interface, Latency, Physical, Result, Section,
+    Shape, Traffic, Tuning, bits_for, fibres, limits, name, text,
 };
 
 /// A design file that has been checked. It cannot be changed, so it stays valid.
@@ -21,7 +21,9 @@ pub struct Design {
     /// Hardware does not depend on traffic, so only the commands that need it report its faults.
     traffic: Result<Traffic>,
     physical: Option<Physical>,
+    lengths: Vec<f64>,
     gates: Option<Gates>,
+    has_bus: bool,
     document: Document,
 }
 
@@ -65,6 +67,12 @@ impl Design {
                 Err(root.missing("traffic").help("add a [traffic] section with `load` and `size`"))
             }
         };
+        let physical = root.optional("physical", |entry| {
+            let section = entry.section()?;
+            let physical = Physical::read(&section)?;
+            Ok((physical, fibres::read_lengths(&section, &physical, &shape)?))
+        })?;
+        let (physical, lengths) = physical.unzip();
         let mut fields = buffer.fields(ports, &shape);
         fields.extend(gates.into_iter().flat_map(|gates| gates.fields(ports, &shape)));
         fields.extend([
@@ -102,7 +110,9 @@ impl Design {
             shape,
             interface: Interface::new(fields),
             traffic,
-            physical: root.optional("physical", |entry| Physical::read(&entry.section()?))?,
+            physical,
+            lengths: lengths.unwrap_or_default(),
+            has_bus: root.word_or("bus", &[("axi", true)], false)?,
             gates,
             document,
         })
@@ -174,6 +184,16 @@ impl Design {
         self.physical.as_ref()
     }
 
+    /// Each line's real length in metres. Empty without `[physical]`.
+    pub fn lengths(&self) -> &[f64] {
+        &self.lengths
+    }
+
+    /// The wrapper's streams and registers, with `bus = "axi"`.
+    pub fn axi(&self) -> Option<Axi> {
+        self.has_bus.then(|| Axi::of(self))
+    }
+
     pub fn gates(&self) -> Option<Gates> {
         self.gates
     }
@@ -238,6 +258,7 @@ fn check_top_level(root: &Section) -> Result<()> {
         "cycles_per_slot",
         "clock_enable",
         "seed",
+        "bus",
         "buffer",
         "traffic",
         "physical",

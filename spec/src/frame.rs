@@ -71,6 +71,14 @@ impl Interface {
         self.port(field).map_or(0, |port| port.read(frame, lane))
     }
 
+    /// Whether one lane of an output means anything, given the others.
+    pub fn is_meaningful(&self, frame: &[u32], field: Field, lane: u32) -> bool {
+        let holds = |&(flag, level): &(Field, bool)| {
+            self.port(flag).is_none_or(|port| port.read(frame, lane) == u32::from(level))
+        };
+        field.meaningful_when().iter().all(holds)
+    }
+
     /// Sets one lane of a port, if there is such a port.
     #[inline]
     pub fn write(&self, frame: &mut [u32], field: Field, lane: u32, value: u32) {

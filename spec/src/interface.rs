@@ -15,7 +15,7 @@ pub enum Direction {
 /// Lists each port once: variant, Verilog name, direction, meaning.
 macro_rules! fields {
     ($($variant:ident $name:literal $direction:ident $meaning:literal)*) => {
-        /// A port that a core may have.
+        /// A port that a core may have or, from `ReqTvalid` on, its bus wrapper.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub enum Field {
             $(#[doc = $meaning] $variant,)*
@@ -67,6 +67,30 @@ fields! {
     RetWavelength "ret_wavelength" Output "its output wavelength"
     GateOpen "gate_open" Output "the gate from an input to a line is open"
     TuneWavelength "tune_wavelength" Output "the wavelength that an input's converter is tuned to"
+    ReqTvalid "s_axis_req_tvalid" Input "a request is offered"
+    ReqTready "s_axis_req_tready" Output "the slot has a port left for it"
+    ReqTdata "s_axis_req_tdata" Input "the request's fields"
+    DecTvalid "m_axis_dec_tvalid" Output "a decision is given; it cannot be held up"
+    DecTdata "m_axis_dec_tdata" Output "the decision's fields"
+    Awaddr "s_axil_awaddr" Input "the byte address to write"
+    Awprot "s_axil_awprot" Input "ignored"
+    Awvalid "s_axil_awvalid" Input "a write address is offered"
+    Awready "s_axil_awready" Output "it is taken"
+    Wdata "s_axil_wdata" Input "the word to write"
+    Wstrb "s_axil_wstrb" Input "the bytes of it that count"
+    Wvalid "s_axil_wvalid" Input "a word is offered"
+    Wready "s_axil_wready" Output "it is taken"
+    Bresp "s_axil_bresp" Output "OKAY, or SLVERR if nothing can be written there"
+    Bvalid "s_axil_bvalid" Output "the write has been done"
+    Bready "s_axil_bready" Input "that answer is taken"
+    Araddr "s_axil_araddr" Input "the byte address to read"
+    Arprot "s_axil_arprot" Input "ignored"
+    Arvalid "s_axil_arvalid" Input "a read address is offered"
+    Arready "s_axil_arready" Output "it is taken"
+    Rdata "s_axil_rdata" Output "the word that was read"
+    Rresp "s_axil_rresp" Output "OKAY, or SLVERR if there is no register"
+    Rvalid "s_axil_rvalid" Output "the read has been done"
+    Rready "s_axil_rready" Input "that answer is taken"
 }
 
 impl Field {

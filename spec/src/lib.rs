@@ -1,12 +1,14 @@
 //! What hardware, model and theory agree on: the design file, requests and
 //! routes, and the core's ports. There is no scheduling logic here.
 
+mod axi;
 mod behaviour;
 mod buffer;
 mod bus;
 mod design;
 mod document;
 mod error;
+mod fibres;
 mod frame;
 mod gates;
 mod interface;
@@ -22,6 +24,7 @@ pub mod text;
 mod timing;
 mod traffic;
 
+pub use axi::{Axi, BeatField, Counted, Register, Role};
 pub use buffer::{
     Assignment, Buffer, FeedForward, FibreLoop, LineChoice, LineHolds, Policy, Priority,
     Recirculating, Scheduler, Shape,
@@ -30,6 +33,7 @@ pub use bus::Bus;
 pub use design::Design;
 pub use document::Document;
 pub use error::{Error, Result};
+pub use fibres::{Lateness, Overlap, Skew};
 pub use gates::Gates;
 pub use interface::{Direction, Field, Interface, Port, bits_for};
 pub use law::{Law, LawFamily};

@@ -49,7 +49,7 @@ pub(crate) fn read(entry: Entry) -> Result<String> {
         let error = entry.error("is a Verilog or SystemVerilog keyword");
         return Err(error.help(format!("try \"{name}_core\"")));
     }
-    if Field::ALL.iter().any(|field| field.name() == name) {
+    if Field::ALL.iter().any(|field| *field < Field::ReqTvalid && field.name() == name) {
         return Err(entry.error("is the name of one of the core's ports"));
     }
     Ok(name.to_owned())

@@ -6,12 +6,13 @@
 mod feed_forward;
 mod fibre_loop;
 mod priority;
+mod real_time;
 mod recirculating;
 mod switches;
 
 use fdlgen_spec::{Buffer, Design, Exit, Route, Shape, Steering};
 
-pub use self::switches::Switches;
+pub use self::{real_time::RealTime, switches::Switches};
 use crate::{Burst, Fate, Outcome};
 
 /// What the light did wrong.

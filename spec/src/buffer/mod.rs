@@ -77,6 +77,19 @@ impl Shape {
             && request.input < self.inputs
     }
 
+    /// The values that a field of a request may have.
+    pub fn range_of(&self, field: Field) -> RangeInclusive<u32> {
+        match field {
+            Field::ReqSize => self.sizes.clone(),
+            Field::ReqOffset => 0..=self.max_offset,
+            Field::ReqClass => 0..=self.classes - 1,
+            Field::ReqLink => 0..=self.links - 1,
+            Field::ReqWavelength => 0..=self.wavelengths - 1,
+            Field::ReqInput => 0..=self.inputs - 1,
+            _ => 0..=1,
+        }
+    }
+
     /// The request with every field at its least.
     pub fn least_request(&self) -> Request {
         Request { size: *self.sizes.start(), ..Request::default() }
@@ -126,6 +139,15 @@ impl Buffer {
 
     pub(crate) fn all_keys() -> Vec<&'static str> {
         KINDS.iter().flat_map(|(_, (keys, _))| keys.iter().copied()).collect()
+    }
+
+    /// The most lines or loops that one burst passes, if there is a limit.
+    pub fn most_passes(&self) -> Option<u32> {
+        match self {
+            Self::FeedForward(_) | Self::Priority(_) => Some(1),
+            Self::Loop(buffer) => buffer.max_circulations,
+            Self::Recirculating(buffer) => buffer.max_circulations,
+        }
     }
 
     fn kind(&self) -> &dyn Kind {

@@ -26,7 +26,12 @@ pub enum Goal {
 
 /// The best design found. It may still miss the target, which the caller should check.
 pub fn optimize(design: &Design, goal: Goal, target: &Target, judge: Judge) -> Result<Candidate> {
-    let search = Search { judge, target };
+    let search = Search { judge, target, least_guard: design.shape().guard };
+    // New lengths need new fibres, which nobody has measured yet.
+    let physical = design.document().table().get("physical");
+    let is_stale = physical.is_some_and(|physical| physical.get("measured_m").is_some())
+        && matches!(goal, Goal::Granularity | Goal::Lengths | Goal::Lines);
+    let design = &design.with(is_stale.then_some("physical.measured_m=").as_slice())?;
     match goal {
         Goal::Granularity => search.granularity(design),
         Goal::Lengths => search.lengths(design),

@@ -1,6 +1,6 @@
 //! How designs are scored, and the steps that every search is made of.
 
-use fdlgen_spec::{Design, Result};
+use fdlgen_spec::{Buffer, Design, Result, limits};
 use rayon::prelude::*;
 
 /// How one design performs.
@@ -41,11 +41,26 @@ impl Target {
 pub(super) struct Search<'a> {
     pub judge: Judge<'a>,
     pub target: &'a Target,
+    /// The guard time that the user asked for.
+    pub least_guard: u32,
 }
 
 impl Search<'_> {
     pub(super) fn judged(&self, design: Design) -> Result<Candidate> {
+        let design = self.guarded(design)?;
         Ok(Candidate { score: (self.judge)(&design)?, design })
+    }
+
+    /// Longer fibres are further off, and their guard time counts against them.
+    fn guarded(&self, design: Design) -> Result<Design> {
+        let needed = design.skew().map_or(0, |skew| skew.guard_needed());
+        let guard = needed.clamp(self.least_guard, limits::SIZE);
+        match design.buffer() {
+            Buffer::FeedForward(own) if own.guard != guard => {
+                design.with(&[format!("buffer.guard={guard}")])
+            }
+            _ => Ok(design),
+        }
     }
 
     /// Lower is better.

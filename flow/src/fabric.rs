@@ -1,0 +1,72 @@
+//! Synthesis alone, which also reaches parts that have no open placer.
+
+use std::{fmt, path::Path};
+
+use fdlgen_constraints::{Board, Family, Part};
+
+use crate::{Cells, Program, Result, Scratch, Tool, recipe, report};
+
+/// The cells that Yosys maps to.
+pub enum Fabric {
+    Of(Part),
+    /// AMD's Artix 7, Kintex 7, Virtex 7 and Zynq 7000.
+    Series7,
+}
+
+impl Fabric {
+    /// What `--board` calls the 7 series.
+    pub const SERIES_7: &str = "xc7";
+
+    /// That of a board, or the 7 series.
+    pub fn find(board: &Path) -> Result<Self> {
+        Ok(if board == Path::new(Self::SERIES_7) {
+            Self::Series7
+        } else {
+            Self::Of(Board::find(board)?.part)
+        })
+    }
+
+    pub fn yosys(&self) -> Result<Program> {
+        match self {
+            Self::Of(part) => recipe::yosys_for(part.family),
+            Self::Series7 => Tool::Yosys.find(),
+        }
+    }
+
+    /// The Yosys commands that leave one flat module of these cells.
+    pub fn script(&self, top: &str, sources: &[&str]) -> String {
+        let synthesis = match self {
+            Self::Of(part) => recipe::synthesis_command(part),
+            Self::Series7 => "synth_xilinx -family xc7 -flatten -noiopad -noclkbuf",
+        };
+        recipe::synthesis_script(synthesis, top, sources)
+    }
+
+    /// Yosys's own models of the cells.
+    pub fn models(&self) -> &'static str {
+        match self {
+            Self::Of(Part { family: Family::Ice40, .. }) => "+/ice40/cells_sim.v",
+            Self::Of(Part { family: Family::Ecp5, .. }) => "+/ecp5/cells_sim.v",
+            Self::Of(Part { family: Family::Gowin, .. }) => "+/gowin/cells_sim.v",
+            Self::Series7 => "+/xilinx/cells_sim.v",
+        }
+    }
+
+    /// The area of `top`, which is in `verilog`.
+    pub fn area(&self, top: &str, verilog: &str) -> Result<Cells> {
+        let folder = Scratch::new()?;
+        folder.write("core.v", verilog)?;
+        folder.write("synth.ys", self.script(top, &["core.v"]) + "tee -o cells.txt stat\n")?;
+        self.yosys()?.run(folder.path(), &["-s", "synth.ys"], "yosys.log")?;
+        Ok(report::cells(&folder.read("cells.txt")))
+    }
+}
+
+impl fmt::Display for Fabric {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Of(part) => part.fmt(f),
+            Self::Series7 => write!(f, "AMD's 7 series"),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The fibres as they really are, beside the whole slots that the scheduler takes them for.
+
+use crate::{Buffer, Design, Physical, Result, Section, Shape, text::count};
+
+/// A thousandth of a slot counts as nothing.
+const NEGLIGIBLE: f64 = 1e-3;
+
+/// Each line's length: as measured, or else as the cut list has it.
+pub(crate) fn read_lengths(
+    section: &Section,
+    physical: &Physical,
+    shape: &Shape,
+) -> Result<Vec<f64>> {
+    let measured = section.optional("measured_m", |entry| {
+        let lengths = entry.list(0..=u32::MAX, |length| length.number(0.0..=1e9))?;
+        if lengths.len() == shape.delays.len() {
+            return Ok(lengths);
+        }
+        let (given, lines) = (count(lengths.len() as u64, "length"), count(shape.lines(), "line"));
+        Err(entry
+            .error(format!("has {given}, and the buffer has {lines}"))
+            .help("line 0 comes first"))
+    })?;
+    Ok(measured
+        .unwrap_or_else(|| shape.delays.iter().map(|&slots| physical.metres(slots)).collect()))
+}
+
+/// The slots by which light comes later than the scheduler expects.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Lateness {
+    pub least: f64,
+    pub most: f64,
+}
+
+/// A design's fibres at one length of slot.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Skew {
+    pub lines: Vec<Lateness>,
+    pub slot_ns: f64,
+    /// In slots.
+    dark: f64,
+    /// A burst can reach the output without passing any line.
+    has_direct_path: bool,
+    /// The most lines that a burst passes, if there is a limit. Their errors add up.
+    passes: Option<u32>,
+    /// `None` for the kinds that have no such key.
+    guard: Option<u32>,
+}
+
+/// A burst that comes late runs into the next one, which comes early. `None` is the direct path.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Overlap {
+    pub late_line: Option<u32>,
+    pub early_line: Option<u32>,
+    pub slots: f64,
+}
+
+impl Design {
+    /// At the design's own `slot_ns`, if it has one.
+    pub fn skew(&self) -> Option<Skew> {
+        self.skew_at(self.physical()?.slot_ns)
+    }
+
+    /// Of the fibres that were cut for the design, when a slot really lasts `slot_ns`.
+    pub fn skew_at(&self, slot_ns: f64) -> Option<Skew> {
+        let (physical, shape) = (self.physical()?, self.shape());
+        let slot_metres = Physical { slot_ns, ..*physical }.metres(1);
+        let lines = self.lengths().iter().zip(&shape.delays).map(|(metres, &slots)| {
+            let error = |share: f64| metres * (1.0 + share) / slot_metres - f64::from(slots);
+            Lateness { least: error(-physical.tolerance), most: error(physical.tolerance) }
+        });
+        Some(Skew {
+            lines: lines.collect(),
+            slot_ns,
+            dark: physical.dark_ns / slot_ns,
+            has_direct_path: shape.circulates,
+            passes: self.buffer().most_passes(),
+            guard: matches!(self.buffer(), Buffer::FeedForward(_)).then_some(shape.guard),
+        })
+    }
+
+    /// Says so if a fibre is too long or too short to be built.
+    pub fn impractical_fibres(&self) -> Vec<String> {
+        /// One spool, which costs about 5 dB.
+        const LONGEST: f64 = 25_000.0;
+        /// Two splices or connectors need about this much between them.
+        const SHORTEST: f64 = 0.1;
+        let lines = self.lengths().iter().zip(&self.shape().delays).filter(|line| *line.1 > 0);
+        let lengths = lines.map(|line| *line.0);
+        let (shortest, longest) =
+            (lengths.clone().fold(f64::MAX, f64::min), lengths.fold(0.0, f64::max));
+        let long = format!(
+            "the longest fibre is {:.0} km, which is more than one spool of {} km and needs amplifiers",
+            longest / 1000.0,
+            LONGEST / 1000.0
+        );
+        let short = format!(
+            "the shortest fibre is {:.0} mm, which only a waveguide can be",
+            shortest * 1000.0
+        );
+        (longest > LONGEST)
+            .then_some(long)
+            .into_iter()
+            .chain((shortest < SHORTEST).then_some(short))
+            .collect()
+    }
+}
+
+impl Skew {
+    /// The largest error less the smallest, with no guard time.
+    pub fn worst(&self) -> Overlap {
+        let direct = self.has_direct_path.then_some((None, Lateness::default()));
+        let paths = (0..).map(Some).zip(self.lines.iter().copied()).chain(direct);
+        let late = paths.clone().max_by(|a, b| a.1.most.total_cmp(&b.1.most)).unwrap_or_default();
+        let early = paths.min_by(|a, b| a.1.least.total_cmp(&b.1.least)).unwrap_or_default();
+        Overlap { late_line: late.0, early_line: early.0, slots: late.1.most - early.1.least }
+    }
+
+    /// Whether light meets light, if a burst runs `slots` into the next.
+    pub fn collides(&self, slots: f64) -> bool {
+        slots - self.dark > NEGLIGIBLE
+    }
+
+    pub fn guard_needed(&self) -> u32 {
+        (self.worst().slots - self.dark - NEGLIGIBLE).ceil() as u32
+    }
+
+    /// With no limit on circulations there is no worst case, and one pass has to stand for it.
+    fn after_all_passes(&self) -> f64 {
+        self.worst().slots * f64::from(self.passes.unwrap_or(1))
+    }
+
+    /// The worst overlap that the design's guard time leaves.
+    pub fn unguarded(&self) -> Option<Overlap> {
+        let worst = self.worst();
+        let slots = self.after_all_passes() - f64::from(self.guard.unwrap_or(0));
+        self.collides(slots).then_some(Overlap { slots, ..worst })
+    }
+
+    /// Names the two lines, and the setting that cures it.
+    pub fn explain(&self, overlap: &Overlap) -> String {
+        let path = |line: Option<u32>| {
+            line.map_or("the direct path".into(), |line| format!("line {line}"))
+        };
+        let cure = match self.guard {
+            Some(_) => format!("buffer.guard = {} cures it", self.guard_needed()),
+            None => format!(
+                "keep the end of every burst dark, and say so with physical.dark_ns = {:.3}{}",
+                overlap.slots.max(self.after_all_passes()) * self.slot_ns,
+                self.passes
+                    .map_or("; errors add up with each turn, so set max_circulations too", |_| "")
+            ),
+        };
+        format!(
+            "a burst on {} runs {:.3} slots ({:.2} ns) into the next on {}: {cure}",
+            path(overlap.late_line),
+            overlap.slots,
+            overlap.slots * self.slot_ns,
+            path(overlap.early_line)
+        )
+    }
+}
