@@ -43,7 +43,7 @@ impl Estimate {
         forms(design).first().map_or(Self::blaming(0, &[]), |form| form.estimate)
     }
 
-    fn within_limit(self, design: &Design) -> Result<()> {
+    pub(crate) fn within_limit(self, design: &Design) -> Result<()> {
         let Self { cells, driver } = self;
         if cells <= limits::CELLS {
             return Ok(());

@@ -7,6 +7,7 @@ extern crate self as fdlgen_hdl;
 
 mod advice;
 pub mod board;
+pub mod bus;
 mod common;
 mod core;
 mod estimate;

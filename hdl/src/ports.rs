@@ -101,6 +101,41 @@ impl Request {
     }
 }
 
+impl Decision {
+    /// Whether `line` means anything, and whether `wavelength` does.
+    pub(crate) fn destinations(self) -> (Bit, Bit) {
+        match self.buffered.width() {
+            0 => (self.accept, self.accept),
+            _ => (self.accept & self.buffered, self.accept & !self.buffered),
+        }
+    }
+}
+
+/// The class of the burst that comes out of each line. A core's outputs do not name it, so a shift
+/// register beside each fibre carries it along from the request that was `decided`.
+#[logic]
+pub(crate) fn classes_leaving(
+    design: &Design,
+    decided: &[Request],
+    steering: &Steering,
+) -> Vec<Word> {
+    let delays = &design.shape().delays;
+    /// The class of the burst that enters each fibre.
+    let entering = vec![decided[0].class; delays.len()].wire_like();
+    /// And of the one that comes out of it.
+    let leaving = lanes(delays.len(), |line| entering[line].delay(delays[line] as usize));
+    let classes = decided.iter().map(|own| own.class).chain(leaving.clone());
+    let switches = Vec::from_iter(steering.decisions().zip(classes));
+    entering.assign(&lanes(delays.len(), |line| {
+        any_of(
+            switches
+                .iter()
+                .map(|(own, class)| *class & (own.destinations().0 & own.line.equals(line))),
+        )
+    }));
+    leaving
+}
+
 impl Return {
     pub(crate) fn decision(self) -> Decision {
         let Self { accept, buffered, line, wavelength, .. } = self;
@@ -109,6 +144,11 @@ impl Return {
 }
 
 impl Steering {
+    /// About each port's burst, and then about each line's.
+    pub(crate) fn decisions(&self) -> impl Iterator<Item = Decision> {
+        self.dec.iter().copied().chain(self.ret.iter().copied().map(Return::decision))
+    }
+
     pub(crate) fn from_ports(design: &Design, lane: Lanes) -> Self {
         let each = |field| 0..design.interface().lanes(field);
         let all = |field| each(field).map(|number| lane(field, number)).collect();

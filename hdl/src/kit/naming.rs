@@ -88,7 +88,7 @@ fn unnamed_net(builder: &Builder, value: &Expr) -> Option<NetId> {
 }
 
 impl Word {
-    pub(super) fn is_constant(self) -> bool {
+    pub(crate) fn is_constant(self) -> bool {
         build(|builder| builder.stored(self.0).0.as_const().is_some())
     }
 }

@@ -7,13 +7,10 @@ use super::{
 use crate::{
     kit::*,
     links::seen_by,
-    ports::{Decision, Request, Return, Steering},
+    ports::{Decision, Request, Steering, classes_leaving},
 };
 
 /// Counts the requests of each link and class, and its bursts that reach the output.
-///
-/// The core's outputs do not name a burst's class, so where there are several, a shift register
-/// beside each fibre carries it along.
 #[block]
 pub(super) fn follower(
     plan: &TesterPlan,
@@ -50,22 +47,12 @@ pub(super) fn follower(
 #[logic]
 fn sent_by_class(design: &Design, decided: &[Request], steering: &Steering) -> Vec<Word> {
     let (out, delays) = (steering.out.first(), &design.shape().delays);
-    /// The class of the burst that enters each fibre.
-    let entering = vec![decided[0].class; delays.len()].wire_like();
-    /// And of the one that comes out of it.
-    let leaving = lanes(delays.len(), |line| entering[line].delay(delays[line] as usize));
-
-    let decisions =
-        steering.dec.iter().copied().chain(steering.ret.iter().copied().map(Return::decision));
+    let leaving = classes_leaving(design, decided, steering);
     // Without a `buffered` port, either the output switch has the last word or there is none.
     let is_buffered =
         |own: &Decision| if own.buffered.width() > 0 { own.buffered } else { out.is_some().into() };
     let classes = decided.iter().map(|own| own.class).chain(leaving.clone());
-    let switches = Vec::from_iter(decisions.zip(classes));
-    entering.assign(&lanes(delays.len(), |line| {
-        let enters = |own: &Decision| own.accept & is_buffered(own) & own.line.equals(line);
-        any_of(switches.iter().map(|(own, class)| *class & enters(own)))
-    }));
+    let switches = Vec::from_iter(steering.decisions().zip(classes));
     let departing = out.map(|out| {
         (out.valid, any_of(lanes(delays.len(), |line| leaving[line] & out.line.equals(line))))
     });
