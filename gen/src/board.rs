@@ -4,13 +4,8 @@
 use fdlgen_hdl::board::{self, TesterPlan};
 use fdlgen_spec::{Bus, Design, Direction, Field, Result, selftest::Dice};
 use sha2::{Digest, Sha256};
-use vast::v05::ast::{Decl, Expr, Instance, Module, Parallel, Stmt};
 
-use crate::{
-    comments::{TIMESCALE, comment, table},
-    file::Verilog,
-    manifest::Manifest,
-};
+use crate::{file::Verilog, manifest::Manifest, top::Top};
 
 /// What the top module needs to know about its board.
 pub struct Wiring {
@@ -51,7 +46,7 @@ impl BoardTop {
 
     /// The core with its ports on pins, and its clock on `clk_out` for the logic that feeds it.
     pub fn around_core(design: &Design, wiring: &Wiring, pads: Pads) -> Result<Self> {
-        let mut top = Top::new(design, wiring, Some(Field::Reset.name()))?;
+        let mut top = Top::on_board(design, wiring, Some(Field::Reset.name()))?;
         let mut nets = Vec::new();
         for port in design.interface().ports().filter(|port| port.field > Field::Reset) {
             let (pin, direction) = (port.name(), port.field.direction());
@@ -79,7 +74,7 @@ impl BoardTop {
         let longer =
             pads.data.as_ref().map_or("", |_| " The pads' registers add one cycle each way.");
         top.modules.extend(pads.data.into_iter().flatten().chain([pads.clock]).map(|pad| pad.1));
-        Ok(top.finish(&format!(
+        Ok(top.for_board(&format!(
             "The core on a board's pins. Requests and decisions are synchronous to clk_out; rst and \
              the button may change at any time.{longer}"
         )))
@@ -88,7 +83,7 @@ impl BoardTop {
     /// The core under the tester, which needs only the serial port.
     pub fn selftest(design: &Design, manifest: &Manifest, wiring: &Wiring) -> Result<Self> {
         let (interface, dice) = (design.interface(), Dice::new(design)?);
-        let mut top = Top::new(design, wiring, None)?;
+        let mut top = Top::on_board(design, wiring, None)?;
         top.port(Self::RX, Direction::Input, 1, "the serial line from the host");
         top.port(Self::TX, Direction::Output, 1, "the serial line to the host");
         match wiring.led_active_low {
@@ -135,7 +130,7 @@ impl BoardTop {
             is_paced.then_some(("slot_start", if design.clock_enable() { enable } else { "" })),
         );
         top.instance("u_tester", &module, &connections);
-        Ok(top.finish("The core under test on a board. `fdlgen board-test` talks to it."))
+        Ok(top.for_board("The core under test on a board. `fdlgen board-test` talks to it."))
     }
 
     /// Changes with the core's identity, which its manifest gives, and with the traffic.
@@ -151,20 +146,11 @@ impl BoardTop {
     }
 }
 
-/// A top module as it grows, with the modules that it uses.
-struct Top {
-    module: Module,
-    modules: Vec<String>,
-    /// Each port, and its meaning.
-    ports: Vec<(String, String)>,
-}
-
 impl Top {
     /// With the wires `clock` and `reset` driven.
-    fn new(design: &Design, wiring: &Wiring, reset_pin: Option<&str>) -> Result<Self> {
-        let module = Module::new(&format!("{}_board", design.name()));
-        let mut top =
-            Self { module, modules: wiring.pll.iter().cloned().collect(), ports: Vec::new() };
+    fn on_board(design: &Design, wiring: &Wiring, reset_pin: Option<&str>) -> Result<Self> {
+        let mut top = Self::new(&format!("{}_board", design.name()));
+        top.modules.extend(wiring.pll.clone());
         let button = wiring.button_active_low.map(|_| BoardTop::BUTTON);
         top.port("clk", Direction::Input, 1, "the board's oscillator");
         for (pin, meaning) in [(button, "resets while pressed"), (reset_pin, "resets while high")] {
@@ -193,39 +179,7 @@ impl Top {
         Ok(top)
     }
 
-    fn port(&mut self, name: &str, direction: Direction, width: u32, meaning: &str) {
-        match direction {
-            Direction::Input => self.module.add_input(name, width.into()),
-            Direction::Output => self.module.add_output(name, width.into()),
-        }
-        self.ports.push((name.into(), meaning.into()));
-    }
-
-    fn wire(&mut self, name: &str, width: usize) {
-        if width > 0 {
-            self.module.add_decl(Decl::new_wire(name, width as u64));
-        }
-    }
-
-    fn assign(&mut self, wire: &str, value: &str) {
-        let assignment = Parallel::Assign(Expr::new_ref(wire), Expr::new_ref(value));
-        self.module.add_stmt(Stmt::new_parallel(assignment));
-    }
-
-    fn instance(&mut self, name: &str, module: &str, connections: &[(&str, &str)]) {
-        let mut instance = Instance::new(name, module);
-        connections.iter().for_each(|(port, net)| instance.connect_ref(port, net));
-        self.module.add_instance(instance);
-    }
-
-    fn finish(self, about: &str) -> BoardTop {
-        let verilog = format!(
-            "{}//\n{}{TIMESCALE}\n{}\n{}",
-            comment(about),
-            table(&self.ports),
-            self.module,
-            self.modules.join("\n")
-        );
-        BoardTop { module: self.module.name(), verilog }
+    fn for_board(self, about: &str) -> BoardTop {
+        BoardTop { module: self.name(), verilog: self.finish(about) }
     }
 }

@@ -14,13 +14,16 @@ mod manifest;
 mod prepare;
 mod print;
 mod prune;
+mod top;
 mod vectors;
+mod wrapper;
 
 pub use board::{BoardTop, Pads, Wiring};
 use fdlgen_hdl::Core;
 use fdlgen_spec::{Design, Result};
 pub use file::{Verilog, Wire};
-pub use manifest::{Manifest, ManifestPort, StoredManifest};
+pub use manifest::{Manifest, ManifestBus, ManifestPort, StoredManifest};
+pub use wrapper::{Wrapper, wrapper, wrapper_port_meaning};
 
 /// A design's core: one Verilog file and its manifest.
 #[derive(Clone, Debug)]

@@ -1,7 +1,9 @@
 use std::{fmt::Display, path::Path};
 
 use fdlgen_hdl::Core;
-use fdlgen_spec::{Design, Direction, Error, Result, text};
+use fdlgen_spec::{
+    Axi, BeatField, Design, Direction, Error, Field, Interface, Register, Result, text,
+};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -27,6 +29,11 @@ pub struct Manifest {
     pub ports: Vec<ManifestPort>,
     /// The delay of each line or loop, in slots.
     pub delays: Vec<u32>,
+    /// With `[physical]`: the idle slots after each burst that the fibres' errors call for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub guard_needed: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bus: Option<ManifestBus>,
     /// 16 hex digits that change whenever the Verilog's modules do.
     pub fingerprint: String,
     /// 16 hex digits that change only with the ports, the decisions or the latency.
@@ -43,6 +50,38 @@ pub struct ManifestPort {
     pub direction: Direction,
     pub width: u32,
     pub lanes: u32,
+}
+
+/// The wrapper that `bus = "axi"` asks for.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ManifestBus {
+    pub module: String,
+    /// Clock cycles from a request's beat to its decision's.
+    pub latency: u32,
+    pub beats_per_slot: u32,
+    pub request: Vec<BeatField>,
+    pub decision: Vec<BeatField>,
+    pub registers: Vec<Register>,
+    pub ports: Vec<ManifestPort>,
+}
+
+pub(crate) fn wrapper_port_name(field: Field) -> &'static str {
+    match field {
+        Field::Clock => "aclk",
+        Field::Reset => "aresetn",
+        _ => field.name(),
+    }
+}
+
+fn listed(interface: &Interface, name: fn(Field) -> &'static str) -> Vec<ManifestPort> {
+    let ports = interface.ports().map(|port| ManifestPort {
+        name: name(port.field),
+        direction: port.field.direction(),
+        width: port.width(),
+        lanes: port.lanes,
+    });
+    ports.collect()
 }
 
 fn digits(text: &str) -> String {
@@ -89,11 +128,14 @@ impl StoredManifest {
 
 impl Manifest {
     pub(crate) fn new(design: &Design, core: &Core, modules: &str) -> Self {
-        let ports = design.interface().ports().map(|port| ManifestPort {
-            name: port.name(),
-            direction: port.field.direction(),
-            width: port.width(),
-            lanes: port.lanes,
+        let bus = design.axi().map(|axi| ManifestBus {
+            module: format!("{}_axi", design.name()),
+            latency: core.latency() * design.cycles_per_slot() + Axi::ADDED_CYCLES,
+            beats_per_slot: axi.ports,
+            ports: listed(&axi.interface, wrapper_port_name),
+            request: axi.request,
+            decision: axi.decision,
+            registers: axi.registers,
         });
         Self {
             format: 1,
@@ -105,7 +147,9 @@ impl Manifest {
             latency: core.latency(),
             cycles_per_slot: design.cycles_per_slot(),
             reset_cycles: core.reset_cycles(),
-            ports: ports.collect(),
+            ports: listed(design.interface(), Field::name),
+            guard_needed: design.skew().map(|skew| skew.guard_needed()),
+            bus,
             delays: design.shape().delays.clone(),
             fingerprint: digits(modules),
             behaviour: digits(&format!("{}; latency {}", design.behaviour(), core.latency())),

@@ -1,5 +1,8 @@
 use fdlgen_flow::{Error, Result};
-use fdlgen_hdl::{Core, kit::Simulation};
+use fdlgen_hdl::{
+    Core,
+    kit::{Netlist, Simulation},
+};
 use fdlgen_spec::{Design, Direction, Field, Interface};
 use num_bigint::BigUint;
 
@@ -7,36 +10,69 @@ use crate::{Engine, Outputs};
 
 /// rust-hdl's own simulator. It runs the blocks themselves, and needs nothing installed.
 pub struct RustHdl {
-    core: Simulation,
+    /// The block whose ports the frames hold.
+    top: Simulation,
     interface: Interface,
+    /// The core, where `top` is the bridge to it.
+    behind: Option<(Simulation, Interface)>,
 }
 
 impl RustHdl {
     pub fn new(design: &Design) -> Result<Self> {
-        let core = Simulation::new(Core::new(design)?.netlist());
-        Ok(Self { core, interface: design.interface().clone() })
+        let top = Simulation::new(Core::new(design)?.netlist());
+        Ok(Self { top, interface: design.interface().clone(), behind: None })
     }
+
+    /// The core behind a bridge, whose own ports are `interface`.
+    pub fn wrapped(design: &Design, bridge: &Netlist, interface: &Interface) -> Result<Self> {
+        let core = Self::new(design)?;
+        let behind = Some((core.top, core.interface));
+        Ok(Self { top: Simulation::new(bridge), interface: interface.clone(), behind })
+    }
+}
+
+fn settle(block: &mut Simulation, reset: bool, enable: bool) -> Result<()> {
+    match block.settle(reset, enable) {
+        true => Ok(()),
+        false => Err(Error::broken("rust-hdl's simulator", "the logic does not settle")),
+    }
+}
+
+/// One cycle of the core. Both sides' outputs are registers, so the order does not matter.
+fn clock_core(bridge: &mut Simulation, (core, ports): &mut (Simulation, Interface)) -> Result<()> {
+    for port in ports.data_ports(Direction::Input) {
+        core.set(port.name(), bridge.get(&format!("core_{}", port.name())));
+    }
+    let enable = ports.port(Field::Enable).is_none() || bridge.get("core_ce").bit(0);
+    settle(core, bridge.get("core_rst").bit(0), enable)?;
+    for port in ports.data_ports(Direction::Output) {
+        bridge.set(&format!("core_{}", port.name()), core.get(port.name()));
+    }
+    core.rising_edge();
+    Ok(())
 }
 
 impl Engine for RustHdl {
     fn run(&mut self, inputs: &[u32], outputs: &mut Outputs) -> Result<()> {
-        let Self { core, interface } = self;
+        let Self { top, interface, behind } = self;
         outputs.frames.clear();
         for frame in inputs.chunks(interface.frame_words(Direction::Input)) {
             for port in interface.data_ports(Direction::Input) {
-                core.set(port.name(), BigUint::from_slice(port.slice(frame)));
+                top.set(port.name(), BigUint::from_slice(port.slice(frame)));
             }
-            let enabled = interface.port(Field::Enable).is_none_or(|port| port.read(frame, 0) == 1);
-            if !core.settle(interface.read(frame, Field::Reset, 0) == 1, enabled) {
-                return Err(Error::broken("rust-hdl's simulator", "the logic does not settle"));
+            let reset = interface.read(frame, Field::Reset, 0) == 1;
+            let enable = interface.port(Field::Enable).is_none_or(|port| port.read(frame, 0) == 1);
+            settle(top, reset, enable)?;
+            if let Some(core) = behind {
+                clock_core(top, core)?;
+                settle(top, reset, enable)?;
             }
             for port in interface.data_ports(Direction::Output) {
-                let value = core.get(port.name());
-                outputs
-                    .frames
-                    .extend(value.iter_u32_digits().chain(std::iter::repeat(0)).take(port.words()));
+                let value = top.get(port.name());
+                let words = value.iter_u32_digits().chain(std::iter::repeat(0));
+                outputs.frames.extend(words.take(port.words()));
             }
-            core.rising_edge();
+            top.rising_edge();
         }
         Ok(())
     }

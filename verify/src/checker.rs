@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use fdlgen_model::{Burst, Cause, Corner, DecisionLog, Fate, Model, Observer, Optics, Tally};
+use fdlgen_model::{
+    Burst, Cause, Corner, DecisionLog, Fate, Model, Observer, Optics, RealTime, Tally,
+};
 use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Route, Steering};
 
 use crate::{Coverage, Dut, Mismatch, gate_check::GateCheck};
@@ -29,6 +31,7 @@ pub(crate) struct Checker<'a> {
     slot_start: Option<usize>,
     model: Model,
     optics: Optics,
+    pub real_time: Option<RealTime>,
     gates: Option<GateCheck>,
     /// Requests that have been applied and not yet judged, and their number in each slot.
     pub arrivals: VecDeque<Arrival>,
@@ -110,6 +113,7 @@ impl<'a> Checker<'a> {
             slot_start: design.interface().port(Field::SlotStart).map(|port| port.word),
             model: Model::new(design),
             optics: Optics::new(design),
+            real_time: RealTime::new(design),
             gates: GateCheck::new(design),
             arrivals: VecDeque::new(),
             in_pipeline: VecDeque::new(),
@@ -211,6 +215,7 @@ impl<'a> Checker<'a> {
         let lost_in_pipeline: usize = self.in_pipeline.drain(..).map(usize::from).sum();
         self.arrivals.drain(..lost_in_pipeline);
         (self.model, self.optics) = (Model::new(self.design), Optics::new(self.design));
+        self.real_time.iter_mut().for_each(RealTime::restart);
         (self.slot, self.next_id, self.gates) = (0, 0, GateCheck::new(self.design));
     }
 
@@ -259,6 +264,9 @@ impl<'a> Checker<'a> {
                 Mismatch::between(self.design, &self.bursts, &self.watcher.expected, &self.actual);
             let is_final = optics.is_some();
             self.fail(Mismatch { optics, ..mismatch }, is_final);
+        }
+        if let Some(real_time) = &mut self.real_time {
+            self.fates.iter().for_each(|fate| real_time.pass(self.slot, fate));
         }
         if let Some(tally) = &mut self.watcher.tally {
             self.actual.entries.iter().for_each(|&(port, route)| tally.entry(port, route));

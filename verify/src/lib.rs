@@ -18,6 +18,7 @@ mod stimulus;
 mod stress;
 mod theory_check;
 mod waveform;
+mod wrapper;
 
 pub use coverage::{Coverage, Point};
 pub use foreign::Listing;
@@ -31,3 +32,4 @@ pub use stimulus::Stimulus;
 pub use stress::StressCounts;
 pub use theory_check::TheoryCheck;
 pub use waveform::Waveform;
+pub use wrapper::{Wrapped, WrapperRun};

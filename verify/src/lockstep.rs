@@ -2,7 +2,7 @@ use std::time::Instant;
 
 use fdlgen_flow::Result;
 use fdlgen_model::{DecisionLog, Progress, Tally, Workload};
-use fdlgen_spec::Design;
+use fdlgen_spec::{Design, Overlap};
 
 use crate::{
     Coverage, EngineKind, Mismatch, Simulator, Stimulus, StressCounts, Waveform,
@@ -64,6 +64,9 @@ pub struct Verification {
     pub mismatch: Option<Mismatch>,
     /// The inputs that led up to it.
     pub history: Stimulus,
+    /// The pairs of bursts that overlap once the fibres have their real lengths, and the worst of them.
+    pub overlaps: u64,
+    pub overlap: Option<Overlap>,
 }
 
 /// Runs hardware and model in lockstep, in constant memory.
@@ -108,6 +111,8 @@ pub fn verify<'a>(
         mismatches: verdict.mismatches,
         mismatch: verdict.first,
         history,
+        overlaps: bench.checker.real_time.as_ref().map_or(0, |own| own.overlaps),
+        overlap: bench.checker.real_time.and_then(|own| own.worst),
     })
 }
 

@@ -2,6 +2,7 @@
 //! ABC searches it.
 
 mod abc;
+mod bus;
 mod circuit;
 mod graph;
 mod harness;

@@ -1,0 +1,82 @@
+//! The wrapper's bus rules. Its core is left out, so they hold whatever the core answers.
+
+use std::time::{Duration, Instant};
+
+use fdlgen_flow::{Result, Scratch};
+use fdlgen_gen::Verilog;
+use fdlgen_hdl::{Claim, bus::bus_monitor};
+use fdlgen_spec::{Direction, Field, Port};
+use itertools::Itertools;
+
+use super::{
+    Property, Verdict,
+    abc::{Abc, Answer},
+    harness::input_list,
+    yosys::{building_deadline, flattened, run_yosys, to_gates},
+};
+use crate::{Dut, Wrapped};
+
+const HARNESS: &str = "bus_harness";
+
+impl Wrapped<'_> {
+    /// From any power-up state, with a reset in the first cycle and at any time after it.
+    pub fn prove(&self, limit: Duration) -> Result<Vec<Property>> {
+        let (monitor, claims) = bus_monitor(&self.manifest.bridge_plan(self.design, &self.axi))?;
+        let verilog = self.harness(claims.len())
+            + &Verilog::of("bus_monitor", &monitor)?.text
+            + &self.outer.verilog;
+        let folder = Scratch::new()?;
+        let flat = flattened(
+            &Dut { top: HARNESS.into(), verilog, ..self.outer.clone() },
+            "flat",
+            &folder,
+        )?;
+        let script = format!("{flat}{}; write_aiger -zinit circuit.aig", to_gates("-anyseq"));
+        let is_built = run_yosys(&folder, &script, building_deadline(limit))?;
+        let (abc, deadline) = (Abc::new(&folder)?, Instant::now() + limit);
+        let property = |(output, &Claim { name, meaning }): (usize, &Claim)| {
+            let left = deadline.saturating_duration_since(Instant::now()) * u32::from(is_built);
+            let circuit = format!("read circuit.aig; strash; cone -s -O {output}; scleanup");
+            let verdict =
+                match abc.compare(&circuit, 1, left / (claims.len() - output).min(2) as u32)? {
+                    Answer::Holds => Verdict::Proved { method: "reachability" },
+                    Answer::Fails { frame, .. } => Verdict::Failed { depth: frame },
+                    Answer::SafeFor { .. } | Answer::Undecided => Verdict::Unknown,
+                };
+            Ok(Property { name, meaning, verdict })
+        };
+        claims.iter().enumerate().map(property).collect()
+    }
+
+    /// With an empty module in the core's place, whose outputs can then be anything.
+    fn harness(&self, claims: usize) -> String {
+        let interface = &self.axi.interface;
+        let range = |port: &Port| format!("wire [{}:0] {}", port.width() - 1, port.name());
+        let core_ports = self.design.interface().ports().map(|port| match port.field.direction() {
+            Direction::Input => format!("input {}", range(port)),
+            Direction::Output => format!("output {}", range(port)),
+        });
+        let wires =
+            interface.data_ports(Direction::Output).map(|port| format!("    {};\n", range(port)));
+        let connections = interface
+            .ports()
+            .map(|port| port.field)
+            .map(Field::name)
+            .map(|name| format!(".{name}({name})"))
+            .join(", ");
+        let top = claims - 1;
+        format!(
+            "(* noblackbox *) module {} ({});\nendmodule\n\
+             module {HARNESS} ({}, input wire restart, output wire [{top}:0] alarm);\n    \
+             reg started = 0;\n    always @(posedge clk) started <= 1;\n    \
+             wire rst = restart || !started;\n    wire [{top}:0] broken;\n{}    \
+             {} u_wrapper ({connections});\n    bus_monitor u_monitor ({connections}, .broken(broken));\n    \
+             assign alarm = started ? broken : 0;\nendmodule\n",
+            self.design.name(),
+            core_ports.format(", "),
+            input_list(interface),
+            wires.format(""),
+            self.outer.top
+        )
+    }
+}
