@@ -13,7 +13,7 @@ icebreaker     loops         --mhz 30 --top selftest
 hx8k-breakout  edge16        --mhz 72 --top selftest
 ulx3s-25f      void_filling  --mhz 75
 ulx3s-45f      retrial       --mhz 50 --top selftest
-ulx3s-85f      edge16        --mhz 125
+ulx3s-85f      edge16        --mhz 125 --set physical.slot_ns=8
 tang-nano-9k   single        --mhz 81
 tang-nano-20k  loops         --mhz 54 --top selftest
 END

@@ -1,20 +1,28 @@
 use fdlgen_gen::Manifest;
-use fdlgen_spec::{Arrival, Design, Direction, Field, Port, Request, text::count};
+use fdlgen_spec::{
+    Arrival, Axi, BeatField, Design, Direction, Field, Port, Register, Request, Role, text::count,
+};
 use itertools::Itertools;
 
-use crate::vectors::{self, Vector};
+use crate::{
+    fibres, rule,
+    vectors::{self, Vector},
+};
 
 /// In Markdown.
 pub(crate) fn text(design: &Design, manifest: &Manifest) -> String {
     let (name, summary, toml) = (design.name(), design.summary(), design.to_toml());
     let Manifest { generator, fingerprint, .. } = manifest;
     let (ports, timing, fibres) =
-        (ports(design), timing(design, manifest), fibres(design, manifest));
+        (ports(design), timing(design, manifest), fibres::described(design, manifest));
+    let (rule, inputs, bus) =
+        (rule::of(design), legal_inputs(design), bus(design, manifest).unwrap_or_default());
     format!(
         "# {name}\n\n{summary}.\n\nWritten by {generator}. The fingerprint of `{name}.v` is `{fingerprint}`.\n\n\
-         ## Ports\n\n{ports}\n## Timing\n\n{timing}\n## Fibres\n\n{fibres}\n\
+         ## Rule\n\n{rule}\n## Ports\n\n{ports}{inputs}\n## Timing\n\n{timing}\n## Fibres\n\n{fibres}\n{bus}\
          ## Checking the core\n\n`{name}_tb.v` checks the core against `{name}_tb.hex`; its first lines give the commands.\n\
-         With FuseSoC: `fusesoc --cores-root . run --target sim fdlgen:cores:{name}`, or `--target lint`.\n\n\
+         With FuseSoC: `fusesoc --cores-root . run --target sim fdlgen:cores:{name}`, or `--target lint`.\n\
+         With cocotb: `python {name}_cocotb.py`.\n\n\
          ## Design\n\n```toml\n{toml}```\n"
     )
 }
@@ -41,7 +49,7 @@ fn timing(design: &Design, manifest: &Manifest) -> String {
     let latency = manifest.latency;
     let ns = design
         .physical()
-        .map(|physical| format!(" = {} ns", f64::from(latency) * physical.slot_ns));
+        .map(|physical| format!(" = {:.1} ns", f64::from(latency) * physical.slot_ns));
     let cycles = design.cycles_per_slot();
     let between = (cycles > 1 || design.clock_enable())
         .then_some("Requests are ignored, and outputs hold, between those edges.\n");
@@ -114,29 +122,56 @@ fn diagram(design: &Design, latency: u32) -> String {
     row("edge", &|edge, _| edge.to_string()) + &signals.collect::<String>()
 }
 
-fn fibres(design: &Design, manifest: &Manifest) -> String {
-    let row = |(name, slots): (String, u32)| match design.physical() {
-        Some(physical) => {
-            let (ns, metres) = (f64::from(slots) * physical.slot_ns, physical.metres(slots));
-            format!("| {name} | {slots} | {ns:.1} | {metres:.3} |\n")
-        }
-        None => format!("| {name} | {slots} | | |\n"),
+fn legal_inputs(design: &Design) -> String {
+    let fields =
+        design.interface().data_ports(Direction::Input).filter(|port| port.field > Field::ReqValid);
+    let ranges = fields.map(|port| {
+        let range = design.shape().range_of(port.field);
+        format!("`{}` from {} to {}", port.name(), range.start(), range.end())
+    });
+    let ranges = ranges.collect_vec().join(", ");
+    let limits = (!ranges.is_empty()).then(|| {
+        format!(
+            "A request is legal with {ranges}.\nAny other is refused, with `dec_accept` low, and changes nothing.\n\
+             The fields of a port whose `req_valid` is low are ignored.\n"
+        )
+    });
+    format!("Every port may make a request in every slot.\n{}", limits.unwrap_or_default())
+}
+
+fn bus(design: &Design, manifest: &Manifest) -> Option<String> {
+    let (axi, bus) = design.axi().zip(manifest.bus.as_ref())?;
+    let field = |stream, own: &BeatField| {
+        format!("| {stream} | `{}` | {}:{} |\n", own.name, own.lsb + own.width - 1, own.lsb)
     };
-    let input = manifest.latency + design.gates().map_or(0, |gates| 1 + gates.lead);
-    let lines =
-        manifest.delays.iter().enumerate().map(|(line, &slots)| (format!("line {line}"), slots));
-    let units = design.physical().map_or(
-        "Add a `[physical]` section to the design for nanoseconds and metres.".into(),
-        |physical| {
-            format!(
-                "A slot lasts {} ns, and the group index is {}.",
-                physical.slot_ns, physical.group_index
-            )
-        },
-    );
-    format!(
-        "The input fibre holds a burst back while the core decides. Add to it the time that your\n\
-         header receiver and switch drivers take. {units}\n\n| Fibre | Slots | ns | Metres |\n|---|---|---|---|\n{}",
-        [("input".to_owned(), input)].into_iter().chain(lines).map(row).format("")
-    )
+    let fields = axi
+        .request
+        .iter()
+        .map(|own| field("request", own))
+        .chain(axi.decision.iter().map(|own| field("decision", own)));
+    let register = |own: &Register| {
+        let access = match own.role {
+            Role::Clear => "write",
+            Role::ExtraGuard | Role::Trim(_) => "read, write",
+            Role::Fingerprint | Role::Count(_) => "read",
+        };
+        format!(
+            "| {:#05x} | `{}` | {} | {access} | {} |\n",
+            own.offset, own.name, own.width, own.meaning
+        )
+    };
+    Some(format!(
+        "## Bus\n\n`{}` wraps the core. A slot lasts {} of `aclk` and takes up to {}.\n\
+         A decision's beat comes {} cycles after its request's. That is {} more than the core alone takes, so\n\
+         lengthen the input fibre by as much.\n\n| Stream | Field | Bits of `tdata` |\n|---|---|---|\n{}\n\
+         Read a 64-bit register's low word first: that latches its high word.\n\n\
+         | Offset | Register | Bits | Access | Meaning |\n|---|---|---|---|---|\n{}\n",
+        bus.module,
+        count(design.cycles_per_slot(), "cycle"),
+        count(axi.ports, "beat"),
+        bus.latency,
+        Axi::ADDED_CYCLES,
+        fields.format(""),
+        axi.registers.iter().map(register).format("")
+    ))
 }

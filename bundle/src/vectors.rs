@@ -43,17 +43,21 @@ fn meaningful(design: &Design, outputs: &[u32]) -> Vec<u32> {
     let (interface, mut counts) = (design.interface(), vec![0; outputs.len()]);
     for port in interface.data_ports(Direction::Output) {
         for lane in 0..port.lanes {
-            let holds = |&(field, level): &(Field, bool)| {
-                interface
-                    .port(field)
-                    .is_none_or(|flag| flag.read(outputs, lane) == u32::from(level))
-            };
-            if port.field.meaningful_when().iter().all(holds) {
+            if interface.is_meaningful(outputs, port.field, lane) {
                 port.write(&mut counts, lane, u32::MAX);
             }
         }
     }
     counts
+}
+
+/// Well-formed, and uniform in every field that has a port.
+pub(crate) fn random_request(design: &Design, random: &mut Xoshiro256PlusPlus) -> Request {
+    let (interface, mut frame) = (design.interface(), design.interface().slot_frame([]));
+    for port in interface.data_ports(Direction::Input).filter(|port| port.field > Field::ReqValid) {
+        port.write(&mut frame, 0, random.random_range(design.shape().range_of(port.field)));
+    }
+    interface.read_request(&frame, 0, design.shape().least_request())
 }
 
 /// Reset, then random requests at a load that swings from light to heavy. The design needs no `[traffic]`.
@@ -72,17 +76,7 @@ pub(crate) fn for_testbench(design: &Design, manifest: &Manifest) -> Vec<Vector>
         let load = LOADS[(slot * LOADS.len() as u64 / slots) as usize % LOADS.len()];
         let arrival = |port| {
             let arrives = random.random_bool((load * at_full_load).min(1.0));
-            let size = random.random_range(shape.sizes.clone());
-            let mut below =
-                |field, count| interface.port(field).map_or(0, |_| random.random_range(0..count));
-            let request = Request {
-                size,
-                offset: below(Field::ReqOffset, shape.max_offset + 1),
-                class: below(Field::ReqClass, shape.classes),
-                link: below(Field::ReqLink, shape.links),
-                wavelength: below(Field::ReqWavelength, shape.wavelengths),
-                input: below(Field::ReqInput, shape.inputs),
-            };
+            let request = random_request(design, &mut random);
             arrives.then_some(Arrival { slot, port, request })
         };
         (0..ports).filter_map(arrival).collect()

@@ -1,0 +1,121 @@
+//! A design's scheduling rule in words.
+
+use fdlgen_spec::{
+    Assignment, Buffer, Design, FeedForward, FibreLoop, LineChoice, LineHolds, Policy, Priority,
+    Recirculating, Scheduler, text::count,
+};
+
+/// One sentence on each line.
+pub(crate) fn of(design: &Design) -> String {
+    let own = match design.buffer() {
+        Buffer::FeedForward(buffer) => feed_forward(buffer),
+        Buffer::Priority(buffer) => priority(buffer),
+        Buffer::Loop(buffer) => fibre_loop(buffer),
+        Buffer::Recirculating(buffer) => recirculating(buffer),
+    };
+    let order = (design.ports() > 1)
+        .then(|| "A slot's requests are decided one after another, port 0 first.".into());
+    let links = (design.shape().buffers > 1).then(|| "Each link has a buffer of its own.".into());
+    order.into_iter().chain(links).chain(own).map(|sentence: String| sentence + "\n").collect()
+}
+
+fn feed_forward(buffer: &FeedForward) -> Vec<String> {
+    let guard = (buffer.guard > 0).then(|| format!(" plus {}", count(buffer.guard, "slot")));
+    let holds = format!(
+        "A burst holds its output wavelength for its size{}, from when it leaves its line.",
+        guard.unwrap_or_default()
+    );
+    let candidates = match buffer.scheduler {
+        Scheduler::Horizon => {
+            "On each wavelength, its candidate is the shortest line that puts it behind the last booking."
+        }
+        Scheduler::VoidFilling => {
+            "Its candidates are all the lines and wavelengths on which those slots are free."
+        }
+    };
+    let voids = buffer.max_voids.map(|most| {
+        format!("Only {} between bookings are remembered on each wavelength.", count(most, "void"))
+    });
+    let range = buffer
+        .conversion_range
+        .map(|range| format!("Only wavelengths within {range} of the incoming one count."));
+    let choice = match buffer.assignment {
+        Assignment::Jsq => "the wavelength whose last booking ends first",
+        Assignment::FirstFit => "the candidate with the shortest delay",
+        Assignment::MinDelay => {
+            "the candidate with the shortest delay, and of those the smallest gap in front of it"
+        }
+        Assignment::MinGap => {
+            "the candidate with the smallest gap in front of it, and of those the shortest delay"
+        }
+        Assignment::RoundRobin => "the shortest candidate on the next wavelength in turn",
+        Assignment::Random => "the shortest candidate on a wavelength drawn at random",
+    };
+    let choice = match buffer.wavelengths {
+        1 if buffer.scheduler == Scheduler::Horizon => None,
+        1 => Some(format!("It takes {choice}.")),
+        _ => Some(format!("It takes {choice}. A tie goes to the lowest wavelength.")),
+    };
+    let dropped = "With no candidate it is dropped.".into();
+    [Some(holds), Some(candidates.into()), voids, range, choice, Some(dropped)]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+fn priority(buffer: &Priority) -> Vec<String> {
+    let thresholds = buffer.active_thresholds();
+    let policy = match buffer.policy {
+        Policy::None => "All classes are treated alike.".into(),
+        Policy::Pbs => format!(
+            "Classes from 1 on are dropped once the queue has reached their thresholds, {thresholds:?}."
+        ),
+        Policy::Pbso => format!(
+            "Classes from 1 on are safe only below their thresholds, {thresholds:?}. Further back, a better packet takes their place, and the output switch discards them."
+        ),
+    };
+    vec!["A packet takes the first free place in its queue, which is a line of as many slots. If the queue is full, it is dropped.".into(), policy]
+}
+
+fn limit(circulations: Option<u32>) -> Option<String> {
+    circulations
+        .map(|most| format!("One that would need more than {} is dropped.", count(most, "turn")))
+}
+
+fn fibre_loop(buffer: &FibreLoop) -> Vec<String> {
+    let rule = [
+        "Packets that have just completed a turn go first, the lowest loop first, and new ones after them.",
+        "A packet is sent if the output is free. If not, it goes round again; a new one takes the lowest free loop, or is dropped.",
+    ];
+    rule.map(String::from).into_iter().chain(limit(buffer.max_circulations)).collect()
+}
+
+fn recirculating(buffer: &Recirculating) -> Vec<String> {
+    let line = match buffer.line_choice {
+        LineChoice::Random => "a free line drawn at random",
+        LineChoice::First => "the lowest free line",
+    };
+    let busy = match buffer.line_holds {
+        LineHolds::Many => "A line is busy while a burst enters it.",
+        LineHolds::One => "A line is busy until its burst has come out.",
+    };
+    let (entry, retry) = (buffer.entry_probability, buffer.retry_probability);
+    let coins = (entry < 1.0 || retry < 1.0).then(|| {
+        format!("It may do so with probability {entry} when it is new, and {retry} afterwards.")
+    });
+    let classes = (buffer.buffered_classes < buffer.classes)
+        .then(|| format!("Only classes below {} may use a line.", buffer.buffered_classes));
+    let rule = [
+        "Bursts that come out of lines go first, the lowest line first, and new ones after them."
+            .into(),
+        format!(
+            "A burst takes the lowest free wavelength of its link. If there is none, it enters {line}, or is dropped."
+        ),
+    ];
+    rule.into_iter()
+        .chain(coins)
+        .chain(classes)
+        .chain(limit(buffer.max_circulations))
+        .chain([busy.into()])
+        .collect()
+}
