@@ -1,6 +1,6 @@
 DESIGN ?= examples/edge16.toml
 BOARD ?= hx8k-breakout
-BUILD_FLAGS ?= --mhz 125 --seeds 2 --registered-pins
+BUILD_FLAGS ?= --mhz slot --seeds 2 --registered-pins
 FDLGEN = $(or $(CARGO_TARGET_DIR),target)/release/fdlgen
 
 .PHONY: run release test tools bench mutation figures dist boards
@@ -19,6 +19,7 @@ test: tools
 	cargo check --locked --workspace --all-targets
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	shellcheck .ci/run scripts/*.sh
+	scripts/lint-python.sh
 	cargo test --locked --workspace
 
 ## Installs the outside tools that are missing.

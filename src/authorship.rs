@@ -17,17 +17,25 @@ fn is_ours(path: &Path) -> bool {
     match extension {
         "v" if start.starts_with("// Core ") => is_unedited_core(path),
         "v" if start.contains("against the decisions of fdlgen's reference model") => true,
-        "v" => ["// The core on a board's pins.", "// The core under test on a board."]
-            .iter()
-            .any(|opening| start.starts_with(opening)),
+        "v" => [
+            "// The core on a board's pins.",
+            "// The core under test on a board.",
+            "// The AXI wrapper of core ",
+        ]
+        .iter()
+        .any(|opening| start.starts_with(opening)),
         "json" if start.contains("\"generator\": \"fdlgen ") => true,
         "json" => is_report && beside("build.sh"),
         "md" => start.contains("\nWritten by fdlgen "),
+        "py" | "vhd" | "rdl" | "h" | "xdc" | "sdc" => {
+            start.lines().next().is_some_and(|line| line.contains(" Written by fdlgen "))
+        }
         "core" => start.contains("\nname: \"fdlgen:cores:"),
         "sh" => start.contains("\n# Repeats the build without fdlgen.\n"),
         "toml" => start.starts_with("# Dimensioned by fdlgen optimize"),
         "vcd" => start.contains("fdlgen"),
         "csv" if stem == "sweep" => start.contains(",source,method,exact,requests,"),
+        "csv" if stem.ends_with("_cut_list") => start.starts_with("fibre,slots,ns,metres\n"),
         "csv" => start.starts_with("# fdlgen stimulus") || start.starts_with("slot,port"),
         // The rest can carry no mark, and are known by the files that are written with them.
         "svg" => beside("sweep.csv"),

@@ -17,7 +17,7 @@
 //! # Ok::<(), fdlgen::Error>(())
 //! ```
 
-pub use fdlgen_gen::{Generated, Manifest, ManifestPort, generate};
+pub use fdlgen_gen::{Generated, Manifest, ManifestBus, ManifestPort, Wrapper, generate, wrapper};
 pub use fdlgen_model::{ClassStatistics, Statistics, Workload};
 pub use fdlgen_spec::{Design, Error, Result};
 pub use fdlgen_theory::{Analysis, ClassAnalysis, analyze, analyze_with};

@@ -3,11 +3,13 @@
 mod arguments;
 mod assembly;
 mod authorship;
+mod build_report;
 mod commands;
 mod device;
 mod junit;
 mod output;
 mod progress;
+mod real_time;
 mod safeguard;
 mod statistics;
 mod sweep;

@@ -84,6 +84,14 @@ const ONE_PORT_FORMS: &[[&str; 2]] = &[
     ["gap matrix", "void_filling buffer.wavelengths=4 buffer.assignment=min-delay"],
 ];
 
+/// Each is built alone, and inside its wrapper.
+const WITH_BUS: &[[&str; 3]] = &[
+    ["JSQ, 16 wavelengths; iCE40 HX8K", "edge16", ICE40],
+    ["With gates; iCE40 HX8K", "gates", ICE40],
+    ["1 wavelength; iCE40 HX8K", "single", ICE40],
+    ["4 × 4 burst switch; ECP5 25k", "burst_4x4", ECP5],
+];
+
 const NO_CLASSES: &str = "priority buffer.policy=none buffer.thresholds= traffic.class_shares=";
 
 const ON_ECP5: &[[&str; 3]] = &[
@@ -108,6 +116,8 @@ const ON_ECP5: &[[&str; 3]] = &[
         "recirculating buffer.max_circulations= buffer.spread=",
         "50 MHz",
     ],
+    ["4 × 4 packet switch, 32 ports", "packet_switch", "100 MHz"],
+    ["4 × 4 burst switch, 4 ports in 4 cycles", "burst_4x4", ""],
 ];
 
 pub(crate) struct Figures {
@@ -123,8 +133,12 @@ impl Figures {
     }
 
     pub(crate) fn of_seeds(design: &str, part: &str, seeds: u32) -> Self {
+        Self::with_flags(design, part, &format!("--seeds {seeds}"))
+    }
+
+    fn with_flags(design: &str, part: &str, flags: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let flags = format!("--board {part} --core-only --seeds {seeds} --mhz 250");
+        let flags = format!("--board {part} --core-only --mhz 250 {flags}");
         let mut build = command("build", design, &flags);
         if part == ECP5 {
             // The Yosys that was released with the placer.
@@ -165,6 +179,18 @@ pub(crate) fn measure(only: &str) {
     let mut table = Table::new("ECP5 25k, speed 8", &["MHz", "LUTs", "Latency", "Target"], only);
     for [name, design, target] in ON_ECP5 {
         table.row(name, || [Figures::of(design, ECP5).cells(), vec![target.to_string()]].concat());
+    }
+}
+
+pub(crate) fn measure_wrappers(only: &str) {
+    let mut table = Table::new("With the bus", &["MHz", "LUTs", "Share of the core's clock"], only);
+    for [name, design, part] in WITH_BUS {
+        table.row(name, || {
+            let design = format!("{design} bus=axi");
+            let wrapped = Figures::with_flags(&design, part, "--seeds 3 --with-bus");
+            let share = wrapped.mhz / Figures::of(&design, part).mhz;
+            [&wrapped.cells()[..2], &[format!("{share:.2}")]].concat()
+        });
     }
 }
 

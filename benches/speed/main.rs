@@ -14,6 +14,7 @@ fn main() {
     let only = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
     software::measure(&only);
     cores::measure(&only);
+    cores::measure_wrappers(&only);
     cores::compare_assignments(&only);
     survey::measure(&only);
 }

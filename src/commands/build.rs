@@ -1,22 +1,22 @@
-use std::{path::PathBuf, time::Duration};
+use std::{
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use clap::Args;
-use fdlgen_constraints::{Board, PinTiming, Pll, TooFewPins};
-use fdlgen_flow::{Implementation, Job, Placement, Program, Result, implement};
-use fdlgen_gen::Generated;
-use fdlgen_hdl::Advice;
-use fdlgen_spec::{
-    Design, Error,
-    text::{count, grouped},
-};
+use fdlgen_constraints::{Board, Pll, TooFewPins};
+use fdlgen_flow::{Fabric, Implementation, Job, Placement, Program, Result, implement};
+use fdlgen_gen::{Generated, Manifest};
+use fdlgen_spec::{Design, Error};
 use itertools::Itertools;
 use serde_json::json;
 
 use crate::{
     arguments::{DesignArgs, positive},
     assembly::{Assembly, Top},
+    build_report,
     output::{Report, shown, tell, warn},
-    progress,
+    progress, real_time,
     safeguard::{Force, Inputs},
 };
 
@@ -28,15 +28,15 @@ use crate::{
 pub(crate) struct Build {
     #[command(flatten)]
     design: DesignArgs,
-    /// A board's name, or a board file
+    /// A board's name, a board file, or xc7 for an area figure on AMD's 7 series
     #[arg(long)]
     board: PathBuf,
     /// The folder for the bitstream, sources and logs
     #[arg(short, long, value_name = "DIR", default_value = "build")]
     output: PathBuf,
-    /// The clock, which the part's PLL makes [default: the board's oscillator]
-    #[arg(long, value_name = "F", value_parser = positive)]
-    mhz: Option<f64>,
+    /// The clock, which the part's PLL makes; `slot` takes it from [physical] [default: the board's oscillator]
+    #[arg(long, value_name = "F", value_parser = clock)]
+    mhz: Option<Clock>,
     /// Tries this many placements and keeps the fastest
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1000))]
     seeds: u32,
@@ -46,6 +46,9 @@ pub(crate) struct Build {
     /// Gives the clock and area of the core alone on the board's part: no pins, no bitstream
     #[arg(long)]
     core_only: bool,
+    /// With --core-only: includes the wrapper of `bus = "axi"`
+    #[arg(long, requires = "core_only")]
+    with_bus: bool,
     /// What stands around the core
     #[arg(long, default_value = "core", conflicts_with = "core_only")]
     top: Top,
@@ -56,34 +59,57 @@ pub(crate) struct Build {
     force: Force,
 }
 
+#[derive(Clone, Copy)]
+enum Clock {
+    Mhz(f64),
+    OfSlot,
+}
+
+fn clock(text: &str) -> std::result::Result<Clock, String> {
+    match text {
+        "slot" => Ok(Clock::OfSlot),
+        _ => positive(text).map(Clock::Mhz).map_err(|why| why + ", or `slot`"),
+    }
+}
+
+/// The slot that a clock gives. With `ce` the user marks the slots, in whole cycles.
+fn real_slot_ns(design: &Design, mhz: f64) -> f64 {
+    let (cycle_ns, least) = (1000.0 / mhz, f64::from(design.cycles_per_slot()));
+    let marked = design.physical().filter(|_| design.clock_enable());
+    cycle_ns * marked.map_or(least, |physical| (physical.slot_ns / cycle_ns).round().max(least))
+}
+
 impl Build {
     pub(crate) fn run(&self) -> Result<Report> {
-        let (design, board) = (self.design.load()?, Board::find(&self.board)?);
+        let design = self.design.load()?;
+        if self.board == Path::new(Fabric::SERIES_7) {
+            return self.area_only(&design);
+        }
+        let board = Board::find(&self.board)?;
         if self.registered_pins && self.top != Top::Core {
             return Err(
                 Error::new("--registered-pins", "the on-chip test has no ports on pins").into()
             );
         }
-        let pll = self.pll(&board)?;
-        let mhz = pll.map(|pll| pll.mhz).or(self.mhz).unwrap_or(board.clock_mhz);
+        let wanted = self.wanted_mhz(&design)?.unwrap_or(board.clock_mhz);
+        let pll = self.pll(&board, wanted)?;
+        let mhz = pll.map_or(wanted, |pll| pll.mhz);
         let core = fdlgen_gen::generate(&design)?;
-        let mut report = self.design.report(&design);
-        report.row(
-            "board",
-            if self.core_only {
-                format!("none: the core alone on {}", board.part)
-            } else {
-                board.title.clone()
-            },
-        );
+        let (mut report, manifest) = (self.design.report(&design), &core.manifest);
+        let alone = || format!("none: the core alone on {}", board.part);
+        report.row("board", if self.core_only { alone() } else { board.title.clone() });
+        let slot_ns = real_slot_ns(&design, mhz);
         report.fields(json!({
             "board": board.name, "bitstream": null, "fmax_mhz": null, "target_mhz": mhz, "timing_met": false,
-            "luts": null, "ffs": null, "fits": false, "latency": core.manifest.latency,
+            "luts": null, "ffs": null, "fits": false, "latency": manifest.latency,
+            "slot_ns": slot_ns, "latency_ns": f64::from(manifest.latency) * slot_ns,
+            "guard_needed": design.skew_at(slot_ns).map(|skew| skew.guard_needed()),
         }));
+        let (top, files) = self.sources(&design, &core)?;
         let mut job = Job {
             name: design.name(),
-            top: design.name(),
-            files: core.files(),
+            top: &top,
+            files,
             constraints: None,
             registered_pins: self.registered_pins,
             part: &board.part,
@@ -91,12 +117,9 @@ impl Build {
             seeds: self.seeds,
             time_limit: self.timeout.map(|seconds| Duration::from_secs(seconds.into())),
         };
-        let assembly = match (!self.core_only)
-            .then(|| {
-                self.top.assemble(&design, &core.manifest, &board, pll, mhz, self.registered_pins)
-            })
-            .transpose()?
-        {
+        let assemble =
+            || self.top.assemble(&design, manifest, &board, pll, mhz, self.registered_pins);
+        let assembly = match (!self.core_only).then(assemble).transpose()? {
             Some(Err(TooFewPins { needed, available })) => {
                 report.fields(json!({ "pins_needed": needed, "pins_available": available }));
                 report.fail(format!("DOES NOT FIT: the core needs {needed} header pins and {} has {available}\n  help: --top selftest needs no pins, and --core-only gives its clock and area", board.name));
@@ -110,27 +133,109 @@ impl Build {
             job.files.push((format!("{}.v", top.module), top.verilog.clone()));
             job.constraints = Some((format!("{}.{extension}", design.name()), constraints));
             report.fields(json!({ "pins": pinout.pins() }));
+            let pads_ns = f64::from(build_report::pin_cycles(self.registered_pins)) * 1000.0 / mhz;
+            job.files.push((
+                cut_list_name(&design),
+                fdlgen_bundle::cut_list(&design, manifest, slot_ns, pads_ns),
+            ));
         }
         let outputs = job.outputs().iter().map(|name| self.output.join(name)).collect_vec();
         self.force.check(&Inputs::new([&self.design.path, &self.board]), &outputs)?;
         let implementation = self.implement(&job)?;
-        self.describe(&mut report, &design, &core, &job, &implementation);
+        build_report::area(&mut report, &implementation);
+        if let Some(placement) = &implementation.placement {
+            self.describe(&mut report, &design, manifest, &job, placement);
+        }
         Ok(report)
     }
 
-    fn pll(&self, board: &Board) -> Result<Option<Pll>> {
+    /// The top module, and the files that go into the folder.
+    fn sources(
+        &self,
+        design: &Design,
+        core: &Generated,
+    ) -> Result<(String, Vec<(String, String)>)> {
+        let mut files = core.files();
+        if !self.with_bus {
+            return Ok((design.name().into(), files));
+        }
+        let wrapper = fdlgen_gen::wrapper(design, &core.manifest)?;
+        files.push((format!("{}.v", wrapper.module), wrapper.verilog));
+        Ok((wrapper.module, files))
+    }
+
+    fn area_only(&self, design: &Design) -> Result<Report> {
+        if !self.core_only {
+            let error = Error::new("--board xc7", "no open tool here places the 7 series");
+            return Err(error.help("--core-only gives its area; the FuseSoC core that `gen` writes has a Vivado target").into());
+        }
+        let (top, files) = self.sources(design, &fdlgen_gen::generate(design)?)?;
+        let verilog =
+            files.iter().filter(|file| file.0.ends_with(".v")).map(|file| &file.1).join("");
+        let spinner = progress::spinner("yosys");
+        let cells = Fabric::Series7.area(&top, &verilog)?;
+        drop(spinner);
+        let mut report = self.design.report(design);
+        report.row("board", format!("none: Yosys's area on {}, and no clock", Fabric::Series7));
+        report.fields(json!({
+            "board": Fabric::SERIES_7, "bitstream": null, "fmax_mhz": null, "target_mhz": null, "timing_met": null,
+        }));
+        build_report::cells(&mut report, &cells);
+        Ok(report)
+    }
+
+    fn wanted_mhz(&self, design: &Design) -> Result<Option<f64>> {
+        match (self.mhz, design.physical()) {
+            (None, _) => Ok(None),
+            (Some(Clock::Mhz(mhz)), _) => Ok(Some(mhz)),
+            // Rounded, so that a slot of 83.333333 ns is an oscillator of 12 MHz.
+            (Some(Clock::OfSlot), Some(physical)) => {
+                let mhz = 1000.0 * f64::from(design.cycles_per_slot()) / physical.slot_ns;
+                Ok(format!("{mhz:.5e}").parse().ok())
+            }
+            (Some(Clock::OfSlot), None) => {
+                Err(Error::new("--mhz slot", "the design has no physical.slot_ns").into())
+            }
+        }
+    }
+
+    fn pll(&self, board: &Board, mhz: f64) -> Result<Option<Pll>> {
         const TOLERANCE: f64 = 0.1;
-        let Some(mhz) = self.mhz.filter(|&mhz| !self.core_only && mhz != board.clock_mhz) else {
+        if self.core_only || mhz == board.clock_mhz {
             return Ok(None);
-        };
+        }
         let pll = Pll::nearest(board, mhz).filter(|pll| (pll.mhz / mhz - 1.0).abs() <= TOLERANCE);
-        let pll = pll.ok_or_else(|| {
-            Error::new(
-                format!("--mhz {mhz}"),
-                format!("the PLL of {} cannot make that clock", board.name),
-            )
-        })?;
-        Ok(Some(pll))
+        let why = format!("the PLL of {} cannot make that clock", board.name);
+        Ok(Some(pll.ok_or_else(|| Error::new(format!("--mhz {mhz}"), why))?))
+    }
+
+    fn describe(
+        &self,
+        report: &mut Report,
+        design: &Design,
+        manifest: &Manifest,
+        job: &Job,
+        placement: &Placement,
+    ) {
+        let min_slot_ns = build_report::clock(report, design, job.mhz, placement);
+        let slot_ns = real_slot_ns(design, job.mhz);
+        match placement.bitstream.as_ref().zip(job.constraints.as_ref()) {
+            None => build_report::latency(report, manifest, min_slot_ns, "at the clock reached"),
+            Some((bitstream, (pins, _))) => {
+                let [bitstream, pins, cut_list] = [bitstream, pins, &cut_list_name(design)]
+                    .map(|file| shown(&self.output.join(file)));
+                build_report::latency(report, manifest, slot_ns, "in this bitstream");
+                report.fields(json!({ "bitstream": bitstream, "cut_list": cut_list }));
+                report.row("pins", pins);
+                if self.top == Top::Core {
+                    build_report::pins(report, job, placement);
+                    describe_fibres(report, design, slot_ns);
+                    report.row("cut list", cut_list);
+                }
+                report.row("bitstream", bitstream);
+            }
+        }
+        build_report::advise(report, design, manifest.form, placement.fmax, job.mhz);
     }
 
     fn implement(&self, job: &Job) -> Result<Implementation> {
@@ -144,118 +249,20 @@ impl Build {
         };
         implement(job, &self.output, &stage)
     }
-
-    fn describe_pins(&self, report: &mut Report, job: &Job, placement: &Placement) {
-        let paths = match placement.pin_paths {
-            _ if self.registered_pins => None,
-            None => return warn(["nextpnr's report gives no delays for the pins"]),
-            paths => paths,
-        };
-        let timing = PinTiming::new(job.part, paths);
-        let PinTiming { setup_ns, clock_to_output_ns, max_mhz, .. } = timing;
-        let added_cycles = if self.registered_pins { 2 } else { 0 };
-        report.fields(json!({ "pin_timing": timing, "pin_cycles": added_cycles }));
-        let mut text = format!(
-            "set-up {setup_ns:.1} ns, clock to output {clock_to_output_ns:.1} ns, both against clk_out\n\
-             up to {max_mhz:.0} MHz"
-        );
-        text += if self.registered_pins { "; the pads' registers add 2 cycles" } else { "" };
-        text += if timing.assumed { "; the pads' own delays are assumed" } else { "" };
-        report.row("pin timing", text);
-        let cure = if self.registered_pins { "" } else { "--registered-pins, or " };
-        warn((max_mhz < job.mhz).then(|| {
-            format!("nothing can drive these pins at {:.1} MHz: use {cure}a lower --mhz", job.mhz)
-        }));
-    }
-
-    fn describe(
-        &self,
-        report: &mut Report,
-        design: &Design,
-        core: &Generated,
-        job: &Job,
-        result: &Implementation,
-    ) {
-        let Implementation { cells, resources, placement } = result;
-        report.fields(cells);
-        report.fields(json!({ "resources": resources, "fits": placement.is_some() }));
-        report.row(
-            "cells",
-            format!("{}, {}", count(cells.luts, "LUT"), count(cells.ffs, "flip-flop")),
-        );
-        let usage = resources.iter().map(|resource| {
-            format!("{} {} of {}", resource.name, grouped(resource.used), grouped(resource.total))
-        });
-        report
-            .row("resources", usage.chunks(3).into_iter().map(|mut row| row.join(", ")).join("\n"));
-        let Some(placement) = placement else {
-            let fullest = resources.iter().max_by_key(|resource| {
-                (resource.used * 1000 / resource.total.max(1), resource.used)
-            });
-            let need = fullest.map(|resource| {
-                format!(
-                    ": it needs {} {} and the part has {}",
-                    grouped(resource.used),
-                    resource.name,
-                    grouped(resource.total)
-                )
-            });
-            return report.fail(format!("DOES NOT FIT{}", need.unwrap_or_default()));
-        };
-        let stuck = placement.fmax_by_seed.iter().positions(Option::is_none);
-        warn(stuck.map(|index| format!("the placement with seed {} ran out of time", index + 1)));
-        let (fmax, target, latency) = (placement.fmax, job.mhz, core.manifest.latency);
-        let cycles = f64::from(design.cycles_per_slot());
-        let min_slot_ns = 1000.0 * cycles / fmax;
-        let ns_per_decision = min_slot_ns / f64::from(design.ports());
-        let bitstream = placement.bitstream.as_ref().map(|file| shown(&self.output.join(file)));
-        report.fields(json!({
-            "bitstream": bitstream, "fmax_mhz": fmax, "timing_met": fmax >= target, "ns_per_decision": ns_per_decision,
-            "fmax_by_seed": placement.fmax_by_seed, "seed": placement.best_seed, "min_slot_ns": min_slot_ns,
-        }));
-        report.row("clock", format!("{fmax:.1} MHz reached, {target:.1} MHz wanted"));
-        report.row("decision", format!("{ns_per_decision:.2} ns each, at the clock reached"));
-        report.row(
-            "latency",
-            format!("{} = {:.1} ns", count(latency, "slot"), f64::from(latency) * min_slot_ns),
-        );
-        if let Some((bitstream, (pins, _))) = bitstream.zip(job.constraints.as_ref()) {
-            report.row("pins", shown(&self.output.join(pins)));
-            if self.top == Top::Core {
-                self.describe_pins(report, job, placement);
-            }
-            report.row("bitstream", bitstream);
-            let slot_ns = design
-                .physical()
-                .filter(|_| self.top == Top::Core)
-                .map(|physical| physical.slot_ns)
-                .filter(|slot_ns| (slot_ns * target / cycles / 1000.0 - 1.0).abs() > 0.01);
-            warn(slot_ns.map(|slot_ns| format!("this bitstream's slot is {:.1} ns, not physical.slot_ns = {slot_ns}; that needs --mhz {:.0}", 1000.0 * cycles / target, 1000.0 * cycles / slot_ns)));
-        }
-        advise(report, design, core.manifest.form, fmax, target);
-    }
 }
 
-/// Says what holds the clock back: if it was missed, and if a longer latency would be much faster.
-fn advise(report: &mut Report, design: &Design, form: &str, fmax: f64, target: f64) {
-    /// Placements differ by about this much.
-    const SEED_NOISE: f64 = 1.1;
-    let is_met = fmax >= target;
-    let advice = if is_met {
-        Advice::on_latency(design, form)
-    } else {
-        Some(Advice::on_clock(design, form))
-    };
-    report.fields(json!({ "form": form, "advice": advice.as_ref().map(|own| json!({ "key": own.key, "cure": own.cure })) }));
-    let Some(Advice { key, cure }) = advice else { return };
-    if is_met {
-        report.row("could be faster", cure);
-        return;
-    }
-    let seeds = if fmax * SEED_NOISE >= target {
-        "\n  help: this is near, so --seeds 8 may be enough"
-    } else {
-        ""
-    };
-    report.fail(format!("TIMING NOT MET: {fmax:.1} MHz is below {target:.1} MHz{seeds}\n  help: `{key}` costs most: {cure}"));
+fn cut_list_name(design: &Design) -> String {
+    format!("{}_cut_list.csv", design.name())
+}
+
+/// Sets the fibres that were cut for the design beside the slot that the bitstream has.
+fn describe_fibres(report: &mut Report, design: &Design, slot_ns: f64) {
+    let Some((skew, own)) = design.skew_at(slot_ns).zip(design.skew()) else { return };
+    real_time::describe_guard(report, design, &skew);
+    warn((skew.guard_needed() > own.guard_needed()).then(|| {
+        format!(
+            "this bitstream's slot is {slot_ns:.6} ns, not physical.slot_ns = {}: try --mhz slot, or cut the fibres to the cut list and set slot_ns to that",
+            own.slot_ns
+        )
+    }));
 }

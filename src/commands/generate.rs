@@ -7,11 +7,12 @@ use itertools::Itertools;
 
 use crate::{
     arguments::DesignArgs,
-    output::{Report, shown},
+    output::{Report, shown, warn},
+    real_time,
     safeguard::{Force, Inputs},
 };
 
-/// Writes the core as Verilog, with its manifest, datasheet, testbench and FuseSoC core
+/// Writes the core as Verilog, with its manifest, datasheet, testbenches and files for other tools
 #[derive(Args)]
 #[command(after_help = "Example:\n  fdlgen gen edge16.toml -o rtl --set tuning=latency")]
 pub(crate) struct Gen {
@@ -28,7 +29,7 @@ impl Gen {
     pub(crate) fn run(&self) -> Result<Report> {
         let design = self.design.load()?;
         let core = fdlgen_gen::generate(&design)?;
-        let files = fdlgen_bundle::files(&design, &core);
+        let files = fdlgen_bundle::files(&design, &core)?;
         let paths = files.iter().map(|file| self.output.join(&file.0)).collect_vec();
         self.force.check(&Inputs::new([&self.design.path]), &paths)?;
         write_files(&self.output, &files)?;
@@ -42,6 +43,11 @@ impl Gen {
                 core.manifest.form
             ),
         );
+        design.skew().inspect(|skew| real_time::describe_guard(&mut report, &design, skew));
+        warn(design.axi().filter(|axi| axi.ports < design.ports()).map(|axi| {
+            let (used, all) = (axi.ports, design.ports());
+            format!("the bus brings one request in a cycle, so it reaches {used} of the {all} ports; cycles_per_slot = {all} reaches them all")
+        }));
         report.row("wrote", paths.iter().map(|path| shown(path)).join("\n"));
         Ok(report)
     }

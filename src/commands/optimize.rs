@@ -119,6 +119,7 @@ impl Optimize {
             ),
         )?;
         report.row("wrote", shown(path));
+        warn(best.design.impractical_fibres());
         warn(
             (fdlgen_hdl::Estimate::of(&best.design).cells > limits::CELLS)
                 .then_some("this design's hardware is beyond any FPGA"),
@@ -195,7 +196,9 @@ fn describe(report: &mut Report, Candidate { design, score }: &Candidate, before
     let bound = if score.simulated { "below " } else { "" };
     report.parts("class", classes.iter().map(|&loss| format!("{bound}{}", probability(loss))));
     report.row("mean delay", slots_and_ns(design, score.mean_delay));
-    for (section, key) in [("traffic", "load"), ("buffer", "thresholds"), ("buffer", "delays")] {
+    for (section, key) in
+        [("traffic", "load"), ("buffer", "thresholds"), ("buffer", "delays"), ("buffer", "guard")]
+    {
         design
             .document()
             .table()

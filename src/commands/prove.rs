@@ -7,7 +7,7 @@ use clap::Args;
 use fdlgen_flow::Result;
 use fdlgen_spec::{Design, text::count};
 use fdlgen_verify::{
-    Dut, EngineKind, Plan, Simulator, Sinks, Stimulus, Verdict, Waveform, prove, verify,
+    Dut, EngineKind, Plan, Simulator, Sinks, Stimulus, Verdict, Waveform, Wrapped, prove, verify,
 };
 use serde_json::json;
 
@@ -44,9 +44,13 @@ impl Prove {
         let dut = self.device.load(&design, EngineKind::Netlist)?;
         let inputs = self.device.protect(&dut, [&self.design.path], &self.vcd)?;
         let spinner = progress::spinner("proving");
-        let proof = prove(&design, &dut, Duration::from_secs(self.timeout.into()), &|stage| {
-            spinner.set_message(stage.to_owned())
-        })?;
+        let limit = Duration::from_secs(self.timeout.into());
+        let mut proof =
+            prove(&design, &dut, limit, &|stage| spinner.set_message(stage.to_owned()))?;
+        if design.axi().is_some() && !dut.is_foreign {
+            spinner.set_message("the bus rules");
+            proof.properties.extend(Wrapped::generate(&design)?.prove(limit)?);
+        }
         drop(spinner);
 
         let mut report = self.design.report(&design);
@@ -87,6 +91,8 @@ impl Prove {
             Some(counterexample) => {
                 self.explain(&mut report, &design, &dut, counterexample, &inputs)?
             }
+            None if cases.iter().any(|case| matches!(case.1, Outcome::Failed(_))) => report
+                .fail("FAILED: the wrapper breaks a rule of the bus; please report this design"),
             None if cases.iter().all(|case| matches!(case.1, Outcome::Passed)) => {
                 report.line("PROVED for all time, from any power-up state")
             }

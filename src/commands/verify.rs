@@ -1,16 +1,15 @@
 use std::path::PathBuf;
 
 use clap::{Args, builder::TypedValueParser};
-use fdlgen_constraints::Board;
-use fdlgen_flow::Result;
+use fdlgen_flow::{Fabric, Result};
 use fdlgen_model::Workload;
 use fdlgen_spec::{
     Design,
     text::{count, grouped},
 };
 use fdlgen_verify::{
-    EngineKind, Mismatch, Plan, Simulator, Sinks, Stimulus, StressCounts, TheoryCheck,
-    Verification, Waveform, verify,
+    Dut, EngineKind, Mismatch, Plan, Simulator, Sinks, Stimulus, StressCounts, TheoryCheck,
+    Verification, Waveform, Wrapped, verify,
 };
 use itertools::Itertools;
 use serde_json::json;
@@ -20,7 +19,7 @@ use crate::{
     device::{DeviceArgs, shrunk},
     junit::{self, Outcome},
     output::{Report, quoted, shown, tell},
-    progress,
+    progress, real_time,
     safeguard::Inputs,
     statistics,
 };
@@ -40,7 +39,7 @@ pub(crate) struct Verify {
     /// The simulator [default: verilator if it is installed, else rust]
     #[arg(long, value_parser = engine_parser())]
     engine: Option<EngineKind>,
-    /// The board for whose part the netlist engine synthesizes
+    /// The board for whose part the netlist engine synthesizes, or xc7 for AMD's 7 series
     #[arg(long, default_value = "hx8k-breakout")]
     board: PathBuf,
     /// Cycles of extreme stimulus after the traffic [default: suits the engine; none after a trace]
@@ -69,15 +68,13 @@ impl Verify {
         let engine = self.engine.unwrap_or_else(usual);
         let plan = self.plan(&design, engine)?;
         let spinner = progress::spinner(&format!("compiling for {}", engine.name()));
-        let mut dut = self.device.load(&design, engine)?;
+        let dut = self.device.load(&design, engine)?;
         let inputs = self.device.protect(
             &dut,
             self.workload.trace.iter().chain([&self.design.path, &self.board]),
             self.workload.decisions.iter().chain(&self.vcd),
         )?;
-        if engine == EngineKind::Netlist {
-            dut = dut.synthesized(&Board::find(&self.board)?.part)?;
-        }
+        let dut = self.for_engine(dut, engine)?;
         let simulator = Simulator::new(&design, &dut, engine)?;
         drop(spinner);
         let mut waveform =
@@ -121,18 +118,58 @@ impl Verify {
             Some(theory) if theory.exact => Outcome::Passed,
             _ => Outcome::Skipped("no exact loss to compare with".into()),
         };
-        match (&lockstep, &against_theory) {
-            (Outcome::Failed(why), _) | (_, Outcome::Failed(why)) => report.fail(why),
-            _ => report.line(
+        let mut cases = vec![("lockstep", lockstep), ("theory", against_theory)];
+        let is_for_any_traffic = self.workload.trace.is_none();
+        cases.extend(
+            real_time::check(&mut report, &design, &result, is_for_any_traffic)
+                .map(|own| ("real time", own)),
+        );
+        if design.axi().is_some() && !self.device.is_foreign() {
+            cases.push(("bus", self.check_wrapper(&mut report, &design, engine)?));
+        }
+        let failure = cases.iter().find_map(|case| match &case.1 {
+            Outcome::Failed(why) => Some(why),
+            Outcome::Passed | Outcome::Skipped(_) => None,
+        });
+        match failure {
+            Some(why) => report.fail(why),
+            None => report.line(
                 "PASS: the hardware agrees with the model in every cycle, and no light collides",
             ),
         }
-        let cases = [("lockstep", lockstep), ("theory", against_theory)];
         self.device
             .junit
             .iter()
             .try_for_each(|path| junit::write(path, design.name(), result.seconds, &cases))?;
         Ok(report)
+    }
+
+    fn for_engine(&self, dut: Dut, engine: EngineKind) -> Result<Dut> {
+        match engine {
+            EngineKind::Netlist => dut.synthesized(&Fabric::find(&self.board)?),
+            EngineKind::Rust | EngineKind::Verilator | EngineKind::Icarus => Ok(dut),
+        }
+    }
+
+    fn check_wrapper(
+        &self,
+        report: &mut Report,
+        design: &Design,
+        engine: EngineKind,
+    ) -> Result<Outcome> {
+        let _spinner = progress::spinner("checking the bus wrapper");
+        let wrapped = Wrapped::generate(design)?;
+        let run = wrapped.verify(
+            &self.for_engine(wrapped.whole(), engine)?,
+            engine,
+            self.workload.seed,
+        )?;
+        let [beats, accesses] = [run.beats, run.accesses].map(grouped);
+        report.row("bus", format!("{beats} beats and {accesses} register accesses"));
+        report.fields(json!({ "bus": run }));
+        Ok(run
+            .mismatch
+            .map_or(Outcome::Passed, |why| Outcome::Failed(format!("MISMATCH on the bus {why}"))))
     }
 
     fn plan(&self, design: &Design, engine: EngineKind) -> Result<Plan> {

@@ -17,7 +17,7 @@ fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
 /// Runs the `$` lines of a page's console blocks. A TOML block that starts `# NAME` is that file.
 fn follow(name: &str) {
     /// These depend on the machine, or on the versions of the outside tools.
-    const VARYING: [&str; 6] = ["engine", "cells", "resources", "clock", "decision", "latency"];
+    const VARYING: [&str; 5] = ["engine", "cells", "resources", "clock", "decision"];
     let (page, folder) = (page(name), Folder::with(""));
     for design in blocks(&page, "toml") {
         folder.write(design.lines().next().unwrap().strip_prefix("# ").unwrap(), design);

@@ -12,7 +12,9 @@ use std::{
 use fdlgen::{Design, Workload};
 use fdlgen_gen::Verilog;
 use fdlgen_hdl::{Core, Estimate, Judge};
-use fdlgen_verify::{Dut, EngineKind, Plan, Property, Simulator, Sinks, Verdict, prove, verify};
+use fdlgen_verify::{
+    Dut, EngineKind, Plan, Property, Simulator, Sinks, Verdict, Wrapped, prove, verify,
+};
 use proptest::{
     prelude::*,
     test_runner::{Config, RngSeed, TestError, TestRunner},
@@ -89,6 +91,29 @@ fn check_designs(kind: Kind, usual_count: u32) -> BTreeSet<String> {
     reached.into_inner()
 }
 
+#[test]
+fn the_bus_fits_every_kind() {
+    for (kind, count) in [
+        (Dice::horizon as Kind, 8),
+        (Dice::void_filling, 3),
+        (Dice::priority, 8),
+        (Dice::fibre_loop, 5),
+        (Dice::recirculating, 8),
+    ] {
+        for_designs(kind, count, |text| {
+            let design = Design::parse(text).unwrap().with(&["bus=axi", "name=core"]).unwrap();
+            let folder = Folder::with(&design.to_toml());
+            folder.json("gen", "-o .");
+            let lint =
+                folder.run("verilator --lint-only -Wall -Wno-DECLFILENAME core_axi.v core.v");
+            assert!(lint.status == Some(0) && lint.errors.is_empty(), "{}", lint.errors);
+            let wrapped = Wrapped::generate(&design).unwrap();
+            let run = wrapped.verify(&wrapped.whole(), EngineKind::Icarus, design.seed()).unwrap();
+            assert_eq!(run.mismatch, None);
+        });
+    }
+}
+
 /// Each property is proved, or holds until well after the first decision.
 fn assert_holds_formally(design: &Design) {
     let dut = Dut::from(fdlgen::generate(design).unwrap());
@@ -134,7 +159,15 @@ fn horizon() {
     assert_reached(&reached, &["loss: no_line", "exact fit", "line 7"]);
     assert_reached(
         &reached,
-        &["plain", "general", "sorted list", "sorted list by lines", "order matrix", "election"],
+        &[
+            "plain",
+            "general",
+            "sorted list",
+            "sorted list by lines",
+            "order matrix",
+            "election",
+            "shared election",
+        ],
     );
 }
 
