@@ -1,8 +1,8 @@
 use std::path::Path;
 
 use crate::{
-    Axi, Buffer, Document, Error, Field, Gates, Interface, Latency, Physical, Result, Section,
-    Shape, Traffic, Tuning, bits_for, fibres, limits, name, text,
+    Axi, Buffer, CaptureRules, Document, Error, Field, Gates, Interface, Latency, Physical, Result,
+    Section, Shape, Traffic, Tuning, bits_for, fibres, limits, name, text,
 };
 
 /// A design file that has been checked. It cannot be changed, so it stays valid.
@@ -22,6 +22,7 @@ pub struct Design {
     traffic: Result<Traffic>,
     physical: Option<Physical>,
     lengths: Vec<f64>,
+    capture: CaptureRules,
     gates: Option<Gates>,
     has_bus: bool,
     document: Document,
@@ -112,6 +113,9 @@ impl Design {
             traffic,
             physical,
             lengths: lengths.unwrap_or_default(),
+            capture: root
+                .optional("capture", |entry| CaptureRules::read(&entry.section()?))?
+                .unwrap_or_default(),
             has_bus: root.word_or("bus", &[("axi", true)], false)?,
             gates,
             document,
@@ -189,6 +193,10 @@ impl Design {
         &self.lengths
     }
 
+    pub fn capture(&self) -> CaptureRules {
+        self.capture
+    }
+
     /// The wrapper's streams and registers, with `bus = "axi"`.
     pub fn axi(&self) -> Option<Axi> {
         self.has_bus.then(|| Axi::of(self))
@@ -262,12 +270,14 @@ fn check_top_level(root: &Section) -> Result<()> {
         "buffer",
         "traffic",
         "physical",
+        "capture",
         "gates",
     ];
     let sections = [
         ("buffer", Buffer::all_keys()),
         ("traffic", Traffic::KEYS.into()),
         ("physical", Physical::KEYS.into()),
+        ("capture", CaptureRules::KEYS.into()),
         ("gates", Gates::KEYS.into()),
     ];
     for (section, keys) in sections {

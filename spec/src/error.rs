@@ -23,6 +23,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn help_if_none(self, help: impl fmt::Display) -> Self {
+        if self.help.is_some() { self } else { self.help(help) }
+    }
+
     /// What is wrong, without the place or the remedy.
     pub fn message(&self) -> &str {
         &self.message

@@ -1,6 +1,6 @@
 //! The fibres as they really are, beside the whole slots that the scheduler takes them for.
 
-use crate::{Buffer, Design, Physical, Result, Section, Shape, text::count};
+use crate::{Buffer, Design, Dimension, Physical, Result, Section, Shape, text::count};
 
 /// A thousandth of a slot counts as nothing.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -12,7 +12,8 @@ pub(crate) fn read_lengths(
     shape: &Shape,
 ) -> Result<Vec<f64>> {
     let measured = section.optional("measured_m", |entry| {
-        let lengths = entry.list(0..=u32::MAX, |length| length.number(0.0..=1e9))?;
+        let lengths =
+            entry.list(0..=u32::MAX, |length| length.measure(Dimension::Metres, 0.0..=1e9))?;
         if lengths.len() == shape.delays.len() {
             return Ok(lengths);
         }

@@ -25,7 +25,7 @@ impl Gates {
             }
             Ok(Self {
                 inputs: section.require("inputs")?.integer(1..=limits::INPUTS)?,
-                lead: section.integer_or("lead", 0..=limits::SIZE, 0)?,
+                lead: section.size_or_0("lead", limits::SIZE)?,
             })
         })
     }

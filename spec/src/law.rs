@@ -2,7 +2,7 @@ use std::ops::RangeInclusive;
 
 use statrs::distribution::{Binomial, Discrete};
 
-use crate::{Entry, Result, limits};
+use crate::{Dimension, Entry, Quantity, Result, limits, text::count, units::rounded_up};
 
 /// A probability distribution on whole numbers.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,10 +39,16 @@ impl Law {
         let go_on = 1.0 - 1.0 / (mean - f64::from(*range.start()) + 1.0);
         let tail =
             |value: u32| value.checked_sub(*range.start()).map_or(0.0, |k| go_on.powi(k as i32));
+        // A gap may be very long, and no run is long enough to meet the far end of its table.
+        let last = if *range.end() > limits::SIZE {
+            (*range.end()).min(45 * mean.ceil() as u32)
+        } else {
+            *range.end()
+        };
         Self {
             family: LawFamily::Geometric(mean),
             cut: tail(range.end() + 1),
-            ..Self::from_weights((0..=*range.end()).map(tail).collect())
+            ..Self::from_weights((0..=last).map(tail).collect())
         }
     }
 
@@ -67,36 +73,113 @@ impl Law {
         Self::from_weights((0..=trials).map(|successes| law.pmf(successes.into())).collect())
     }
 
+    /// P(more than x) = (least ÷ x)^shape, rounded up to slots.
+    fn pareto(least: f64, shape: f64, range: &RangeInclusive<u32>) -> Self {
+        let above = |value: u32| (least / f64::from(value)).min(1.0).powf(shape);
+        let weight = |value: u32| match value {
+            _ if value < (*range.start()).max(1) => 0.0,
+            _ if value == *range.start() => 1.0 - above(value),
+            _ => above(value - 1) - above(value),
+        };
+        Self {
+            cut: above(*range.end()),
+            ..Self::from_weights((0..=*range.end()).map(weight).collect())
+        }
+    }
+
     /// Reads a law whose values must lie in `range`, which the key `bound` sets.
     pub(crate) fn read(entry: &Entry, range: RangeInclusive<u32>, bound: &str) -> Result<Self> {
-        let value = |entry: Entry| {
-            let help = format!("{bound} allows {} to {}", range.start(), range.end());
-            entry.integer(range.clone()).map_err(|error| error.help(help))
-        };
+        let help = format!("{bound} allows {} to {}", range.start(), range.end());
+        let value =
+            |entry: Entry| entry.size(range.clone()).map_err(|error| error.help_if_none(&help));
+        if entry.string() == Ok("imix") {
+            return Self::imix(entry, &range).map_err(|error| error.help(&help));
+        }
         if !entry.is_table() {
             return value(entry.clone()).map(Self::fixed);
         }
-        let section = entry.section()?;
-        section.allow(&["uniform", "geometric", "table"])?;
-        section.exclusive("uniform", &["geometric", "table"])?;
-        section.exclusive("geometric", &["table"])?;
-        if let Some(ends) = section.get("uniform") {
-            return match ends.list(2..=2, value)?[..] {
+        let (family, stated) = entry.section()?.one_of(&[
+            "uniform",
+            "geometric",
+            "exponential",
+            "pareto",
+            "table",
+            "weights",
+            "cdf",
+        ])?;
+        let rows = |most: f64| {
+            let rows = stated.list(1..=limits::SIZE + 1, |row| row.list(2..=2, Ok))?;
+            rows.into_iter()
+                .map(|row| Ok((value(row[0].clone())?, row[1].number(0.0..=most)?)))
+                .collect::<Result<Vec<_>>>()
+        };
+        match family {
+            "uniform" => match stated.list(2..=2, value)?[..] {
                 [low, high] if low <= high => Ok(Self::uniform(low, high)),
-                _ => Err(ends.error("has its ends the wrong way round")),
-            };
+                _ => Err(stated.error("has its ends the wrong way round")),
+            },
+            "geometric" | "exponential" => Ok(Self::geometric(
+                stated.real_slots(f64::from(*range.start())..=f64::from(limits::SIZE))?,
+                &range,
+            )),
+            "pareto" => {
+                Self::read_pareto(&stated, &range).map_err(|error| error.help_if_none(&help))
+            }
+            "weights" => Self::of_rows(&stated, &rows(1e18)?),
+            "cdf" => Self::of_probabilities(&stated, &steps(&stated, &rows(1.0)?)?),
+            _ => Self::of_probabilities(&stated, &rows(1.0)?),
         }
-        if let Some(mean) = section.get("geometric") {
-            let mean = mean.number(f64::from(*range.start())..=f64::from(limits::SIZE))?;
-            return Ok(Self::geometric(mean, &range));
+    }
+
+    fn read_pareto(entry: &Entry, range: &RangeInclusive<u32>) -> Result<Self> {
+        let section = entry
+            .section()
+            .map_err(|error| error.help("for example pareto = { mean = 50, shape = 1.5 }"))?;
+        section.allow(&["mean", "min", "shape"])?;
+        section.exclusive("mean", &["min"])?;
+        let (shape, scale) = (section.require("shape")?, 1e-3..=f64::from(limits::DELAY));
+        let (least, shape) = match section.get("min") {
+            Some(least) => (least.real_slots(scale)?, shape.number(0.01..=100.0)?),
+            None => {
+                let shape = shape.number(1.001..=100.0)?;
+                (section.require("mean")?.real_slots(scale)? * (shape - 1.0) / shape, shape)
+            }
+        };
+        match least < f64::from(*range.end()) {
+            true => Ok(Self::pareto(least, shape, range)),
+            false => Err(entry.error("has no value that is small enough")),
         }
-        let table = section.require("table")?;
-        let mut weights = vec![0.0; *range.end() as usize + 1];
-        for row in table.list(1..=limits::SIZE + 1, |row| row.list(2..=2, Ok))? {
-            weights[value(row[0].clone())? as usize] += row[1].number(0.0..=1.0)?;
+    }
+
+    /// The simple Internet mix of packets.
+    fn imix(entry: &Entry, range: &RangeInclusive<u32>) -> Result<Self> {
+        let mut rows = Vec::new();
+        for (bytes, weight) in [(40.0, 7.0), (576.0, 4.0), (1500.0, 1.0)] {
+            let slots = rounded_up(entry.to_slots(Quantity(8.0 * bytes, Dimension::Bits))?) as u32;
+            if !range.contains(&slots) {
+                return Err(entry.error(format!(
+                    "has packets of {bytes} bytes, which are {}",
+                    count(slots, "slot")
+                )));
+            }
+            rows.push((slots, weight));
         }
-        check_sum(&table, &weights)?;
-        Ok(Self::from_weights(weights))
+        Self::of_rows(entry, &rows)
+    }
+
+    fn of_probabilities(entry: &Entry, rows: &[(u32, f64)]) -> Result<Self> {
+        check_sum(entry, &Vec::from_iter(rows.iter().map(|row| row.1)))?;
+        Self::of_rows(entry, rows)
+    }
+
+    /// From values and their weights. A value may come more than once.
+    fn of_rows(entry: &Entry, rows: &[(u32, f64)]) -> Result<Self> {
+        let mut weights = vec![0.0; rows.iter().map(|row| row.0).max().unwrap_or(0) as usize + 1];
+        rows.iter().for_each(|&(value, weight)| weights[value as usize] += weight);
+        match weights.iter().any(|&weight| weight > 0.0) {
+            true => Ok(Self::from_weights(weights)),
+            false => Err(entry.error("gives no value any weight")),
+        }
     }
 
     /// The probability of 0, 1, 2... up to the largest possible value.
@@ -125,6 +208,21 @@ impl Law {
     pub fn cut(&self) -> f64 {
         self.cut
     }
+}
+
+/// The probability of each value, from that of it and all below it.
+fn steps(entry: &Entry, cumulative: &[(u32, f64)]) -> Result<Vec<(u32, f64)>> {
+    if !cumulative.is_sorted_by(|a, b| a.0 <= b.0 && a.1 <= b.1) {
+        return Err(entry
+            .error("falls")
+            .help("each row is a value, and the probability of no more than it"));
+    }
+    let before = [0.0].into_iter().chain(cumulative.iter().map(|row| row.1));
+    Ok(cumulative
+        .iter()
+        .zip(before)
+        .map(|(&(value, up_to), before)| (value, up_to - before))
+        .collect())
 }
 
 /// Probabilities must add up to 1, within what rounding them by hand explains.

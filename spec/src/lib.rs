@@ -1,10 +1,12 @@
 //! What hardware, model and theory agree on: the design file, requests and
 //! routes, and the core's ports. There is no scheduling logic here.
 
+mod arrivals;
 mod axi;
 mod behaviour;
 mod buffer;
 mod bus;
+mod capture;
 mod design;
 mod document;
 mod error;
@@ -23,13 +25,16 @@ pub mod selftest;
 pub mod text;
 mod timing;
 mod traffic;
+mod units;
 
+pub use arrivals::{Arrivals, Phase};
 pub use axi::{Axi, BeatField, Counted, Register, Role};
 pub use buffer::{
     Assignment, Buffer, FeedForward, FibreLoop, LineChoice, LineHolds, Policy, Priority,
     Recirculating, Scheduler, Shape,
 };
 pub use bus::Bus;
+pub use capture::CaptureRules;
 pub use design::Design;
 pub use document::Document;
 pub use error::{Error, Result};
@@ -42,4 +47,5 @@ pub use physical::Physical;
 pub use request::{Arrival, Exit, Request, Route, Steering};
 pub use section::{Entry, Section, nearest};
 pub use timing::{Latency, Tuning};
-pub use traffic::{Arrivals, Traffic};
+pub use traffic::Traffic;
+pub use units::{Dimension, Quantity, rounded_up};

@@ -1,4 +1,4 @@
-use crate::{Result, Section};
+use crate::{Dimension, Result, Section};
 
 const LIGHT_METRES_PER_NS: f64 = 0.299_792_458;
 /// Standard single-mode fibre at 1550 nm.
@@ -37,11 +37,15 @@ impl Physical {
         section.allow(Self::KEYS)?;
         let figure = |key, range| section.optional(key, |entry| entry.number(range));
         Ok(Self {
-            slot_ns: section.require("slot_ns")?.number(1e-3..=1e9)?,
-            line_rate_gbps: figure("line_rate_gbps", 1e-6..=1e6)?,
+            slot_ns: section.require("slot_ns")?.measure(Dimension::Nanoseconds, 1e-3..=1e9)?,
+            line_rate_gbps: section.optional("line_rate_gbps", |rate| {
+                rate.measure(Dimension::GigabitsPerSecond, 1e-6..=1e6)
+            })?,
             group_index: section.number_or("group_index", 1.0..=10.0, USUAL_GROUP_INDEX)?,
             tolerance: section.number_or("tolerance", 0.0..=0.5, 0.0)?,
-            dark_ns: section.number_or("dark_ns", 0.0..=1e9, 0.0)?,
+            dark_ns: section
+                .optional("dark_ns", |time| time.measure(Dimension::Nanoseconds, 0.0..=1e9))?
+                .unwrap_or(0.0),
             attenuation_db_per_km: figure("attenuation_db_per_km", 0.0..=1e6)?,
             dispersion_ps_per_nm_km: figure("dispersion_ps_per_nm_km", -1e6..=1e6)?,
             switch_loss_db: figure("switch_loss_db", 0.0..=100.0)?,

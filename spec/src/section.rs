@@ -92,6 +92,10 @@ impl<'a> Section<'a> {
         Ok(self.optional(key, |entry| entry.integer(range))?.unwrap_or(default))
     }
 
+    pub(crate) fn size_or_0(&self, key: &str, largest: u32) -> Result<u32> {
+        Ok(self.optional(key, |entry| entry.size(0..=largest))?.unwrap_or(0))
+    }
+
     pub fn number_or(&self, key: &str, range: RangeInclusive<f64>, default: f64) -> Result<f64> {
         Ok(self.optional(key, |entry| entry.number(range))?.unwrap_or(default))
     }
@@ -105,6 +109,18 @@ impl<'a> Section<'a> {
         let show = |key| self.get(key).map_or_else(|| self.path_of(key), |entry| entry.to_string());
         let message = format!("{} contradicts {}: {why}", show(key), show(other));
         self.document.error(&self.path_of(key), &message)
+    }
+
+    /// The one of `keys` that the table has, which may have no other.
+    pub(crate) fn one_of(&self, keys: &[&'static str]) -> Result<(&'static str, Entry<'a>)> {
+        self.allow(keys)?;
+        (1..keys.len()).try_for_each(|next| self.exclusive(keys[next - 1], &keys[next..]))?;
+        let found = keys.iter().find_map(|&key| Some((key, self.get(key)?)));
+        found.ok_or_else(|| {
+            self.document
+                .error(&self.path, &format!("`{}` is empty", self.path))
+                .help(suggestion("", keys))
+        })
     }
 
     /// Refuses `key` together with any of `others`.
@@ -133,6 +149,10 @@ impl<'a> Entry<'a> {
     /// `complaint` continues the sentence "key = value ...".
     pub fn error(&self, complaint: impl Display) -> Error {
         self.document.error(&self.path, &format!("{self} {complaint}"))
+    }
+
+    pub(crate) fn root(&self) -> Section<'a> {
+        self.document.root()
     }
 
     pub fn is_table(&self) -> bool {

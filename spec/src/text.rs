@@ -61,6 +61,16 @@ pub fn count(number: impl Into<u64>, noun: &str) -> String {
     }
 }
 
+/// `125 ns`, `1.5 us`: to four digits, in the unit that suits.
+pub fn duration(nanoseconds: f64) -> String {
+    let units = [(1e9, "s"), (1e6, "ms"), (1e3, "us")];
+    let (size, unit) = units.into_iter().find(|unit| nanoseconds >= unit.0).unwrap_or((1.0, "ns"));
+    format!(
+        "{} {unit}",
+        format!("{:.3e}", nanoseconds / size).parse().unwrap_or(nanoseconds / size)
+    )
+}
+
 /// `1,048,576`.
 pub fn grouped(number: impl Into<u64>) -> String {
     match number.into() {

@@ -1,6 +1,6 @@
 //! The keys that change a core's timing, clock and area, and never a decision.
 
-use crate::{Entry, Result, limits};
+use crate::{Entry, Quantity, Result, limits};
 
 /// What the hardware is built for. Both tunings make the same decisions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,9 @@ pub enum Latency {
 impl Latency {
     pub(crate) fn read(entry: Entry) -> Result<Self> {
         match entry.string() {
+            Ok(word) if Quantity::parse(word).is_some() => {
+                return entry.delay(0..=limits::LATENCY).map(Self::Slots);
+            }
             Ok(_) => entry.word(&[("auto", Self::Auto)]),
             Err(_) => entry.integer(0..=limits::LATENCY).map(Self::Slots),
         }

@@ -87,24 +87,18 @@ impl Assignment {
 
 impl FeedForward {
     pub(super) fn read(section: &Section) -> Result<Self> {
-        let schedulers = Scheduler::ALL.map(|scheduler| (scheduler.name(), scheduler));
-        let scheduler = section.word_or("scheduler", &schedulers, Scheduler::Horizon)?;
-        let usual = match scheduler {
-            Scheduler::Horizon => Assignment::Jsq,
-            Scheduler::VoidFilling => Assignment::FirstFit,
-        };
-        let assignments = Assignment::ALL.map(|assignment| (assignment.name(), assignment));
+        let (scheduler, assignment) = read_rule(section)?;
         let wavelengths = section.integer_or("wavelengths", 1..=limits::WAVELENGTHS, 1)?;
         let range =
             section.optional("conversion_range", |range| range.integer(0..=limits::WAVELENGTHS))?;
         let buffer = Self {
             delays: read_delays(section)?,
-            max_size: section.require("max_size")?.integer(1..=limits::SIZE)?,
+            max_size: section.require("max_size")?.size(1..=limits::SIZE)?,
             wavelengths,
             scheduler,
-            assignment: section.word_or("assignment", &assignments, usual)?,
-            guard: section.integer_or("guard", 0..=limits::SIZE, 0)?,
-            max_offset: section.integer_or("max_offset", 0..=limits::SIZE, 0)?,
+            assignment,
+            guard: section.size_or_0("guard", limits::SIZE)?,
+            max_offset: section.size_or_0("max_offset", limits::SIZE)?,
             conversion_range: range.filter(|range| range + 1 < wavelengths),
             max_voids: section.optional("max_voids", |voids| voids.integer(1..=limits::VOIDS))?,
         };
@@ -139,10 +133,32 @@ impl FeedForward {
     }
 }
 
+fn read_rule(section: &Section) -> Result<(Scheduler, Assignment)> {
+    let own = Assignment::ALL.map(|assignment| (assignment.name(), (None, assignment)));
+    let from_papers = [
+        ("lauc", (None, Assignment::MinDelay)),
+        ("lauc-vf", (Some(Scheduler::VoidFilling), Assignment::MinDelay)),
+    ];
+    let named =
+        section.optional("assignment", |entry| entry.word(&[&own[..], &from_papers].concat()))?;
+    let implied = named.and_then(|named| named.0);
+    let schedulers = Scheduler::ALL.map(|scheduler| (scheduler.name(), scheduler));
+    let scheduler =
+        section.word_or("scheduler", &schedulers, implied.unwrap_or(Scheduler::Horizon))?;
+    if implied.is_some_and(|implied| implied != scheduler) {
+        return Err(section.conflict("assignment", "scheduler", "it fills voids"));
+    }
+    let usual = match scheduler {
+        Scheduler::Horizon => Assignment::Jsq,
+        Scheduler::VoidFilling => Assignment::FirstFit,
+    };
+    Ok((scheduler, named.map_or(usual, |named| named.1)))
+}
+
 fn read_delays(section: &Section) -> Result<Vec<u32>> {
     section.exclusive("delays", &["lines", "granularity"])?;
     if let Some(entry) = section.get("delays") {
-        let delays = entry.list(1..=limits::LINES + 1, |delay| delay.integer(0..=limits::DELAY))?;
+        let delays = entry.list(1..=limits::LINES + 1, |delay| delay.delay(0..=limits::DELAY))?;
         if delays[0] != 0 {
             return Err(entry.error("does not start with 0").help("line 0 is the direct path"));
         }
@@ -160,7 +176,7 @@ fn read_delays(section: &Section) -> Result<Vec<u32>> {
     if lines == 0 && section.get("granularity").is_none() {
         return Ok(vec![0]);
     }
-    let granularity = section.require("granularity")?.integer(1..=limits::DELAY)?;
+    let granularity = section.require("granularity")?.delay(1..=limits::DELAY)?;
     if lines * granularity > limits::DELAY {
         let why =
             format!("the longest line would exceed the limit of {}", count(limits::DELAY, "slot"));

@@ -17,7 +17,7 @@ impl FibreLoop {
     pub(super) fn read(section: &Section) -> Result<Self> {
         Ok(Self {
             loops: section.require("loops")?.integer(1..=limits::LINES)?,
-            size: section.require("size")?.integer(1..=limits::SIZE)?,
+            size: section.require("size")?.size(1..=limits::SIZE)?,
             max_circulations: section
                 .optional("max_circulations", |turns| turns.integer(1..=limits::SIZE))?,
         })

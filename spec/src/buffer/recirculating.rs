@@ -70,7 +70,7 @@ impl Recirculating {
         Ok(Self {
             links: section.integer_or("links", 1..=limits::LINKS, 1)?,
             wavelengths: section.integer_or("wavelengths", 1..=limits::WAVELENGTHS, 1)?,
-            max_size: section.require("max_size")?.integer(1..=limits::SIZE)?,
+            max_size: section.require("max_size")?.size(1..=limits::SIZE)?,
             delays: read_delays(section)?,
             max_circulations: section
                 .optional("max_circulations", |turns| turns.integer(1..=limits::SIZE))?,
@@ -91,13 +91,13 @@ impl Recirculating {
 fn read_delays(section: &Section) -> Result<Vec<u32>> {
     section.exclusive("delays", &["lines", "mean_delay", "spread"])?;
     if let Some(delays) = section.get("delays") {
-        return delays.list(1..=limits::LINES, |delay| delay.integer(1..=limits::DELAY));
+        return delays.list(1..=limits::LINES, |delay| delay.delay(1..=limits::DELAY));
     }
     let lines = section
         .require("lines")
         .map_err(|error| error.help("give `lines` and `mean_delay`, or `delays`"));
     let lines = lines?.integer(1..=limits::LINES)?;
-    let mean = section.require("mean_delay")?.number(0.001..=f64::from(limits::DELAY))?;
+    let mean = section.require("mean_delay")?.real_slots(0.001..=f64::from(limits::DELAY))?;
     let spread = section.number_or("spread", 0.0..=1.0, 0.0)?;
     // Akar and Gunalay, eq. 1: evenly spaced from mean × (1 − spread) to mean × (1 + spread).
     let delay = |line| {

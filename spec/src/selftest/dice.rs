@@ -66,6 +66,12 @@ impl Dice {
             Arrivals::Trains { stay, spacing, pause } => {
                 ([*stay, spacing.recip(), pause.recip()].map(Die::coin).into(), None)
             }
+            Arrivals::Gaps(_) | Arrivals::Mmpp { .. } | Arrivals::OnOff { .. } => {
+                let error = design
+                    .document()
+                    .error("traffic.arrivals", "the on-chip test cannot make these arrivals");
+                return Err(error.help("build it with \"bernoulli\", \"poisson\" or \"trains\"; --trace replays any others"));
+            }
         };
         let uniform = |count: u32| Some(Die::new(&Law::uniform(0, count - 1)));
         let mut fields = Vec::new();
