@@ -1,6 +1,6 @@
 //! Picks a method for a design, and applies it.
 
-use fdlgen_spec::{Buffer, Design, Error, Result, Traffic};
+use fdlgen_spec::{Arrivals, Buffer, Design, Error, Result, Traffic};
 use itertools::Itertools;
 
 use crate::{
@@ -21,6 +21,12 @@ impl Method {
     }
 
     fn apply(self, design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
+        let follows_arrivals = match traffic.arrivals {
+            Arrivals::Bernoulli { .. } | Arrivals::Poisson { .. } | Arrivals::Trains { .. } => true,
+            Arrivals::Gaps(_) => matches!(design.buffer(), Buffer::FeedForward(_)),
+            Arrivals::Mmpp { .. } | Arrivals::OnOff { .. } => false,
+        };
+        require(follows_arrivals || self.name == erlang::METHOD.name, "other traffic.arrivals")?;
         if design.shape().buffers > 1 {
             return links::analyze(design, traffic, |design, traffic| self.apply(design, traffic));
         }

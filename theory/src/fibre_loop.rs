@@ -15,10 +15,7 @@ pub(crate) const METHODS: &[Method] = &[
 ];
 
 fn stable_loops<'a>(design: &'a Design, traffic: &Traffic) -> Attempt<&'a FibreLoop> {
-    require(
-        !matches!(traffic.arrivals, Arrivals::Trains { .. }),
-        "slots that are independent, so no trains",
-    )?;
+    require(!traffic.arrivals.has_memory(), "slots that are independent, so no trains")?;
     require(traffic.load < 1.0, "a load below 1, since the loops are taken to be unlimited")?;
     match design.buffer() {
         Buffer::Loop(buffer) => Ok(buffer),

@@ -69,8 +69,10 @@ fn one_link(design: &Design, traffic: &Traffic, share: f64) -> Attempt<(Design, 
             let any = Law::from_weights(thinned(batch, share).probabilities()[1..].into());
             settings.push(format!("traffic.batch={:?}", any.probabilities()));
         }
-        Arrivals::Trains { .. } => {
-            return Err("the trains that one of several links sees are not of the same law".into());
+        _ => {
+            return Err(
+                "what one of several links sees of these arrivals is not of the same law".into()
+            );
         }
     }
     let own = design.with(&settings).map_err(|error| error.message().to_owned())?;

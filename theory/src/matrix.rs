@@ -77,6 +77,26 @@ impl Transitions {
     }
 }
 
+impl Transitions {
+    /// As [`Self::stationary`], for a chain that starts in state 0. Regular gaps can make cycles
+    /// that it never reaches.
+    pub(crate) fn stationary_from_0(mut self) -> Vec<f64> {
+        let (mut is_reached, mut open) = (vec![false; self.states], vec![0]);
+        is_reached[0] = true;
+        while let Some(from) = open.pop() {
+            let row = &self.entries[self.place(from, 0..self.states)];
+            open.extend(
+                (0..self.states)
+                    .filter(|&to| row[to] > 0.0 && !std::mem::replace(&mut is_reached[to], true)),
+            );
+        }
+        (0..self.states)
+            .filter(|&state| !is_reached[state])
+            .for_each(|state| self.add(state, 0, 1.0));
+        self.stationary()
+    }
+}
+
 /// Products of numbers this small would be subnormal, which is slow and changes no result.
 pub(crate) fn flushed(weight: f64) -> f64 {
     if weight < 1e-150 { 0.0 } else { weight }

@@ -15,8 +15,8 @@ struct State {
     horizons: Vec<u32>,
     /// Under round robin, the requests until the one wavelength that is followed has its turn.
     skips: u32,
-    /// The current gap lies between two trains.
-    pausing: bool,
+    /// For trains, 1 if the current gap lies between two. For a law of gaps, the slots that are left.
+    phase: u32,
 }
 
 /// What a request does, if there is one for the wavelengths that are followed.
@@ -51,13 +51,13 @@ pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
         incoming: buffer.conversion_range.map_or(1, |_| followed),
     };
     rule.check_size()?;
-    // With trains, every slot makes one step, and the step itself decides whether a request comes.
-    let counts = if rule.trains().is_some() {
+    // With trains or gaps, every slot makes one step, and the step itself decides whether a request comes.
+    let counts = if traffic.arrivals.has_memory() {
         vec![0.0, 1.0]
     } else {
         traffic.requests_per_slot(design.ports()).probabilities().to_vec()
     };
-    let empty = State { horizons: vec![0; followed], skips: 0, pausing: false };
+    let empty = State { horizons: vec![0; followed], skips: 0, phase: 0 };
     let tick = |state: &State| State {
         horizons: state.horizons.iter().map(|horizon| horizon.saturating_sub(1)).collect(),
         ..*state
@@ -82,13 +82,6 @@ pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
 }
 
 impl Rule<'_> {
-    fn trains(&self) -> Option<(f64, f64, f64)> {
-        match self.traffic.arrivals {
-            Arrivals::Trains { stay, spacing, pause } => Some((stay, spacing, pause)),
-            _ => None,
-        }
-    }
-
     fn check_size(&self) -> Attempt<()> {
         let (buffer, traffic) = (self.buffer, self.traffic);
         let values = f64::from(
@@ -103,12 +96,16 @@ impl Rule<'_> {
         };
         let turns =
             if buffer.assignment == Assignment::RoundRobin { buffer.wavelengths } else { 1 };
-        let phases = if self.trains().is_some() { 2 } else { 1 };
-        let states = (0..self.followed).map(orders).product::<f64>() * f64::from(turns * phases);
+        let phases = match &traffic.arrivals {
+            Arrivals::Gaps(law) => law.largest(),
+            other => 1 + u32::from(other.has_memory()),
+        };
+        let states =
+            (0..self.followed).map(orders).product::<f64>() * f64::from(turns) * f64::from(phases);
         let outcomes = traffic.size.support().count()
             * traffic.offset.support().count()
             * self.incoming
-            * phases as usize;
+            * phases.min(2) as usize;
         within_reach(
             states.min(f64::MAX),
             (MOST_TRANSITIONS / (outcomes + self.followed) as f64).floor(),
@@ -117,14 +114,26 @@ impl Rule<'_> {
     }
 
     fn step(&self, state: &State) -> Vec<(State, f64, Event)> {
-        let Some((stay, spacing, pause)) = self.trains() else { return self.request(state) };
-        let comes = 1.0 / if state.pausing { pause } else { spacing };
-        let outcomes = iproduct!(self.request(state), [(false, stay), (true, 1.0 - stay)]);
-        let with_request = outcomes.map(|((next, chance, event), (pausing, kind))| {
-            (State { pausing, ..next }, comes * chance * kind, event)
+        // The chance of a request in this slot, and the phases that may follow one.
+        let (comes, after_request, after_none) = match &self.traffic.arrivals {
+            &Arrivals::Trains { stay, spacing, pause } => (
+                1.0 / if state.phase == 1 { pause } else { spacing },
+                vec![(0, stay), (1, 1.0 - stay)],
+                state.phase,
+            ),
+            Arrivals::Gaps(_) if state.phase > 0 => (0.0, Vec::new(), state.phase - 1),
+            Arrivals::Gaps(law) => {
+                (1.0, law.support().map(|(gap, chance)| (gap - 1, chance)).collect(), 0)
+            }
+            _ => return self.request(state),
+        };
+        let outcomes =
+            iproduct!(after_request, if comes > 0.0 { self.request(state) } else { Vec::new() });
+        let with_request = outcomes.map(|((phase, kind), (next, chance, event))| {
+            (State { phase, ..next }, comes * chance * kind, event)
         });
         with_request
-            .chain([(state.clone(), 1.0 - comes, Event::Nothing)])
+            .chain([(State { phase: after_none, ..state.clone() }, 1.0 - comes, Event::Nothing)])
             .filter(|outcome| outcome.1 > 0.0)
             .collect()
     }

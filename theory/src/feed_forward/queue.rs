@@ -50,12 +50,16 @@ impl Queue {
             if at_random { (1, 1.0 / wavelengths as f64) } else { (wavelengths, 1.0) };
         let holds =
             traffic.size.support().map(|(size, chance)| (size + buffer.guard, chance)).collect();
-        if let Arrivals::Trains { stay, spacing, pause } = traffic.arrivals {
-            let gaps = Gaps {
+        let of_one_stream = match &traffic.arrivals {
+            &Arrivals::Trains { stay, spacing, pause } => Some(Gaps::Geometric {
                 kinds: vec![(stay, 1.0 / spacing), (1.0 - stay, 1.0 / pause)],
                 turns,
                 share,
-            };
+            }),
+            Arrivals::Gaps(law) => Some(Gaps::tabulated(law, turns, share)?),
+            _ => None,
+        };
+        if let Some(gaps) = of_one_stream {
             return Ok(Self { delays: buffer.delays.clone(), holds, gaps, batch: vec![1.0] });
         }
         require(
@@ -63,14 +67,16 @@ impl Queue {
             "one request in a slot at most, for round robin",
         )?;
         let mut queue = Self::with_counts(buffer.delays.clone(), holds, &thinned(&count, share));
-        queue.gaps.turns = turns;
+        if let Gaps::Geometric { turns: own, .. } = &mut queue.gaps {
+            *own = turns;
+        }
         Ok(queue)
     }
 
     /// With `counts[n]` the probability of n requests in any slot.
     pub(super) fn with_counts(delays: Vec<u32>, holds: Vec<(u32, f64)>, counts: &[f64]) -> Self {
         let any: f64 = counts[1..].iter().sum();
-        let gaps = Gaps { kinds: vec![(1.0, any.min(1.0))], turns: 1, share: 1.0 };
+        let gaps = Gaps::Geometric { kinds: vec![(1.0, any.min(1.0))], turns: 1, share: 1.0 };
         Self { delays, holds, gaps, batch: counts[1..].iter().map(|chance| chance / any).collect() }
     }
 

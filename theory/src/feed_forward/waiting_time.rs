@@ -5,7 +5,10 @@
 
 use fdlgen_spec::{Design, Traffic};
 
-use super::queue::{Queue, equivalent_load};
+use super::{
+    gaps::Gaps,
+    queue::{Queue, equivalent_load},
+};
 use crate::{
     Analysis, Attempt,
     matrix::{Transitions, add_scaled},
@@ -20,7 +23,11 @@ pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
 pub(super) fn solve(queue: &Queue) -> Attempt<Analysis> {
     let lines = queue.delays.len();
     let swept = queue.longest_hold()
-        + if queue.gaps.memoryless().is_some() { 0 } else { queue.longest_delay() / 2 };
+        + match queue.gaps {
+            _ if queue.gaps.memoryless().is_some() => 0,
+            Gaps::Table(_) => lines as u32,
+            Gaps::Geometric { .. } => queue.longest_delay() / 2,
+        };
     within_reach(lines as f64 * f64::from(swept) * queue.gaps.phases() as f64, 2e9, "steps")?;
     let after_last: Vec<_> = (0..lines).map(|line| run_down(queue, line, 0)).collect();
     let batches: Vec<_> = (0..lines).map(|line| InBatch::after(queue, line)).collect();
@@ -40,7 +47,7 @@ pub(super) fn solve(queue: &Queue) -> Attempt<Analysis> {
         slots.push((slot.accepted, lost));
     }
     let (mut sent, mut lost) = (vec![0.0; lines], 0.0);
-    for (weight, slot) in transitions.stationary().into_iter().zip(slots) {
+    for (weight, slot) in transitions.stationary_from_0().into_iter().zip(slots) {
         add_scaled(&mut sent, weight, &slot.0);
         lost += weight * slot.1;
     }

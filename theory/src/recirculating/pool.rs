@@ -38,7 +38,7 @@ impl<'a> Pool<'a> {
         let is_poisson = match &traffic.arrivals {
             Arrivals::Poisson { batch, cut, .. } => batch.largest() == 1 && *cut < 1e-3,
             Arrivals::Bernoulli { probability } => *probability < 0.05,
-            Arrivals::Trains { .. } => false,
+            _ => false,
         };
         Analysis::of_classes(&traffic.class_shares, classes.collect())
             .warn_if(!is_poisson, "the method assumes Poisson arrivals, which these are far from")
