@@ -42,6 +42,10 @@ impl Source for OnFreeInputs {
         self.source.notes().into_iter().chain(crowded).collect()
     }
 
+    fn total_size(&self) -> Option<u64> {
+        self.source.total_size()
+    }
+
     fn deferred(&self) -> Option<u64> {
         self.source.deferred()
     }

@@ -18,6 +18,11 @@ pub trait Source: Send {
         Vec::new()
     }
 
+    /// The sum of the sizes so far, unless the design's traffic sets the load.
+    fn total_size(&self) -> Option<u64> {
+        None
+    }
+
     /// Packets of a capture that had to wait for a free port.
     fn deferred(&self) -> Option<u64> {
         None

@@ -1,110 +1,18 @@
-//! pcap and pcapng captures as requests.
+//! A capture's packets as requests, and what may mislead about them.
 
-use std::{io, time::Duration};
-
-use fdlgen_spec::{Arrival, Design, Error, Law, Request, Result, limits, text::count};
-use pcap_file::{
-    pcap::{PcapReadError, PcapReader, PcapTsResolution},
-    pcapng::{Block, PcapNgReadError, PcapNgReader},
-};
+use fdlgen_spec::{Arrival, Design, Error, Law, Request, Result, limits, text::duration};
 use rand::SeedableRng;
 
-use super::{
-    input::{Input, Stream},
-    sorter::Sorter,
-};
+use super::packets::{Packets, Timing};
 use crate::{
     Source,
     generator::{Random, Requests},
     source::CHUNK,
 };
 
-#[derive(Clone, Copy)]
-pub(super) enum Format {
-    Pcap,
-    PcapNg,
-}
-
-impl Format {
-    pub(super) fn of(start: &[u8]) -> Option<Self> {
-        let magic = u32::from_be_bytes(start.try_into().ok()?);
-        let is = |known: u32| magic == known || magic.swap_bytes() == known;
-        match () {
-            _ if is(0xa1b2_c3d4) || is(0xa1b2_3c4d) => Some(Self::Pcap),
-            _ if is(0x0a0d_0d0a) => Some(Self::PcapNg),
-            _ => None,
-        }
-    }
-
-    /// Calls `visit` with each packet's time and its bytes on the wire.
-    fn each_packet(
-        self,
-        stream: Stream,
-        mut visit: impl FnMut(Duration, u32) -> io::Result<()>,
-    ) -> io::Result<()> {
-        match self {
-            Self::Pcap => {
-                let to_io = |error| match error {
-                    PcapReadError::Io(error) => error,
-                    other => damaged(&other),
-                };
-                let mut reader = PcapReader::new(stream).map_err(to_io)?;
-                let tick = if reader.header().ts_resolution == PcapTsResolution::MicroSecond {
-                    1000
-                } else {
-                    1
-                };
-                // Raw packets, because real captures break the rules on snap lengths.
-                while let Some(packet) = reader.next_raw_packet().transpose().map_err(to_io)? {
-                    let time = Duration::from_secs(packet.ts_sec.into())
-                        + Duration::from_nanos(u64::from(packet.ts_frac) * tick);
-                    visit(time, packet.orig_len.max(packet.incl_len))?;
-                }
-            }
-            Self::PcapNg => {
-                let to_io = |error| match error {
-                    PcapNgReadError::Io(error) => error,
-                    other => damaged(&other),
-                };
-                let mut reader = PcapNgReader::new(stream).map_err(to_io)?;
-                while let Some((block, _)) = reader.next_block().transpose().map_err(to_io)? {
-                    match block {
-                        Block::EnhancedPacket(packet) => {
-                            visit(packet.timestamp, packet.original_len)?
-                        }
-                        Block::Packet(packet) => visit(packet.timestamp, packet.original_len)?,
-                        Block::SimplePacket(_) => {
-                            return Err(io::Error::other("a simple packet block has no timestamp"));
-                        }
-                        _ => {}
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-fn damaged(error: &(dyn std::error::Error + 'static)) -> io::Error {
-    let root = std::iter::successors(Some(error), |error| error.source()).last();
-    io::Error::other(root.unwrap_or(error).to_string())
-}
-
-/// What one pass over a capture finds.
-#[derive(Default)]
-struct Survey {
-    packets: u64,
-    total_size: u64,
-    /// The first and last timestamps, in nanoseconds.
-    span: Option<(u64, u64)>,
-    /// The longest packet's size in slots, its bytes and its number.
-    longest: (u64, u32, u64),
-}
-
 pub(super) struct Capture {
-    name: String,
-    sorted: Sorter,
-    start: u64,
+    packets: Packets,
+    /// The length of a slot in the capture's time.
     ns_per_slot: f64,
     ports: u32,
     /// A capture has no classes, links or wavelengths, so they are drawn.
@@ -113,135 +21,143 @@ pub(super) struct Capture {
     /// The first place that is not yet taken.
     free: (u64, u32),
     deferred: u64,
+    given_size: u64,
+    /// The slots that the packets would take if none had to wait for a port, and their load then.
+    unhindered: (f64, f64),
     notes: Vec<String>,
 }
 
 impl Capture {
-    pub(super) fn read(
+    pub(super) fn new(
         design: &Design,
-        input: Input,
-        format: Format,
+        mut packets: Packets,
         load: Option<f64>,
+        mut notes: Vec<String>,
     ) -> Result<Self> {
-        const SORTED_IN_MEMORY: usize = 1 << 18;
-        let (Input { name, stream, .. }, shape) = (input, design.shape());
-        let Some((slot_ns, bits_per_slot)) = design
-            .physical()
-            .and_then(|physical| Some((physical.slot_ns, physical.bits_per_slot()?)))
-        else {
-            let error = Error::new(
-                name,
-                "is a packet capture, and the design does not say how many bits a slot holds",
-            );
-            return Err(error.help("add [physical] with `slot_ns` and `line_rate_gbps`"));
-        };
-        let (mut sorted, mut survey, mut notes) =
-            (Sorter::new(SORTED_IN_MEMORY), Survey::default(), Vec::new());
-        let read = format.each_packet(stream, |time, bytes| {
-            let time = u64::try_from(time.as_nanos())
-                .map_err(|_| io::Error::other("a timestamp lies beyond the year 2500"))?;
-            // The nudge keeps a packet that fills its slots exactly from taking one more.
-            let slots = (f64::from(bytes) * 8.0 / bits_per_slot - 1e-9).ceil() as u64;
-            let size = slots.max((*shape.sizes.start()).into());
-            survey.packets += 1;
-            survey.total_size = survey.total_size.saturating_add(size);
-            survey.span = Some(
-                survey.span.map_or((time, time), |(first, last)| (first.min(time), last.max(time))),
-            );
-            if size > survey.longest.0 {
-                survey.longest = (size, bytes, survey.packets);
-            }
-            sorted.push((time, size as u32))
-        });
-        let whole = count(survey.packets, "packet");
-        match read {
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                notes.push(format!("{name} ends in mid-packet: using the {whole} before that"))
-            }
-            Err(error) => {
-                return Err(Error::new(name, format!("cannot be read after {whole}: {error}")));
-            }
-            Ok(()) => {}
-        }
-        sorted.rewind().map_err(|error| Error::new(&name, format!("cannot be sorted: {error}")))?;
-        let (start, ns_per_slot) = survey.time_scale(&name, design, slot_ns, load)?;
+        check_sizes(design, &packets)?;
+        let (shape, timing) = (design.shape(), packets.survey()?);
+        let ns_per_slot = time_scale(design, &packets, &timing, load)?;
+        notes.extend(doubts(&packets, &timing, ns_per_slot, load.is_some()));
         let equal_shares = vec![1.0; shape.classes as usize];
         let shares = design.traffic().map_or(&equal_shares, |traffic| &traffic.class_shares);
+        let slots = (timing.duration as f64 / ns_per_slot).floor() + 1.0;
         Ok(Self {
-            name,
-            sorted,
-            start,
+            unhindered: (
+                slots,
+                packets.total_size as f64 / slots / f64::from(shape.links * shape.wavelengths),
+            ),
+            packets,
             ns_per_slot,
             ports: design.ports(),
             fields: Requests::new(design, &Law::fixed(1), &Law::fixed(0), shares),
             random: Random::seed_from_u64(design.seed()),
             free: (0, 0),
             deferred: 0,
+            given_size: 0,
             notes,
+        })
+    }
+
+    /// If waiting for ports has stretched the capture, and so lowered its load.
+    fn lack_of_ports(&self) -> Option<String> {
+        let ((slots, load), taken) =
+            (self.unhindered, (self.free.0 + u64::from(self.free.1 > 0)) as f64);
+        (taken > 1.05 * slots + 1.0).then(|| {
+            format!(
+                "ports = {} cannot bring these packets as fast as they come, so the load is {:.3} and not {load:.3}: \
+                 raise `ports` to {} or more, or shorten physical.slot_ns",
+                self.ports,
+                load * slots / taken,
+                (self.packets.count as f64 / slots).ceil().max(f64::from(self.ports + 1))
+            )
         })
     }
 }
 
-impl Survey {
-    /// The time of slot 0, and the length of a slot in the capture's time. Fails if the design
-    /// cannot take the packets.
-    fn time_scale(
-        &self,
-        name: &str,
-        design: &Design,
-        slot_ns: f64,
-        load: Option<f64>,
-    ) -> Result<(u64, f64)> {
-        let (shape, (size, bytes, number)) = (design.shape(), self.longest);
-        let (first, last) = self.span.ok_or_else(|| Error::new(name, "holds no whole packet"))?;
-        if size > (*shape.sizes.end()).into() {
-            let message = format!(
-                "packet {number} has {bytes} bytes and needs {size} slots, but the buffer takes {}",
-                shape.sizes.end()
-            );
-            let key = if shape.sizes.start() == shape.sizes.end() {
-                "the packet size"
-            } else {
-                "buffer.max_size"
-            };
-            return Err(Error::new(name, message)
-                .help(format!("raise {key} to {size}, or lengthen physical.slot_ns")));
-        }
-        let duration = (last - first) as f64;
-        let ns_per_slot = match load {
-            Some(load) if first == last && self.packets > 1 => {
-                return Err(Error::new(
-                    name,
-                    format!(
-                        "has one timestamp for all packets, so --load {load} cannot rescale it"
-                    ),
-                ));
-            }
-            Some(load) if first < last => {
-                duration * load * f64::from(shape.links * shape.wavelengths)
-                    / self.total_size as f64
-            }
-            _ => slot_ns,
-        };
-        if duration / ns_per_slot > limits::SLOT as f64 / 2.0 {
-            return Err(Error::new(name, "spans too many slots").help("rescale it with --load"));
-        }
-        Ok((first, ns_per_slot))
+fn check_sizes(design: &Design, Packets { name, longest, count, .. }: &Packets) -> Result<()> {
+    let (sizes, (size, bytes, number)) = (&design.shape().sizes, longest);
+    if *count == 0 {
+        return Err(Error::new(name, "holds no whole packet"));
     }
+    if *size <= (*sizes.end()).into() {
+        return Ok(());
+    }
+    let message = format!(
+        "packet {number} has {bytes} bytes and needs {size} slots, but the buffer takes {}",
+        sizes.end()
+    );
+    let key = if sizes.start() == sizes.end() { "the packet size" } else { "buffer.max_size" };
+    Err(Error::new(name, message)
+        .help(format!("raise {key} to {size}, or lengthen physical.slot_ns")))
+}
+
+/// The length of a slot in the capture's time.
+fn time_scale(
+    design: &Design,
+    packets: &Packets,
+    timing: &Timing,
+    load: Option<f64>,
+) -> Result<f64> {
+    let (shape, name, duration) = (design.shape(), &packets.name, timing.duration as f64);
+    let ns_per_slot = match load {
+        Some(load) if duration == 0.0 && packets.count > 1 => {
+            return Err(Error::new(
+                name,
+                format!("has one timestamp for all packets, so --load {load} cannot rescale it"),
+            ));
+        }
+        Some(load) if duration > 0.0 => {
+            duration * load * f64::from(shape.links * shape.wavelengths) / packets.total_size as f64
+        }
+        _ => design.physical().map_or(1.0, |physical| physical.slot_ns),
+    };
+    if duration / ns_per_slot > limits::SLOT as f64 / 2.0 {
+        return Err(Error::new(name, "spans too many slots").help("rescale it with --load"));
+    }
+    Ok(ns_per_slot)
+}
+
+fn doubts(
+    packets: &Packets,
+    timing: &Timing,
+    ns_per_slot: f64,
+    is_rescaled: bool,
+) -> impl Iterator<Item = String> {
+    /// With fewer, any silence is a large part of the time.
+    const FEWEST_PACKETS: u64 = 10;
+    let (Packets { name, count, resolution, .. }, is_enough) =
+        (packets, packets.count >= FEWEST_PACKETS);
+    let rest = timing.duration.saturating_sub(timing.longest_silence);
+    let silence = (is_enough && timing.longest_silence > rest).then(|| {
+        let effect = if is_rescaled { "--load crowds all the rest together" } else { "the load says little about the rest" };
+        let enough = 10f64.powf((10.0 * rest as f64 / *count as f64).max(1.0).log10().floor());
+        format!(
+            "one silence of {} is most of the time in {name}, so {effect}: --max-silence {} shortens it",
+            duration(timing.longest_silence as f64),
+            duration(enough).replace(' ', "")
+        )
+    });
+    let packet_ns = packets.total_size as f64 / *count as f64 * ns_per_slot;
+    let stamps = (is_enough && timing.simultaneous * 20 > *count && *resolution as f64 > packet_ns).then(|| {
+        format!(
+            "the timestamps in {name} come in steps of {}, which is coarser than a packet ({}), so packets seem to collide: \
+             --spread-stamps spreads those that share one",
+            duration(*resolution as f64),
+            duration(packet_ns)
+        )
+    });
+    silence.into_iter().chain(stamps)
 }
 
 impl Source for Capture {
     fn fill(&mut self, arrivals: &mut Vec<Arrival>) -> Result<()> {
         arrivals.clear();
         while arrivals.len() < CHUNK {
-            let packet = self
-                .sorted
-                .pop()
-                .map_err(|error| Error::new(&self.name, format!("cannot be sorted: {error}")))?;
-            let Some((time, size)) = packet else { break };
-            let due = ((time - self.start) as f64 / self.ns_per_slot) as u64;
+            let Some((time, size)) = self.packets.pop()? else { break };
+            let due = (time as f64 / self.ns_per_slot) as u64;
             let (slot, port) = self.free.max((due, 0));
             self.free = if port + 1 == self.ports { (slot + 1, 0) } else { (slot, port + 1) };
+            self.given_size += u64::from(size);
             self.deferred += u64::from(slot > due);
             arrivals.push(Arrival {
                 slot,
@@ -253,7 +169,11 @@ impl Source for Capture {
     }
 
     fn notes(&self) -> Vec<String> {
-        self.notes.clone()
+        self.notes.iter().cloned().chain(self.lack_of_ports()).collect()
+    }
+
+    fn total_size(&self) -> Option<u64> {
+        Some(self.given_size)
     }
 
     fn deferred(&self) -> Option<u64> {

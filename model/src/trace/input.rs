@@ -2,12 +2,14 @@
 
 use std::{
     fs::File,
-    io::{self, Cursor, Read},
+    io::{self, BufReader, Cursor, Read},
     path::Path,
 };
 
+use bzip2::read::MultiBzDecoder;
 use fdlgen_spec::{Error, Result};
 use flate2::read::MultiGzDecoder;
+use lzma_rust2::XzReader;
 
 pub(super) type Stream = Box<dyn Read + Send>;
 
@@ -20,18 +22,22 @@ pub(super) struct Input {
 
 impl Input {
     pub(super) fn open(path: &Path) -> Result<Self> {
-        const GZIP: [u8; 2] = [0x1f, 0x8b];
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
         let open = || {
             let stream: Stream =
                 if is_stdin { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
             let (start, stream) = peek(stream)?;
-            if start.starts_with(&GZIP) {
-                peek(Box::new(MultiGzDecoder::new(stream)))
-            } else {
-                Ok((start, stream))
-            }
+            peek(match start[..] {
+                [0x1f, 0x8b, ..] => Box::new(MultiGzDecoder::new(stream)),
+                [0xfd, b'7', b'z', b'X'] => Box::new(XzReader::new(BufReader::new(stream), true)),
+                [b'B', b'Z', b'h', b'1'..=b'9'] => Box::new(MultiBzDecoder::new(stream)),
+                // A frame, or one to be skipped, such as pzstd starts with.
+                [0x28, 0xb5, 0x2f, 0xfd] | [0x50..=0x5f, 0x2a, 0x4d, 0x18] => {
+                    Box::new(zstd::Decoder::new(stream)?)
+                }
+                _ => stream,
+            })
         };
         let (start, stream) = open().map_err(|error| unreadable(&name, &error))?;
         Ok(Self { name, start, stream })

@@ -1,27 +1,55 @@
-//! Requests from files: CSV traces and packet captures, told apart by their content.
+//! Requests from files: traces in slots, and captures of packets, told apart by their content.
 
 mod capture;
+mod header;
 mod input;
 mod number;
+mod packet_table;
+mod packets;
+mod pcap;
 mod requests;
 mod sorter;
 mod table;
 
-use std::path::Path;
+use std::{io, path::Path};
 
-use fdlgen_spec::{Design, Error, Result};
+use fdlgen_spec::{Design, Error, Result, text::count};
 
-use self::input::Input;
+use self::{capture::Capture, input::Input, packets::Packets, table::Table};
 use crate::Source;
 
 pub(crate) fn open(design: &Design, path: &Path, load: Option<f64>) -> Result<Box<dyn Source>> {
     let input = Input::open(path)?;
-    match (capture::Format::of(&input.start), load) {
-        (Some(format), _) => Ok(Box::new(capture::Capture::read(design, input, format, load)?)),
-        (None, None) => Ok(Box::new(requests::Trace::open(design, input)?)),
-        (None, Some(load)) => Err(Error::new(
-            input.name,
-            format!("is not a packet capture, so --load {load} cannot rescale it"),
-        )),
-    }
+    let (name, mut notes) = (input.name.clone(), Vec::new());
+    let packets = if pcap::is_capture(&input.start) {
+        let mut packets = Packets::new(design, &name)?;
+        let read = pcap::each_packet(input.stream, &mut |time, bytes| packets.push(time, bytes));
+        let whole = count(packets.count, "packet");
+        match read {
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+                notes.push(format!("{name} ends in mid-packet: using the {whole} before that"))
+            }
+            Err(error) => {
+                return Err(Error::new(name, format!("cannot be read after {whole}: {error}")));
+            }
+            Ok(()) => {}
+        }
+        packets
+    } else {
+        let mut table = Table::open(input)?;
+        match (table.holds_packets, load) {
+            (true, _) => {}
+            (false, None) => return Ok(Box::new(requests::Trace::open(design, table)?)),
+            (false, Some(load)) => {
+                return Err(Error::new(
+                    name,
+                    format!("is not a packet capture, so --load {load} cannot rescale it"),
+                ));
+            }
+        }
+        let mut packets = Packets::new(design, &name)?;
+        packet_table::each_packet(&mut table, &mut |time, bytes| packets.push(time, bytes))?;
+        packets
+    };
+    Ok(Box::new(Capture::new(design, packets, load, notes)?))
 }

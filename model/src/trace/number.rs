@@ -1,7 +1,7 @@
-//! Whole numbers as spreadsheets write them: `40`, `40.0`, `40,0`, `1.2e3`.
+//! Numbers as spreadsheets write them: `40`, `40.0`, `40,0`, `1.2e3`.
 
 /// What is wrong with a cell, and the remedy.
-type Complaint = (&'static str, &'static str);
+pub(super) type Complaint = (&'static str, &'static str);
 
 const NOT_A_NUMBER: Complaint =
     ("is not a number", "write plain digits, without units or thousands separators");
@@ -58,9 +58,42 @@ pub(super) fn whole(cell: &str) -> Result<u64, Complaint> {
     value.ok_or(TOO_LARGE)
 }
 
+/// Seconds, to the nearest nanosecond. An `f64` would lose those of a date.
+pub(super) fn nanoseconds(cell: &str) -> Option<i128> {
+    let unsigned = cell.strip_prefix(['+', '-']).unwrap_or(cell);
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+    let (before, after) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
+    let mut digits = before.bytes().chain(after.bytes());
+    if before.len() + after.len() == 0 || !digits.clone().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    // One digit beyond the nanoseconds, to round by.
+    let kept = before.len() as i64 + i64::from(exponent.parse::<i16>().ok()?) + 10;
+    let tenths = (0..kept).try_fold(0i128, |sum, _| {
+        sum.checked_mul(10)?.checked_add((digits.next().unwrap_or(b'0') - b'0').into())
+    })?;
+    Some(tenths.checked_add(5)? / if cell.starts_with('-') { -10 } else { 10 })
+}
+
 #[cfg(test)]
 mod tests {
-    use super::whole;
+    use super::{nanoseconds, whole};
+
+    #[test]
+    fn seconds_keep_every_nanosecond() {
+        for (cell, value) in [
+            ("1700000000.123456789", Some(1_700_000_000_123_456_789)),
+            ("9.999999999999999e-04", Some(1_000_000)),
+            ("-0,5", Some(-500_000_000)),
+            ("3", Some(3_000_000_000)),
+            ("4e-11", Some(0)),
+            ("1e999", None),
+            ("10:00:01.5", None),
+            ("", None),
+        ] {
+            assert_eq!(nanoseconds(cell), value, "{cell}");
+        }
+    }
 
     #[test]
     fn spreadsheet_spellings_are_exact() {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use fdlgen_spec::{Arrival, Design, Field, Request, Result, limits, nearest, text};
 
-use super::{input::Input, number, table::Table};
+use super::{number, table::Table};
 use crate::{Source, source::CHUNK};
 
 /// A column, where it is, and the values that the design allows in it.
@@ -23,13 +23,13 @@ pub(super) struct Trace {
     ports: u32,
     /// The requests of the slot being read.
     open_slot: Vec<Arrival>,
-    is_empty: bool,
+    total_size: u64,
     notes: Vec<String>,
 }
 
 impl Trace {
-    pub(super) fn open(design: &Design, input: Input) -> Result<Self> {
-        let (table, shape) = (Table::open(input, "slot")?, design.shape());
+    pub(super) fn open(design: &Design, table: Table) -> Result<Self> {
+        let shape = design.shape();
         let up_to = |last: u32| 0..=u64::from(last);
         let converts = design.interface().port(Field::ReqWavelength).is_some();
         let mut columns = [
@@ -69,7 +69,7 @@ impl Trace {
             columns,
             ports: design.ports(),
             open_slot: Vec::new(),
-            is_empty: true,
+            total_size: 0,
             notes,
         })
     }
@@ -185,9 +185,13 @@ impl Source for Trace {
                 _ => {}
             }
             self.add_to_slot(arrival)?;
-            self.is_empty = false;
+            self.total_size += u64::from(arrival.request.size);
         }
         Ok(())
+    }
+
+    fn total_size(&self) -> Option<u64> {
+        Some(self.total_size)
     }
 
     fn names_inputs(&self) -> bool {
@@ -195,7 +199,8 @@ impl Source for Trace {
     }
 
     fn notes(&self) -> Vec<String> {
-        let empty = self.is_empty.then(|| format!("{} has no requests", self.table.name()));
+        let empty =
+            (self.total_size == 0).then(|| format!("{} has no requests", self.table.name()));
         self.notes.iter().cloned().chain(empty).collect()
     }
 }

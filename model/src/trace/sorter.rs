@@ -24,6 +24,7 @@ pub(super) struct Sorter {
 }
 
 struct Run {
+    start: u64,
     unread: std::ops::Range<u64>,
     /// Read ahead, last packet first.
     buffered: Vec<Packet>,
@@ -47,13 +48,24 @@ impl Sorter {
             .flat_map(|(time, size)| time.to_le_bytes().into_iter().chain(size.to_le_bytes()))
             .collect();
         let start = self.file.stream_position()?;
-        self.runs.push(Run { unread: start..start + bytes.len() as u64, buffered: Vec::new() });
+        self.runs.push(Run {
+            start,
+            unread: start..start + bytes.len() as u64,
+            buffered: Vec::new(),
+        });
         self.file.write_all(&bytes)
     }
 
-    /// Ends the pushing.
+    /// Ends the pushing, or starts the popping again.
     pub(super) fn rewind(&mut self) -> io::Result<()> {
-        self.end_run()?;
+        if !self.unsorted.is_empty() {
+            self.end_run()?;
+        }
+        self.heads.clear();
+        for run in &mut self.runs {
+            run.unread.start = run.start;
+            run.buffered.clear();
+        }
         (0..self.runs.len()).try_for_each(|run| self.advance(run))
     }
 

@@ -1,12 +1,18 @@
 //! Delimited text as people save it: any encoding, line end and delimiter, with titles and comments.
 
-use std::io::{BufRead, BufReader};
+use std::{
+    collections::VecDeque,
+    io::{BufRead, BufReader},
+};
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use fdlgen_spec::{Error, Result, text};
 
-use super::input::{Input, Stream, unreadable};
+use super::{
+    header::{Header, single_spaced},
+    input::{Input, Stream, unreadable},
+};
 
 const LONGEST_ROW: usize = 1 << 20;
 const MOST_COLUMNS: usize = 1 << 14;
@@ -15,72 +21,78 @@ const MOST_TITLE_LINES: u64 = 1000;
 pub(super) struct Table {
     name: String,
     text: BufReader<Stream>,
+    /// Rows that were passed in the search for a header.
+    unread: VecDeque<Vec<u8>>,
     line: Vec<u8>,
     line_number: u64,
     after_carriage_return: bool,
     splitter: Reader,
+    is_spaced: bool,
     /// The current row's cells end to end, and where each ends.
     cells: Vec<u8>,
     ends: Vec<usize>,
     width: usize,
     /// The columns' names, in lower case and without units.
     pub header: Vec<String>,
-}
-
-/// `"Size (slots)"` is `size`.
-fn column_name(cell: &str) -> String {
-    let name = cell.split(['(', '[']).next().unwrap_or(cell);
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    /// It has seconds and bytes, not slots.
+    pub holds_packets: bool,
 }
 
 impl Table {
-    /// Reads up to the header, which is the first row that has the column `key`.
-    pub(super) fn open(input: Input, key: &str) -> Result<Self> {
+    /// Reads up to the first row.
+    pub(super) fn open(input: Input) -> Result<Self> {
         let mut decoder = DecodeReaderBytesBuilder::new();
         decoder.encoding(text::marked_encoding(&input.start)).strip_bom(true);
         let mut table = Self {
             name: input.name,
             text: BufReader::new(Box::new(decoder.build(input.stream))),
+            unread: VecDeque::new(),
             line: Vec::new(),
             line_number: 0,
             after_carriage_return: false,
             splitter: Reader::new(),
+            is_spaced: false,
             cells: vec![0; LONGEST_ROW + 2],
             ends: vec![0; MOST_COLUMNS],
             width: 0,
             header: Vec::new(),
+            holds_packets: false,
         };
-        let mut splitters = [b',', b';', b'\t', b'|']
-            .map(|delimiter| ReaderBuilder::new().delimiter(delimiter).build());
-        while table.line_number < MOST_TITLE_LINES && table.next_line()? {
-            let mut headers = Vec::new();
-            for (index, splitter) in splitters.iter_mut().enumerate() {
-                splitter.reset();
-                let (result, _, _, width) =
-                    splitter.read_record(&table.line, &mut table.cells, &mut table.ends);
-                table.width = width;
-                let names: Vec<_> =
-                    (0..width).map(|column| column_name(&table.cell(column))).collect();
-                if result == ReadRecordResult::Record
-                    && !table.is_comment()
-                    && names.iter().any(|name| name == key)
-                {
-                    headers.push((index, names));
-                }
+        let header = table.find_header()?.ok_or_else(|| {
+            Error::new(&table.name, "has no header with a `slot` column, and is no capture")
+                .help("a trace starts with a row such as `slot,size`, and a table of seconds and bytes with `time,length`")
+        })?;
+        Ok(Self {
+            splitter: ReaderBuilder::new().delimiter(header.delimiter).build(),
+            is_spaced: header.delimiter == b' ',
+            holds_packets: header.is_of_packets(),
+            header: header.names,
+            ..table
+        })
+    }
+
+    /// A proper header may stand below any titles, so a guess is used only if there is none.
+    fn find_header(&mut self) -> Result<Option<Header>> {
+        let (mut above, mut guess, mut rows) = (Vec::new(), None, VecDeque::new());
+        let mut bytes = 0;
+        while self.line_number < MOST_TITLE_LINES && bytes < 16 * LONGEST_ROW && self.next_line()? {
+            if let Some(header) = Header::in_line(&self.line).filter(|_| !self.is_comment()) {
+                return Ok(Some(header));
             }
-            if let Some((index, names)) =
-                headers.into_iter().rev().max_by_key(|header| header.1.len())
-            {
-                table.header = names;
-                std::mem::swap(&mut table.splitter, &mut splitters[index]);
-                return Ok(table);
+            if guess.is_none() && !self.is_comment() {
+                guess = Header::for_row(&self.line, &above)
+                    .map(|header| (header, self.line_number - 1));
+            }
+            if guess.is_some() {
+                bytes += rows.push_back_mut(self.line.clone()).len();
+            } else if !self.line.trim_ascii().is_empty() {
+                above.clone_from(&self.line);
             }
         }
-        let error = Error::new(
-            &table.name,
-            format!("has no header with a `{key}` column, and is no pcap or pcapng capture"),
-        );
-        Err(error.help("a trace starts with a row such as: slot,size"))
+        Ok(guess.map(|(header, lines_above)| {
+            (self.unread, self.line_number) = (rows, lines_above);
+            header
+        }))
     }
 
     /// An error in the current row.
@@ -97,6 +109,10 @@ impl Table {
     fn next_line(&mut self) -> Result<bool> {
         self.line.clear();
         self.line_number += 1;
+        if let Some(line) = self.unread.pop_front() {
+            self.line = line;
+            return Ok(true);
+        }
         loop {
             let available = self.text.fill_buf().map_err(|error| unreadable(&self.name, &error))?;
             if std::mem::take(&mut self.after_carriage_return) && available.first() == Some(&b'\n')
@@ -135,6 +151,9 @@ impl Table {
         while self.next_line()? {
             if self.is_comment() {
                 continue;
+            }
+            if self.is_spaced {
+                self.line = single_spaced(&self.line);
             }
             self.split_row()?;
             let filled = |column: &usize| !self.cell(*column).is_empty();
