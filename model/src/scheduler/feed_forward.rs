@@ -16,6 +16,7 @@ use crate::{Burst, Cause, Corner, Observer, Outcome};
 
 const WAVELENGTHS: u64 = spec::limits::WAVELENGTHS as u64;
 
+#[derive(Clone)]
 pub(super) struct FeedForward<T> {
     lines: Lines,
     wavelengths: Vec<T>,
@@ -24,12 +25,13 @@ pub(super) struct FeedForward<T> {
     conversion_range: Option<usize>,
     /// The wavelength of the next request, under round robin.
     turn: usize,
-    /// One for each port.
+    /// One for each port, if the assignment is random.
     dice: Vec<Xorshift>,
 }
 
 impl<T: Timeline> FeedForward<T> {
     pub(super) fn new(design: &Design, buffer: &spec::FeedForward) -> Self {
+        let throwers = if buffer.assignment == Assignment::Random { design.ports() } else { 0 };
         Self {
             lines: Lines::new(&buffer.delays),
             wavelengths: vec![T::new(buffer); buffer.wavelengths as usize],
@@ -37,7 +39,7 @@ impl<T: Timeline> FeedForward<T> {
             guard: buffer.guard.into(),
             conversion_range: buffer.conversion_range.map(|range| range as usize),
             turn: 0,
-            dice: Xorshift::family(design.seed(), design.ports() as usize, Stream::Port),
+            dice: Xorshift::family(design.seed(), throwers as usize, Stream::Port),
         }
     }
 
@@ -72,7 +74,7 @@ impl<T: Timeline> FeedForward<T> {
             Assignment::FirstFit => return candidates.min_by_key(|(_, c)| c.line),
             Assignment::MinDelay => return candidates.min_by_key(|(_, c)| (c.line, c.gap)),
             Assignment::MinGap => return candidates.min_by_key(|(_, c)| (c.gap, c.line)),
-            Assignment::Jsq if count == 1 => 0,
+
             Assignment::Jsq => {
                 // One number for (horizon, wavelength), which compares without a branch.
                 let ranks = timelines.map(|(wavelength, timeline)| {
@@ -97,24 +99,65 @@ impl<T: Timeline> FeedForward<T> {
 impl<T: Timeline> Scheduler for FeedForward<T> {
     #[inline]
     fn arrive(&mut self, burst: Burst, observer: &mut impl Observer) {
-        let Arrival { slot, port, request } = burst.arrival;
+        let Arrival { slot, request, .. } = burst.arrival;
         let reaches = slot + u64::from(request.offset);
         let holds = u64::from(request.size) + self.guard;
-        let Some((wavelength, Candidate { line, gap })) =
-            self.assign(&burst.arrival, reaches, holds)
-        else {
-            observer.entry(port, Route::Drop);
-            observer.loss(Cause::NoLine);
-            observer.fate(burst.ends(Outcome::Dropped));
-            return;
+        let choice = match &self.wavelengths[..] {
+            // Only min-gap would pass over the shortest line.
+            [only] if self.assignment != Assignment::MinGap => {
+                only.candidates(&self.lines, reaches, holds).next().map(|shortest| (0, shortest))
+            }
+            _ => self.assign(&burst.arrival, reaches, holds),
         };
-        let delay = u64::from(self.lines.delays[line]);
-        self.wavelengths[wavelength].book(slot, reaches + delay..reaches + delay + holds, observer);
-        if gap == 0 && delay > 0 {
-            observer.corner(Corner::ExactFit);
+        if let Some((wavelength, Candidate { delay, .. })) = choice {
+            self.wavelengths[wavelength].book(
+                slot,
+                reaches + delay..reaches + delay + holds,
+                observer,
+            );
         }
-        let (line, wavelength) = (line as u32, wavelength as u32);
-        observer.entry(port, Route::Fibre { line, wavelength });
-        observer.fate(burst.ends_after(line, Outcome::Sent { wavelength, delay }));
+        report(burst, choice, observer);
     }
+
+    /// A burst is lost when all the wavelengths that it can take are booked far ahead.
+    fn pressure(&self, now: u64, margin: u64) -> f64 {
+        let (count, full) = (self.wavelengths.len(), self.lines.longest_delay() + margin);
+        let among = |wavelengths: &[T]| {
+            let ahead: u64 =
+                wavelengths.iter().map(|own| own.end().saturating_sub(now).min(full)).sum();
+            ahead as f64 / (full * wavelengths.len() as u64) as f64
+        };
+        let Some(range) = self.conversion_range.or(self.assignment.is_blind().then_some(0)) else {
+            return among(&self.wavelengths);
+        };
+        (0..count)
+            .map(|own| {
+                among(&self.wavelengths[own.saturating_sub(range)..count.min(own + range + 1)])
+            })
+            .fold(0.0, f64::max)
+    }
+
+    fn reseed(&mut self, seed: u64) {
+        Xorshift::reseed(&mut self.dice, seed, Stream::Port);
+    }
+}
+
+/// Tells the wavelength and line that a burst takes, or that it is dropped.
+#[inline(always)]
+pub(super) fn report(
+    burst: Burst,
+    choice: Option<(usize, Candidate)>,
+    observer: &mut impl Observer,
+) {
+    let Some((wavelength, Candidate { line, delay, gap })) = choice else {
+        observer.entry(burst.arrival.port, Route::Drop);
+        observer.loss(Cause::NoLine);
+        return observer.fate(burst.ends(Outcome::Dropped));
+    };
+    if gap == 0 && delay > 0 {
+        observer.corner(Corner::ExactFit);
+    }
+    let wavelength = wavelength as u32;
+    observer.entry(burst.arrival.port, Route::Fibre { line, wavelength });
+    observer.fate(burst.ends_after(line, Outcome::Sent { wavelength, delay }));
 }

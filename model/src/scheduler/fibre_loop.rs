@@ -7,6 +7,7 @@ use fdlgen_spec::{self as spec, Exit, Route};
 use super::Scheduler;
 use crate::{Burst, Cause, Corner, Fate, Observer, Outcome};
 
+#[derive(Clone)]
 pub(super) struct FibreLoop {
     size: u64,
     max_circulations: u64,
@@ -104,5 +105,17 @@ impl Scheduler for FibreLoop {
                 self.complete_turn(slot, line, burst, observer);
             }
         }
+    }
+
+    /// A packet is lost when the loops are full, or when it has been round too often.
+    fn pressure(&self, now: u64, _: u64) -> f64 {
+        let sending = self.output_free_from.saturating_sub(now) as f64 / self.size as f64;
+        let content = (self.turns.len() as f64 + sending) / (self.loops.len() + 1) as f64;
+        if self.max_circulations == u64::MAX {
+            return content;
+        }
+        let packets = self.turns.iter().filter_map(|turn| self.loops[turn.1 as usize].packet);
+        let oldest = packets.map(|packet| now - packet.arrival.slot).max().unwrap_or(0);
+        content.midpoint(oldest as f64 / (self.max_circulations * self.size) as f64)
     }
 }

@@ -2,6 +2,7 @@
 
 mod feed_forward;
 mod fibre_loop;
+mod packed_horizons;
 mod priority;
 mod recirculating;
 mod timeline;
@@ -16,16 +17,24 @@ trait Scheduler {
     fn arrive(&mut self, burst: Burst, observer: &mut impl Observer);
     /// Completes every slot up to and including `slot`, with no further arrivals in them.
     fn finish(&mut self, _slot: u64, _observer: &mut impl Observer) {}
+    /// How near the buffer is to losing bursts, from 0 to 1. It only guides splitting: a poor
+    /// measure costs time, and no accuracy. `margin` is about half a burst.
+    fn pressure(&self, now: u64, margin: u64) -> f64;
+    /// Gives its random choices another future.
+    fn reseed(&mut self, _seed: u64) {}
 }
 
 /// A design's scheduler, just after reset. It works only when something happens, so idle slots
 /// cost nothing.
+#[derive(Clone)]
 pub struct Model {
     /// One for each link, or one for all.
     buffers: Vec<Kind>,
 }
 
+#[derive(Clone)]
 enum Kind {
+    PackedHorizons(packed_horizons::PackedHorizons),
     Horizon(feed_forward::FeedForward<timeline::Horizon>),
     VoidFilling(feed_forward::FeedForward<timeline::Bookings>),
     Priority(priority::Priority),
@@ -36,6 +45,7 @@ enum Kind {
 macro_rules! each_kind {
     ($model:expr, $scheduler:ident => $body:expr) => {
         match $model {
+            Kind::PackedHorizons($scheduler) => $body,
             Kind::Horizon($scheduler) => $body,
             Kind::VoidFilling($scheduler) => $body,
             Kind::Priority($scheduler) => $body,
@@ -50,7 +60,10 @@ impl Kind {
         match design.buffer() {
             Buffer::FeedForward(buffer) => match buffer.scheduler {
                 fdlgen_spec::Scheduler::Horizon => {
-                    Kind::Horizon(feed_forward::FeedForward::new(design, buffer))
+                    packed_horizons::PackedHorizons::new(design, buffer).map_or_else(
+                        || Kind::Horizon(feed_forward::FeedForward::new(design, buffer)),
+                        Kind::PackedHorizons,
+                    )
                 }
                 fdlgen_spec::Scheduler::VoidFilling => {
                     Kind::VoidFilling(feed_forward::FeedForward::new(design, buffer))
@@ -103,6 +116,18 @@ impl Model {
     /// Runs on until every burst has met its fate.
     pub fn drain(&mut self, observer: &mut impl Observer) {
         self.finish(u64::MAX, observer);
+    }
+
+    /// That of the fullest buffer.
+    pub(crate) fn pressure(&self, now: u64, margin: u64) -> f64 {
+        self.buffers
+            .iter()
+            .map(|buffer| each_kind!(buffer, own => own.pressure(now, margin)))
+            .fold(0.0, f64::max)
+    }
+
+    pub(crate) fn reseed(&mut self, seed: u64) {
+        self.buffers.iter_mut().for_each(|buffer| each_kind!(buffer, own => own.reseed(seed)));
     }
 }
 

@@ -7,6 +7,7 @@ use fdlgen_spec::{self as spec, Exit, Policy, Route};
 use super::Scheduler;
 use crate::{Burst, Cause, Observer, Outcome};
 
+#[derive(Clone)]
 pub(super) struct Priority {
     overwrites: bool,
     positions: u32,
@@ -110,5 +111,9 @@ impl Scheduler for Priority {
         while self.slot <= slot && !self.queue.is_empty() {
             self.end_slot(observer);
         }
+    }
+
+    fn pressure(&self, _: u64, _: u64) -> f64 {
+        self.queue.len() as f64 / f64::from(self.positions)
     }
 }

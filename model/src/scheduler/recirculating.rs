@@ -1,6 +1,6 @@
 //! The shared recirculating buffer of Akar and Gunalay, and the retrials of Dang, Pham and Doan.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
 use fdlgen_spec::{
     self as spec, Design, Exit, LineChoice, LineHolds, Route,
@@ -10,8 +10,9 @@ use fdlgen_spec::{
 use super::{Scheduler, xorshift::Xorshift};
 use crate::{Burst, Cause, Fate, Observer, Outcome};
 
+#[derive(Clone)]
 pub(super) struct Recirculating {
-    buffer: spec::Recirculating,
+    buffer: Arc<spec::Recirculating>,
     /// By link, then wavelength.
     wavelength_free_from: Vec<Vec<u64>>,
     line_free_from: Vec<u64>,
@@ -29,7 +30,7 @@ impl Recirculating {
     pub(super) fn new(design: &Design, buffer: &spec::Recirculating) -> Self {
         let (seed, lines) = (design.seed(), buffer.delays.len());
         Self {
-            buffer: buffer.clone(),
+            buffer: buffer.clone().into(),
             wavelength_free_from: vec![vec![0; buffer.wavelengths as usize]; buffer.links as usize],
             line_free_from: vec![0; lines],
             returns: BTreeMap::new(),
@@ -129,5 +130,33 @@ impl Scheduler for Recirculating {
             let route = self.route(slot, so_far, coin_allows, observer);
             observer.exit(Exit { line, link: burst.arrival.request.link, route });
         }
+    }
+
+    /// The fullest link and the lines count alike. A burst in a fibre counts half, since it will be back.
+    fn pressure(&self, now: u64, margin: u64) -> f64 {
+        let busy = |places: &Vec<u64>| {
+            places.iter().map(|free_from| free_from.saturating_sub(now).min(margin)).sum::<u64>()
+                as f64
+                / margin as f64
+        };
+        let (lines, fullest) = (
+            self.line_free_from.len(),
+            self.wavelength_free_from.iter().map(busy).fold(0.0, f64::max),
+        );
+        let in_fibres = self.returns.len().min(4 * lines) as f64 / 2.0;
+        let crowding = (fullest + busy(&self.line_free_from) + in_fibres)
+            / (self.buffer.wavelengths as usize + 3 * lines) as f64;
+        // A burst is also lost when it has used its circulations, however many lines are free.
+        let Some(limit) = self.buffer.max_circulations.filter(|&limit| limit > 1) else {
+            return crowding;
+        };
+        let used = self.returns.values().map(|burst| burst.1).max().unwrap_or(0);
+        (3.0 * crowding + used as f64 / f64::from(limit)) / 4.0
+    }
+
+    fn reseed(&mut self, seed: u64) {
+        Xorshift::reseed(&mut self.port_coins, seed, Stream::Port);
+        Xorshift::reseed(&mut self.return_coins, seed, Stream::Return);
+        Xorshift::reseed(&mut self.key_sources, seed, Stream::Key);
     }
 }

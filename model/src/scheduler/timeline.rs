@@ -1,6 +1,6 @@
 //! What each of the two feed-forward schedulers remembers about one output wavelength.
 
-use std::{collections::VecDeque, ops::Range};
+use std::{collections::VecDeque, ops::Range, sync::Arc};
 
 use fdlgen_spec::FeedForward;
 use itertools::Itertools;
@@ -8,29 +8,36 @@ use itertools::Itertools;
 use crate::{Corner, Observer};
 
 /// The lines of a feed-forward buffer.
+#[derive(Clone)]
 pub(super) struct Lines {
-    pub delays: Vec<u32>,
-    /// For each wait, the shortest line that is at least that long.
-    shortest: Vec<u16>,
+    /// For each wait, the shortest line that is at least that long, and its delay.
+    shortest: Arc<[(u32, u32)]>,
 }
 
 impl Lines {
     pub(super) fn new(delays: &[u32]) -> Self {
         let waits = 0..=delays.last().copied().unwrap_or(0);
-        let shortest = waits.map(|wait| delays.partition_point(|&delay| delay < wait) as u16);
-        Self { delays: delays.to_vec(), shortest: shortest.collect() }
+        let lines = waits.map(|wait| delays.partition_point(|&delay| delay < wait));
+        Self { shortest: lines.map(|line| (line as u32, delays[line])).collect() }
     }
 
+    pub(super) fn longest_delay(&self) -> u64 {
+        self.shortest.len() as u64 - 1
+    }
+
+    /// The shortest line for a burst that must wait so long.
     #[inline]
-    fn at_least(&self, wait: u64) -> Option<usize> {
-        self.shortest.get(wait as usize).map(|&line| line.into())
+    pub(super) fn after(&self, wait: u64) -> Option<Candidate> {
+        let &(line, delay) = self.shortest.get(wait as usize)?;
+        Some(Candidate { line, delay: delay.into(), gap: u64::from(delay) - wait })
     }
 }
 
 /// A line on which a burst can reach one wavelength.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
-    pub line: usize,
+    pub line: u32,
+    pub delay: u64,
     /// Free slots just before the burst, counted back no further than its arrival.
     pub gap: u64,
 }
@@ -66,10 +73,7 @@ impl Timeline for Horizon {
 
     #[inline]
     fn candidates(&self, lines: &Lines, reaches: u64, _: u64) -> impl Iterator<Item = Candidate> {
-        let horizon = self.0.saturating_sub(reaches);
-        let line = lines.at_least(horizon);
-        line.map(|line| Candidate { line, gap: u64::from(lines.delays[line]) - horizon })
-            .into_iter()
+        lines.after(self.0.saturating_sub(reaches)).into_iter()
     }
 
     #[inline]
@@ -104,15 +108,14 @@ impl Timeline for Bookings {
         let ends = self.booked.iter().map(|booking| booking.start).chain([u64::MAX]);
         // Of the lines that reach one stretch of free slots, the shortest also leaves the least gap.
         starts.zip(ends).filter_map(move |(free_from, free_until)| {
-            let wait = free_from.saturating_sub(reaches);
-            let line = lines.at_least(wait)?;
-            let delay = u64::from(lines.delays[line]);
-            (reaches + delay + holds <= free_until).then_some(Candidate { line, gap: delay - wait })
+            lines
+                .after(free_from.saturating_sub(reaches))
+                .filter(|candidate| reaches + candidate.delay + holds <= free_until)
         })
     }
 
     fn book(&mut self, now: u64, slots: Range<u64>, observer: &mut impl Observer) {
-        self.booked.retain(|booking| booking.end > now);
+        while self.booked.pop_front_if(|booking| booking.end <= now).is_some() {}
         let place = self.booked.partition_point(|booking| booking.start < slots.start);
         if place < self.booked.len() {
             observer.corner(Corner::VoidFilled);

@@ -10,6 +10,10 @@ impl Xorshift {
         (0..count as u32).map(|index| Self(random::first_state(seed, stream(index)))).collect()
     }
 
+    pub(super) fn reseed(family: &mut [Self], seed: u64, stream: fn(u32) -> Stream) {
+        (0..).zip(family).for_each(|(index, own)| own.0 = random::first_state(seed, stream(index)));
+    }
+
     pub(super) fn draw(&mut self, bits: u32) -> u32 {
         let draw = self.0 >> (STATE_BITS - bits);
         self.0 ^= self.0 << SHIFTS[0];

@@ -1,0 +1,115 @@
+//! Random traffic.
+
+mod process;
+mod sampler;
+
+use fdlgen_spec::{Arrival, Design, Field, Law, Request, Result, Traffic};
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use self::{process::Process, sampler::Sampler};
+use crate::{Source, source::CHUNK};
+
+pub(crate) type Random = Xoshiro256PlusPlus;
+
+/// Draws the fields of requests.
+#[derive(Clone)]
+pub(crate) struct Requests {
+    size: Sampler,
+    /// Offset, class, link and wavelength; `None` if all are always 0.
+    others: Option<[Sampler; 4]>,
+}
+
+impl Requests {
+    pub(crate) fn new(design: &Design, size: &Law, offset: &Law, class_shares: &[f64]) -> Self {
+        let shape = design.shape();
+        let incoming = if design.interface().port(Field::ReqWavelength).is_some() {
+            shape.wavelengths
+        } else {
+            1
+        };
+        let others = [
+            offset,
+            &Law::from_weights(class_shares.to_vec()),
+            &design
+                .traffic()
+                .map_or_else(|_| Law::uniform(0, shape.links - 1), |own| own.link.clone()),
+            &Law::uniform(0, incoming - 1),
+        ];
+        Self {
+            size: Sampler::new(size),
+            others: others.iter().any(|law| law.largest() > 0).then(|| others.map(Sampler::new)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn draw(&self, random: &mut Random) -> Request {
+        let size = self.size.draw(random);
+        let Some(others) = &self.others else {
+            return Request { size, ..Request::default() };
+        };
+        let [offset, class, link, wavelength] = others.each_ref().map(|field| field.draw(random));
+        Request { size, offset, class, link, wavelength, input: 0 }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Generator {
+    random: Random,
+    process: Process,
+    requests: Requests,
+    /// The slot and port of the last request.
+    slot: u64,
+    port: u32,
+    left: u64,
+}
+
+impl Generator {
+    pub(crate) fn new(design: &Design, traffic: &Traffic, requests: u64, seed: u64) -> Self {
+        let mut random = Random::seed_from_u64(seed);
+        Self {
+            process: Process::new(&traffic.arrivals, design.ports(), &mut random),
+            random,
+            requests: Requests::new(design, &traffic.size, &traffic.offset, &traffic.class_shares),
+            // Just before the first port of slot 0.
+            slot: u64::MAX,
+            port: design.ports() - 1,
+            left: requests,
+        }
+    }
+
+    /// From here on, its requests are others than they would have been.
+    pub(crate) fn reseed(&mut self, seed: u64) {
+        self.random = Random::seed_from_u64(seed);
+    }
+
+    #[inline(always)]
+    pub(crate) fn draw(&mut self) -> Arrival {
+        let (slots, port) = self.process.next(self.port, &mut self.random);
+        (self.slot, self.port) = (self.slot.wrapping_add(slots), port);
+        Arrival { slot: self.slot, port, request: self.requests.draw(&mut self.random) }
+    }
+}
+
+impl Source for Generator {
+    fn fill(&mut self, arrivals: &mut Vec<Arrival>) -> Result<()> {
+        let count = self.left.min(CHUNK as u64);
+        self.left -= count;
+        arrivals.resize(count as usize, Arrival::default());
+        match (&self.process, &self.requests.others) {
+            // The commonest traffic gets a loop of its own, whose state fits in registers.
+            (&Process::Bernoulli { gap, ports: 1 }, None) => {
+                let (mut random, mut slot, size) =
+                    (self.random.clone(), self.slot, self.requests.size.clone());
+                for arrival in arrivals {
+                    slot = slot.wrapping_add(gap.draw(&mut random));
+                    let request = Request { size: size.draw(&mut random), ..Request::default() };
+                    *arrival = Arrival { slot, port: 0, request };
+                }
+                (self.random, self.slot) = (random, slot);
+            }
+            _ => arrivals.fill_with(|| self.draw()),
+        }
+        Ok(())
+    }
+}

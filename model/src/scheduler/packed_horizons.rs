@@ -1,0 +1,208 @@
+//! Horizon scheduling with vector instructions, 16 wavelengths at a time. It only saves time:
+//! the rule is in `feed_forward`, and the test below holds the two to the same decisions.
+
+use fdlgen_spec::{self as spec, Arrival, Assignment, Design};
+use wide::i16x16;
+
+use super::{
+    Scheduler,
+    feed_forward::report,
+    timeline::{Candidate, Lines},
+};
+use crate::{Burst, Observer};
+
+const LANES: usize = 16;
+const NEVER: i16 = i16::MAX;
+
+/// Entry i has all ones in lane i alone.
+static ONE_LANE: [i16x16; LANES] = {
+    let (mut all, mut lane) = ([i16x16::ZERO; LANES], 0);
+    while lane < LANES {
+        let mut own = [0; LANES];
+        own[lane] = -1;
+        all[lane] = i16x16::from_array(own);
+        lane += 1;
+    }
+    all
+};
+
+#[derive(Clone)]
+pub(super) struct PackedHorizons {
+    lines: Lines,
+    groups: Vec<Group>,
+    /// The slot that the horizons count from.
+    now: u64,
+    wavelengths: u32,
+    assignment: Assignment,
+    guard: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Group {
+    horizons: i16x16,
+    /// The least horizon: 0, or [`NEVER`] in a lane beyond the last wavelength.
+    floor: i16x16,
+}
+
+impl Group {
+    #[inline(always)]
+    fn after(self, slots: i16x16) -> i16x16 {
+        (self.horizons - slots).max(self.floor)
+    }
+}
+
+impl PackedHorizons {
+    /// `None` if the design needs the plain rule.
+    pub(super) fn new(design: &Design, buffer: &spec::FeedForward) -> Option<Self> {
+        let suits = matches!(
+            buffer.assignment,
+            Assignment::Jsq | Assignment::FirstFit | Assignment::MinDelay
+        ) && buffer.wavelengths >= 4
+            && buffer.conversion_range.is_none()
+            && design.shape().reach() < NEVER as u32;
+        let group = |first: u32| {
+            let floor = i16x16::from_array(std::array::from_fn(|lane| {
+                if first + (lane as u32) < buffer.wavelengths { 0 } else { NEVER }
+            }));
+            Group { horizons: floor, floor }
+        };
+        suits.then(|| Self {
+            lines: Lines::new(&buffer.delays),
+            groups: (0..buffer.wavelengths).step_by(LANES).map(group).collect(),
+            now: 0,
+            wavelengths: buffer.wavelengths,
+            assignment: buffer.assignment,
+            guard: buffer.guard.into(),
+        })
+    }
+
+    /// The shortest wait sets the line. The assignments differ in which wavelength on that line they
+    /// take. `ahead` is the slots from `now` to the burst.
+    #[inline(always)]
+    fn assign(&self, ahead: i16x16) -> Option<(usize, Candidate)> {
+        let waits = self.groups.iter().map(|group| group.after(ahead));
+        let shortest = waits.clone().reduce(i16x16::min)?.reduce_min();
+        let line = self.lines.after(shortest as u64)?;
+        let is_on_line = |wait: i16x16| wait.simd_lt(i16x16::splat(line.delay as i16 + 1));
+        let wavelength = match self.assignment {
+            Assignment::FirstFit => lowest(waits.map(is_on_line)),
+            Assignment::MinDelay => {
+                let on_line = waits.clone().map(|wait| wait & is_on_line(wait));
+                let longest = i16x16::splat(on_line.reduce(i16x16::max)?.reduce_max());
+                lowest(waits.map(|wait| wait.simd_eq(longest)))
+            }
+            _ => lowest(waits.map(|wait| wait.simd_eq(i16x16::splat(shortest)))),
+        };
+        let wait = self.groups[wavelength / LANES].after(ahead).as_array()[wavelength % LANES];
+        Some((wavelength, Candidate { gap: line.delay - wait as u64, ..line }))
+    }
+}
+
+/// The lowest wavelength that is marked. Going from the last group to the first needs no branch.
+#[inline(always)]
+fn lowest(marks: impl DoubleEndedIterator<Item = i16x16> + ExactSizeIterator) -> usize {
+    marks.enumerate().rev().fold(0, |later, (group, marks)| {
+        let lanes = marks.to_bitmask();
+        std::hint::select_unpredictable(
+            lanes == 0,
+            later,
+            group * LANES + lanes.trailing_zeros() as usize,
+        )
+    })
+}
+
+#[inline(always)]
+fn in_each_lane(slots: u64) -> i16x16 {
+    i16x16::splat(slots.min(NEVER as u64) as i16)
+}
+
+impl Scheduler for PackedHorizons {
+    #[inline]
+    fn arrive(&mut self, burst: Burst, observer: &mut impl Observer) {
+        let Arrival { slot, request, .. } = burst.arrival;
+        let passed = slot - std::mem::replace(&mut self.now, slot);
+        let choice = self.assign(in_each_lane(passed + u64::from(request.offset)));
+        self.groups.iter_mut().for_each(|group| group.horizons = group.after(in_each_lane(passed)));
+        if let Some((wavelength, Candidate { delay, .. })) = choice {
+            let end = u64::from(request.offset + request.size) + self.guard + delay;
+            // A store to one lane would hold up the next load of all.
+            let horizons = &mut self.groups[wavelength / LANES].horizons;
+            *horizons = horizons.max(i16x16::splat(end as i16) & ONE_LANE[wavelength % LANES]);
+        }
+        report(burst, choice, observer);
+    }
+
+    fn pressure(&self, now: u64, margin: u64) -> f64 {
+        let full = (self.lines.longest_delay() + margin).min(NEVER as u64) as i16;
+        let passed = in_each_lane(now - self.now);
+        let ahead = |group: &Group| {
+            (group.after(passed) - group.floor)
+                .min(i16x16::splat(full))
+                .dot(i16x16::ONE)
+                .reduce_add()
+        };
+        f64::from(self.groups.iter().map(ahead).sum::<i32>())
+            / f64::from(full as u32 * self.wavelengths)
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn it_decides_as_the_plain_rule_does() {
+    use super::{feed_forward::FeedForward, timeline::Horizon};
+
+    #[derive(Default, PartialEq, Debug)]
+    struct Seen(Vec<spec::Route>, Vec<crate::Corner>);
+
+    impl Observer for Seen {
+        fn entry(&mut self, _: u32, route: spec::Route) {
+            self.0.push(route);
+        }
+
+        fn corner(&mut self, corner: crate::Corner) {
+            self.1.push(corner);
+        }
+    }
+
+    let shapes = [
+        ("delays = [0]", 9, 0),
+        ("delays = [0, 3, 4, 11]", 7, 5),
+        ("lines = 3, granularity = 7000", 11_000, 760),
+    ];
+    for (wavelengths, assignment, (lines, size, offset)) in
+        itertools::iproduct!([4, 7, 8, 9, 16, 17, 40], ["jsq", "first-fit", "min-delay"], shapes)
+    {
+        let design = Design::parse(&format!(
+            "ports = 16\ntraffic = {{ load = 1.1, size = {{ uniform = [1, {size}] }}, offset = {{ uniform = [0, {offset}] }} }}\n\
+             buffer = {{ kind = 'feed-forward', {lines}, wavelengths = {wavelengths}, assignment = '{assignment}', \
+             max_size = {size}, max_offset = {offset}, guard = {} }}",
+            wavelengths % 3
+        ))
+        .unwrap();
+        let spec::Buffer::FeedForward(buffer) = design.buffer() else { unreachable!() };
+        let (mut packed, mut plain) = (
+            PackedHorizons::new(&design, buffer).unwrap(),
+            FeedForward::<Horizon>::new(&design, buffer),
+        );
+        let mut traffic =
+            crate::generator::Generator::new(&design, design.traffic().unwrap(), 0, 1);
+        let mut seen = [Seen::default(), Seen::default()];
+        for id in 0..4000 {
+            let drawn = traffic.draw();
+            // Some silences are longer than a lane can count.
+            let burst =
+                Burst { id, arrival: Arrival { slot: drawn.slot + id / 1500 * 65_537, ..drawn } };
+            packed.arrive(burst, &mut seen[0]);
+            plain.arrive(burst, &mut seen[1]);
+            assert_eq!(
+                packed.pressure(burst.arrival.slot, 2),
+                plain.pressure(burst.arrival.slot, 2)
+            );
+        }
+        assert!(
+            seen[0] == seen[1] && seen[0].0.contains(&spec::Route::Drop),
+            "{}",
+            design.summary()
+        );
+    }
+}
