@@ -5,6 +5,8 @@
 
 mod batch;
 mod decisions;
+mod delays;
+mod estimator;
 mod fate;
 mod gates;
 mod generator;
@@ -16,19 +18,23 @@ mod predictor;
 mod run;
 mod scheduler;
 mod source;
+mod statistics;
 mod tally;
 mod trace;
 mod workload;
 
 pub use decisions::DecisionLog;
+pub use delays::Percentiles;
+pub use estimator::Estimator;
 pub use fate::{Burst, Cause, Corner, Fate, Observer, Outcome};
 pub use gates::GateModel;
 pub use interval::loss_of_runs;
 pub use optics::{Optics, RealTime, Switches};
 pub use possible::possible;
 pub use predictor::{Predictor, Totals};
-pub use run::{Progress, simulate};
+pub use run::{Halt, Progress, simulate};
 pub use scheduler::Model;
 pub use source::Source;
-pub use tally::{ClassStatistics, Statistics, Tally};
+pub use statistics::{ClassStatistics, Statistics};
+pub use tally::Tally;
 pub use workload::Workload;

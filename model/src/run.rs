@@ -7,20 +7,24 @@ use crate::{Cause, DecisionLog, Fate, Model, Observer, Source, Tally, Workload};
 /// Is told, from any thread, how many more requests are done.
 pub type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 
+/// Is asked now and then, from any thread, whether to stop early.
+pub type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
+
 /// Runs the reference model. The result does not depend on the number of threads.
 pub fn simulate(
     design: &Design,
     workload: &Workload,
     log: Option<&mut DecisionLog>,
-    progress: Progress,
+    (progress, halt): (Progress, Halt),
 ) -> Result<Tally> {
-    let replications = 0..workload.replications(design)?;
+    let replications =
+        (0..workload.replications(design)?).take_while(|&number| number == 0 || !halt());
     let mut total = Tally::new(design);
     if let Some(log) = log {
         for replication in replications {
             let mut both = Logged { tally: Tally::new(design), log };
             let mut source = workload.source(design, replication)?;
-            let slots = replicate(design, &mut *source, &mut both, progress)?;
+            let slots = replicate(design, &mut *source, &mut both, (progress, halt))?;
             both.log.end_replication(design)?;
             total.merge(both.tally.closed(slots, &*source));
         }
@@ -31,7 +35,7 @@ pub fn simulate(
         let tallies = group.collect_vec().into_par_iter().with_max_len(1).map(|replication| {
             let (mut source, mut tally) =
                 (workload.source(design, replication)?, Tally::new(design));
-            let slots = replicate(design, &mut *source, &mut tally, progress)?;
+            let slots = replicate(design, &mut *source, &mut tally, (progress, halt))?;
             Ok(tally.closed(slots, &*source))
         });
         tallies.collect::<Result<Vec<_>>>()?.into_iter().for_each(|tally| total.merge(tally));
@@ -44,7 +48,7 @@ fn replicate(
     design: &Design,
     source: &mut dyn Source,
     observer: &mut impl Observer,
-    progress: Progress,
+    (progress, halt): (Progress, Halt),
 ) -> Result<u64> {
     const REPORT_EVERY: u64 = 1 << 16;
     let (mut model, mut arrivals) = (Model::new(design), Vec::new());
@@ -56,6 +60,9 @@ fn replicate(
         (done, slots) = (done + arrivals.len() as u64, last.slot + 1);
         if done - reported >= REPORT_EVERY {
             progress(done - std::mem::replace(&mut reported, done));
+            if halt() {
+                break;
+            }
         }
     }
     model.drain(observer);

@@ -1,59 +1,14 @@
 //! The statistics of a run, kept in constant memory.
 
-use std::collections::BTreeMap;
-
 use fdlgen_spec::{Design, Exit, Route};
 use itertools::Itertools;
-use serde::Serialize;
 
 use crate::{
-    Cause, Fate, Observer, Source,
+    Cause, ClassStatistics, Fate, Observer, Outcome, Source, Statistics,
     batch::{Batch, Counts, Group},
+    delays::{Histogram, Overtaking},
     interval::{loss_interval, mean_interval, memory},
 };
-
-/// What a run measured. Delays are in slots, over the bursts that were sent.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Statistics {
-    #[serde(flatten)]
-    pub all: ClassStatistics,
-    pub classes: Vec<ClassStatistics>,
-    /// Empty if there is only one link.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub links: Vec<ClassStatistics>,
-    /// Slots up to the last request.
-    pub slots: u64,
-    /// How many bursts entered each line or loop, on any link.
-    pub line_use: Vec<u64>,
-    pub loss_by_cause: BTreeMap<&'static str, u64>,
-    /// How many bursts made 0, 1, 2... circulations, where a buffer has them.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub circulations: Vec<u64>,
-    /// Packets in the loops and at the output, after each slot's departure and arrivals.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub mean_content: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub content_variance: Option<f64>,
-    /// Packets of a capture that had to wait for a free port.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub deferred: Option<u64>,
-    /// What the user should know about how the input was read.
-    pub warnings: Vec<String>,
-}
-
-/// What a run measured for one class, for one link, or for all.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct ClassStatistics {
-    pub requests: u64,
-    pub sent: u64,
-    pub lost: u64,
-    pub loss: f64,
-    pub loss_ci95: [f64; 2],
-    pub mean_delay: f64,
-    pub mean_delay_ci95: [f64; 2],
-}
 
 /// Counts fates into between 32 and 64 batches, whose length doubles as the run goes on.
 #[derive(Clone)]
@@ -65,6 +20,8 @@ pub struct Tally {
     room: u64,
     classes: usize,
     line_use: Vec<u64>,
+    delays: Histogram,
+    overtaking: Overtaking,
     causes: [u64; Cause::ALL.len()],
     /// Empty if the buffer has no circulation.
     circulations: Vec<u64>,
@@ -73,6 +30,9 @@ pub struct Tally {
     slots: u64,
     memory: f64,
     longest_delay: f64,
+    /// Of all links.
+    wavelengths: f64,
+    load: Option<f64>,
     deferred: Option<u64>,
     warnings: Vec<String>,
 }
@@ -98,6 +58,10 @@ impl Tally {
             slots: 0,
             memory: memory(design),
             longest_delay: shape.longest_delay().into(),
+            wavelengths: (shape.links * shape.wavelengths).into(),
+            load: None,
+            delays: Histogram::default(),
+            overtaking: Overtaking::new(design),
             deferred: None,
             warnings: Vec::new(),
         }
@@ -119,7 +83,9 @@ impl Tally {
 
     /// Ends a replication that took `slots` to offer the requests of `source`.
     pub fn closed(self, slots: u64, source: &dyn Source) -> Self {
-        Self { slots, deferred: source.deferred(), warnings: source.notes(), ..self }
+        let load =
+            source.total_size().map(|size| size as f64 / slots.max(1) as f64 / self.wavelengths);
+        Self { slots, load, deferred: source.deferred(), warnings: source.notes(), ..self }
     }
 
     /// Adds a replication that follows this one.
@@ -144,6 +110,12 @@ impl Tally {
         add(&mut self.causes, &later.causes);
         self.content = [0, 1, 2].map(|power| self.content[power] + later.content[power]);
         self.slots += later.slots;
+        self.delays.merge(&later.delays);
+        self.overtaking.count += later.overtaking.count;
+    }
+
+    pub(crate) fn requests(&self, group: Group) -> u64 {
+        self.counts(group).iter().map(|counts| counts.requests).sum()
     }
 
     fn counts(&self, group: Group) -> Vec<Counts> {
@@ -207,6 +179,9 @@ impl Tally {
             circulations: self.circulations.clone(),
             mean_content,
             content_variance: mean_content.map(|mean| squares / slots - mean * mean),
+            delay_percentiles: self.delays.percentiles(),
+            overtakes: self.overtaking.count,
+            load: self.load,
             deferred: self.deferred,
             warnings: self.warnings.clone(),
         }
@@ -236,9 +211,13 @@ impl Observer for Tally {
         self.entry(0, exit.route);
     }
 
-    #[inline]
+    #[inline(always)]
     fn fate(&mut self, fate: Fate) {
         self.open.count(&fate);
+        if let Outcome::Sent { delay, .. } = fate.outcome {
+            self.delays.add(delay, 1);
+            self.overtaking.note(fate.burst, delay);
+        }
         if !self.circulations.is_empty() {
             self.count_circulations(fate.circulations);
         }
