@@ -1,22 +1,19 @@
-use std::{
-    path::PathBuf,
-    sync::atomic::{AtomicBool, Ordering},
-};
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use fdlgen_flow::{Result, StagedFile};
-use fdlgen_model::Workload;
-use fdlgen_spec::{Design, Error, limits, text::grouped};
-use fdlgen_theory::optimize::{Candidate, Goal, Score, Target, optimize};
+use fdlgen_spec::{Design, Error, limits};
+use fdlgen_theory::optimize::{Candidate, Goal, Judge, Score, Target, optimize};
 use itertools::Itertools;
 use serde_json::json;
 
 use crate::{
-    arguments::{DesignArgs, positive, positive_count},
+    arguments::{DesignArgs, TraceArgs, positive, positive_count},
     output::{Report, probability, shown, warn},
     progress,
     safeguard::{Force, Inputs},
-    statistics::slots_and_ns,
+    scoring::Scorer,
+    statistics::{self, slots_and_ns},
 };
 
 /// Dimensions the buffer, and writes the result as a design file
@@ -35,10 +32,15 @@ pub(crate) struct Optimize {
     /// The most loss allowed: one figure, or one for each class
     #[arg(long, value_name = "P", value_delimiter = ',', value_parser = loss)]
     loss: Vec<f64>,
+    /// Finds the fewest lines with the design's own granularity
+    #[arg(long, requires = "loss", conflicts_with = "find")]
+    keep_granularity: bool,
     /// The design file to write [default: NAME.optimized.toml]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Requests for each design that must be simulated [default: enough for the target]
+    #[command(flatten)]
+    trace: TraceArgs,
+    /// The most requests for each design that the search simulates [default: until it is clearly in or out]
     #[arg(long, value_name = "N", value_parser = positive_count)]
     requests: Option<u64>,
     /// The seed of those simulations
@@ -72,39 +74,44 @@ fn loss(text: &str) -> std::result::Result<f64, String> {
 
 impl Optimize {
     pub(crate) fn run(&self) -> Result<Report> {
-        let design = self.design.load()?;
-        warn(design.traffic()?.warnings());
+        let (design, trace) = (self.trace.apply(self.design.load()?)?, self.trace.rereadable()?);
+        if trace.is_none() {
+            warn(design.traffic()?.warnings());
+        }
+        Inputs::new(&self.trace.path).keep_from(&self.output)?;
         let usual = [PathBuf::from(format!("{}.optimized.toml", design.name()))];
         let path = match &self.output {
             Some(named) => named,
             // It may be the design itself, if that is an earlier result.
             None => self.force.check(&Inputs::new([]), &usual).map(|()| &usual[0])?,
         };
-        let (goal, target, simulated) =
-            (self.goal(&design)?, Target(self.loss.clone()), AtomicBool::new(false));
-        let bar = progress::counter(None, "designs tried");
-        let judge = |design: &Design| {
-            self.judge(design).inspect(|score| {
-                simulated.fetch_or(score.simulated, Ordering::Relaxed);
-                bar.inc(1);
-            })
+        let (goal, target) = (self.goal(&design)?, Target(self.loss.clone()));
+        let scorer = Scorer {
+            target: &target,
+            trace: trace.as_ref(),
+            most_requests: self.requests,
+            seed: self.seed,
+            bar: progress::counter(None, "designs tried"),
+            has_simulated: false.into(),
+            runs: Default::default(),
         };
-        let (before, best) = (judge(&design)?, optimize(&design, goal, &target, &judge)?);
-        drop(bar);
+        let (before, best) =
+            (scorer.score(&design, 2)?, optimize(&design, goal, &target, &scorer)?);
+        drop(scorer.bar);
 
-        let mut report = self.design.report(&best.design);
-        let simulated = simulated.into_inner();
-        let source = if simulated {
-            format!(
-                "simulation, {} requests a design: no analysis gives this loss",
-                grouped(self.requests()?)
-            )
-        } else {
-            "analysis".into()
+        let (mut report, simulated) =
+            (self.design.report(&best.design), scorer.has_simulated.into_inner());
+        let source = match (&trace, simulated) {
+            (Some(_), _) => "simulation of the trace",
+            (None, true) => {
+                "simulation, and a fresh run of the answer: no analysis gives this loss"
+            }
+            (None, false) => "analysis",
         };
         report.row("judged by", source);
+        warn(&best.score.warnings);
         describe(&mut report, &best, &before);
-        let is_met = target.excess(&best.score) <= 1.0;
+        let is_met = target.is_met(&best.score);
         report.fields(json!({ "simulated": simulated, "target_met": is_met, "file": is_met.then(|| shown(path)) }));
         if !is_met {
             report.fail(format!("TARGET NOT MET: this is the closest to --loss {} that was found, and no file is written", self.loss.iter().map(|loss| format!("{loss:e}")).format(",")));
@@ -114,7 +121,7 @@ impl Optimize {
             path,
             &format!(
                 "# Dimensioned by fdlgen optimize, for a loss of {}.\n{}",
-                probability(best.score.loss),
+                probability(best.score.all.value),
                 best.design.to_toml()
             ),
         )?;
@@ -137,6 +144,20 @@ impl Optimize {
             .into());
         }
         Ok(match (self.find, self.loss.len()) {
+            _ if self.keep_granularity && design.shape().kind != "feed-forward" => {
+                return Err(Error::new(
+                    "--keep-granularity",
+                    "only a feed-forward buffer has a granularity",
+                )
+                .into());
+            }
+            _ if self.keep_granularity => Goal::LinesOfSameStep,
+            (Some(Find::Load), _) if self.trace.path.is_some() => {
+                let error = Error::new("--find load", "a trace has its own load");
+                return Err(error
+                    .help("`sweep --trace FILE --vary traffic.load=...` rescales a capture")
+                    .into());
+            }
             (Some(Find::Granularity), _) | (None, 0) => Goal::Granularity,
             (Some(Find::Lengths), _) => Goal::Lengths,
             (Some(_), 0) => {
@@ -150,62 +171,44 @@ impl Optimize {
             (Some(Find::Load), _) => Goal::Load,
         })
     }
-
-    /// Enough to see some hundreds of losses at the target.
-    fn requests(&self) -> fdlgen_spec::Result<u64> {
-        const MOST_UNASKED: f64 = 2e8;
-        let wanted = self.loss.iter().map(|loss| 500.0 / loss).fold(5e5, f64::max);
-        match self.requests {
-            Some(requests) => Ok(requests),
-            None if wanted <= MOST_UNASKED => Ok(wanted as u64),
-            None => Err(Error::new(
-                "--loss",
-                "no analysis gives this design's loss, and simulating so small a one takes long",
-            )
-            .help(format!("aim higher, or accept the wait with --requests {wanted:.0e}"))),
-        }
-    }
-
-    fn judge(&self, design: &Design) -> fdlgen_spec::Result<Score> {
-        if let Some(analysis) =
-            fdlgen_theory::analyze(design).ok().filter(|analysis| analysis.predicts_loss)
-        {
-            let assured =
-                analysis.classes.iter().map(|class| class.loss).chain([analysis.loss]).collect();
-            return Ok(Score {
-                loss: analysis.loss,
-                assured,
-                mean_delay: analysis.mean_delay.unwrap_or(0.0),
-                simulated: false,
-            });
-        }
-        let run = fdlgen::simulate(
-            design,
-            &Workload::Traffic { requests: self.requests()?, seed: self.seed },
-        )?;
-        let assured =
-            run.classes.iter().chain([&run.all]).map(|class| class.loss_ci95[1]).collect();
-        Ok(Score { loss: run.all.loss, assured, mean_delay: run.all.mean_delay, simulated: true })
-    }
 }
 
-fn describe(report: &mut Report, Candidate { design, score }: &Candidate, before: &Score) {
-    let (delays, classes) = (&design.shape().delays, &score.assured[..score.assured.len() - 1]);
-    report.fields(json!({ "design": design.document().table(), "loss": score.loss, "loss_before": before.loss, "mean_delay": score.mean_delay, "class_loss": classes }));
-    report.row("loss", format!("{}, from {}", probability(score.loss), probability(before.loss)));
-    let bound = if score.simulated { "below " } else { "" };
+fn describe(report: &mut Report, Candidate { design, score, .. }: &Candidate, before: &Score) {
+    let (delays, classes, all) = (
+        &design.shape().delays,
+        score.classes.iter().map(|loss| loss.high).collect_vec(),
+        score.all,
+    );
+    report.fields(json!({
+        "design": design.document().table(), "loss": all.value, "loss_ci95": [all.low, all.high],
+        "loss_before": before.all.value, "mean_delay": score.mean_delay, "class_loss": classes,
+    }));
+    let is_measured = all.low < all.high;
+    let loss = if is_measured {
+        statistics::loss(all.value, [all.low, all.high])
+    } else {
+        probability(all.value)
+    };
+    report.row("loss", format!("{loss}, from {}", probability(before.all.value)));
+    let bound = if is_measured { "below " } else { "" };
     report.parts("class", classes.iter().map(|&loss| format!("{bound}{}", probability(loss))));
     report.row("mean delay", slots_and_ns(design, score.mean_delay));
-    for (section, key) in
-        [("traffic", "load"), ("buffer", "thresholds"), ("buffer", "delays"), ("buffer", "guard")]
-    {
+    for (section, key) in [
+        ("traffic", "load"),
+        ("buffer", "thresholds"),
+        ("buffer", "delays"),
+        ("buffer", "mean_delay"),
+        ("buffer", "guard"),
+    ] {
         design
             .document()
             .table()
             .get(section)
             .and_then(|section| section.get(key))
             .into_iter()
-            .for_each(|value| report.row(key, value));
+            .for_each(|value| {
+                report.row(if key == "mean_delay" { "mean line" } else { key }, value)
+            });
     }
     let Some(physical) = design.physical() else { return };
     let cuts = delays.iter().enumerate().filter(|(_, slots)| **slots > 0).map(|(line, &slots)| {

@@ -1,13 +1,15 @@
 //! Dimensioning: searches over designs, each judged by a function that the caller supplies.
 
 mod lengths;
+mod pool;
+mod score;
 mod search;
 mod targets;
 
 use fdlgen_spec::{Design, Result};
 
+pub use self::score::{Candidate, Judge, Loss, Score, Target};
 use self::search::Search;
-pub use self::search::{Candidate, Judge, Score, Target};
 
 /// What to change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +20,8 @@ pub enum Goal {
     Lengths,
     /// The fewest lines, loops or positions that meet the target.
     Lines,
+    /// The same, with the step between the lines left as it is.
+    LinesOfSameStep,
     /// The highest load that meets it.
     Load,
     /// The thresholds that leave the most margin to it.
@@ -25,18 +29,29 @@ pub enum Goal {
 }
 
 /// The best design found. It may still miss the target, which the caller should check.
-pub fn optimize(design: &Design, goal: Goal, target: &Target, judge: Judge) -> Result<Candidate> {
-    let search = Search { judge, target, least_guard: design.shape().guard };
+pub fn optimize(
+    design: &Design,
+    goal: Goal,
+    target: &Target,
+    judge: &dyn Judge,
+) -> Result<Candidate> {
+    let search = Search {
+        judge,
+        target,
+        least_guard: design.shape().guard,
+        is_content_with_target: false,
+        keeps_step: goal == Goal::LinesOfSameStep,
+    };
     // New lengths need new fibres, which nobody has measured yet.
     let physical = design.document().table().get("physical");
     let is_stale = physical.is_some_and(|physical| physical.get("measured_m").is_some())
-        && matches!(goal, Goal::Granularity | Goal::Lengths | Goal::Lines);
+        && matches!(goal, Goal::Granularity | Goal::Lengths | Goal::Lines | Goal::LinesOfSameStep);
     let design = &design.with(is_stale.then_some("physical.measured_m=").as_slice())?;
     match goal {
-        Goal::Granularity => search.granularity(design),
-        Goal::Lengths => search.lengths(design),
-        Goal::Lines => search.fewest_lines(design),
+        Goal::Granularity => search.confirmed(search.granularity(design)?),
+        Goal::Lengths => search.confirmed(search.lengths(design)?),
+        Goal::Lines | Goal::LinesOfSameStep => search.fewest_lines(design),
         Goal::Load => search.highest_load(design),
-        Goal::Thresholds => search.thresholds(design),
+        Goal::Thresholds => search.confirmed(search.thresholds(design)?),
     }
 }

@@ -3,25 +3,32 @@
 use fdlgen_spec::{Buffer, Design, Policy, Result, limits};
 use itertools::{Itertools, iproduct};
 
-use super::{
-    lengths::equidistant,
-    search::{Candidate, Search, without},
-};
+use super::{Candidate, lengths::equidistant, search::Search};
+
+/// How often an answer that its fresh run does not bear out is made safer.
+const MOST_RETREATS: u32 = 4;
 
 impl Search<'_> {
     fn meets(&self, candidate: &Candidate) -> bool {
-        self.target.excess(&candidate.score) <= 1.0
+        self.target.is_met(&candidate.score)
     }
 
     /// Doubles until the target is met, then halves the interval.
     pub(super) fn fewest_lines(&self, design: &Design) -> Result<Candidate> {
+        let quick = Search { is_content_with_target: true, ..*self };
+        let with_lines = |count, hint: Option<&Candidate>| {
+            let candidate = quick.settled(quick.with_lines(design, count, hint)?)?;
+            self.judge.show(&candidate);
+            Ok::<_, fdlgen_spec::Error>(candidate)
+        };
         let (mut too_few, mut enough) = (0, 1);
-        let mut best = self.with_lines(design, enough)?;
+        let mut best = with_lines(enough, None)?;
         while !self.meets(&best) {
-            let more = self.with_lines(design, 2 * enough)?;
+            let more = with_lines(2 * enough, Some(&best))?;
             // In overload, or at a limit on circulations, more lines no longer help.
             let has_stalled = enough >= 32
-                && self.target.excess(&more.score) > 0.9 * self.target.excess(&best.score);
+                && self.target.excess(&more.score).value
+                    > 0.9 * self.target.excess(&best.score).value;
             (too_few, enough, best) = (enough, 2 * enough, more);
             if !self.meets(&best) && (has_stalled || enough == limits::LINES) {
                 return Ok(best);
@@ -29,33 +36,47 @@ impl Search<'_> {
         }
         while enough - too_few > 1 {
             let middle = too_few.midpoint(enough);
-            match self.with_lines(design, middle)? {
+            match with_lines(middle, Some(&best))? {
                 fewer if self.meets(&fewer) => (enough, best) = (middle, fewer),
                 _ => too_few = middle,
             }
         }
-        Ok(best)
+        let mut counts = (enough + 1..=limits::LINES).take(MOST_RETREATS as usize);
+        loop {
+            if let Buffer::Recirculating(_) = design.buffer() {
+                best = self.shortened(best)?;
+            }
+            best = self.confirmed(best)?;
+            match counts.next().filter(|_| !self.meets(&best)) {
+                Some(count) => best = with_lines(count, Some(&best))?,
+                None => return Ok(best),
+            }
+        }
     }
 
-    /// The best design with that many lines, loops or positions.
-    fn with_lines(&self, design: &Design, count: u32) -> Result<Candidate> {
+    /// The best design with that many lines, loops or positions. `hint` is the best with another number.
+    fn with_lines(
+        &self,
+        design: &Design,
+        count: u32,
+        hint: Option<&Candidate>,
+    ) -> Result<Candidate> {
         match design.buffer() {
-            Buffer::FeedForward(_) => self.granularity(&equidistant(design, count, 1)?),
-            Buffer::Loop(_) => self.judged(design.with(&[format!("buffer.loops={count}")])?),
-            Buffer::Recirculating(buffer) => {
-                let mut settings = without(design, &["delays"]);
-                if let Some((short, long)) =
-                    buffer.delays.iter().minmax().into_option().filter(|_| !settings.is_empty())
-                {
-                    let (short, long) = (f64::from(*short), f64::from(*long));
-                    settings.extend([
-                        format!("buffer.mean_delay={}", (short + long) / 2.0),
-                        format!("buffer.spread={}", (long - short) / (long + short)),
-                    ]);
-                }
-                settings.push(format!("buffer.lines={count}"));
-                self.judged(design.with(&settings)?)
+            Buffer::FeedForward(buffer) if self.keeps_step => {
+                let uneven = || {
+                    design.document().error("buffer", "has no one step between its lines to keep")
+                };
+                self.judged(equidistant(design, count, buffer.granularity().ok_or_else(uneven)?)?)
             }
+            Buffer::FeedForward(_) => match hint.filter(|hint| hint.score.simulated && count > 2) {
+                Some(hint) => {
+                    let step = hint.design.shape().delays[1].min(limits::DELAY / count);
+                    self.granularity_near(self.judged(equidistant(design, count, step)?)?)
+                }
+                None => self.granularity(&equidistant(design, count, 1)?),
+            },
+            Buffer::Loop(_) => self.judged(design.with(&[format!("buffer.loops={count}")])?),
+            Buffer::Recirculating(buffer) => self.pool(design, buffer, count),
             Buffer::Priority(buffer) => {
                 // The better classes keep the room that they have above each threshold.
                 let thresholds = buffer.thresholds[1..]
@@ -79,23 +100,32 @@ impl Search<'_> {
     pub(super) fn highest_load(&self, design: &Design) -> Result<Candidate> {
         let at = |load: f64| design.with(&[format!("traffic.load={load:.2e}")]);
         let mut load = design.traffic()?.load;
-        let mut best = self.judged(at(load)?)?;
+        let settled = |design| self.settled(self.judged(design)?);
+        let mut best = settled(at(load)?)?;
         let mut too_high = f64::INFINITY;
         while !self.meets(&best) && load > 1e-6 {
             (too_high, load) = (load, load / 2.0);
-            best = self.judged(at(load)?)?;
+            best = settled(at(load)?)?;
         }
         let precision = if best.score.simulated { 1.01 } else { 1.0005 };
         while self.meets(&best) && too_high > load * precision {
+            self.judge.show(&best);
             let middle = if too_high.is_finite() { load.midpoint(too_high) } else { 2.0 * load };
             // A load that the ports cannot bring is too high as well.
             let trial = Some(at(middle)?)
                 .filter(|design| design.traffic().is_ok())
-                .map(|design| self.judged(design))
+                .map(settled)
                 .transpose()?;
             match trial.filter(|trial| self.meets(trial)) {
                 Some(higher) => (load, best) = (middle, higher),
                 None => too_high = middle,
+            }
+        }
+        best = self.confirmed(best)?;
+        for _ in 0..MOST_RETREATS {
+            if best.score.simulated && !self.meets(&best) {
+                load /= precision;
+                best = self.confirmed(self.judged(at(load)?)?)?;
             }
         }
         Ok(best)
