@@ -3,7 +3,7 @@ BOARD ?= hx8k-breakout
 BUILD_FLAGS ?= --mhz slot --seeds 2 --registered-pins
 FDLGEN = $(or $(CARGO_TARGET_DIR),target)/release/fdlgen
 
-.PHONY: run release test tools bench mutation figures dist boards
+.PHONY: run release test test-slurm tools bench mutation figures dist boards
 
 ## Generates, verifies and builds an example.
 run: release
@@ -21,6 +21,11 @@ test: tools
 	shellcheck .ci/run scripts/*.sh
 	scripts/lint-python.sh
 	cargo test --locked --workspace
+
+## Tests `sweep --slurm` against a cluster of one node, which it starts. It needs root.
+test-slurm: release
+	scripts/install-tools.sh slurm
+	scripts/test-slurm.sh "$(FDLGEN)"
 
 ## Installs the outside tools that are missing.
 tools:

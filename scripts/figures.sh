@@ -1,5 +1,5 @@
 #!/bin/sh
-# Redraws the manual's plots, one for each publication: figures.sh FDLGEN FOLDER
+# Redraws the manual's plots: figures.sh FDLGEN FOLDER
 set -eu
 
 fdlgen=$1 folder=$2
@@ -34,3 +34,8 @@ figure shared-pool recirculating "Shared pool: 8 wavelengths, 4 lines, mean size
 
 figure retrial retrial "Retrial: 3 wavelengths, 2 lines, class 0 may wait" \
     --set ports=4 --set traffic.arrivals=poisson --vary traffic.load=0.2:1:0.05 --measure-every 4 --requests 3e4
+
+"$fdlgen" init feed-forward --wavelengths 8 --rate 10Gb/s --burst 100us --load 0.8 -o "$work/node.toml" >/dev/null
+"$fdlgen" sweep "$work/node.toml" --vary buffer.lines=8:20:2 --vary buffer.assignment=lauc,lauc-vf,min-gap \
+    --rare --label LAUC --label LAUC-VF --label min-gap -o "$work/lines" >/dev/null
+cp "$work/lines/sweep.svg" "$folder/lines.svg"

@@ -4,6 +4,7 @@
 #
 #   install-tools.sh run [FDLGEN]   what `make run` uses. It carries on without what it cannot get.
 #   install-tools.sh all            what the tests and the benchmark use. It fails if any is missing.
+#   install-tools.sh slurm          what `make test-slurm` uses.
 #   install-tools.sh where          prints the folder that the Python packages go into.
 set -eu
 
@@ -63,6 +64,13 @@ pip_install() {
 can_build_for_ice40() {
     [ "$("$fdlgen" doctor 2>/dev/null | grep -cE '^(yosys|nextpnr-ice40|icepack) +[^ ]+ +found ')" = 3 ]
 }
+
+if [ "$wanted" = slurm ]; then
+    packages=$(missing_packages "slurmctld:slurmctld slurmd:slurmd sbatch:slurm-client")
+    # shellcheck disable=SC2086 # the list is meant to be split
+    [ -z "$packages" ] || apt_install $packages
+    exit
+fi
 
 packages=$(missing_packages "$debian $debian_or_yowasp")
 if [ -n "$packages" ]; then

@@ -38,7 +38,7 @@ fn is_ours(path: &Path) -> bool {
         "csv" if stem.ends_with("_cut_list") => start.starts_with("fibre,slots,ns,metres\n"),
         "csv" => start.starts_with("# fdlgen stimulus") || start.starts_with("slot,port"),
         // The rest can carry no mark, and are known by the files that are written with them.
-        "svg" => beside("sweep.csv"),
+        "svg" | "pdf" | "png" => beside("sweep.csv"),
         "hex" => beside(&format!("{stem}.v")),
         "pcf" | "lpf" | "cst" | "bin" | "bit" | "fs" => {
             beside("build.sh") && beside(&format!("{stem}_board.v"))

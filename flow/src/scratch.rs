@@ -92,7 +92,7 @@ impl Scratch {
 }
 
 /// Writes each (name, text) into `folder`: all of them, or none.
-pub fn write_files(folder: &Path, files: &[(String, String)]) -> Result<()> {
+pub fn write_files(folder: &Path, files: &[(String, impl AsRef<[u8]>)]) -> Result<()> {
     let scratch = Scratch::inside(folder)?;
     for (name, text) in files {
         fs::write(scratch.path().join(name), text).map_err(Error::writing(&folder.join(name)))?;

@@ -27,6 +27,7 @@ fn purpose(tool: Tool) -> &'static str {
         Tool::NextpnrEcp5 | Tool::Ecppack => "build for ECP5",
         Tool::NextpnrGowin | Tool::GowinPack => "build for Gowin",
         Tool::OpenFpgaLoader => "program",
+        Tool::Sbatch | Tool::Scancel => "sweep --slurm",
     }
 }
 

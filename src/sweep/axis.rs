@@ -1,5 +1,8 @@
 use std::str::FromStr;
 
+use fdlgen_spec::Quantity;
+use itertools::Itertools;
+
 /// A key and the values that it takes, as `--set` would be given them.
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
@@ -27,6 +30,46 @@ impl FromStr for Axis {
     }
 }
 
+impl Axis {
+    /// The values as numbers, and their unit, if all are numbers with the same.
+    pub(super) fn numbers(&self) -> Option<(Vec<f64>, &str)> {
+        let split = self.values.iter().map(|value| {
+            Quantity::split(value.trim_matches(['[', ']', '"'])).filter(|own| own.0.abs() < 1e15)
+        });
+        let (numbers, units): (Vec<_>, Vec<_>) = split.collect::<Option<_>>()?;
+        Some((numbers, units.into_iter().all_equal_value().ok()?))
+    }
+
+    /// The key in words.
+    pub(super) fn name(&self) -> String {
+        self.key.rsplit('.').next().unwrap_or_default().trim_end_matches("_ns").replace('_', " ")
+    }
+
+    /// What stands under a plot.
+    pub(super) fn label(&self) -> String {
+        const IN_SLOTS: &str = "granularity delays max_size size offset max_offset guard mean_delay gap geometric exponential";
+        let (key, own) = (
+            self.key.rsplit('.').next().unwrap_or_default(),
+            self.numbers().map(|numbers| numbers.1),
+        );
+        let name = match key {
+            "lines" => "number of delay lines".into(),
+            "loops" | "wavelengths" | "ports" | "links" | "positions" | "converters" => {
+                format!("number of {key}")
+            }
+            "load" => "offered load".into(),
+            "geometric" | "exponential" => "mean size".into(),
+            _ => self.name(),
+        };
+        match own {
+            Some("") if IN_SLOTS.split(' ').contains(key) => format!("{name} (slots)"),
+            Some("") if key.ends_with("_ns") => format!("{name} (ns)"),
+            Some("") | None => name,
+            Some(unit) => format!("{name} ({})", unit.replace("us", "µs")),
+        }
+    }
+}
+
 /// Splits at the commas that are outside brackets, so that a value can be a list or a table.
 fn items(list: &str) -> impl Iterator<Item = &str> {
     let mut depth = 0;
@@ -44,8 +87,10 @@ fn expand(item: &str) -> Result<Vec<String>, String> {
     if !spelt.contains(':') {
         return Ok(vec![item.into()]);
     }
+    // A unit at the end is that of all three numbers.
+    let unit = spelt.rsplit(':').next().and_then(Quantity::split).map_or("", |last| last.1);
     let numbers: Result<Vec<f64>, _> =
-        spelt.split(':').map(|number| number.trim().parse()).collect();
+        spelt.trim_end_matches(unit).split(':').map(|number| number.trim().parse()).collect();
     let (from, to, step) = match numbers.as_deref() {
         Ok(&[from, to]) if from.fract() == 0.0 && to.fract() == 0.0 => (from, to, 1.0),
         Ok(&[from, to, step]) => (from, to, step),
@@ -67,6 +112,7 @@ fn expand(item: &str) -> Result<Vec<String>, String> {
     }
     // Twelve digits hide the binary error of sums such as 0.1 + 0.2.
     let rounded = |value: f64| format!("{value:.11e}").parse().unwrap_or(value).to_string();
+    let rounded = |value| format!("{} {unit}", rounded(value)).trim_end().to_owned();
     Ok((0..=steps as u32).map(|count| rounded(from + f64::from(count) * step)).collect())
 }
 
@@ -82,6 +128,7 @@ mod tests {
             values("k=[11, 9],{geometric=4},jsq").as_deref(),
             Ok("[11, 9] {geometric=4} jsq")
         );
+        assert_eq!(values("k=10:30:10us,1 ms").as_deref(), Ok("10 us 20 us 30 us 1 ms"));
         assert!(
             ["k", "k=", "k=1:9:0", "k=9:1", "k=0.1:0.9", "k=1:1e9"]
                 .iter()

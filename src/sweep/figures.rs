@@ -19,6 +19,11 @@ pub(crate) struct Figures {
     /// Empty unless there are several.
     pub classes: Vec<ClassLoss>,
     pub mismatches: u64,
+    /// The load that a trace reached.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub load: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
     /// Why there are no figures.
     pub note: Option<String>,
 }
@@ -45,7 +50,7 @@ impl From<Analysis> for Figures {
 }
 
 impl From<Statistics> for Figures {
-    fn from(Statistics { all, classes, mean_content, .. }: Statistics) -> Self {
+    fn from(Statistics { all, classes, mean_content, load, warnings, .. }: Statistics) -> Self {
         let several = classes.iter().filter(|_| classes.len() > 1);
         Self {
             requests: Some(all.requests),
@@ -54,6 +59,8 @@ impl From<Statistics> for Figures {
             mean_delay: Some(all.mean_delay),
             mean_delay_ci95: Some(all.mean_delay_ci95),
             mean_content,
+            load,
+            warnings,
             classes: several
                 .map(|class| ClassLoss { loss: class.loss, loss_ci95: Some(class.loss_ci95) })
                 .collect(),

@@ -1,6 +1,6 @@
 use clap::ValueEnum;
 use fdlgen_flow::Result;
-use fdlgen_model::Workload;
+use fdlgen_model::{Estimator, Statistics, Workload};
 use fdlgen_spec::Design;
 use fdlgen_theory::{analyze, analyze_with};
 use fdlgen_verify::{Dut, EngineKind, Plan, Simulator, Sinks, verify};
@@ -8,6 +8,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::{Figures, Store};
+use crate::{arguments::positive, commands::sim::LEAST_LOSS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -30,16 +31,34 @@ impl Source {
 /// gives, so that no stored figure outlives it.
 const RESULTS_REVISION: &str = "0.1.0";
 
+/// The key under which a point names its design, where there are several.
+pub(crate) const DESIGN_KEY: &str = "design";
+
+const LOAD_KEY: &str = "traffic.load";
+
+/// How the points are measured.
+pub(crate) struct Measuring {
+    /// With a precision, the most.
+    pub requests: u64,
+    pub seed: u64,
+    pub precision: Option<f64>,
+    pub is_rare: bool,
+    /// In place of the traffic, and a hash of its file.
+    pub trace: Option<(Workload, String)>,
+}
+
 /// One point to be worked out.
 #[derive(Clone)]
 pub(crate) struct Task<'a> {
+    pub base: &'a Design,
     /// Each varied key with its value.
     pub values: Vec<(&'a str, &'a str)>,
+    /// That of the first value on its axis.
+    pub place: usize,
     pub source: Source,
     /// For theory, unless the best is wanted.
     pub method: Option<&'a str>,
-    pub requests: u64,
-    pub seed: u64,
+    pub measuring: &'a Measuring,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -52,50 +71,87 @@ pub(crate) struct Point {
 }
 
 impl Task<'_> {
-    pub(crate) fn design(&self, base: &Design) -> fdlgen_spec::Result<Design> {
-        let design = base.with(
-            &self.values.iter().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>(),
-        )?;
-        design.traffic().map(drop).map(|()| design)
+    pub(crate) fn design(&self) -> fdlgen_spec::Result<Design> {
+        let has_trace = self.measuring.trace.is_some();
+        let keys = self
+            .values
+            .iter()
+            .filter(|(key, _)| *key != DESIGN_KEY && !(has_trace && *key == LOAD_KEY));
+        let design =
+            self.base.with(&Vec::from_iter(keys.map(|(key, value)| format!("{key}={value}"))))?;
+        if !has_trace {
+            design.traffic()?;
+        }
+        Ok(design)
+    }
+
+    /// Where the load is varied, it rescales a capture.
+    fn workload(&self) -> fdlgen_spec::Result<Workload> {
+        let Measuring { requests, seed, trace, .. } = self.measuring;
+        Ok(match (trace, self.values.iter().find(|(key, _)| *key == LOAD_KEY)) {
+            (Some((Workload::Trace { path, .. }, _)), Some((key, load))) => {
+                let load = positive(load)
+                    .map_err(|why| fdlgen_spec::Error::new(format!("--vary {key}"), why))?;
+                Workload::Trace { path: path.clone(), load: Some(load) }
+            }
+            (Some((trace, _)), _) => trace.clone(),
+            (None, _) => Workload::Traffic { requests: *requests, seed: *seed },
+        })
     }
 
     /// The figures, and whether they were in the store already.
-    pub(crate) fn finish(&self, base: &Design, store: &Store) -> Result<(Figures, bool)> {
-        let with_core = self.design(base).and_then(|design| {
+    pub(crate) fn finish(&self, store: &Store) -> Result<(Figures, bool)> {
+        let with_core = self.design().and_then(|design| {
             let core = (self.source == Source::Hardware).then(|| fdlgen::generate(&design));
-            Ok((design, core.transpose()?.map(Dut::from)))
+            Ok((design, core.transpose()?.map(Dut::from), self.workload()?))
         });
-        let (design, core) = match with_core {
+        let (design, core, workload) = match with_core {
             Ok(both) => both,
             Err(refusal) => return Ok((Figures::refused(&refusal), false)),
         };
-        let identity = self.identity(&design, core.as_ref());
+        let identity = self.identity(&design, core.as_ref(), &workload);
         match store.get(&identity)? {
             Some(figures) => Ok((figures, true)),
-            None => Ok((store.put(&identity, self.run(&design, core.as_ref())?)?, false)),
+            None => Ok((store.put(&identity, self.run(&design, core.as_ref(), workload)?)?, false)),
         }
     }
 
     /// All that the figures depend on.
-    fn identity(&self, design: &Design, core: Option<&Dut>) -> String {
-        let run = match self.source {
-            Source::Theory => format!("{:?}", self.method),
-            Source::Model | Source::Hardware => format!("{} {}", self.requests, self.seed),
+    fn identity(&self, design: &Design, core: Option<&Dut>, workload: &Workload) -> String {
+        let Measuring { requests, seed, precision, is_rare, trace } = self.measuring;
+        let run = match (self.source, workload, trace, precision) {
+            (Source::Theory, ..) => format!("{:?}", self.method),
+            (_, Workload::Trace { load, .. }, Some((_, hash)), _) => format!("{hash} {load:?}"),
+            (Source::Model, _, _, Some(precision)) => {
+                format!("{requests} {seed} {precision} {is_rare}")
+            }
+            _ => format!("{requests} {seed}"),
         };
         let simulated = core.map(|core| EngineKind::best_available().identity() + &core.verilog);
         let (source, toml) = (self.source.name(), design.to_toml());
         format!("{RESULTS_REVISION} {source} {run}\n{toml}{}", simulated.unwrap_or_default())
     }
 
-    fn run(&self, design: &Design, core: Option<&Dut>) -> Result<Figures> {
-        let workload = Workload::Traffic { requests: self.requests, seed: self.seed };
+    fn run(&self, design: &Design, core: Option<&Dut>, workload: Workload) -> Result<Figures> {
         let figures = match (core, self.source, self.method) {
             (Some(core), ..) => return in_simulator(design, core, workload),
             (None, Source::Theory, None) => analyze(design).map(Figures::from),
             (None, Source::Theory, Some(name)) => analyze_with(design, name).map(Figures::from),
-            (None, ..) => fdlgen::simulate(design, &workload).map(Figures::from),
+            (None, ..) => self.in_model(design, &workload).map(Figures::from),
         };
         Ok(figures.unwrap_or_else(|refusal| Figures::refused(&refusal)))
+    }
+
+    fn in_model(&self, design: &Design, workload: &Workload) -> fdlgen_spec::Result<Statistics> {
+        let &Measuring { requests, seed, precision, is_rare, .. } = self.measuring;
+        let Some(precision) = precision else { return fdlgen::simulate(design, workload) };
+        let mut estimator = if is_rare {
+            Estimator::splitting(design, seed, LEAST_LOSS, &|| false)?
+        } else {
+            Estimator::plain(design, seed)?
+        };
+        estimator.refine(precision, requests, &|| false, &|_| ());
+        Ok(estimator.statistics())
     }
 
     pub(crate) fn point(&self, figures: Figures) -> Point {
