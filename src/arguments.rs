@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use fdlgen_flow::{Result, StagedFile};
 use fdlgen_model::{DecisionLog, Workload};
-use fdlgen_spec::{Design, Error};
+use fdlgen_spec::{Design, Dimension, Error, Quantity};
 
 use crate::output::{Report, quoted, shown, warn};
 
@@ -24,7 +24,12 @@ pub(crate) struct DesignArgs {
 
 impl DesignArgs {
     pub(crate) fn load(&self) -> Result<Design> {
-        Ok(Design::load(&self.path, &self.settings)?)
+        self.load_other(&self.path)
+    }
+
+    /// Another design file, with the same settings.
+    pub(crate) fn load_other(&self, path: &Path) -> Result<Design> {
+        Ok(Design::load(path, &self.settings)?)
     }
 
     /// A report that opens with the design in one line.
@@ -43,13 +48,62 @@ impl DesignArgs {
 }
 
 #[derive(Args)]
-pub(crate) struct WorkloadArgs {
-    /// Takes requests from a CSV trace or a pcap or pcapng capture; - is standard input
-    #[arg(long, value_name = "FILE", conflicts_with = "requests")]
-    pub trace: Option<PathBuf>,
+pub(crate) struct TraceArgs {
+    /// Takes requests from a trace, a pcap or pcapng capture, or a table of seconds and bytes; - is standard input
+    #[arg(id = "trace", long, value_name = "FILE", conflicts_with = "requests")]
+    pub path: Option<PathBuf>,
     /// Rescales a capture's time to this load
     #[arg(long, value_name = "L", requires = "trace", conflicts_with = "requests", value_parser = positive)]
     load: Option<f64>,
+    /// Shortens a capture's longer silences to this, such as 1ms
+    #[arg(long, value_name = "TIME", requires = "trace", value_parser = nanoseconds)]
+    max_silence: Option<f64>,
+    /// Spreads the packets that share a coarse timestamp evenly over it
+    #[arg(long, requires = "trace")]
+    spread_stamps: bool,
+}
+
+impl TraceArgs {
+    /// The design with the `[capture]` keys that these flags stand for.
+    pub(crate) fn apply(&self, design: Design) -> Result<Design> {
+        let silence = self.max_silence.map(|ns| format!("capture.max_silence_ns={ns:e}"));
+        let settings = silence
+            .into_iter()
+            .chain(self.spread_stamps.then(|| "capture.spread_stamps=true".into()));
+        Ok(design.with(&Vec::from_iter(settings))?)
+    }
+
+    /// Those flags, as they would be typed.
+    pub(crate) fn typed_mendings(&self) -> String {
+        let silence =
+            self.max_silence.map(|ns| format!(" --max-silence {ns}ns")).unwrap_or_default();
+        silence + if self.spread_stamps { " --spread-stamps" } else { "" }
+    }
+
+    pub(crate) fn workload(&self) -> Option<Workload> {
+        self.path.clone().map(|path| Workload::Trace { path, load: self.load })
+    }
+
+    /// For a command that reads it once for each design.
+    pub(crate) fn rereadable(&self) -> Result<Option<Workload>> {
+        match self
+            .path
+            .as_deref()
+            .filter(|path| *path == Path::new("-") || path.exists() && !path.is_file())
+        {
+            Some(path) => {
+                Err(Error::new(path.display(), "is read many times here, so it must be a file")
+                    .into())
+            }
+            None => Ok(self.workload()),
+        }
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct WorkloadArgs {
+    #[command(flatten)]
+    pub trace: TraceArgs,
     /// How many requests of the design's traffic to run, such as 1e6
     #[arg(long, value_name = "N", value_parser = positive_count)]
     pub requests: Option<u64>,
@@ -67,8 +121,8 @@ impl WorkloadArgs {
         design: &Design,
         usual_requests: impl FnOnce() -> Result<u64>,
     ) -> Result<Workload> {
-        if let Some(path) = &self.trace {
-            return Ok(Workload::Trace { path: path.clone(), load: self.load });
+        if let Some(trace) = self.trace.workload() {
+            return Ok(trace);
         }
         warn(design.traffic()?.warnings());
         Ok(Workload::Traffic {
@@ -126,4 +180,22 @@ pub(crate) fn positive(text: &str) -> std::result::Result<f64, String> {
         .ok()
         .filter(|number: &f64| number.is_finite() && *number > 0.0)
         .ok_or_else(|| "expected a number above 0".into())
+}
+
+/// A share between 0 and 1, also as `10%`.
+pub(crate) fn share(text: &str) -> std::result::Result<f64, String> {
+    let number = text
+        .strip_suffix('%')
+        .map_or_else(|| positive(text), |per_cent| Ok(positive(per_cent.trim())? / 100.0));
+    number
+        .ok()
+        .filter(|share| *share < 1.0)
+        .ok_or_else(|| "expected a share such as 0.1 or 10%".into())
+}
+
+pub(crate) fn nanoseconds(text: &str) -> std::result::Result<f64, String> {
+    match Quantity::parse(text) {
+        Some(Quantity(ns, Dimension::Nanoseconds)) if ns > 0.0 => Ok(ns),
+        _ => Err("expected a time with its unit, such as 50us".into()),
+    }
 }

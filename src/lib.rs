@@ -18,11 +18,11 @@
 //! ```
 
 pub use fdlgen_gen::{Generated, Manifest, ManifestBus, ManifestPort, Wrapper, generate, wrapper};
-pub use fdlgen_model::{ClassStatistics, Statistics, Workload};
+pub use fdlgen_model::{ClassStatistics, Percentiles, Statistics, Workload};
 pub use fdlgen_spec::{Design, Error, Result};
 pub use fdlgen_theory::{Analysis, ClassAnalysis, analyze, analyze_with};
 
 /// Runs the reference model on a workload, on all cores.
 pub fn simulate(design: &Design, workload: &Workload) -> Result<Statistics> {
-    Ok(fdlgen_model::simulate(design, workload, None, &|_| ())?.statistics())
+    Ok(fdlgen_model::simulate(design, workload, None, (&|_| (), &|| false))?.statistics())
 }

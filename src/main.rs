@@ -6,11 +6,14 @@ mod authorship;
 mod build_report;
 mod commands;
 mod device;
+mod interrupt;
 mod junit;
 mod output;
 mod progress;
+mod proposal;
 mod real_time;
 mod safeguard;
+mod scoring;
 mod statistics;
 mod sweep;
 
@@ -36,11 +39,10 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    const INTERRUPTED: i32 = 130;
     let cli = Cli::parse();
-    // Without the handler an interrupt still ends the program, only less tidily.
-    let _ = ctrlc::set_handler(|| fdlgen_flow::stop_everything(INTERRUPTED));
+    interrupt::install();
     match cli.command.run().and_then(output::Report::print) {
+        _ if interrupt::has_come() => ExitCode::from(interrupt::STATUS),
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
         Err(error) => {

@@ -1,7 +1,10 @@
 //! A run's statistics, as `sim` and `verify` show them.
 
-use fdlgen_model::Statistics;
-use fdlgen_spec::{Design, text::grouped};
+use fdlgen_model::{Percentiles, Statistics};
+use fdlgen_spec::{
+    Design,
+    text::{duration, grouped},
+};
 use itertools::Itertools;
 
 use crate::output::{Report, figure, probability, warn};
@@ -18,6 +21,14 @@ pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statisti
     report.row("requests", format!("{requests} in {slots} slots: {sent} sent, {lost} lost"));
     if let Some(deferred) = statistics.deferred {
         report.row("deferred", format!("{} waited for a free port", grouped(deferred)));
+        report.row("sizes", match design.capture().overhead_bytes {
+            0 => "as captured, which leaves out Ethernet's preamble, gap and often its checksum:\n\
+                  --set capture.overhead_bytes=24 adds all three".into(),
+            bytes => format!("as captured, and {bytes} bytes more"),
+        });
+    }
+    if let Some(load) = statistics.load {
+        report.row("load reached", probability(load));
     }
     report.row("loss", loss(all.loss, all.loss_ci95));
     for (label, parts) in [("class", &statistics.classes), ("link", &statistics.links)] {
@@ -35,6 +46,23 @@ pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statisti
         "mean delay",
         format!("{}  (95%: {low} to {high})", slots_and_ns(design, all.mean_delay)),
     );
+    let Percentiles { p50, p90, p99, p999, max, .. } = statistics.delay_percentiles;
+    report.row(
+        "delay, at most",
+        format!(
+            "{p50} slots for 50%, {p90} for 90%, {p99} for 99%, {p999} for 99.9%, {max} for all"
+        ),
+    );
+    if statistics.overtakes > 0 {
+        let share = 100.0 * statistics.overtakes as f64 / all.sent as f64;
+        report.row(
+            "overtaking",
+            format!(
+                "{} bursts ({share:.1}%) left before an earlier one",
+                grouped(statistics.overtakes)
+            ),
+        );
+    }
     if let Some((mean, variance)) = statistics.mean_content.zip(statistics.content_variance) {
         report.row("content", format!("mean {}, variance {}", figure(mean), figure(variance)));
     }
@@ -45,8 +73,10 @@ pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statisti
 }
 
 pub(crate) fn slots_and_ns(design: &Design, slots: f64) -> String {
-    let ns =
-        design.physical().map(|physical| format!(" = {} ns", figure(slots * physical.slot_ns)));
+    let ns = design.physical().map(|physical| match slots * physical.slot_ns {
+        long @ 1e4.. => format!(" = {}", duration(long)),
+        short => format!(" = {} ns", figure(short)),
+    });
     format!("{} slots{}", figure(slots), ns.unwrap_or_default())
 }
 

@@ -9,7 +9,7 @@ mod init;
 mod optimize;
 mod program;
 mod prove;
-mod sim;
+pub(crate) mod sim;
 mod sweep;
 mod verify;
 

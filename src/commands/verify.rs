@@ -59,7 +59,7 @@ fn engine_parser() -> impl TypedValueParser<Value = EngineKind> {
 
 impl Verify {
     pub(crate) fn run(&self) -> Result<Report> {
-        let design = self.design.load()?;
+        let design = self.workload.trace.apply(self.design.load()?)?;
         let usual = if self.device.is_foreign() {
             EngineKind::best_for_verilog
         } else {
@@ -71,7 +71,7 @@ impl Verify {
         let dut = self.device.load(&design, engine)?;
         let inputs = self.device.protect(
             &dut,
-            self.workload.trace.iter().chain([&self.design.path, &self.board]),
+            self.workload.trace.path.iter().chain([&self.design.path, &self.board]),
             self.workload.decisions.iter().chain(&self.vcd),
         )?;
         let dut = self.for_engine(dut, engine)?;
@@ -89,7 +89,7 @@ impl Verify {
             if result.mismatch.is_none() {
                 let replayed = plan.replay.as_ref().map_or(0, Stimulus::cycles) as u64;
                 let checked = replayed + result.tally.statistics().all.requests;
-                arguments::refuse_empty(self.workload.trace.as_deref(), checked)?;
+                arguments::refuse_empty(self.workload.trace.path.as_deref(), checked)?;
             }
             Ok(result)
         })?;
@@ -119,7 +119,7 @@ impl Verify {
             _ => Outcome::Skipped("no exact loss to compare with".into()),
         };
         let mut cases = vec![("lockstep", lockstep), ("theory", against_theory)];
-        let is_for_any_traffic = self.workload.trace.is_none();
+        let is_for_any_traffic = self.workload.trace.path.is_none();
         cases.extend(
             real_time::check(&mut report, &design, &result, is_for_any_traffic)
                 .map(|own| ("real time", own)),
@@ -176,6 +176,7 @@ impl Verify {
         let replay = self
             .workload
             .trace
+            .path
             .as_ref()
             .map(|path| Stimulus::load(design, path))
             .transpose()?
@@ -184,7 +185,7 @@ impl Verify {
             .is_none()
             .then(|| self.workload.workload(design, || Plan::usual_requests(design, engine)))
             .transpose()?;
-        let usual_stress = if self.workload.trace.is_some() {
+        let usual_stress = if self.workload.trace.path.is_some() {
             0
         } else {
             Plan::usual_stress_cycles(design, engine)
@@ -277,7 +278,7 @@ impl Verify {
             self.device.typed(),
             engine.name()
         );
-        let workload = match (&plan.workload, &self.workload.trace) {
+        let workload = match (&plan.workload, &self.workload.trace.path) {
             (Some(Workload::Traffic { requests, .. }), _) => format!(" --requests {requests}"),
             (Some(Workload::Trace { path, load: Some(load) }), _) => {
                 format!(" --trace {} --load {load}", quoted(&shown(path)))
@@ -286,8 +287,12 @@ impl Verify {
                 path.iter().map(|path| format!(" --trace {}", quoted(&shown(path)))).collect()
             }
         };
-        let repeat =
-            format!("{command}{workload} --seed {} --stress {}", plan.seed, plan.stress_cycles);
+        let repeat = format!(
+            "{command}{workload}{} --seed {} --stress {}",
+            self.workload.trace.typed_mendings(),
+            plan.seed,
+            plan.stress_cycles
+        );
         report.fields(json!({ "mismatch": mismatch, "repeat": repeat }));
         let mut message = format!("{mismatch}\n  repeat    {repeat}");
         if let Some(short) = short {
