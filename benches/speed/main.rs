@@ -3,6 +3,7 @@
 
 mod baseline;
 mod cores;
+mod small_losses;
 mod software;
 mod survey;
 
@@ -13,6 +14,7 @@ use serde_json::Value;
 fn main() {
     let only = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
     software::measure(&only);
+    small_losses::measure(&only);
     cores::measure(&only);
     cores::measure_wrappers(&only);
     cores::compare_assignments(&only);

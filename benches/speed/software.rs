@@ -17,11 +17,11 @@ pub(crate) fn measure(only: &str) {
         let ratio = format!("{:.2}", measured / baseline);
         vec![millions(measured), millions(baseline), ratio, target.into()]
     };
-    for (wavelengths, name) in [(1, "1 wavelength"), (16, "16 wavelengths")] {
+    for (wavelengths, name, target) in [(1, "1 wavelength", "1"), (16, "16 wavelengths", "1.5")] {
         let design = format!("edge16 buffer.wavelengths={wavelengths} traffic.load=0.8");
         table.row(&format!("`sim`, {name}, against a single-purpose loop"), || {
             let runs = (0..3).map(|_| baseline::single_purpose_loop(wavelengths, 0.8, REQUESTS));
-            rates(sim(&design, 1), median(runs.collect()), "requests", "1")
+            rates(sim(&design, 1), median(runs.collect()), "requests", target)
         });
         table.row(&format!("`verify`, {name}, against a bare Verilator loop"), || {
             let mut verify = command("verify", &design, "--engine verilator --stress 0");
@@ -67,7 +67,7 @@ pub(crate) fn measure(only: &str) {
     }
 }
 
-fn seconds(command: &mut Command) -> f64 {
+pub(crate) fn seconds(command: &mut Command) -> f64 {
     let once = |_| {
         let start = Instant::now();
         json(command);

@@ -280,9 +280,13 @@ fn verify_sets_theory_beside_the_hardware_and_notices_a_difference() {
     let [real, one_line_fewer] =
         ["buffer.lines=4", "buffer.lines=3"].map(|lines| design(THESIS, lines));
     let contradicts = |measured: &Design, requests, seed| {
-        let tally =
-            fdlgen_model::simulate(measured, &Workload::Traffic { requests, seed }, None, &|_| ())
-                .unwrap();
+        let tally = fdlgen_model::simulate(
+            measured,
+            &Workload::Traffic { requests, seed },
+            None,
+            (&|_| (), &|| false),
+        )
+        .unwrap();
         TheoryCheck::of(&real, &tally).unwrap().contradicted
     };
     assert!(contradicts(&one_line_fewer, 200_000, 1));

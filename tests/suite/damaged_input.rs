@@ -9,8 +9,9 @@ use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use crate::{
+    captures::{compressed, pcap, pcapng},
     support::{Folder, example, example_names, repository},
-    traces::{gzip, pcap, pcapng},
+    traces::gzip,
 };
 
 const AWKWARD: [&[u8]; 16] = [
@@ -70,8 +71,20 @@ fn feed(sound: &[u8], copies: u64, read: impl Fn(&Path) -> bool) {
 
 #[test]
 fn designs() {
-    for name in example_names() {
-        feed(example(&name).as_bytes(), 300, |path| {
+    let with_arrivals = |keys: &str| {
+        format!(
+            "ports = 4\nbuffer = {{ kind = 'feed-forward', lines = 3, granularity = '50 ns', max_size = '2 kB' }}\nphysical = {{ slot_ns = 10, line_rate_gbps = 100 }}\n[traffic]\n{keys}"
+        )
+    };
+    let arrivals = [
+        "load = 0.5\nsize = 'imix'\narrivals = 'mmpp'\nmmpp = { rates = [1, 4], durations = [40, 9], next = [[0.5, 0.5], [1, 0]] }",
+        "load = 0.5\nsize = { cdf = [[2, 0.5], [9, 1]] }\narrivals = 'on-off'\non = { weights = [[3, 2], [40, 1]] }\noff = { exponential = 7 }",
+        "size = { pareto = { mean = 4, shape = 1.5 } }\narrivals = 'gaps'\ngap = { uniform = [1, 20] }",
+    ];
+    for design in
+        example_names().iter().map(|name| example(name)).chain(arrivals.map(with_arrivals))
+    {
+        feed(design.as_bytes(), 300, |path| {
             let workload = Workload::Traffic { requests: 100, seed: 1 };
             Design::load(path, &[""; 0])
                 .and_then(|design| fdlgen::simulate(&design, &workload))
@@ -93,9 +106,16 @@ fn boards() {
 fn traces_and_captures() {
     let design = Design::parse(&example("edge16")).unwrap();
     let trace = b"a title\nslot,size,note\n0,25,x\n4,40.0,\"y, z\"\n1.2e3,63,\n".to_vec();
-    for (sound, load) in
-        [(gzip(&trace), None), (trace, None), (pcap(true, false), Some(0.7)), (pcapng(false), None)]
-    {
+    let packed = compressed(&trace).map(|sound| (sound, None));
+    let table = b"time length\n0.000010 60\n0.000011 1500\n2.5e-3 400\n".to_vec();
+    let plain = [
+        (gzip(&trace), None),
+        (trace, None),
+        (table, Some(0.7)),
+        (pcap(true, false), Some(0.7)),
+        (pcapng(false), None),
+    ];
+    for (sound, load) in plain.into_iter().chain(packed) {
         feed(&sound, 1500, |path| {
             fdlgen::simulate(&design, &Workload::Trace { path: path.into(), load }).is_ok()
         });

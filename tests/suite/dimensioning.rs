@@ -91,5 +91,36 @@ fn without_an_analysis_it_simulates_and_says_so() {
     };
     let loops = fdlgen::Design::parse(&folder.read("fewer.toml")).unwrap().shape().lines();
     assert!(loss(String::new()) < 1e-2 && loss(format!("--set buffer.loops={}", loops - 1)) > 1e-2);
-    folder.run("fdlgen optimize design.toml --loss 1e-12").exits(2).says(&["--requests"]);
+}
+
+/// A long run of `sim --rare` on each number of lines shows 16 to be the fewest.
+#[test]
+fn a_simulated_search_finds_the_fewest_lines_for_a_loss_too_small_to_count() {
+    let folder = Folder::with(&example("edge16"));
+    let flags = "--set traffic.load=0.8 --loss 2e-8 --keep-granularity";
+    for limit in ["", "--requests 3e5"] {
+        let run = folder
+            .run(&format!("fdlgen optimize design.toml {flags} {limit} --json"))
+            .exits(0)
+            .says(&["best so far"])
+            .json();
+        let (lines, loss) = (number(&run["design"]["buffer"]["lines"]), number(&run["loss"]));
+        assert!((16.0..=17.0).contains(&lines) && (1e-9..2e-8).contains(&loss), "{run}");
+    }
+}
+
+#[test]
+fn a_pools_lines_and_their_length_are_found_together() {
+    let folder = Folder::with(&example("recirculating"));
+    let found = folder.json("optimize", "--set buffer.mean_delay=5 --loss 2e-3 -o pool.toml");
+    let [lines, length] =
+        ["lines", "mean_delay"].map(|key| number(&found["design"]["buffer"][key]));
+    let loss = |settings: String| {
+        number(&folder.run(&format!("fdlgen sim pool.toml --json {settings}")).json()["loss"])
+    };
+    assert!(loss(String::new()) < 2.1e-3);
+    assert!(loss(format!("--set buffer.mean_delay={}", length / 2.0)) > 2e-3);
+    assert!(
+        loss(format!("--set buffer.mean_delay=2000 --set buffer.lines={}", lines - 2.0)) > 2e-3
+    );
 }

@@ -1,9 +1,11 @@
 //! The product as its users meet it. One program holds all these tests, so that it links once.
 
 mod analysis;
+mod arrivals;
 mod building;
 mod bundle;
 mod bus;
+mod captures;
 mod cases;
 mod commands;
 mod damaged_input;
@@ -26,10 +28,12 @@ mod random_designs;
 mod real_time;
 mod release;
 mod simulation;
+mod small_losses;
 mod support;
 mod sweeping;
 mod timing;
 mod traces;
+mod units;
 mod users_files;
 mod verification;
 mod worked;

@@ -47,6 +47,11 @@ fn the_tutorial() {
 }
 
 #[test]
+fn the_second_tutorial() {
+    follow("docs/tutorial-research.md");
+}
+
+#[test]
 fn each_buffers_timing_diagram_is_what_the_core_does() {
     for name in ["feed-forward", "priority", "loop", "recirculating"] {
         let page = page(&format!("docs/{name}.md"));

@@ -105,3 +105,52 @@ fn a_users_text_stays_text_in_the_table_and_the_plot() {
     let svg = folder.read("sweep/sweep.svg");
     assert!(svg.contains("&lt;script&gt;&amp;") && !svg.contains("<b>"));
 }
+
+#[test]
+fn several_designs_and_three_keys_share_a_plot_with_named_axes() {
+    let folder = Folder::with(&example("edge16"));
+    folder.write("other.toml", example("edge16").replace("lines = 16", "lines = 8"));
+    let keys = "--vary buffer.granularity=40:80:40ns --vary traffic.load=0.3,0.5 --vary buffer.wavelengths=1 --set physical.slot_ns=8";
+    let swept = folder.json("sweep", &format!("other.toml {keys} --label First --format pdf,png"));
+    let last = folder
+        .run("fdlgen analyze other.toml --json --set traffic.load=0.5 --set buffer.wavelengths=1")
+        .json();
+    assert_eq!(
+        (swept["points"].as_array().unwrap().len(), &swept["points"][7]["loss"]),
+        (8, &last["loss"])
+    );
+    let svg = folder.read("sweep/sweep.svg");
+    for text in [
+        "granularity (ns)",
+        "loss probability",
+        "First",
+        "load = 0.5, wavelengths = 1, other",
+        "−2</tspan>",
+    ] {
+        assert!(svg.contains(text), "{text}");
+    }
+    for (file, start) in [("pdf", &b"%PDF"[..]), ("png", b"\x89PNG")] {
+        assert!(fs::read(folder.path(&format!("sweep/sweep.{file}"))).unwrap().starts_with(start));
+    }
+    folder.json("sweep", &format!("{keys} --x-label Step --y-label BLP --format pdf,png"));
+    let svg = folder.read("sweep/sweep.svg");
+    assert!(svg.contains("Step") && svg.contains("BLP") && !svg.contains("loss probability"));
+}
+
+/// `make test-slurm` does the same with the real thing.
+#[test]
+fn a_job_array_whose_task_dies_is_run_again_and_merged() {
+    let folder = Folder::with(&example("single"));
+    let sbatch = r#"[ "$1" = --version ] && echo slurm 22.05 && exit
+for word; do case $word in --array=*) tasks=$(echo "${word#*=}" | tr , ' ');; esac; done
+echo 7
+for task in $tasks; do
+    [ "$task" = 2 ] && mkdir died 2>/dev/null || SLURM_ARRAY_TASK_ID=$task sh task.sh >/dev/null
+done"#;
+    let sbatch = folder.script("sbatch", sbatch);
+    let run =
+        folder.run_with(&[("SBATCH", &sbatch)], &format!("{SWEEP} --slurm 3 -o cluster")).exits(0);
+    assert_eq!(run.says(&["did not finish: 2"]).json()["reused"], 12);
+    folder.run(&format!("{SWEEP} -o plain")).exits(0);
+    assert_eq!(folder.read("cluster/sweep.csv"), folder.read("plain/sweep.csv"));
+}
