@@ -26,34 +26,14 @@ pub(crate) struct Links {
 
 impl Links {
     /// Returns the outputs of all links, and their latency.
-    #[logic]
+    #[track_caller]
     pub(crate) fn repeat(
         self,
         pace: Pace,
         requests: &[Request],
         one: OneLink,
     ) -> (Steering, usize) {
-        if self.count == 1 {
-            return one(requests, pace);
-        }
-        let sorting = usize::from(self.pipelined);
-        /// For each link, the ports that have a request for it.
-        let wanted = lanes(self.count, |link| {
-            concat(requests.iter().map(|own| own.valid & own.link.equals(link)))
-        })
-        .delay_cleared(sorting);
-        let unsorted =
-            |own: &Request| Request { valid: Bit::default(), link: Word::default(), ..*own };
-        let sorted = Vec::from_iter(requests.iter().map(unsorted)).delay(sorting);
-        let buffers = (0..self.count).map(|link| {
-            let own = lanes(sorted.len(), |port| Request {
-                valid: wanted[link].bit(port),
-                ..sorted[port]
-            });
-            of_link(link, 1, self.cycles, || link_buffer(one, pace, &own))
-        });
-        let (of_links, deciding): (Vec<_>, Vec<_>) = buffers.unzip();
-        (merged(&of_links), sorting + deciding[0] + 1)
+        if self.count == 1 { one(requests, pace) } else { link_bank(self, one, pace, requests) }
     }
 
     pub(crate) fn estimate(self, of_one: Estimate) -> Estimate {
@@ -77,6 +57,33 @@ impl<'a> Form<'a> {
             ..self
         }
     }
+}
+
+/// Sorts the requests by link, gives each link a scheduler, and merges their decisions.
+#[block]
+fn link_bank(
+    links: Links,
+    one: OneLink,
+    /// For a scheduler that moves in every cycle.
+    pace: Pace,
+    /// Each port's request.
+    request: &[Request],
+) -> (Steering, usize) {
+    let sorting = usize::from(links.pipelined);
+    /// For each link, the ports that have a request for it.
+    let wanted = lanes(links.count, |link| {
+        concat(request.iter().map(|own| own.valid & own.link.equals(link)))
+    })
+    .delay_cleared(sorting);
+    let unsorted = |own: &Request| Request { valid: Bit::default(), link: Word::default(), ..*own };
+    let sorted = Vec::from_iter(request.iter().map(unsorted)).delay(sorting);
+    let buffers = (0..links.count).map(|link| {
+        let own =
+            lanes(sorted.len(), |port| Request { valid: wanted[link].bit(port), ..sorted[port] });
+        of_link(link, 1, links.cycles, || link_buffer(one, pace, &own))
+    });
+    let (of_links, deciding): (Vec<_>, Vec<_>) = buffers.unzip();
+    (Steering { ..merged(&of_links) }, sorting + deciding[0] + 1)
 }
 
 /// The scheduler of one output link.

@@ -31,11 +31,19 @@ pub fn elaborate<T>(describe: impl FnOnce() -> T) -> Result<(Netlist, T), Fault>
 /// The blocks that `call` calls advance only in the cycles in which `enable` is high, and in reset.
 /// With `None` they advance when their caller does.
 pub fn enabled_by<T>(enable: Option<Bit>, call: impl FnOnce() -> T) -> T {
-    let enable = enable.map(Word::value);
+    let (is_own, enable) = (enable.is_some(), enable.map(Word::value));
     let outer = build(|builder| builder.current.enable.clone());
     build(|builder| builder.current.enable = enable.or(outer.clone()));
-    let result = call();
-    build(|builder| builder.current.enable = outer);
+    let (first, result) = (build(|builder| builder.current.module.items.len()), call());
+    build(|builder| {
+        let has_state = builder.current.module.items[first..]
+            .iter()
+            .any(|item| matches!(item, Item::Register { .. } | Item::Memory { .. }));
+        if has_state && is_own {
+            builder.fail("a register would miss its enable, which only reaches blocks");
+        }
+        builder.current.enable = outer;
+    });
     result
 }
 
