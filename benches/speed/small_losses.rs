@@ -10,7 +10,7 @@ const SEEDS: u32 = 200;
 const EXACT: &[[&str; 2]] = &[
     ["1 wavelength, 28 lines, load 0.25", "single buffer.lines=28 traffic.load=0.25"],
     ["1 wavelength, 60 lines, load 0.4", "single buffer.lines=60 traffic.load=0.4"],
-    ["1 wavelength, 48 lines, load 0.17", "single buffer.lines=48 traffic.load=0.17"],
+    ["1 wavelength, 48 lines, load 0.16", "single buffer.lines=48 traffic.load=0.16"],
     [
         "JSQ, 2 wavelengths, 2 ports",
         "single ports=2 buffer.wavelengths=2 buffer.lines=16 buffer.granularity=2 buffer.max_size=4 traffic.size={uniform=[1,4]} traffic.load=0.55",

@@ -89,7 +89,11 @@ impl Statement {
         let lane = moving()
             .next()
             .filter(|&hole| steps[hole] > 0)
-            .map(|hole| first.numbers[hole] / steps[hole]);
+            .map(|hole| first.numbers[hole] / steps[hole])
+            // Counting by one bus's lanes must not give the others large negative offsets.
+            .filter(|lane| {
+                moving().all(|hole| first.numbers[hole] - lane * steps[hole] >= -steps[hole].abs())
+            });
         let start = literals.first().map(|&hole| first.numbers[hole]).or(lane).unwrap_or(0);
         let is_variable = |&hole: &usize| {
             matches!(first.uses[hole], Use::Literal(..=31))

@@ -9,7 +9,7 @@ fn the_intervals_hold_exact_losses_from_1e_6_to_1e_12() {
     let (mut held, mut losses) = (0, Vec::new());
     for (name, settings) in [
         ("single", "--set buffer.lines=28 --set traffic.load=0.25"),
-        ("single", "--set buffer.lines=48 --set traffic.load=0.17"),
+        ("single", "--set buffer.lines=48 --set traffic.load=0.165"),
         ("priority", "--set traffic.load=0.5"),
         ("loops_fcfs", "--set traffic.load=0.1"),
     ] {

@@ -91,13 +91,14 @@ mod tests {
     fn only_an_edit_that_shows_at_the_ports_makes_a_difference() {
         let design = Design::parse("buffer = { kind = 'loop', loops = 2, size = 4 }").unwrap();
         let core = Dut::from(fdlgen_gen::generate(&design).unwrap());
+        assert!(core.verilog.contains("checked_valid <= req_valid"));
         let likeness = |valid: &str| {
-            let verilog = core.verilog.replace("valid_q <= req_valid", valid);
+            let verilog = core.verilog.replace("checked_valid <= req_valid", valid);
             compare(&design, [&core, &Dut { verilog, ..core.clone() }], Duration::from_secs(200))
         };
-        assert!(matches!(likeness("valid_q <= req_valid & !rst"), Ok(Likeness::Equivalent)));
+        assert!(matches!(likeness("checked_valid <= req_valid & !rst"), Ok(Likeness::Equivalent)));
         assert!(matches!(
-            likeness("valid_q <= req_valid & !valid_q"),
+            likeness("checked_valid <= req_valid & !checked_valid"),
             Ok(Likeness::Different { cycles: 5..=10 })
         ));
     }
