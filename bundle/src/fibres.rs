@@ -7,9 +7,8 @@ use itertools::Itertools;
 /// The input fibre and each line, with its delay in slots.
 fn fibres(design: &Design, manifest: &Manifest) -> Vec<(String, u32)> {
     let input = manifest.latency + design.gates().map_or(0, |gates| 1 + gates.lead);
-    let lines =
-        manifest.delays.iter().enumerate().map(|(line, &slots)| (format!("line {line}"), slots));
-    [("input".to_owned(), input)].into_iter().chain(lines).collect()
+
+    [("input".to_owned(), input)].into_iter().chain(design.shape().fibres()).collect()
 }
 
 /// As CSV, for a slot that really lasts `slot_ns`. The input fibre also covers `pads_ns`.
@@ -79,11 +78,11 @@ fn tolerance(design: &Design) -> Option<String> {
 /// A burst meets a switch in front of each fibre that it enters, and one more in front of the output.
 fn worst_path(design: &Design, manifest: &Manifest) -> Option<String> {
     let physical = design.physical()?;
-    let longest = design.lengths().iter().copied().fold(0.0, f64::max);
+    let longest = design.line_lengths().into_iter().fold(0.0, f64::max);
     let (metres, switches, path) = match design.buffer().most_passes() {
         Some(passes) => (
             physical.metres(fibres(design, manifest)[0].1) + f64::from(passes) * longest,
-            passes + 1,
+            passes * design.shape().stages.len().max(1) as u32 + 1,
             format!(
                 "The worst path is the input fibre and {} through the longest line",
                 if passes == 1 { "one pass".into() } else { format!("{passes} passes") }

@@ -1,8 +1,8 @@
 //! A design's scheduling rule in words.
 
 use fdlgen_spec::{
-    Assignment, Buffer, Design, FeedForward, FibreLoop, LineChoice, LineHolds, Policy, Priority,
-    Recirculating, Scheduler, text::count,
+    Assignment, Buffer, Design, FeedForward, FibreLoop, LineChoice, LineHolds, MultiStage, Policy,
+    Priority, Recirculating, Scheduler, text::count,
 };
 
 /// One sentence on each line.
@@ -12,6 +12,7 @@ pub(crate) fn of(design: &Design) -> String {
         Buffer::Priority(buffer) => priority(buffer),
         Buffer::Loop(buffer) => fibre_loop(buffer),
         Buffer::Recirculating(buffer) => recirculating(buffer),
+        Buffer::MultiStage(buffer) => multi_stage(buffer),
     };
     let order = (design.ports() > 1)
         .then(|| "A slot's requests are decided one after another, port 0 first.".into());
@@ -57,10 +58,42 @@ fn feed_forward(buffer: &FeedForward) -> Vec<String> {
         _ => Some(format!("It takes {choice}. A tie goes to the lowest wavelength.")),
     };
     let dropped = "With no candidate it is dropped.".into();
-    [Some(holds), Some(candidates.into()), voids, range, choice, Some(dropped)]
-        .into_iter()
-        .flatten()
-        .collect()
+    let gaps = buffer.max_gap.as_ref().map(|gaps| {
+        format!(
+            "A candidate does not count if it leaves a larger gap than its line allows: {gaps:?}."
+        )
+    });
+    let creation = buffer.create_voids.map(|gap| {
+  format!("If that leaves {} or more behind the last booking, on a line that is neither the first nor the last, it takes the next line.", count(gap, "slot"))
+ });
+    let before_choice =
+        [Some(holds), Some(candidates.into()), voids, gaps, range].into_iter().flatten();
+    before_choice.chain(conversion(buffer)).chain(choice).chain(creation).chain([dropped]).collect()
+}
+
+fn conversion(buffer: &FeedForward) -> Vec<String> {
+    let Some(conversion) = buffer.conversion else { return Vec::new() };
+    let pool = conversion.converters.map(|converters| {
+        format!(
+            "To change its wavelength, it holds the lowest free one of {} for as long, from when it arrives. With none free, only its own wavelength counts.",
+            count(converters, "converter")
+        )
+    });
+    let when = match conversion.only_when_blocked {
+        true => "It keeps its own wavelength whenever that has a candidate.",
+        false => "Among equal candidates, its own wavelength goes first.",
+    };
+    pool.into_iter().chain([when.into()]).collect()
+}
+
+fn multi_stage(buffer: &MultiStage) -> Vec<String> {
+    let guard = (buffer.guard > 0).then(|| format!(" plus {}", count(buffer.guard, "slot")));
+    vec![
+        "A route takes one line in each stage. Its number is in mixed radix, with stage 0 the least significant.".into(),
+        format!("A burst holds each line's entrance, and then the output, for its size{}.", guard.unwrap_or_default()),
+        "A route is free if the burst reaches each of those places no earlier than its last booking ends.".into(),
+        "The burst takes the free route with the smallest delay, and on a tie the highest. With none it is dropped.".into(),
+    ]
 }
 
 fn priority(buffer: &Priority) -> Vec<String> {

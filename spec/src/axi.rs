@@ -87,7 +87,8 @@ impl Axi {
         const LEAST_ADDRESS_BITS: u32 = 12;
         let core = design.interface();
         let request = beat(core, &[ReqSize, ReqOffset, ReqClass, ReqLink, ReqWavelength, ReqInput]);
-        let decision = beat(core, &[DecAccept, DecBuffered, DecLine, DecWavelength]);
+        let decision =
+            beat(core, &[DecAccept, DecBuffered, DecLine, DecWavelength, DecConvert, DecConverter]);
         let registers = registers(design);
         let address_bits = bits_for(Self::STRIDE * registers.len() as u32).max(LEAST_ADDRESS_BITS);
         let bytes =

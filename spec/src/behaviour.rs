@@ -1,6 +1,9 @@
 //! What a core does, as text that is the same in every release.
 
-use crate::{Assignment, Buffer, Design, FeedForward, FibreLoop, Gates, Priority, Recirculating};
+use crate::{
+    Assignment, Buffer, Conversion, Design, FeedForward, FibreLoop, Gates, MultiStage, Priority,
+    Recirculating,
+};
 
 impl Design {
     /// All that the ports and the decisions depend on, however the design file spells it.
@@ -20,12 +23,28 @@ impl Design {
                 max_offset,
                 conversion_range,
                 max_voids,
+                max_gap,
+                create_voids,
+                conversion,
             }) => {
                 let rule = [scheduler.name(), assignment.name()].join(" ");
                 let seed = (*assignment == Assignment::Random).then_some(seed);
                 let limits = [conversion_range, max_voids].map(|limit| or_none(*limit));
                 let numbers = format!("{max_size} {wavelengths} {guard} {max_offset}");
-                format!("{rule} {numbers} {} {}", limits.join(" "), or_none(seed)) + &list(delays)
+                let later = [
+                    max_gap.as_ref().map(|gaps| format!("; max_gap{}", list(gaps))),
+                    create_voids.map(|gap| format!("; create_voids {gap}")),
+                    conversion.map(|Conversion { converters, only_when_blocked }| {
+                        format!("; converters {} {only_when_blocked}", or_none(converters))
+                    }),
+                ];
+                format!("{rule} {numbers} {} {}", limits.join(" "), or_none(seed))
+                    + &list(delays)
+                    + &String::from_iter(later.into_iter().flatten())
+            }
+            Buffer::MultiStage(MultiStage { stages, max_size, guard }) => {
+                format!("{max_size} {guard}")
+                    + &String::from_iter(stages.iter().map(|stage| list(stage)))
             }
             Buffer::Priority(buffer @ Priority { positions: _, policy, thresholds: _ }) => {
                 policy.name().to_owned() + &list(buffer.active_thresholds())

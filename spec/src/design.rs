@@ -188,7 +188,7 @@ impl Design {
         self.physical.as_ref()
     }
 
-    /// Each line's real length in metres. Empty without `[physical]`.
+    /// Each fibre's real length in metres. Empty without `[physical]`.
     pub fn lengths(&self) -> &[f64] {
         &self.lengths
     }
@@ -227,7 +227,22 @@ impl Design {
     /// What a port means in this design.
     pub fn meaning(&self, field: Field) -> String {
         let (buffers, lines) = (self.shape.buffers, self.shape.lines());
+        let (converters, switched) = (self.shape.converters, self.shape.switched_fibres());
         let detail = match field {
+            Field::TuneWavelength if converters > 0 => {
+                return "the wavelength that each converter of the pool is tuned to".into();
+            }
+            Field::ConverterOpen => format!("; bit = input x {converters} + converter"),
+            Field::DecLine if switched > 0 => {
+                return format!(
+                    "its route; it enters line (route mod {}) of stage 0",
+                    self.shape.stages[0].len()
+                );
+            }
+            Field::StageValid if buffers > 1 => {
+                format!("; lane = link x {switched} + fibre, counted from stage 0")
+            }
+            Field::StageValid => "; one lane for each fibre, counted from stage 0".into(),
             Field::Clock => format!("; {} is one slot", self.slot_edges()),
             Field::GateOpen if buffers > 1 => {
                 format!("; bit = (input x {buffers} + link) x {lines} + line")

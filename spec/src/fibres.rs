@@ -1,29 +1,30 @@
 //! The fibres as they really are, beside the whole slots that the scheduler takes them for.
 
-use crate::{Buffer, Design, Dimension, Physical, Result, Section, Shape, text::count};
+use crate::{Design, Dimension, Physical, Result, Section, Shape, text::count};
 
 /// A thousandth of a slot counts as nothing.
 const NEGLIGIBLE: f64 = 1e-3;
 
-/// Each line's length: as measured, or else as the cut list has it.
+/// Each fibre's length: as measured, or else as the cut list has it.
 pub(crate) fn read_lengths(
     section: &Section,
     physical: &Physical,
     shape: &Shape,
 ) -> Result<Vec<f64>> {
+    let fibres = shape.fibres();
     let measured = section.optional("measured_m", |entry| {
         let lengths =
             entry.list(0..=u32::MAX, |length| length.measure(Dimension::Metres, 0.0..=1e9))?;
-        if lengths.len() == shape.delays.len() {
+        if lengths.len() == fibres.len() {
             return Ok(lengths);
         }
-        let (given, lines) = (count(lengths.len() as u64, "length"), count(shape.lines(), "line"));
+        let (given, lines) =
+            (count(lengths.len() as u64, "length"), count(fibres.len() as u64, "line"));
         Err(entry
             .error(format!("has {given}, and the buffer has {lines}"))
-            .help("line 0 comes first"))
+            .help(format!("{} comes first", fibres[0].0)))
     })?;
-    Ok(measured
-        .unwrap_or_else(|| shape.delays.iter().map(|&slots| physical.metres(slots)).collect()))
+    Ok(measured.unwrap_or_else(|| fibres.iter().map(|fibre| physical.metres(fibre.1)).collect()))
 }
 
 /// The slots by which light comes later than the scheduler expects.
@@ -57,6 +58,18 @@ pub struct Overlap {
 }
 
 impl Design {
+    /// Each line's real length in metres, over all its stages. Empty without `[physical]`.
+    pub fn line_lengths(&self) -> Vec<f64> {
+        let of = |line| {
+            self.shape()
+                .fibres_of(line)
+                .into_iter()
+                .map(|fibre| self.lengths().get(fibre))
+                .sum::<Option<f64>>()
+        };
+        (0..self.shape().lines()).filter_map(of).collect()
+    }
+
     /// At the design's own `slot_ns`, if it has one.
     pub fn skew(&self) -> Option<Skew> {
         self.skew_at(self.physical()?.slot_ns)
@@ -66,7 +79,7 @@ impl Design {
     pub fn skew_at(&self, slot_ns: f64) -> Option<Skew> {
         let (physical, shape) = (self.physical()?, self.shape());
         let slot_metres = Physical { slot_ns, ..*physical }.metres(1);
-        let lines = self.lengths().iter().zip(&shape.delays).map(|(metres, &slots)| {
+        let lines = self.line_lengths().into_iter().zip(&shape.delays).map(|(metres, &slots)| {
             let error = |share: f64| metres * (1.0 + share) / slot_metres - f64::from(slots);
             Lateness { least: error(-physical.tolerance), most: error(physical.tolerance) }
         });
@@ -76,7 +89,7 @@ impl Design {
             dark: physical.dark_ns / slot_ns,
             has_direct_path: shape.circulates,
             passes: self.buffer().most_passes(),
-            guard: matches!(self.buffer(), Buffer::FeedForward(_)).then_some(shape.guard),
+            guard: self.buffer().has_guard().then_some(shape.guard),
         })
     }
 
@@ -86,7 +99,8 @@ impl Design {
         const LONGEST: f64 = 25_000.0;
         /// Two splices or connectors need about this much between them.
         const SHORTEST: f64 = 0.1;
-        let lines = self.lengths().iter().zip(&self.shape().delays).filter(|line| *line.1 > 0);
+        let lines =
+            self.lengths().iter().zip(self.shape().fibres()).filter(|(_, fibre)| fibre.1 > 0);
         let lengths = lines.map(|line| *line.0);
         let (shortest, longest) =
             (lengths.clone().fold(f64::MAX, f64::min), lengths.fold(0.0, f64::max));

@@ -1,6 +1,6 @@
 //! Requests into input frames, and steering out of output frames.
 
-use crate::{Direction, Exit, Field, Interface, Port, Request, Route, Steering};
+use crate::{Direction, Exit, Field, Hop, Interface, Port, Request, Route, Steering};
 
 impl Port {
     /// This port's words in `frame`.
@@ -132,6 +132,13 @@ impl Interface {
         steering.clear();
         self.check_accepts(frame, Field::DecValid, Field::DecAccept)?;
         self.check_accepts(frame, Field::RetValid, Field::RetAccept)?;
+        self.check_accepts(frame, Field::DecAccept, Field::DecConvert)?;
+        self.each_high(frame, Field::DecConvert, |port| {
+            steering.conversions.push((port, self.read(frame, Field::DecConverter, port)));
+        });
+        self.each_high(frame, Field::StageValid, |lane| {
+            steering.hops.push(Hop { lane, line: self.read(frame, Field::StageLine, lane) });
+        });
         self.each_high(frame, Field::DecValid, |port| {
             steering.entries.push((port, self.read_route(frame, &DECISION, port)));
         });
@@ -169,6 +176,14 @@ impl Interface {
         for &(port, route) in &steering.entries {
             self.write(frame, Field::DecValid, port, 1);
             self.write_route(frame, &DECISION, port, route);
+        }
+        for &(port, converter) in &steering.conversions {
+            self.write(frame, Field::DecConvert, port, 1);
+            self.write(frame, Field::DecConverter, port, converter);
+        }
+        for &Hop { lane, line } in &steering.hops {
+            self.write(frame, Field::StageValid, lane, 1);
+            self.write(frame, Field::StageLine, lane, line);
         }
         for &Exit { line, link, route } in &steering.exits {
             self.write(frame, Field::RetValid, line, 1);

@@ -20,21 +20,32 @@ impl Gates {
         root.optional("gates", |entry| {
             let section = entry.section()?;
             section.allow(Self::KEYS)?;
-            if !matches!(buffer, Buffer::FeedForward(_)) {
+            let Buffer::FeedForward(buffer) = buffer else {
                 return Err(entry.error("needs buffer.kind = \"feed-forward\""));
+            };
+            let (inputs, lead) = (
+                section.require("inputs")?.integer(1..=limits::INPUTS)?,
+                section.size_or_0("lead", limits::SIZE)?,
+            );
+            if buffer.conversion.is_some_and(|own| own.converters.is_some()) && buffer.guard < lead
+            {
+                let error = section
+                    .require("lead")?
+                    .error("leaves a shared converter no time to tune between two bursts");
+                return Err(error.help(format!("set buffer.guard to {lead} or more")));
             }
-            Ok(Self {
-                inputs: section.require("inputs")?.integer(1..=limits::INPUTS)?,
-                lead: section.size_or_0("lead", limits::SIZE)?,
-            })
+            Ok(Self { inputs, lead })
         })
     }
 
-    pub(crate) fn fields(self, ports: u32, shape: &Shape) -> [(Field, u32, u32); 3] {
+    /// Each input has a converter of its own, unless there is a pool.
+    pub(crate) fn fields(self, ports: u32, shape: &Shape) -> [(Field, u32, u32); 4] {
+        let tuned = if shape.converters > 0 { shape.converters } else { self.inputs };
         [
             (Field::ReqInput, ports, bits_for(self.inputs - 1)),
             (Field::GateOpen, self.inputs * shape.links * shape.lines(), 1),
-            (Field::TuneWavelength, self.inputs, bits_for(shape.wavelengths - 1)),
+            (Field::ConverterOpen, self.inputs * shape.converters, 1),
+            (Field::TuneWavelength, tuned, bits_for(shape.wavelengths - 1)),
         ]
     }
 }

@@ -56,6 +56,8 @@ fields! {
     DecBuffered "dec_buffered" Output "it goes into a fibre, not to the output"
     DecLine "dec_line" Output "the line or loop that it enters"
     DecWavelength "dec_wavelength" Output "its output wavelength"
+    DecConvert "dec_convert" Output "it takes a converter from the pool"
+    DecConverter "dec_converter" Output "the converter that it takes"
     OutValid "out_valid" Output "a packet leaves a fibre for the output"
     OutLine "out_line" Output "the line or loop that it leaves"
     LoopDrop "loop_drop" Output "the loop's packet has used its turns: discard it"
@@ -65,7 +67,10 @@ fields! {
     RetLine "ret_line" Output "the line that it enters"
     RetLink "ret_link" Output "its output link"
     RetWavelength "ret_wavelength" Output "its output wavelength"
+    StageValid "stage_valid" Output "a burst starts to come out of this fibre"
+    StageLine "stage_line" Output "the line of the next stage that it enters"
     GateOpen "gate_open" Output "the gate from an input to a line is open"
+    ConverterOpen "converter_open" Output "an input's light passes through a converter of the pool"
     TuneWavelength "tune_wavelength" Output "the wavelength that an input's converter is tuned to"
     ReqTvalid "s_axis_req_tvalid" Input "a request is offered"
     ReqTready "s_axis_req_tready" Output "the slot has a port left for it"
@@ -94,6 +99,25 @@ fields! {
 }
 
 impl Field {
+    /// Whether it is an output that is low unless something happens.
+    pub fn is_strobe(self) -> bool {
+        use Field::*;
+        [
+            DecValid,
+            DecAccept,
+            DecConvert,
+            OutValid,
+            LoopDrop,
+            RetValid,
+            RetAccept,
+            StageValid,
+            GateOpen,
+            ConverterOpen,
+            DecTvalid,
+        ]
+        .contains(&self)
+    }
+
     /// The one-bit fields of the same lane, each with the level that it must have for this output
     /// to mean anything. Those that a core lacks do not count.
     pub fn meaningful_when(self) -> &'static [(Self, bool)] {
@@ -101,6 +125,8 @@ impl Field {
             Self::DecBuffered => &[(Self::DecAccept, true)],
             Self::DecLine => &[(Self::DecAccept, true), (Self::DecBuffered, true)],
             Self::DecWavelength => &[(Self::DecAccept, true), (Self::DecBuffered, false)],
+            Self::DecConverter => &[(Self::DecConvert, true)],
+            Self::StageLine => &[(Self::StageValid, true)],
             Self::OutLine => &[(Self::OutValid, true)],
             Self::RetLink => &[(Self::RetValid, true)],
             Self::RetBuffered => &[(Self::RetAccept, true)],

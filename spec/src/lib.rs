@@ -30,8 +30,8 @@ mod units;
 pub use arrivals::{Arrivals, Phase};
 pub use axi::{Axi, BeatField, Counted, Register, Role};
 pub use buffer::{
-    Assignment, Buffer, FeedForward, FibreLoop, LineChoice, LineHolds, Policy, Priority,
-    Recirculating, Scheduler, Shape,
+    Assignment, Buffer, Conversion, FeedForward, FibreLoop, LineChoice, LineHolds, MultiStage,
+    Policy, Priority, Recirculating, Scheduler, Shape,
 };
 pub use bus::Bus;
 pub use capture::CaptureRules;
@@ -44,7 +44,7 @@ pub use interface::{Direction, Field, Interface, Port, bits_for};
 pub use law::{Law, LawFamily};
 pub use name::is_keyword;
 pub use physical::Physical;
-pub use request::{Arrival, Exit, Request, Route, Steering};
+pub use request::{Arrival, Exit, Hop, Request, Route, Steering};
 pub use section::{Entry, Section, nearest};
 pub use timing::{Latency, Tuning};
 pub use traffic::Traffic;

@@ -4,6 +4,10 @@ pub const PORTS: u32 = 128;
 /// Fibres of non-zero length, or loops.
 pub const LINES: u32 = 1_024;
 pub const WAVELENGTHS: u32 = 256;
+pub const CONVERTERS: u32 = 256;
+/// The ways through a multi-stage buffer.
+pub const ROUTES: u32 = 256;
+pub const STAGES: u32 = 16;
 pub const LINKS: u32 = 64;
 /// Optical inputs with switch drivers.
 pub const INPUTS: u32 = 256;

@@ -44,6 +44,15 @@ pub struct Exit {
     pub route: Route,
 }
 
+/// The switch behind one stage's fibre sends a burst on to the next stage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hop {
+    /// The fibre, counted over the switched fibres of all links.
+    pub lane: u32,
+    /// Within the next stage.
+    pub line: u32,
+}
+
 /// All that a scheduler tells its switches in one slot.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Steering {
@@ -51,16 +60,27 @@ pub struct Steering {
     pub entries: Vec<(u32, Route)>,
     /// By buffer, and then by line.
     pub exits: Vec<Exit>,
+    /// The port and converter of each burst that takes one, in port order.
+    pub conversions: Vec<(u32, u32)>,
+    /// By lane.
+    pub hops: Vec<Hop>,
 }
 
 impl Steering {
     pub fn clear(&mut self) {
         self.entries.clear();
         self.exits.clear();
+        self.conversions.clear();
+        self.hops.clear();
+    }
+
+    /// The converter that the burst on `port` takes.
+    pub fn converter_of(&self, port: u32) -> Option<u32> {
+        self.conversions.iter().find(|own| own.0 == port).map(|own| own.1)
     }
 
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty() && self.exits.is_empty()
+        self.entries.is_empty() && self.exits.is_empty() && self.hops.is_empty()
     }
 }
 

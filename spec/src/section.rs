@@ -155,6 +155,10 @@ impl<'a> Entry<'a> {
         self.document.root()
     }
 
+    pub(crate) fn is_list(&self) -> bool {
+        self.value.is_array()
+    }
+
     pub fn is_table(&self) -> bool {
         self.value.is_table()
     }

@@ -1,7 +1,7 @@
 use itertools::Itertools;
 
 use super::{Kind, Shape};
-use crate::{Field, Result, Section, bits_for, limits, text::count};
+use crate::{Entry, Field, Result, Section, bits_for, limits, text::count};
 
 pub(super) const KIND: &str = "feed-forward";
 pub(super) const KEYS: &[&str] = &[
@@ -18,6 +18,10 @@ pub(super) const KEYS: &[&str] = &[
     "max_offset",
     "conversion_range",
     "max_voids",
+    "max_gap",
+    "create_voids",
+    "converters",
+    "convert",
 ];
 
 /// Each burst passes through one line, and the output is reserved on arrival.
@@ -35,6 +39,21 @@ pub struct FeedForward {
     pub conversion_range: Option<u32>,
     /// Voids that void filling remembers on each wavelength. `None` is all of them.
     pub max_voids: Option<u32>,
+    /// For each line, the largest gap that a burst may leave in front of it.
+    pub max_gap: Option<Vec<u32>>,
+    /// A burst that would leave at least this gap behind the last booking takes the next line.
+    pub create_voids: Option<u32>,
+    /// `None` when a conversion costs nothing, or none is possible.
+    pub conversion: Option<Conversion>,
+}
+
+/// Conversions that are used sparingly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Conversion {
+    /// At least 1, shared by all links. `None` is one for every burst.
+    pub converters: Option<u32>,
+    /// A burst keeps its wavelength whenever that has a candidate.
+    pub only_when_blocked: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,36 +110,65 @@ impl FeedForward {
         let wavelengths = section.integer_or("wavelengths", 1..=limits::WAVELENGTHS, 1)?;
         let range =
             section.optional("conversion_range", |range| range.integer(0..=limits::WAVELENGTHS))?;
+        let converters =
+            section.optional("converters", |count| count.integer(0..=limits::CONVERTERS))?;
+        let only_when_blocked =
+            section.word_or("convert", &[("when-better", false), ("when-blocked", true)], false)?;
+        let conversion_range = if converters == Some(0) { Some(0) } else { range }
+            .filter(|range| range + 1 < wavelengths);
+        let is_sparing = (converters.is_some() || only_when_blocked)
+            && wavelengths > 1
+            && conversion_range != Some(0);
+        let delays = read_delays(section)?;
         let buffer = Self {
-            delays: read_delays(section)?,
+            max_gap: section.optional("max_gap", |entry| read_max_gap(&entry, delays.len()))?,
+            delays,
             max_size: section.require("max_size")?.size(1..=limits::SIZE)?,
             wavelengths,
             scheduler,
             assignment,
             guard: section.size_or_0("guard", limits::SIZE)?,
             max_offset: section.size_or_0("max_offset", limits::SIZE)?,
-            conversion_range: range.filter(|range| range + 1 < wavelengths),
+            conversion_range,
             max_voids: section.optional("max_voids", |voids| voids.integer(1..=limits::VOIDS))?,
+            create_voids: section.optional("create_voids", |gap| gap.size(0..=limits::DELAY))?,
+            conversion: is_sparing.then_some(Conversion { converters, only_when_blocked }),
         };
-        if scheduler == Scheduler::VoidFilling && buffer.assignment == Assignment::Jsq {
+        buffer.check_rule(section).map(|()| buffer)
+    }
+
+    /// Refuses the keys that do not go together.
+    fn check_rule(&self, section: &Section) -> Result<()> {
+        let fills_voids = self.scheduler == Scheduler::VoidFilling;
+        if fills_voids && self.assignment == Assignment::Jsq {
             let error = section.conflict("assignment", "scheduler", "it compares horizons");
             return Err(error.help("use \"first-fit\", \"min-delay\" or \"min-gap\""));
         }
-        if scheduler == Scheduler::Horizon && buffer.max_voids.is_some() {
-            return Err(section.conflict(
-                "max_voids",
-                "scheduler",
-                "only \"void-filling\" remembers voids",
-            ));
+        for (key, needs_voids, why) in [
+            ("max_voids", true, "only \"void-filling\" remembers voids"),
+            ("create_voids", true, "only \"void-filling\" can use a void"),
+            ("max_gap", false, "only \"horizon\" scheduling wastes a gap"),
+        ] {
+            if section.get(key).is_some() && fills_voids != needs_voids {
+                return Err(section.conflict(key, "scheduler", why));
+            }
         }
-        if buffer.assignment.is_blind() && buffer.conversion_range.is_some() {
-            return Err(section.conflict(
-                "assignment",
-                "conversion_range",
-                "it needs full conversion",
-            ));
+        let limit = match section.get("converters") {
+            Some(_) => Some("converters"),
+            None => self
+                .conversion
+                .map(|_| "convert")
+                .or(self.conversion_range.map(|_| "conversion_range")),
+        };
+        match limit.filter(|_| self.assignment.is_blind()) {
+            Some(key) => Err(section.conflict("assignment", key, "it needs full conversion")),
+            None => Ok(()),
         }
-        Ok(buffer)
+    }
+
+    /// Whether the wavelength that a burst arrives on matters.
+    pub fn minds_incoming(&self) -> bool {
+        self.conversion_range.is_some() || self.conversion.is_some()
     }
 
     /// The step between lines, if there are several and they are equidistant.
@@ -155,19 +203,34 @@ fn read_rule(section: &Section) -> Result<(Scheduler, Assignment)> {
     Ok((scheduler, named.map_or(usual, |named| named.1)))
 }
 
+fn read_max_gap(entry: &Entry, lines: usize) -> Result<Vec<u32>> {
+    let gap = |entry: Entry| entry.size(0..=limits::DELAY);
+    match entry.is_list() {
+        true => entry.list(lines as u32..=lines as u32, gap).map_err(|error| {
+            error.help_if_none("give one number, or one for each line, line 0 first")
+        }),
+        false => Ok(vec![gap(entry.clone())?; lines]),
+    }
+}
+
+/// The delays of lines side by side.
+pub(super) fn read_ascending(entry: &Entry) -> Result<Vec<u32>> {
+    let delays = entry.list(1..=limits::LINES + 1, |delay| delay.delay(0..=limits::DELAY))?;
+    if delays[0] != 0 {
+        return Err(entry.error("does not start with 0").help("line 0 is the direct path"));
+    }
+    match delays.iter().tuple_windows().find(|(short, long)| short >= long) {
+        Some((before, after)) => {
+            Err(entry.error(format!("is not ascending: {after} follows {before}")))
+        }
+        None => Ok(delays),
+    }
+}
+
 fn read_delays(section: &Section) -> Result<Vec<u32>> {
     section.exclusive("delays", &["lines", "granularity"])?;
     if let Some(entry) = section.get("delays") {
-        let delays = entry.list(1..=limits::LINES + 1, |delay| delay.delay(0..=limits::DELAY))?;
-        if delays[0] != 0 {
-            return Err(entry.error("does not start with 0").help("line 0 is the direct path"));
-        }
-        return match delays.iter().tuple_windows().find(|(short, long)| short >= long) {
-            Some((before, after)) => {
-                Err(entry.error(format!("is not ascending: {after} follows {before}")))
-            }
-            None => Ok(delays),
-        };
+        return read_ascending(&entry);
     }
     let lines = section
         .require("lines")
@@ -189,6 +252,8 @@ impl Kind for FeedForward {
     fn shape(&self) -> Shape {
         Shape {
             kind: KIND,
+            stages: Vec::new(),
+            converters: self.conversion.and_then(|own| own.converters).unwrap_or(0),
             delays: self.delays.clone(),
             links: 1,
             buffers: 1,
@@ -203,10 +268,13 @@ impl Kind for FeedForward {
     }
 
     fn fields(&self, ports: u32, _: u32) -> Vec<(Field, u32, u32)> {
-        let incoming_bits = self.conversion_range.map_or(0, |_| bits_for(self.wavelengths - 1));
+        let incoming_bits = if self.minds_incoming() { bits_for(self.wavelengths - 1) } else { 0 };
+        let converters = self.shape().converters;
         vec![
             (Field::ReqOffset, ports, bits_for(self.max_offset)),
             (Field::ReqWavelength, ports, incoming_bits),
+            (Field::DecConvert, ports, converters.min(1)),
+            (Field::DecConverter, ports, bits_for(converters.saturating_sub(1))),
         ]
     }
 
@@ -220,6 +288,16 @@ impl Kind for FeedForward {
         if self.wavelengths > 1 {
             rule += &format!(", {}", self.assignment.name());
         }
-        format!("{KIND} ({rule}), {lines} {lengths}, {}", count(self.wavelengths, "wavelength"))
+        rule.extend(self.max_gap.as_ref().map(|_| ", preventive drop"));
+        rule.extend(self.create_voids.map(|_| ", void creation"));
+        let pool = self
+            .conversion
+            .and_then(|own| own.converters)
+            .map(|own| format!(", {}", count(own, "converter")));
+        format!(
+            "{KIND} ({rule}), {lines} {lengths}, {}{}",
+            count(self.wavelengths, "wavelength"),
+            pool.unwrap_or_default()
+        )
     }
 }

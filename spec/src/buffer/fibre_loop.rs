@@ -28,6 +28,8 @@ impl Kind for FibreLoop {
     fn shape(&self) -> Shape {
         Shape {
             kind: KIND,
+            stages: Vec::new(),
+            converters: 0,
             delays: vec![self.size; self.loops as usize],
             links: 1,
             buffers: 1,

@@ -2,17 +2,19 @@
 
 mod feed_forward;
 mod fibre_loop;
+mod multi_stage;
 mod priority;
 mod recirculating;
+mod shape;
 
-use std::ops::RangeInclusive;
-
-pub use feed_forward::{Assignment, FeedForward, Scheduler};
+pub use feed_forward::{Assignment, Conversion, FeedForward, Scheduler};
 pub use fibre_loop::FibreLoop;
+pub use multi_stage::MultiStage;
 pub use priority::{Policy, Priority};
 pub use recirculating::{LineChoice, LineHolds, Recirculating};
+pub use shape::Shape;
 
-use crate::{Field, Request, Result, Section, limits};
+use crate::{Field, Result, Section, limits};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Buffer {
@@ -20,80 +22,7 @@ pub enum Buffer {
     Priority(Priority),
     Loop(FibreLoop),
     Recirculating(Recirculating),
-}
-
-/// What code that serves every kind of buffer needs to know about one.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Shape {
-    /// The value of `buffer.kind`.
-    pub kind: &'static str,
-    /// The delay of each line or loop, in slots.
-    pub delays: Vec<u32>,
-    /// The switch's outputs.
-    pub links: u32,
-    /// Each link has a buffer of its own, unless all share one.
-    pub buffers: u32,
-    /// On each link.
-    pub wavelengths: u32,
-    pub classes: u32,
-    pub sizes: RangeInclusive<u32>,
-    pub max_offset: u32,
-    /// Idle slots kept after each burst.
-    pub guard: u32,
-    /// Optical inputs that a request can name.
-    pub inputs: u32,
-    /// Whether a burst can pass through fibres more than once.
-    pub circulates: bool,
-}
-
-impl Shape {
-    pub fn lines(&self) -> u32 {
-        self.delays.len() as u32
-    }
-
-    /// The buffer that serves a link.
-    #[inline]
-    pub fn buffer_of(&self, link: u32) -> u32 {
-        link.min(self.buffers - 1)
-    }
-
-    pub fn longest_delay(&self) -> u32 {
-        self.delays.iter().copied().max().unwrap_or(0)
-    }
-
-    /// The most slots for which one decision binds the output or a fibre.
-    pub fn reach(&self) -> u32 {
-        self.max_offset + self.longest_delay() + self.sizes.end() + self.guard
-    }
-
-    /// Whether every field of `request` is in range.
-    #[inline]
-    pub fn admits(&self, request: &Request) -> bool {
-        self.sizes.contains(&request.size)
-            && request.offset <= self.max_offset
-            && request.class < self.classes
-            && request.link < self.links
-            && request.wavelength < self.wavelengths
-            && request.input < self.inputs
-    }
-
-    /// The values that a field of a request may have.
-    pub fn range_of(&self, field: Field) -> RangeInclusive<u32> {
-        match field {
-            Field::ReqSize => self.sizes.clone(),
-            Field::ReqOffset => 0..=self.max_offset,
-            Field::ReqClass => 0..=self.classes - 1,
-            Field::ReqLink => 0..=self.links - 1,
-            Field::ReqWavelength => 0..=self.wavelengths - 1,
-            Field::ReqInput => 0..=self.inputs - 1,
-            _ => 0..=1,
-        }
-    }
-
-    /// The request with every field at its least.
-    pub fn least_request(&self) -> Request {
-        Request { size: *self.sizes.start(), ..Request::default() }
-    }
+    MultiStage(MultiStage),
 }
 
 trait Kind {
@@ -107,7 +36,7 @@ trait Kind {
 type Reader = fn(&Section) -> Result<Buffer>;
 
 /// Each kind's word, keys and reader.
-const KINDS: [(&str, (&[&str], Reader)); 4] = [
+const KINDS: [(&str, (&[&str], Reader)); 5] = [
     (
         feed_forward::KIND,
         (feed_forward::KEYS, |section| FeedForward::read(section).map(Buffer::FeedForward)),
@@ -117,6 +46,10 @@ const KINDS: [(&str, (&[&str], Reader)); 4] = [
     (
         recirculating::KIND,
         (recirculating::KEYS, |section| Recirculating::read(section).map(Buffer::Recirculating)),
+    ),
+    (
+        multi_stage::KIND,
+        (multi_stage::KEYS, |section| MultiStage::read(section).map(Buffer::MultiStage)),
     ),
 ];
 
@@ -144,9 +77,17 @@ impl Buffer {
     /// The most lines or loops that one burst passes, if there is a limit.
     pub fn most_passes(&self) -> Option<u32> {
         match self {
-            Self::FeedForward(_) | Self::Priority(_) => Some(1),
+            Self::FeedForward(_) | Self::Priority(_) | Self::MultiStage(_) => Some(1),
             Self::Loop(buffer) => buffer.max_circulations,
             Self::Recirculating(buffer) => buffer.max_circulations,
+        }
+    }
+
+    /// Whether it has the key `guard`.
+    pub fn has_guard(&self) -> bool {
+        match self {
+            Self::FeedForward(_) | Self::MultiStage(_) => true,
+            Self::Priority(_) | Self::Loop(_) | Self::Recirculating(_) => false,
         }
     }
 
@@ -156,6 +97,7 @@ impl Buffer {
             Self::Priority(buffer) => buffer,
             Self::Loop(buffer) => buffer,
             Self::Recirculating(buffer) => buffer,
+            Self::MultiStage(buffer) => buffer,
         }
     }
 

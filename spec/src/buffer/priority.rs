@@ -94,6 +94,8 @@ impl Kind for Priority {
     fn shape(&self) -> Shape {
         Shape {
             kind: KIND,
+            stages: Vec::new(),
+            converters: 0,
             delays: (0..self.positions).collect(),
             links: 1,
             buffers: 1,

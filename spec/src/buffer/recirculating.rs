@@ -118,6 +118,8 @@ impl Kind for Recirculating {
     fn shape(&self) -> Shape {
         Shape {
             kind: KIND,
+            stages: Vec::new(),
+            converters: 0,
             delays: self.delays.clone(),
             links: self.links,
             buffers: 1,
