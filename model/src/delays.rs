@@ -82,8 +82,14 @@ pub(crate) struct Overtaking {
 impl Overtaking {
     pub(crate) fn new(design: &Design) -> Self {
         let links = design.shape().links as usize;
-        let (early, late) =
-            if matches!(design.buffer(), Buffer::FeedForward(_)) { (links, 0) } else { (0, links) };
+        let (early, late) = match design.buffer() {
+            Buffer::FeedForward(_) => (links, 0),
+            // These three tell a fate when the burst leaves, and in the last nothing overtakes.
+            Buffer::Priority(_)
+            | Buffer::Loop(_)
+            | Buffer::Recirculating(_)
+            | Buffer::MultiStage(_) => (0, links),
+        };
         Self { count: 0, latest: vec![0; early], in_order: vec![VecDeque::new(); late] }
     }
 

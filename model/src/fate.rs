@@ -1,4 +1,4 @@
-use fdlgen_spec::{Arrival, Exit, Route};
+use fdlgen_spec::{Arrival, Exit, Hop, Route};
 
 /// A request with its number in (slot, port) order.
 #[derive(Clone, Copy, Debug)]
@@ -95,14 +95,39 @@ pub enum Corner {
     VoidForgotten,
     /// A loop is emptied and entered in one slot.
     LoopReused,
+    /// A burst takes a longer line than it needs, to leave a void.
+    VoidCreated,
+    /// A line is long enough, and `max_gap` rules it out.
+    GapRefused,
+    /// A request finds every converter busy.
+    PoolEmpty,
+    /// The output is free for a route, and one of its lines is not.
+    EntranceBusy,
 }
 
 impl Corner {
-    pub const ALL: [Self; 4] =
-        [Self::ExactFit, Self::VoidFilled, Self::VoidForgotten, Self::LoopReused];
+    pub const ALL: [Self; 8] = [
+        Self::ExactFit,
+        Self::VoidFilled,
+        Self::VoidForgotten,
+        Self::LoopReused,
+        Self::VoidCreated,
+        Self::GapRefused,
+        Self::PoolEmpty,
+        Self::EntranceBusy,
+    ];
 
     pub fn name(self) -> &'static str {
-        ["exact fit", "void filled", "void forgotten", "loop reused"][self as usize]
+        [
+            "exact fit",
+            "void filled",
+            "void forgotten",
+            "loop reused",
+            "void created",
+            "gap refused",
+            "pool empty",
+            "entrance busy",
+        ][self as usize]
     }
 }
 
@@ -111,6 +136,8 @@ impl Corner {
 pub trait Observer {
     fn entry(&mut self, _port: u32, _route: Route) {}
     fn exit(&mut self, _exit: Exit) {}
+    fn conversion(&mut self, _port: u32, _converter: u32) {}
+    fn hop(&mut self, _hop: Hop) {}
     fn fate(&mut self, _fate: Fate) {}
     fn loss(&mut self, _cause: Cause) {}
     fn corner(&mut self, _corner: Corner) {}

@@ -11,8 +11,8 @@ pub fn possible(design: &Design) -> (Vec<Cause>, Vec<Corner>) {
         ports * (shape.sizes.end() + shape.guard + shape.max_offset) > shape.wavelengths;
     let (causes, corners) = match design.buffer() {
         Buffer::FeedForward(buffer) => {
-            let contends =
-                can_congest || buffer.conversion_range.is_some() || buffer.assignment.is_blind();
+            let contends = can_congest || buffer.minds_incoming() || buffer.assignment.is_blind();
+            let widest_gap = |line: usize| buffer.delays[line] - buffer.delays[line - 1] - 1;
             let has_voids = buffer.scheduler == Scheduler::VoidFilling
                 && (buffer.granularity().unwrap_or(2) > 1 || buffer.max_offset > 0)
                 && (contends && shape.lines() > 1 || buffer.max_offset > 0);
@@ -22,6 +22,24 @@ pub fn possible(design: &Design) -> (Vec<Cause>, Vec<Corner>) {
                     (Corner::ExactFit, contends && shape.lines() > 1),
                     (Corner::VoidFilled, has_voids),
                     (Corner::VoidForgotten, has_voids && buffer.max_voids.is_some()),
+                    (
+                        Corner::VoidCreated,
+                        contends
+                            && buffer.create_voids.is_some_and(|gap| {
+                                (1..buffer.delays.len() - 1).any(|line| gap <= widest_gap(line))
+                            }),
+                    ),
+                    (
+                        Corner::GapRefused,
+                        contends
+                            && buffer.max_gap.as_ref().is_some_and(|gaps| {
+                                (1..gaps.len()).any(|line| gaps[line] < widest_gap(line))
+                            }),
+                    ),
+                    (
+                        Corner::PoolEmpty,
+                        can_congest && (1..shape.wavelengths).contains(&shape.converters),
+                    ),
                 ],
             )
         }
@@ -38,6 +56,13 @@ pub fn possible(design: &Design) -> (Vec<Cause>, Vec<Corner>) {
                 vec![],
             )
         }
+        Buffer::MultiStage(buffer) => (
+            vec![(Cause::NoLine, can_congest)],
+            vec![(
+                Corner::EntranceBusy,
+                buffer.stages.len() > 1 && shape.sizes.end() + shape.guard > 1,
+            )],
+        ),
         Buffer::Loop(buffer) => (
             vec![
                 (Cause::NoLine, can_congest),

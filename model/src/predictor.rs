@@ -1,4 +1,4 @@
-use fdlgen_spec::{Arrival, Design, Direction, Exit, Route, Steering, limits};
+use fdlgen_spec::{Arrival, Design, Direction, Exit, Hop, Route, Steering, limits};
 
 use crate::{Fate, GateModel, Model, Observer, Outcome};
 
@@ -32,6 +32,14 @@ impl Observer for Seen {
 
     fn exit(&mut self, exit: Exit) {
         self.steering.exits.push(exit);
+    }
+
+    fn conversion(&mut self, port: u32, converter: u32) {
+        self.steering.conversions.push((port, converter));
+    }
+
+    fn hop(&mut self, hop: Hop) {
+        self.steering.hops.push(hop);
     }
 
     fn fate(&mut self, fate: Fate) {
@@ -68,8 +76,13 @@ impl<'a> Predictor<'a> {
         self.design.interface().write_steering(&mut self.frame, &self.seen.steering);
         if let Some(gates) = &mut self.gates {
             gates.show(self.design, self.slot, &mut self.frame);
-            for (arrival, (_, route)) in arrivals.iter().zip(&self.seen.steering.entries) {
-                gates.book(self.slot, &arrival.request, *route);
+            for (arrival, &(port, route)) in arrivals.iter().zip(&self.seen.steering.entries) {
+                gates.book(
+                    self.slot,
+                    &arrival.request,
+                    route,
+                    self.seen.steering.converter_of(port),
+                );
             }
         }
         self.slot += 1;

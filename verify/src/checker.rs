@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use fdlgen_model::{
     Burst, Cause, Corner, DecisionLog, Fate, Model, Observer, Optics, RealTime, Tally,
 };
-use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Route, Steering};
+use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Hop, Route, Steering};
 
 use crate::{Coverage, Dut, Mismatch, gate_check::GateCheck};
 
@@ -80,6 +80,14 @@ impl Observer for Watcher<'_> {
         self.expected.exits.push(exit);
     }
 
+    fn conversion(&mut self, port: u32, converter: u32) {
+        self.expected.conversions.push((port, converter));
+    }
+
+    fn hop(&mut self, hop: Hop) {
+        self.expected.hops.push(hop);
+    }
+
     fn corner(&mut self, corner: Corner) {
         self.coverage.corners[corner as usize] += 1;
     }
@@ -96,15 +104,11 @@ impl Observer for Watcher<'_> {
 
 impl<'a> Checker<'a> {
     pub(crate) fn new(design: &'a Design, dut: &Dut) -> Self {
-        let strobes = [
-            Field::DecValid,
-            Field::DecAccept,
-            Field::OutValid,
-            Field::LoopDrop,
-            Field::RetValid,
-            Field::RetAccept,
-        ];
-        let strobes = strobes.into_iter().filter_map(|field| design.interface().port(field));
+        // The switch drivers have a check of their own.
+        let strobes = design
+            .interface()
+            .ports()
+            .filter(|port| port.field.is_strobe() && port.field < Field::GateOpen);
         Self {
             design,
             latency: dut.latency as usize,

@@ -25,8 +25,8 @@ impl GateCheck {
     }
 
     pub(crate) fn book(&mut self, slot: u64, bursts: &[Burst], decided: &Steering) {
-        for (burst, &(_, route)) in bursts.iter().zip(&decided.entries) {
-            self.model.book(slot, &burst.arrival.request, route);
+        for (burst, &(port, route)) in bursts.iter().zip(&decided.entries) {
+            self.model.book(slot, &burst.arrival.request, route, decided.converter_of(port));
             if route != Route::Drop {
                 self.switches.announce(slot, &burst.arrival.request);
             }

@@ -37,7 +37,17 @@ impl Mismatch {
     ) -> Self {
         let route = |route: Route| describe_route(design, route);
         let entries = |steering: &Steering| {
-            steering.entries.iter().map(|&(port, to)| (port, route(to))).collect_vec()
+            let through = |port| {
+                steering
+                    .converter_of(port)
+                    .map(|own| format!(", converter {own}"))
+                    .unwrap_or_default()
+            };
+            steering
+                .entries
+                .iter()
+                .map(|&(port, to)| (port, route(to) + &through(port)))
+                .collect_vec()
         };
         let exits = |steering: &Steering| {
             let link = |link| {
@@ -63,10 +73,22 @@ impl Mismatch {
             first_difference(exits(expected), exits(actual))
                 .map(|(line, routes)| (format!("the light at the end of line {line}"), routes))
         };
+        let hops = |steering: &Steering| {
+            steering
+                .hops
+                .iter()
+                .map(|hop| (hop.lane, format!("line {} of the next stage", hop.line)))
+                .collect_vec()
+        };
+        let in_hops = || {
+            first_difference(hops(expected), hops(actual))
+                .map(|(lane, lines)| (format!("the light at lane {lane} of stage_valid"), lines))
+        };
         let same = || {
             ("any".into(), ["light that stays apart".into(), "the model's own decisions".into()])
         };
-        let (request, [expected, actual]) = in_entries.or_else(in_exits).unwrap_or_else(same);
+        let (request, [expected, actual]) =
+            in_entries.or_else(in_exits).or_else(in_hops).unwrap_or_else(same);
         Self { request, expected, actual, ..Self::default() }
     }
 }

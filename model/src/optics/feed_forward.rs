@@ -1,8 +1,6 @@
-use std::ops::Range;
-
 use fdlgen_spec::{FeedForward, Route};
 
-use super::{Checked, Fates, Fibres};
+use super::{Checked, Fates, Fibres, Timetable};
 use crate::{Burst, Outcome};
 
 /// A burst is converted and then delayed. Two that met in a line would also meet at the output,
@@ -10,12 +8,15 @@ use crate::{Burst, Outcome};
 pub(super) struct Lines {
     buffer: FeedForward,
     /// For each wavelength, the bursts on their way and their slots at the output, guard included.
-    lit: Vec<Vec<(u64, Range<u64>)>>,
+    lit: Vec<Timetable>,
 }
 
 impl Lines {
     pub(super) fn new(buffer: &FeedForward) -> Self {
-        Self { buffer: buffer.clone(), lit: vec![Vec::new(); buffer.wavelengths as usize] }
+        Self {
+            buffer: buffer.clone(),
+            lit: vec![Timetable::default(); buffer.wavelengths as usize],
+        }
     }
 }
 
@@ -38,18 +39,8 @@ impl Fibres for Lines {
         let delay = u64::from(self.buffer.delays[line as usize]);
         let start = now + u64::from(request.offset) + delay;
         let slots = start..start + u64::from(request.size + self.buffer.guard);
-        let lit = &mut self.lit[wavelength as usize];
-        lit.retain(|(_, other)| other.end > now);
-        if let Some((other, at)) =
-            lit.iter().find(|(_, other)| other.start < slots.end && slots.start < other.end)
-        {
-            let slot = at.start.max(start);
-            return Err(format!(
-                "bursts {other} and {} collide on wavelength {wavelength} in slot {slot}",
-                burst.id
-            ));
-        }
-        lit.push((burst.id, slots));
+        self.lit[wavelength as usize]
+            .light(now, slots, &burst, || format!("on wavelength {wavelength}"))?;
         fates.push(burst.ends_after(line, Outcome::Sent { wavelength, delay }));
         Ok(())
     }

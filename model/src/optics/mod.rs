@@ -3,14 +3,18 @@
 //! It fails on two bursts in one place, and on a burst that vanishes unreported. It knows no
 //! scheduling rule, so it catches a fault that the model and the hardware share.
 
+mod converters;
 mod feed_forward;
 mod fibre_loop;
+mod multi_stage;
 mod priority;
 mod real_time;
 mod recirculating;
 mod switches;
 
-use fdlgen_spec::{Buffer, Design, Exit, Route, Shape, Steering};
+use std::ops::Range;
+
+use fdlgen_spec::{Buffer, Design, Exit, Hop, Route, Shape, Steering};
 
 pub use self::{real_time::RealTime, switches::Switches};
 use crate::{Burst, Fate, Outcome};
@@ -22,6 +26,16 @@ type Fates<'a> = &'a mut Vec<Fate>;
 trait Fibres: Send {
     /// Light comes out of the fibres.
     fn emerge(&mut self, _slot: u64, _exits: &[Exit], _fates: Fates) -> Checked {
+        Ok(())
+    }
+
+    /// Light passes the switches between stages. The lanes are those of this buffer, from 0.
+    fn pass_on(
+        &mut self,
+        _slot: u64,
+        _hops: &mut dyn Iterator<Item = Hop>,
+        _fates: Fates,
+    ) -> Checked {
         Ok(())
     }
 
@@ -39,6 +53,7 @@ pub struct Optics {
     shape: Shape,
     /// One for each link, or one for all.
     buffers: Vec<Box<dyn Fibres>>,
+    converters: converters::Converters,
     in_flight: u64,
 }
 
@@ -50,10 +65,16 @@ impl Optics {
                 Buffer::Priority(buffer) => Box::new(priority::Lines::new(buffer)),
                 Buffer::Loop(buffer) => Box::new(fibre_loop::Loops::new(buffer)),
                 Buffer::Recirculating(buffer) => Box::new(recirculating::Pool::new(buffer)),
+                Buffer::MultiStage(buffer) => Box::new(multi_stage::Stages::new(buffer)),
             }
         };
         let shape = design.shape().clone();
-        Self { buffers: (0..shape.buffers).map(fibres).collect(), shape, in_flight: 0 }
+        Self {
+            buffers: (0..shape.buffers).map(fibres).collect(),
+            converters: converters::Converters::new(&shape),
+            shape,
+            in_flight: 0,
+        }
     }
 
     /// Bursts whose fate is still open.
@@ -91,6 +112,7 @@ impl Optics {
             match route {
                 Route::Drop => fates.push(burst.ends(Outcome::Dropped)),
                 _ if self.shape.admits(&burst.arrival.request) => {
+                    self.converters.pass(&burst, route, steering.converter_of(port))?;
                     let buffer = self.shape.buffer_of(burst.arrival.request.link);
                     self.buffers[buffer as usize].enter(burst, route, fates)?
                 }
@@ -103,6 +125,16 @@ impl Optics {
         }
         if enters_first {
             self.emerge(slot, &steering.exits, fates)?;
+        }
+        let lanes = self.shape.switched_fibres();
+        for (link, fibres) in (0..).zip(&mut self.buffers).filter(|_| !self.shape.stages.is_empty())
+        {
+            let own = steering.hops.iter().filter(|hop| hop.lane / lanes == link);
+            fibres.pass_on(
+                slot,
+                &mut own.map(|&hop| Hop { lane: hop.lane % lanes, ..hop }),
+                fates,
+            )?;
         }
         self.in_flight = self.in_flight + bursts.len() as u64 - fates.len() as u64;
         Ok(())
@@ -138,6 +170,34 @@ impl Optics {
 struct Passage {
     dark_from: u64,
     user: u64,
+}
+
+/// A place whose bursts are not announced in the order in which they pass it.
+#[derive(Clone, Default)]
+struct Timetable(Vec<(u64, Range<u64>)>);
+
+impl Timetable {
+    fn light(
+        &mut self,
+        now: u64,
+        slots: Range<u64>,
+        burst: &Burst,
+        place: impl Fn() -> String,
+    ) -> Checked {
+        self.0.retain(|(_, other)| other.end > now);
+        if let Some((other, at)) =
+            self.0.iter().find(|(_, other)| other.start < slots.end && slots.start < other.end)
+        {
+            return Err(format!(
+                "bursts {other} and {} collide {} in slot {}",
+                burst.id,
+                place(),
+                at.start.max(slots.start)
+            ));
+        }
+        self.0.push((burst.id, slots));
+        Ok(())
+    }
 }
 
 impl Passage {

@@ -33,7 +33,12 @@ fn complaint(
             link: 0,
             route,
         });
-        optics.slot(slot, &bursts, &Steering { entries, exits: exits.collect() }, &mut Vec::new())
+        optics.slot(
+            slot,
+            &bursts,
+            &Steering { entries, exits: exits.collect(), ..Steering::default() },
+            &mut Vec::new(),
+        )
     });
     checked.err().unwrap_or_default()
 }
@@ -96,4 +101,72 @@ fn recirculating_faults_are_seen() {
     assert!(
         complaint(buffer, 3, &[(0, fibre(0))], &[(5, 0, fibre(0))]).contains("more than 1 times")
     );
+}
+
+/// Two bursts of two slots come on wavelength 0, in slots 0 and 1. `steer` has the rest of each slot's steering.
+fn complaint_with(buffer: &str, routes: [Route; 2], steer: impl Fn(u64) -> Steering) -> String {
+    let mut optics =
+        Optics::new(&Design::parse(&format!("buffer = {{ {buffer}, max_size = 2 }}")).unwrap());
+    let checked = (0..20).try_for_each(|slot| {
+        let (route, request) =
+            (routes.get(slot as usize), Request { size: 2, ..Request::default() });
+        let bursts = Vec::from_iter(
+            route.map(|_| Burst { id: slot, arrival: Arrival { slot, port: 0, request } }),
+        );
+        let steering =
+            Steering { entries: Vec::from_iter(route.map(|&route| (0, route))), ..steer(slot) };
+        optics.slot(slot, &bursts, &steering, &mut Vec::new())
+    });
+    checked.err().unwrap_or_default()
+}
+
+#[test]
+fn converter_faults_are_seen() {
+    let with = |converters: [Option<u32>; 2]| {
+        let steer = |slot: u64| Steering {
+            conversions: Vec::from_iter(
+                converters.get(slot as usize).copied().flatten().map(|own| (0, own)),
+            ),
+            ..Steering::default()
+        };
+        let routes = [1, 2].map(|wavelength| Route::Fibre { line: 0, wavelength });
+        complaint_with(
+            "kind = 'feed-forward', lines = 0, wavelengths = 3, converters = 2",
+            routes,
+            steer,
+        )
+    };
+    assert_eq!(with([Some(0), Some(1)]), "");
+    assert_eq!(with([Some(1), Some(1)]), "bursts 0 and 1 collide in converter 1 in slot 1");
+    assert_eq!(with([Some(0), None]), "burst 1 goes from wavelength 0 to 2 with no converter");
+    assert_eq!(with([Some(0), Some(2)]), "there is no converter 2");
+}
+
+#[test]
+fn faults_between_stages_are_seen() {
+    // Each hop is (slot, lane, line).
+    let with = |routes: [u32; 2], hops: &[(u64, u32, u32)]| {
+        let steer = |slot| Steering {
+            hops: hops
+                .iter()
+                .filter(|hop| hop.0 == slot)
+                .map(|&(_, lane, line)| Hop { lane, line })
+                .collect(),
+            ..Steering::default()
+        };
+        complaint_with(
+            "kind = 'multi-stage', stages = [[0, 3], [0, 3, 9]]",
+            routes.map(fibre),
+            steer,
+        )
+    };
+    assert_eq!(with([0, 1], &[(0, 0, 0), (4, 1, 0)]), "");
+    assert!(with([0, 2], &[(0, 0, 0), (1, 0, 1)]).contains("collide at line 0 of stage 0"));
+    assert!(
+        with([1, 0], &[(1, 0, 1), (3, 1, 0)]).contains("was given route 0, and has taken route 2")
+    );
+    assert!(with([2, 1], &[(0, 0, 1), (4, 1, 0)]).contains("collide at the output in slot 4"));
+    assert!(with([0, 1], &[(0, 0, 0), (5, 1, 0)]).contains("no switch is set"));
+    assert!(with([0, 1], &[(0, 0, 0), (3, 1, 0)]).contains("where no burst starts"));
+    assert!(with([0, 1], &[(0, 0, 3)]).contains("stage 1 has no line 3"));
 }

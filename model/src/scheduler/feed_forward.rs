@@ -14,7 +14,8 @@ use super::{
 };
 use crate::{Burst, Cause, Corner, Observer, Outcome};
 
-const WAVELENGTHS: u64 = spec::limits::WAVELENGTHS as u64;
+/// A wavelength, and the line to it.
+type Choice = (usize, Candidate);
 
 #[derive(Clone)]
 pub(super) struct FeedForward<T> {
@@ -23,6 +24,7 @@ pub(super) struct FeedForward<T> {
     assignment: Assignment,
     guard: u64,
     conversion_range: Option<usize>,
+    create_voids: Option<u64>,
     /// The wavelength of the next request, under round robin.
     turn: usize,
     /// One for each port, if the assignment is random.
@@ -33,7 +35,8 @@ impl<T: Timeline> FeedForward<T> {
     pub(super) fn new(design: &Design, buffer: &spec::FeedForward) -> Self {
         let throwers = if buffer.assignment == Assignment::Random { design.ports() } else { 0 };
         Self {
-            lines: Lines::new(&buffer.delays),
+            lines: Lines::new(buffer),
+            create_voids: buffer.create_voids.map(u64::from),
             wavelengths: vec![T::new(buffer); buffer.wavelengths as usize],
             assignment: buffer.assignment,
             guard: buffer.guard.into(),
@@ -45,7 +48,7 @@ impl<T: Timeline> FeedForward<T> {
 
     /// The wavelengths that the burst's converter can reach.
     #[inline]
-    fn reachable(&self, arrival: &Arrival) -> Range<usize> {
+    pub(super) fn reachable(&self, arrival: &Arrival) -> Range<usize> {
         let (incoming, count) = (arrival.request.wavelength as usize, self.wavelengths.len());
         match self.conversion_range {
             Some(range) => incoming.saturating_sub(range)..count.min(incoming + range + 1),
@@ -53,34 +56,52 @@ impl<T: Timeline> FeedForward<T> {
         }
     }
 
-    /// The wavelength and candidate that the assignment takes. Ties go to the lowest wavelength,
-    /// because `min_by_key` returns the first of equals.
+    /// The slot in which a burst reaches the buffer, and the slots for which it holds a wavelength.
     #[inline]
-    fn assign(
-        &mut self,
-        arrival: &Arrival,
-        reaches: u64,
-        holds: u64,
-    ) -> Option<(usize, Candidate)> {
-        let count = self.wavelengths.len();
-        let reachable = self.reachable(arrival);
-        let timelines = reachable.clone().zip(&self.wavelengths[reachable]);
-        let candidates = timelines.clone().flat_map(|(wavelength, timeline)| {
-            timeline
-                .candidates(&self.lines, reaches, holds)
-                .map(move |candidate| (wavelength, candidate))
-        });
-        let wavelength = match self.assignment {
-            Assignment::FirstFit => return candidates.min_by_key(|(_, c)| c.line),
-            Assignment::MinDelay => return candidates.min_by_key(|(_, c)| (c.line, c.gap)),
-            Assignment::MinGap => return candidates.min_by_key(|(_, c)| (c.gap, c.line)),
+    pub(super) fn times(&self, Arrival { slot, request, .. }: &Arrival) -> (u64, u64) {
+        (slot + u64::from(request.offset), u64::from(request.size) + self.guard)
+    }
 
-            Assignment::Jsq => {
-                // One number for (horizon, wavelength), which compares without a branch.
-                let ranks = timelines.map(|(wavelength, timeline)| {
-                    timeline.end().saturating_sub(reaches) * WAVELENGTHS + wavelength as u64
-                });
-                (ranks.min()? % WAVELENGTHS) as usize
+    /// The best candidate on each of `wavelengths`, and what the assignment ranks it by. The lowest rank is the best.
+    #[inline]
+    pub(super) fn offers(
+        &self,
+        arrival: &Arrival,
+        wavelengths: Range<usize>,
+    ) -> impl Iterator<Item = ((u64, u64), Choice)> {
+        let (reaches, holds) = self.times(arrival);
+        wavelengths.clone().zip(&self.wavelengths[wavelengths]).filter_map(
+            move |(wavelength, timeline)| {
+                let mut candidates = timeline.candidates(&self.lines, reaches, holds);
+                let best = match self.assignment {
+                    Assignment::MinGap => candidates.min_by_key(|own| own.gap)?,
+                    _ => candidates.next()?,
+                };
+                let Candidate { delay, gap, .. } = best;
+                let rank = match self.assignment {
+                    Assignment::Jsq => (delay - gap, 0),
+                    Assignment::MinDelay => (delay, gap),
+                    Assignment::MinGap => (gap, delay),
+                    Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => {
+                        (delay, 0)
+                    }
+                };
+                Some((rank, (wavelength, best)))
+            },
+        )
+    }
+
+    /// What the assignment takes. Ties go to the lowest wavelength, because `min_by_key` returns the
+    /// first of equals.
+    #[inline]
+    fn assign(&mut self, arrival: &Arrival) -> Option<Choice> {
+        let count = self.wavelengths.len();
+        let wavelength = match self.assignment {
+            Assignment::Jsq | Assignment::FirstFit | Assignment::MinDelay | Assignment::MinGap => {
+                return self
+                    .offers(arrival, self.reachable(arrival))
+                    .min_by_key(|offer| offer.0)
+                    .map(|offer| offer.1);
             }
             Assignment::RoundRobin => {
                 let turn = self.turn;
@@ -91,50 +112,72 @@ impl<T: Timeline> FeedForward<T> {
                 (self.dice[arrival.port as usize].draw(DRAW_BITS) as usize * count) >> DRAW_BITS
             }
         };
-        let shortest = self.wavelengths[wavelength].candidates(&self.lines, reaches, holds).next();
-        Some((wavelength, shortest?))
-    }
-}
-
-impl<T: Timeline> Scheduler for FeedForward<T> {
-    #[inline]
-    fn arrive(&mut self, burst: Burst, observer: &mut impl Observer) {
-        let Arrival { slot, request, .. } = burst.arrival;
-        let reaches = slot + u64::from(request.offset);
-        let holds = u64::from(request.size) + self.guard;
-        let choice = match &self.wavelengths[..] {
-            // Only min-gap would pass over the shortest line.
-            [only] if self.assignment != Assignment::MinGap => {
-                only.candidates(&self.lines, reaches, holds).next().map(|shortest| (0, shortest))
-            }
-            _ => self.assign(&burst.arrival, reaches, holds),
-        };
-        if let Some((wavelength, Candidate { delay, .. })) = choice {
-            self.wavelengths[wavelength].book(
-                slot,
-                reaches + delay..reaches + delay + holds,
-                observer,
-            );
-        }
-        report(burst, choice, observer);
+        self.offers(arrival, wavelength..wavelength + 1).next().map(|offer| offer.1)
     }
 
-    /// A burst is lost when all the wavelengths that it can take are booked far ahead.
-    fn pressure(&self, now: u64, margin: u64) -> f64 {
+    /// A burst is lost when all the wavelengths within `range` of its own are booked far ahead.
+    pub(super) fn pressure_within(&self, range: usize, now: u64, margin: u64) -> f64 {
         let (count, full) = (self.wavelengths.len(), self.lines.longest_delay() + margin);
         let among = |wavelengths: &[T]| {
             let ahead: u64 =
                 wavelengths.iter().map(|own| own.end().saturating_sub(now).min(full)).sum();
             ahead as f64 / (full * wavelengths.len() as u64) as f64
         };
-        let Some(range) = self.conversion_range.or(self.assignment.is_blind().then_some(0)) else {
-            return among(&self.wavelengths);
-        };
-        (0..count)
+        let centres = if range < count { 0..count } else { 0..1 };
+        centres
             .map(|own| {
                 among(&self.wavelengths[own.saturating_sub(range)..count.min(own + range + 1)])
             })
             .fold(0.0, f64::max)
+    }
+
+    /// Books a burst where it was assigned, or a line further if that creates a void.
+    #[inline(always)]
+    pub(super) fn settle(
+        &mut self,
+        burst: Burst,
+        mut choice: Option<Choice>,
+        observer: &mut impl Observer,
+    ) {
+        let (reaches, holds) = self.times(&burst.arrival);
+        if let Some((wavelength, candidate)) = &mut choice {
+            let timeline = &mut self.wavelengths[*wavelength];
+            if self.create_voids.is_some_and(|least| candidate.gap >= least)
+                && candidate.line > 0
+                && reaches + candidate.delay >= timeline.end()
+                && let Some(next) = self.lines.after(candidate.delay + 1)
+            {
+                observer.corner(Corner::VoidCreated);
+                *candidate =
+                    Candidate { gap: candidate.gap + next.delay - candidate.delay, ..next };
+            }
+            let start = reaches + candidate.delay;
+            timeline.book(burst.arrival.slot, start..start + holds, observer);
+        } else if self
+            .wavelengths
+            .iter()
+            .filter_map(|own| self.lines.after(own.end().saturating_sub(reaches)))
+            .any(|own| !self.lines.allows(&own))
+        {
+            observer.corner(Corner::GapRefused);
+        }
+        report(burst, choice, observer);
+    }
+}
+
+impl<T: Timeline> Scheduler for FeedForward<T> {
+    #[inline]
+    fn arrive(&mut self, burst: Burst, observer: &mut impl Observer) {
+        let choice = match self.wavelengths.len() {
+            1 => self.offers(&burst.arrival, 0..1).next().map(|offer| offer.1),
+            _ => self.assign(&burst.arrival),
+        };
+        self.settle(burst, choice, observer);
+    }
+
+    fn pressure(&self, now: u64, margin: u64) -> f64 {
+        let range = self.conversion_range.or(self.assignment.is_blind().then_some(0));
+        self.pressure_within(range.unwrap_or(self.wavelengths.len()), now, margin)
     }
 
     fn reseed(&mut self, seed: u64) {
@@ -144,11 +187,7 @@ impl<T: Timeline> Scheduler for FeedForward<T> {
 
 /// Tells the wavelength and line that a burst takes, or that it is dropped.
 #[inline(always)]
-pub(super) fn report(
-    burst: Burst,
-    choice: Option<(usize, Candidate)>,
-    observer: &mut impl Observer,
-) {
+pub(super) fn report(burst: Burst, choice: Option<Choice>, observer: &mut impl Observer) {
     let Some((wavelength, Candidate { line, delay, gap })) = choice else {
         observer.entry(burst.arrival.port, Route::Drop);
         observer.loss(Cause::NoLine);

@@ -1,14 +1,16 @@
 //! One module for each buffer's rule.
 
+mod converter_pool;
 mod feed_forward;
 mod fibre_loop;
+mod multi_stage;
 mod packed_horizons;
 mod priority;
 mod recirculating;
 mod timeline;
 mod xorshift;
 
-use fdlgen_spec::{Arrival, Buffer, Design, Exit, Route};
+use fdlgen_spec::{Arrival, Buffer, Design, Exit, Hop, Route};
 
 use crate::{Burst, Cause, Corner, Fate, Observer};
 
@@ -37,6 +39,9 @@ enum Kind {
     PackedHorizons(packed_horizons::PackedHorizons),
     Horizon(feed_forward::FeedForward<timeline::Horizon>),
     VoidFilling(feed_forward::FeedForward<timeline::Bookings>),
+    PooledHorizon(converter_pool::ConverterPool<timeline::Horizon>),
+    PooledVoidFilling(converter_pool::ConverterPool<timeline::Bookings>),
+    MultiStage(multi_stage::MultiStage),
     Priority(priority::Priority),
     Loop(fibre_loop::FibreLoop),
     Recirculating(recirculating::Recirculating),
@@ -48,6 +53,9 @@ macro_rules! each_kind {
             Kind::PackedHorizons($scheduler) => $body,
             Kind::Horizon($scheduler) => $body,
             Kind::VoidFilling($scheduler) => $body,
+            Kind::PooledHorizon($scheduler) => $body,
+            Kind::PooledVoidFilling($scheduler) => $body,
+            Kind::MultiStage($scheduler) => $body,
             Kind::Priority($scheduler) => $body,
             Kind::Loop($scheduler) => $body,
             Kind::Recirculating($scheduler) => $body,
@@ -56,19 +64,29 @@ macro_rules! each_kind {
 }
 
 impl Kind {
-    fn new(design: &Design) -> Self {
+    fn new(design: &Design, link: u32) -> Self {
+        use self::{
+            converter_pool::ConverterPool, feed_forward::FeedForward,
+            packed_horizons::PackedHorizons,
+        };
+        use fdlgen_spec::Scheduler::{Horizon, VoidFilling};
         match design.buffer() {
-            Buffer::FeedForward(buffer) => match buffer.scheduler {
-                fdlgen_spec::Scheduler::Horizon => {
-                    packed_horizons::PackedHorizons::new(design, buffer).map_or_else(
-                        || Kind::Horizon(feed_forward::FeedForward::new(design, buffer)),
-                        Kind::PackedHorizons,
-                    )
+            Buffer::FeedForward(buffer) => match (buffer.scheduler, buffer.conversion) {
+                (Horizon, None) => PackedHorizons::new(design, buffer).map_or_else(
+                    || Kind::Horizon(FeedForward::new(design, buffer)),
+                    Kind::PackedHorizons,
+                ),
+                (VoidFilling, None) => Kind::VoidFilling(FeedForward::new(design, buffer)),
+                (Horizon, Some(pool)) => {
+                    Kind::PooledHorizon(ConverterPool::new(design, buffer, pool))
                 }
-                fdlgen_spec::Scheduler::VoidFilling => {
-                    Kind::VoidFilling(feed_forward::FeedForward::new(design, buffer))
+                (VoidFilling, Some(pool)) => {
+                    Kind::PooledVoidFilling(ConverterPool::new(design, buffer, pool))
                 }
             },
+            Buffer::MultiStage(_) => {
+                Kind::MultiStage(multi_stage::MultiStage::new(design.shape(), link))
+            }
             Buffer::Priority(buffer) => Kind::Priority(priority::Priority::new(buffer)),
             Buffer::Loop(buffer) => Kind::Loop(fibre_loop::FibreLoop::new(buffer)),
             Buffer::Recirculating(buffer) => {
@@ -80,7 +98,11 @@ impl Kind {
 
 impl Model {
     pub fn new(design: &Design) -> Self {
-        Self { buffers: (0..design.shape().buffers).map(|_| Kind::new(design)).collect() }
+        let first = Kind::new(design, 0);
+        let serves_all = matches!(first, Kind::PooledHorizon(_) | Kind::PooledVoidFilling(_));
+        let others =
+            (1..design.shape().buffers).filter(|_| !serves_all).map(|link| Kind::new(design, link));
+        Self { buffers: [first].into_iter().chain(others).collect() }
     }
 
     /// Decides well-formed requests, which come in (slot, port) order and are numbered from `first_id`.
@@ -141,6 +163,10 @@ impl<O: Observer> Observer for OnLink<'_, O> {
 
     fn exit(&mut self, exit: Exit) {
         self.1.exit(Exit { link: self.0, ..exit });
+    }
+
+    fn hop(&mut self, hop: Hop) {
+        self.1.hop(hop);
     }
 
     fn fate(&mut self, fate: Fate) {

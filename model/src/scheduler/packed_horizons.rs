@@ -58,7 +58,8 @@ impl PackedHorizons {
             buffer.assignment,
             Assignment::Jsq | Assignment::FirstFit | Assignment::MinDelay
         ) && buffer.wavelengths >= 4
-            && buffer.conversion_range.is_none()
+            && !buffer.minds_incoming()
+            && buffer.max_gap.is_none()
             && design.shape().reach() < NEVER as u32;
         let group = |first: u32| {
             let floor = i16x16::from_array(std::array::from_fn(|lane| {
@@ -67,7 +68,7 @@ impl PackedHorizons {
             Group { horizons: floor, floor }
         };
         suits.then(|| Self {
-            lines: Lines::new(&buffer.delays),
+            lines: Lines::new(buffer),
             groups: (0..buffer.wavelengths).step_by(LANES).map(group).collect(),
             now: 0,
             wavelengths: buffer.wavelengths,

@@ -12,13 +12,17 @@ use crate::{Corner, Observer};
 pub(super) struct Lines {
     /// For each wait, the shortest line that is at least that long, and its delay.
     shortest: Arc<[(u32, u32)]>,
+    max_gap: Option<Arc<[u32]>>,
 }
 
 impl Lines {
-    pub(super) fn new(delays: &[u32]) -> Self {
+    pub(super) fn new(FeedForward { delays, max_gap, .. }: &FeedForward) -> Self {
         let waits = 0..=delays.last().copied().unwrap_or(0);
         let lines = waits.map(|wait| delays.partition_point(|&delay| delay < wait));
-        Self { shortest: lines.map(|line| (line as u32, delays[line])).collect() }
+        Self {
+            shortest: lines.map(|line| (line as u32, delays[line])).collect(),
+            max_gap: max_gap.as_deref().map(Arc::from),
+        }
     }
 
     pub(super) fn longest_delay(&self) -> u64 {
@@ -30,6 +34,14 @@ impl Lines {
     pub(super) fn after(&self, wait: u64) -> Option<Candidate> {
         let &(line, delay) = self.shortest.get(wait as usize)?;
         Some(Candidate { line, delay: delay.into(), gap: u64::from(delay) - wait })
+    }
+
+    /// Whether preventive drop lets a candidate count.
+    #[inline]
+    pub(super) fn allows(&self, candidate: &Candidate) -> bool {
+        self.max_gap
+            .as_ref()
+            .is_none_or(|most| candidate.gap <= most[candidate.line as usize].into())
     }
 }
 
@@ -73,7 +85,7 @@ impl Timeline for Horizon {
 
     #[inline]
     fn candidates(&self, lines: &Lines, reaches: u64, _: u64) -> impl Iterator<Item = Candidate> {
-        lines.after(self.0.saturating_sub(reaches)).into_iter()
+        lines.after(self.0.saturating_sub(reaches)).filter(|own| lines.allows(own)).into_iter()
     }
 
     #[inline]

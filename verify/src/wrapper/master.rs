@@ -161,19 +161,12 @@ impl<'a> Master<'a> {
         }
         let expected = match &mut self.model {
             Some(model) => model.step(self.offered),
-            None => {
-                let flags = [
-                    Field::DecTvalid,
-                    Field::OutValid,
-                    Field::LoopDrop,
-                    Field::RetValid,
-                    Field::GateOpen,
-                ];
-                flags
-                    .into_iter()
-                    .flat_map(|field| (0..interface.lanes(field)).map(move |lane| (field, lane, 0)))
-                    .collect()
-            }
+            None => Field::ALL
+                .iter()
+                .copied()
+                .filter(|field| field.is_strobe())
+                .flat_map(|field| (0..interface.lanes(field)).map(move |lane| (field, lane, 0)))
+                .collect(),
         };
         for (field, lane, value) in expected {
             let actual = self.seen(field, lane)?;
