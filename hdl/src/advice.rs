@@ -46,7 +46,15 @@ impl Advice {
             Buffer::Loop(_) if design.ports() > 1 => {
                 Some(("ports", "they take their loops one after another, so use fewer".into()))
             }
-            Buffer::Priority(_) | Buffer::Loop(_) | Buffer::Recirculating(_) => None,
+            Buffer::MultiStage(_)
+                if form != "state machine" && design.ports() > design.cycles_per_slot() =>
+            {
+                Some(("ports", format!("they decide one after another within a cycle; {turns}")))
+            }
+            Buffer::Priority(_)
+            | Buffer::Loop(_)
+            | Buffer::Recirculating(_)
+            | Buffer::MultiStage(_) => None,
         };
         let by_size = || Self {
             key: Estimate::of(design).driver,

@@ -6,6 +6,7 @@ use crate::{
     feed_forward, fibre_loop,
     form::{Form, Tier},
     kit::*,
+    multi_stage,
     ports::{Request, Steering, blank},
     priority, recirculating,
     turns::{Pace, slot_clock},
@@ -31,6 +32,7 @@ fn forms(design: &Design) -> Vec<Form<'_>> {
         Buffer::Priority(buffer) => priority::forms(design, buffer),
         Buffer::Loop(buffer) => fibre_loop::forms(design, buffer),
         Buffer::Recirculating(buffer) => recirculating::forms(design, buffer),
+        Buffer::MultiStage(buffer) => multi_stage::forms(design, buffer),
     };
     let affordable =
         |form: &Form| form.tier < Tier::SecondRelease || form.estimate.cells <= limits::CELLS;

@@ -7,7 +7,7 @@ use crate::{
     core::Layout,
     feed_forward, fibre_loop,
     kit::*,
-    links,
+    links, multi_stage,
     ports::{Request, Steering, blank},
     priority,
     proof::{Claim, Invariant, ON_TIME, Verdicts, Watched, watch_ports},
@@ -62,6 +62,7 @@ fn watch(watched: Watched, verdicts: &mut Verdicts) -> Box<dyn std::any::Any> {
         Buffer::Priority(buffer) => Box::new(priority::watch(buffer, watched, verdicts)),
         Buffer::Loop(buffer) => Box::new(fibre_loop::watch(buffer, watched, verdicts)),
         Buffer::Recirculating(buffer) => Box::new(recirculating::watch(buffer, watched, verdicts)),
+        Buffer::MultiStage(buffer) => Box::new(multi_stage::watch(buffer, watched, verdicts)),
     }
 }
 

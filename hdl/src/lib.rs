@@ -17,6 +17,7 @@ mod form;
 mod judge;
 pub mod kit;
 mod links;
+mod multi_stage;
 mod ports;
 mod priority;
 mod proof;

@@ -6,7 +6,7 @@ use crate::{
     estimate::Estimate,
     form::{Form, Tier},
     kit::*,
-    ports::{Decision, Departure, Request, Steering},
+    ports::{Decision, Departure, Hop, Request, Steering},
     proof::of_link,
     turns::Pace,
 };
@@ -114,7 +114,11 @@ fn merged(links: &[Steering]) -> Steering {
     let from = Vec::from_iter(departures.iter().map(|own| own.line)).delay(1);
     let discards =
         Vec::from_iter(links.iter().flat_map(|link| link.loop_drop.clone())).delay_cleared(1);
+    let hops = Vec::from_iter(links.iter().flat_map(|link| link.stage.clone()));
+    let hops_on = Vec::from_iter(hops.iter().map(|own| own.valid)).delay_cleared(1);
+    let hops_to = Vec::from_iter(hops.iter().map(|own| own.line)).delay(1);
     Steering {
+        stage: lanes(hops.len(), |lane| Hop { valid: hops_on[lane], line: hops_to[lane] }),
         dec: lanes(ports, |port| Decision { accept: accept[port], ..place[port] }),
         out: lanes(leaves.len(), |link| Departure { valid: leaves[link], line: from[link] }),
         loop_drop: discards,
@@ -131,7 +135,7 @@ pub(crate) fn seen_by(
 ) -> (Vec<Request>, Steering) {
     let buffers = design.shape().buffers as usize;
     let is_own = |port: usize| requests[port].link.equals(buffer) | (buffers == 1);
-    let loops = steering.loop_drop.len() / buffers;
+    let [loops, hops] = [steering.loop_drop.len(), steering.stage.len()].map(|all| all / buffers);
     let own = Steering {
         dec: lanes(requests.len(), |port| Decision {
             accept: steering.dec[port].accept & is_own(port),
@@ -139,6 +143,7 @@ pub(crate) fn seen_by(
         }),
         out: steering.out.get(buffer).into_iter().copied().collect(),
         loop_drop: steering.loop_drop[buffer * loops..][..loops].into(),
+        stage: steering.stage[buffer * hops..][..hops].into(),
         ..steering.clone()
     };
     let request =

@@ -36,6 +36,19 @@ pub(crate) struct Decision {
     pub line: Word,
     /// Its output wavelength.
     pub wavelength: Word,
+    /// It takes a converter from the pool.
+    pub convert: Bit,
+    /// The converter that it takes.
+    pub converter: Word,
+}
+
+/// A burst that starts to come out of one stage's fibre.
+#[derive(Clone, Copy, Default, Signals)]
+pub(crate) struct Hop {
+    /// High if there is one.
+    pub valid: Bit,
+    /// The line of the next stage that it enters.
+    pub line: Word,
 }
 
 /// A packet that leaves a fibre for the output.
@@ -65,7 +78,9 @@ pub(crate) struct Steering {
     pub out: Vec<Departure>,
     pub loop_drop: Vec<Bit>,
     pub ret: Vec<Return>,
+    pub stage: Vec<Hop>,
     pub gate_open: Vec<Bit>,
+    pub converter_open: Vec<Bit>,
     pub tune_wavelength: Vec<Word>,
 }
 
@@ -139,7 +154,7 @@ pub(crate) fn classes_leaving(
 impl Return {
     pub(crate) fn decision(self) -> Decision {
         let Self { accept, buffered, line, wavelength, .. } = self;
-        Decision { accept, buffered, line, wavelength }
+        Decision { accept, buffered, line, wavelength, ..Decision::default() }
     }
 }
 
@@ -157,6 +172,8 @@ impl Steering {
             buffered: lane(Field::DecBuffered, port),
             line: lane(Field::DecLine, port),
             wavelength: lane(Field::DecWavelength, port),
+            convert: lane(Field::DecConvert, port),
+            converter: lane(Field::DecConverter, port),
         };
         let departure = |link| Departure {
             valid: lane(Field::OutValid, link),
@@ -175,7 +192,14 @@ impl Steering {
             out: each(Field::OutValid).map(departure).collect(),
             loop_drop: all(Field::LoopDrop),
             ret: each(Field::RetValid).map(returned).collect(),
+            stage: each(Field::StageValid)
+                .map(|own| Hop {
+                    valid: lane(Field::StageValid, own),
+                    line: lane(Field::StageLine, own),
+                })
+                .collect(),
             gate_open: all(Field::GateOpen),
+            converter_open: all(Field::ConverterOpen),
             tune_wavelength: all(Field::TuneWavelength),
         }
     }

@@ -21,7 +21,7 @@ pub(crate) fn watch_ports(
     let shape = design.shape();
     let exists = |index: Word, count: u32| index.below(count as usize);
     // Where there is no `buffered`, both the line and the wavelength count.
-    let is_astray = |Decision { accept, buffered, line, wavelength }| {
+    let is_astray = |Decision { accept, buffered, line, wavelength, .. }| {
         let (to_line, to_output) =
             if shape.circulates { (buffered, !buffered) } else { (true.into(), true.into()) };
         accept
