@@ -63,6 +63,8 @@ pub(super) fn outlet(
             buffered: own.buffered & own.accept,
             line: own.line & to_line,
             wavelength: own.wavelength & to_output,
+            convert: own.convert,
+            converter: own.converter & own.convert,
         }
     };
     let dec = core.dec[..ports].iter().map(meaningful).collect();

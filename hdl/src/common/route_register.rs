@@ -17,6 +17,7 @@ pub(crate) fn route_register(
         buffered: line.any().delay(1),
         line: line_index.delay(1),
         wavelength: wavelength_index.delay(1),
+        ..Decision::default()
     }
 }
 

@@ -28,9 +28,17 @@ fn decide(plan: &Plan, booked: &mut [BTreeSet<usize>], arrival: usize, size: usi
             Assignment::MinGap => [start - free_from, line],
             _ => [line, 0],
         };
-        booked[own].range(start..must_be_free).next().is_none().then_some((rank, own, line))
+        let is_shortest = line == 0 || free_from > arrival + plan.delays[line - 1];
+        let is_narrow =
+            plan.max_gap.as_ref().is_none_or(|gaps| is_shortest && start - free_from <= gaps[line]);
+        (is_narrow && booked[own].range(start..must_be_free).next().is_none())
+            .then_some((rank, own, line))
     });
-    let Some((_, own, line)) = offers.min() else { return [0; 3] };
+    let Some((_, own, mut line)) = offers.min() else { return [0; 3] };
+    line += usize::from(
+        plan.void_start(line)
+            .is_some_and(|start| booked[own].range(arrival + start..).next().is_none()),
+    );
     booked[own].extend((arrival + plan.delays[line]..).take(holds));
     [1, line, own]
 }

@@ -29,6 +29,10 @@ enum Need {
     UnevenLines,
     Offsets,
     LimitedConversion,
+    /// A pool of converters, or conversion only when blocked.
+    SparingConversion,
+    GapLimits,
+    VoidCreation,
     /// Bookings that are best kept as a list of voids.
     VoidLists,
     /// More lines than a matrix of all pairs of them can afford.
@@ -104,7 +108,7 @@ const TUNED: &[Listed] = &[
             HORIZON,
             BY_RANK,
             BLIND,
-            &[OneWavelength, OnePort, LongerThanASlot, UnevenLines, ManyLines],
+            &[OneWavelength, OnePort, LongerThanASlot, UnevenLines, ManyLines, GapLimits],
         ],
         build: horizon::horizon_scheduler,
         estimate: horizon::estimate,
@@ -117,7 +121,7 @@ const TUNED: &[Listed] = &[
             BY_RANK,
             BLIND,
             ANY_WAVELENGTHS,
-            &[OnePort, LongerThanASlot, Offsets, LimitedConversion, ManyLines],
+            &[OnePort, LongerThanASlot, Offsets, LimitedConversion, SparingConversion, ManyLines],
         ],
         build: horizon::election_scheduler,
         estimate: horizon::election_estimate,
@@ -130,7 +134,14 @@ const TUNED: &[Listed] = &[
             VOID_FILLING,
             BLIND,
             ANY_WAVELENGTHS,
-            &[Assign(FirstFit), OnePort, LongerThanASlot, UnevenLines, LimitedConversion],
+            &[
+                Assign(FirstFit),
+                OnePort,
+                LongerThanASlot,
+                UnevenLines,
+                LimitedConversion,
+                VoidCreation,
+            ],
         ],
         build: void_filling::look_ahead_scheduler,
         estimate: void_filling::estimate,
@@ -141,7 +152,14 @@ const TUNED: &[Listed] = &[
         can: &[
             VOID_FILLING,
             ANY_WAVELENGTHS,
-            &[Assign(MinDelay), Assign(MinGap), OnePort, LongerThanASlot, LimitedConversion],
+            &[
+                Assign(MinDelay),
+                Assign(MinGap),
+                OnePort,
+                LongerThanASlot,
+                LimitedConversion,
+                VoidCreation,
+            ],
         ],
         build: void_filling::look_ahead_scheduler,
         estimate: void_filling::gap_estimate,
@@ -156,7 +174,7 @@ const SHARED: Listed = Listed {
         HORIZON,
         BY_RANK,
         ANY_WAVELENGTHS,
-        &[OnePort, LongerThanASlot, Offsets, LimitedConversion, ManyLines],
+        &[OnePort, LongerThanASlot, Offsets, LimitedConversion, SparingConversion, ManyLines],
     ],
     build: horizon::election_scheduler,
     estimate: horizon::shared_election_estimate,
@@ -178,6 +196,9 @@ fn needs(plan: &Plan) -> Vec<Need> {
         assignment,
         conversion_range,
         max_voids: _,
+        ref max_gap,
+        create_voids,
+        conversion,
         seed: _,
         pipelined: _,
     } = plan;
@@ -192,6 +213,9 @@ fn needs(plan: &Plan) -> Vec<Need> {
         (UnevenLines, granularity.is_none() && delays.len() > 1),
         (Offsets, max_offset > 0),
         (LimitedConversion, conversion_range.is_some()),
+        (SparingConversion, conversion.is_some()),
+        (GapLimits, max_gap.is_some()),
+        (VoidCreation, create_voids.is_some()),
         (VoidLists, lists_voids),
         (ManyLines, delays.len() > 64),
     ];
@@ -199,13 +223,18 @@ fn needs(plan: &Plan) -> Vec<Need> {
 }
 
 impl Listed {
+    /// Links that share converters depend on each other, so one scheduler must decide for them all.
     fn copies(&self, plan: &Plan) -> Links {
-        let count = if self.name == SHARED.name { 1 } else { plan.links };
+        let count = if self.name == SHARED.name || plan.converters() > 0 { 1 } else { plan.links };
         Links { count, pipelined: plan.pipelined, cycles: 1 }
     }
 
     pub(super) fn estimate_of_all(&self, plan: &Plan) -> Estimate {
-        self.copies(plan).estimate((self.estimate)(plan))
+        let count = if self.name == SHARED.name { 1 } else { plan.links };
+        let schedulers = Links { count, ..self.copies(plan) }.estimate((self.estimate)(plan));
+        let pool = (plan.ports * plan.converters() * (3 * plan.converter_time_width() + 2)) as u64;
+        let driver = if pool > schedulers.cells { "buffer.converters" } else { schedulers.driver };
+        Estimate { cells: schedulers.cells + pool, driver }
     }
 
     /// Decides the requests of all links.
@@ -235,10 +264,13 @@ pub(super) fn serving(plan: &Plan) -> impl Iterator<Item = Listed> {
         Listed { name, tier: Tier::of_general(plan.pipelined), can: &[], build, estimate };
     let (needs, pipelined) = (needs(plan), plan.pipelined);
     let serves = move |form: &Listed| pipelined && !needs.iter().any(|need| form.lacks(need));
-    let apart = Vec::from_iter(TUNED.iter().copied().filter(&serves).chain([general]));
+    let may_be_apart = plan.links == 1 || plan.converters() == 0;
+    let tuned = TUNED.iter().copied().filter(|form| may_be_apart && serves(form));
+    let others = Vec::from_iter(tuned.chain([general]));
     let cells = |form: &Listed| form.estimate_of_all(plan).cells;
-    let shares = plan.links > 1 && serves(&SHARED) && cells(&SHARED) < cells(&apart[0]);
-    shares.then_some(SHARED).into_iter().chain(apart)
+    let shares =
+        plan.links > 1 && serves(&SHARED) && (!may_be_apart || cells(&SHARED) < cells(&others[0]));
+    shares.then_some(SHARED).into_iter().chain(others)
 }
 
 /// If no tuned form serves the design: the key that is most in the way, and what one would need.
@@ -275,6 +307,12 @@ pub(crate) fn obstacle(design: &Design, buffer: &FeedForward) -> Option<(&'stati
             "buffer.scheduler",
             "horizon scheduling, or bursts so short that every void is kept in a bitmap",
         ),
+        SparingConversion if buffer.conversion?.converters.is_none() => {
+            ("buffer.convert", "horizon scheduling")
+        }
+        SparingConversion => ("buffer.converters", "horizon scheduling"),
+        GapLimits => ("buffer.max_gap", "one wavelength and no offsets"),
+        VoidCreation => return None,
         ManyLines => ("buffer.lines", "at most 63 lines"),
         Schedule(_) | Assign(_) | OneWavelength | SeveralWavelengths | OnePort
         | LongerThanASlot => return None,

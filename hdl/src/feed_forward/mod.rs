@@ -1,6 +1,7 @@
 //! The feed-forward buffer: each burst takes one line, and its output is booked on arrival.
 
 mod coding;
+mod converter_pool;
 mod delay_line_selector;
 #[cfg(test)]
 mod form_trial;
@@ -59,14 +60,32 @@ fn schedule(
             let (by_turn, slots) =
                 in_turns(design, pace, requests, |current| form.decide(plan, current));
             let by_port = by_turn.concat();
-            let accept = lanes(ports, |port| by_port[port].accept).delay_cleared(1);
-            let place =
-                lanes(ports, |port| Decision { accept: Bit::default(), ..by_port[port] }).delay(1);
-            (lanes(ports, |port| Decision { accept: accept[port], ..place[port] }), slots)
+            (slot_register(&by_port[..ports]), slots)
         }
     };
     let drivers = design.gates().map(|gates| gate_bank(plan, gates, latency, requests, &decision));
-    let (open, tuned) = drivers.unwrap_or_default();
-    let gate_open = open.pack().bits().collect();
-    (Steering { dec: decision, gate_open, tune_wavelength: tuned, ..Steering::default() }, latency)
+    let (open, through, tuned) = drivers.unwrap_or_default();
+    let [gate_open, converter_open] = [open, through].map(|words| words.pack().bits().collect());
+    (
+        Steering {
+            dec: decision,
+            gate_open,
+            converter_open,
+            tune_wavelength: tuned,
+            ..Steering::default()
+        },
+        latency,
+    )
+}
+
+/// Takes in the decisions of all turns at a slot's edge.
+#[logic]
+fn slot_register(by_port: &[Decision]) -> Vec<Decision> {
+    let (ports, nothing) = (by_port.len(), Bit::default());
+    let accept = lanes(ports, |port| by_port[port].accept).delay_cleared(1);
+    let convert = lanes(ports, |port| by_port[port].convert).delay_cleared(1);
+    let place =
+        lanes(ports, |port| Decision { accept: nothing, convert: nothing, ..by_port[port] })
+            .delay(1);
+    lanes(ports, |port| Decision { accept: accept[port], convert: convert[port], ..place[port] })
 }

@@ -1,11 +1,79 @@
 use fdlgen_spec::{FeedForward, Scheduler};
 
+use itertools::izip;
+
 use super::plan::Plan;
 use crate::{kit::*, proof::*};
 
-/// The monitor's record: for each wavelength its horizon in slots, or with void filling a bitmap in
-/// which bit i is the slot i ahead.
-pub(crate) struct Booked(pub Vec<Word>);
+/// The monitor's record of one link.
+pub(crate) struct Booked {
+    /// Each one's horizon in slots, or with void filling a bitmap in which bit i is the slot i ahead.
+    pub wavelengths: Vec<Word>,
+    /// The slots until each is free. Every link's monitor follows the whole pool.
+    pub converters: Vec<Word>,
+}
+
+/// Ties each wavelength's `state`, on all links, to the monitor's record of that wavelength.
+pub(super) fn invariant_of_each_link<T: Signals + 'static>(
+    plan: &Plan,
+    state: &[T],
+    age: usize,
+    claim: impl Fn(&mut Prover, T, Word) + Clone + 'static,
+) {
+    for (link, own) in state.chunks(plan.wavelengths).enumerate() {
+        let (own, claim) = (own.to_vec(), claim.clone());
+        of_link(link, 0, 1, || {
+            invariant(move |prover, Booked { wavelengths, .. }| {
+                for (own, &recorded) in prover.see(&own, age).into_iter().zip(wavelengths) {
+                    claim(prover, own, recorded);
+                }
+            })
+        });
+    }
+}
+
+/// Records the pool's bookings. Returns its timers, and for each port whether a converter is free.
+#[logic]
+fn watch_pool(
+    plan: &Plan,
+    (_, requests, steering): Watched,
+    verdicts: &mut Verdicts,
+) -> (Vec<Word>, Vec<Bit>) {
+    let timers = vec![zeros(plan.converter_time_width()); plan.converters()].as_reset_value();
+    if timers.is_empty() {
+        return (timers, vec![true.into(); requests.len()]);
+    }
+    verdicts.list([ONE_TO_A_CONVERTER]);
+    verdicts.list_covers([AN_EMPTY_POOL]);
+    let mut so_far = timers.clone();
+    let any_free = lanes(requests.len(), |port| {
+        let (request, decision) = (requests[port], steering.dec[port]);
+        let free = concat(so_far.iter().map(|left| left.at_most(request.offset)));
+        let changes = decision.wavelength.differs(request.wavelength);
+        verdicts.forbid(
+            ONE_TO_A_CONVERTER,
+            decision.accept & (changes ^ decision.convert)
+                | decision.convert & !free.bit_at(decision.converter),
+        );
+        verdicts.note(AN_EMPTY_POOL, request.valid & free.is_zero());
+        let leaves =
+            (request.offset + request.size + plan.guard).resize(plan.converter_time_width());
+        let booked = lanes(so_far.len(), |own| {
+            (decision.convert & decision.converter.equals(own)).select(leaves, so_far[own])
+        });
+        so_far = booked;
+        free.any()
+    });
+    timers.assign(&so_far.map(Word::count_down));
+    (timers, any_free)
+}
+
+/// Whether a line takes a burst that must `wait` so long, as far as its `max_gap` goes.
+fn leaves_small_gap(plan: &Plan, wait: Word, line: usize) -> Bit {
+    plan.max_gap
+        .as_ref()
+        .map_or(true.into(), |gaps| wait.at_least(plan.delays[line].saturating_sub(gaps[line])))
+}
 
 /// Records what the core books on each wavelength.
 ///
@@ -22,7 +90,8 @@ pub(crate) fn watch(
     verdicts.list(
         [NO_OVERLAP, NO_NEEDLESS_DROP]
             .into_iter()
-            .chain(plan.conversion_range.map(|_| CONVERTIBLE)),
+            .chain(plan.conversion_range.map(|_| CONVERTIBLE))
+            .chain(plan.max_gap.as_ref().map(|_| GAP_HOLDS)),
     );
     verdicts
         .list_covers([A_DROP, LAST_LINE].into_iter().chain(fills_voids.then_some(A_FILLED_VOID)));
@@ -30,8 +99,11 @@ pub(crate) fn watch(
     let booked = vec![zeros(width); plan.wavelengths].as_reset_value();
     let range = plan.conversion_range.unwrap_or(plan.wavelengths);
 
-    let after_all =
-        requests.iter().zip(&steering.dec).fold(booked.clone(), |before, (request, decision)| {
+    let (converters, any_free) = watch_pool(&plan, (design, requests, steering), verdicts);
+
+    let after_all = izip!(requests, &steering.dec, any_free).fold(
+        booked.clone(),
+        |before, (request, decision, any_free)| {
             let delay =
                 lookup(decision.line, time, |line| plan.delays.get(line).copied().unwrap_or(0));
             let holds = (request.size + plan.guard).resize(time);
@@ -40,8 +112,19 @@ pub(crate) fn watch(
             let reachable = Word::from_fn(plan.wavelengths, |wavelength| {
                 request.wavelength.at_most(wavelength + range)
                     & (request.wavelength + range).at_least(wavelength)
+                    & (any_free | request.wavelength.equals(wavelength))
             });
             let has_place = Word::from_fn(plan.wavelengths, |wavelength| match plan.scheduler {
+                Scheduler::Horizon if plan.max_gap.is_some() => {
+                    let wait = before[wavelength].saturating_sub(request.offset);
+                    let is_shortest = |line: usize| {
+                        wait.at_most(plan.delays[line])
+                            & (wait.above(plan.delays[line.saturating_sub(1)]) | (line == 0))
+                    };
+                    any_of(lanes(plan.delays.len(), |line| {
+                        is_shortest(line) & leaves_small_gap(&plan, wait, line)
+                    }))
+                }
                 Scheduler::Horizon => {
                     before[wavelength].at_most(request.offset + plan.longest_delay())
                 }
@@ -74,13 +157,20 @@ pub(crate) fn watch(
                 };
                 verdicts.forbid(NO_OVERLAP, is_taken & overlaps);
                 verdicts.forbid(CONVERTIBLE, is_taken & !reachable.bit(wavelength));
+                if plan.max_gap.is_some() {
+                    let is_small = Word::from_fn(plan.delays.len(), |line| {
+                        leaves_small_gap(&plan, old.saturating_sub(request.offset), line)
+                    });
+                    verdicts.forbid(GAP_HOLDS, is_taken & !is_small.bit_at(decision.line));
+                }
                 verdicts.note(A_FILLED_VOID, is_taken & (old >> start).any());
                 is_taken.select(new, old)
             });
             after
-        });
+        },
+    );
     booked.assign(
         &after_all.map(|own| if fills_voids { own.window(1, width) } else { own.count_down() }),
     );
-    Booked(booked)
+    Booked { wavelengths: booked, converters }
 }

@@ -1,4 +1,4 @@
-use fdlgen_spec::{Assignment, Design, FeedForward, Scheduler};
+use fdlgen_spec::{Assignment, Conversion, Design, FeedForward, Scheduler};
 
 use crate::{kit::width_of, turns::ports_at_a_time};
 
@@ -22,6 +22,9 @@ pub(super) struct Plan {
     pub assignment: Assignment,
     pub conversion_range: Option<usize>,
     pub max_voids: Option<usize>,
+    pub max_gap: Option<Vec<usize>>,
+    pub create_voids: Option<usize>,
+    pub conversion: Option<Conversion>,
     pub seed: u64,
     /// False for plain logic, which has no turns either.
     pub pipelined: bool,
@@ -40,6 +43,9 @@ impl Plan {
             max_offset,
             conversion_range,
             max_voids,
+            ref max_gap,
+            create_voids,
+            conversion,
         } = buffer;
         let count = |number: u32| number as usize;
         let takes_turns = pipelined && design.cycles_per_slot() > 1;
@@ -57,6 +63,9 @@ impl Plan {
             assignment,
             conversion_range: conversion_range.map(count),
             max_voids: max_voids.map(count),
+            max_gap: max_gap.as_ref().map(|gaps| gaps.iter().copied().map(count).collect()),
+            create_voids: create_voids.map(count),
+            conversion,
             seed: design.seed(),
             pipelined,
         }
@@ -69,6 +78,32 @@ impl Plan {
 
     pub(super) fn last_line(&self) -> usize {
         self.delays.len() - 1
+    }
+
+    /// The wavelengths of all links, link 0 first.
+    pub(super) fn outputs(&self) -> usize {
+        self.links * self.wavelengths
+    }
+
+    /// In the pool; 0 if there is none.
+    pub(super) fn converters(&self) -> usize {
+        self.conversion.and_then(|own| own.converters).unwrap_or(0) as usize
+    }
+
+    pub(super) fn converts_only_when_blocked(&self) -> bool {
+        self.conversion.is_some_and(|own| own.only_when_blocked)
+    }
+
+    /// Bits for the slots from a request until its burst has left its converter.
+    pub(super) fn converter_time_width(&self) -> usize {
+        if self.converters() > 0 { width_of(self.max_offset + self.longest_hold()) } else { 0 }
+    }
+
+    /// Under void creation, a burst passes over this line if nothing is booked from the slot that is returned.
+    pub(super) fn void_start(&self, line: usize) -> Option<usize> {
+        self.delays[line]
+            .checked_sub(self.create_voids?)
+            .filter(|_| (1..self.last_line()).contains(&line))
     }
 
     /// Behind one optical input: one for each line of each link.

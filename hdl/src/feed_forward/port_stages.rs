@@ -16,9 +16,13 @@ pub(super) struct Waiting {
     pub offset: Word,
     /// One bit for each wavelength that it may take.
     pub allowed: Option<Word>,
+    /// One-hot: the wavelength that it comes on.
+    pub incoming: Word,
+    /// Slots until its burst would leave a converter.
+    pub passed: Word,
 }
 
-#[derive(Clone, Copy, Signals)]
+#[derive(Clone, Copy, Default, Signals)]
 pub(super) struct Grant {
     /// The burst is accepted.
     pub accept: Bit,
@@ -26,6 +30,8 @@ pub(super) struct Grant {
     pub line: Word,
     /// Its wavelength, one-hot.
     pub wavelength: Word,
+    /// The converter that it takes, one-hot; zero if none.
+    pub converter: Word,
 }
 
 impl Grant {
@@ -40,11 +46,40 @@ pub(super) fn waiting(plan: &Plan, requests: &[Request], cycles: usize) -> Vec<W
     let valid = lanes(requests.len(), |port| requests[port].valid).delay_cleared(cycles);
     let offset = lanes(requests.len(), |port| requests[port].offset).delay(cycles);
     let allowed = allowed_wavelengths(plan, requests, cycles, decision_latency(plan));
-    lanes(requests.len(), |port| Waiting {
-        valid: valid[port],
-        offset: offset[port],
-        allowed: allowed.as_ref().map(|allowed| allowed[port]),
+    let on_link = |wavelengths: Word, link: Word| {
+        concat(lanes(plan.links, |own| wavelengths & link.equals(own)))
+    };
+    let link = lanes(requests.len(), |port| requests[port].link).delay(cycles);
+    let incoming = lanes(requests.len(), |port| {
+        on_link(incoming_wavelength(plan, requests[port]), requests[port].link)
     })
+    .delay(cycles);
+    let passed = lanes(requests.len(), |port| converter_time(plan, requests[port])).delay(cycles);
+    lanes(requests.len(), |port| {
+        let own = allowed
+            .as_ref()
+            .map(|allowed| allowed[port])
+            .or(plan.conversion.map(|_| ones(plan.wavelengths)));
+        Waiting {
+            valid: valid[port],
+            offset: offset[port],
+            allowed: own.map(|own| on_link(own, link[port])),
+            incoming: incoming[port],
+            passed: passed[port],
+        }
+    })
+}
+
+/// One-hot. It has no bits unless conversions are used sparingly.
+pub(super) fn incoming_wavelength(plan: &Plan, request: Request) -> Word {
+    Word::from_fn(plan.conversion.map_or(0, |_| plan.wavelengths), |own| {
+        request.wavelength.equals(own)
+    })
+}
+
+/// The slots from a request until its burst would leave a converter.
+pub(super) fn converter_time(plan: &Plan, request: Request) -> Word {
+    (request.size + request.offset + plan.guard).resize(plan.converter_time_width())
 }
 
 /// In the "clock" tuning, turning a grant into a number gets a cycle of its own.
@@ -55,15 +90,32 @@ pub(super) fn decision_latency(plan: &Plan) -> usize {
 /// Registers one port's decision, with its wavelength as a number.
 #[block]
 pub(super) fn decision_register(
-    latency: usize,
+    plan: &Plan,
     /// What the scheduler chose.
     grant: Grant,
 ) -> Decision {
-    let index = one_hot_index(grant.wavelength.delay(latency - 1));
+    let latency = decision_latency(plan);
+    let of_links = lanes(plan.links, |link| {
+        grant.wavelength.window(link * plan.wavelengths, plan.wavelengths)
+    });
+    let index = one_hot_index(any_of(of_links).delay(latency - 1));
     Decision {
         accept: grant.accept.delay_cleared(latency),
-        buffered: Bit::default(),
         line: grant.line.delay(latency),
         wavelength: index.delay(1),
+        ..conversion_register(grant.converter.delay_cleared(latency - 1))
+    }
+}
+
+/// A decision's fields for the converter that is `taken`, a cycle later.
+#[logic]
+pub(super) fn conversion_register(taken: Word) -> Decision {
+    if taken.width() == 0 {
+        return Decision::default();
+    }
+    Decision {
+        convert: taken.any().delay_cleared(1),
+        converter: one_hot_index(taken).delay(1),
+        ..Decision::default()
     }
 }

@@ -1,19 +1,27 @@
 //! Wavelength assignment.
 
-use super::plan::Plan;
+use super::{plan::Plan, port_stages::Waiting};
 use crate::{
     common::{minimum_tree, one_hot_mux},
     kit::*,
 };
 
 /// Of the allowed wavelengths, grants the one that ranks lowest; a tie goes to the lowest
-/// wavelength. Returns the grant, one-hot, and that wavelength's offer.
+/// wavelength. Returns the grant, one-hot, and that wavelength's offer. `fits` says which have a
+/// place for the burst, and is needed only if it converts only when blocked.
 pub(super) fn assign_wavelength<T: Signals>(
     plan: &Plan,
-    allowed: Option<Word>,
-    ranks: &[Word],
+    Waiting { allowed, incoming, .. }: Waiting,
+    (ranks, fits): (&[Word], &[Bit]),
     offers: &[T],
 ) -> (Word, T) {
+    let ranks = &lanes(ranks.len(), |own| match plan.conversion {
+        None => ranks[own],
+        Some(_) if plan.converts_only_when_blocked() => {
+            concat([ranks[own], !(incoming.bit(own) & fits[own])])
+        }
+        Some(_) => concat([!incoming.bit(own), ranks[own]]),
+    });
     match (offers, allowed) {
         ([only], _) => (ones(1), only.clone()),
         // Round robin and random allow just one, so they need no ranks.

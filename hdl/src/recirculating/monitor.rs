@@ -71,7 +71,7 @@ pub(crate) fn watch(
     });
 
     let (mut so_far, mut entering) = (busy.clone(), vec![nothing; plan.lines]);
-    for (burst, Decision { accept, buffered, line, wavelength }, would_wait) in
+    for (burst, Decision { accept, buffered, line, wavelength, .. }, would_wait) in
         returning.into_iter().chain(new)
     {
         let is_busy = concat(so_far.iter().map(|slots| slots.any()));

@@ -55,7 +55,7 @@ pub(super) fn batch_horizon(
     line.set(concat([below_last.pack(), next.on_last_line]));
     excess.assign(&next.excess);
 
-    invariant(move |prover, Booked(recorded)| {
+    invariant(move |prover, Booked { wavelengths: recorded, .. }| {
         let (line, excess) = (prover.see(&line, age), prover.see(&excess, age));
         let steps = excess.steps.any().select(
             (excess.steps + last).resize(coding.steps_width + 1),

@@ -49,7 +49,7 @@ pub(in crate::feed_forward) fn counting_scheduler(
     })
     .delay_cleared(after);
     let place = lanes(plan.ports, |port| split[port].0).delay(after - dividing);
-    invariant(move |prover, Booked(recorded)| {
+    invariant(move |prover, Booked { wavelengths: recorded, .. }| {
         let total = recorded
             .iter()
             .fold(Word::default(), |so_far, &own| (so_far + own).resize(width_of(2 * positions)));

@@ -6,7 +6,13 @@ use super::{
 use crate::{
     common::{elect, in_gates, one_hot_index, one_hot_mux},
     estimate::Estimate,
-    feed_forward::{monitor::Booked, plan::Plan, wavelength_filter::allowed_wavelengths},
+    feed_forward::{
+        converter_pool::{Passage, trailing_pool},
+        monitor::Booked,
+        plan::Plan,
+        port_stages::{conversion_register, incoming_wavelength},
+        wavelength_filter::allowed_wavelengths,
+    },
     kit::*,
     ports::{Decision, Request},
     proof::{Prover, invariant, of_link},
@@ -15,7 +21,7 @@ use crate::{
 /// Cycles from the election to the decision.
 const ENCODING: usize = 3;
 
-/// Horizon scheduling for one port under any assignment, with offsets and limited conversion.
+/// Horizon scheduling for one port under any assignment, with offsets and limited or sparing conversion.
 ///
 /// Each wavelength holds a finished offer in a register, and every pair of offers is compared at
 /// once. The feedback path is that comparison, an AND, and one multiplexer in each wavelength.
@@ -41,20 +47,45 @@ pub(in crate::feed_forward) fn election_scheduler(
     /// The wavelengths that the next request may take; none if there is no request.
     let next_allowed = (permitted & request[0].valid.delay_cleared(timing)).delay_cleared(1);
 
+    /// Those that it would have to be converted to.
+    let next_foreign = (!incoming_wavelength(
+        plan,
+        Request { wavelength: request[0].wavelength.delay(timing), ..request[0] },
+    ))
+    .delay(1);
+
     let links =
         (plan.links > 1).then(|| LinksInFlight::new(plan.links, request[0].link.delay(timing - 1)));
 
     /// One-hot: the wavelength that this request takes; zero if it is dropped.
     let winner = wire(count);
-    let wavelengths = (0..count)
-        .map(|own| wavelength_offer(plan, prospect, links, next_allowed.bit(own), winner.bit(own)));
-    let (offer, rank_inverted, last): (Vec<_>, Vec<_>, Vec<_>) = itertools::multiunzip(wavelengths);
-    winner.set(match plan.assignment.is_blind() || count == 1 {
-        true => concat(offer.iter().map(|own| !own.barred)),
-        false => elect(&Vec::from_iter(offer.iter().map(|own| own.rank(plan))), &rank_inverted),
+    let wavelengths = (0..count).map(|own| {
+        let is_foreign = plan.conversion.map_or(Bit::default(), |_| next_foreign.bit(own));
+        wavelength_offer(plan, prospect, links, next_allowed.bit(own), is_foreign, winner.bit(own))
     });
-
+    let (offer, rank_inverted, last): (Vec<_>, Vec<_>, Vec<_>) = itertools::multiunzip(wavelengths);
+    let (offered, foreign) =
+        (concat(offer.iter().map(|own| !own.barred)), concat(offer.iter().map(|own| own.foreign)));
+    let elected = match plan.assignment.is_blind() || count == 1 {
+        true => offered,
+        false => elect(&Vec::from_iter(offer.iter().map(|own| own.rank(plan))), &rank_inverted),
+    };
     let grant = winner.delay_cleared(1);
+    let (any_free, converter) = match plan.converters() {
+        0 => (true.into(), Word::default()),
+        _ => trailing_pool(
+            plan,
+            ENCODING - 1,
+            Passage::of(plan, request[0]).delay(timing + 1),
+            (grant & foreign.delay(1)).any(),
+        ),
+    };
+    winner.set(plan.conversion.map_or(elected, |_| {
+        let unconverted = offered & !foreign;
+        let may_convert = any_free & !(unconverted.any() & plan.converts_only_when_blocked());
+        may_convert.select(elected, unconverted)
+    }));
+
     let waits = lanes(count, |own| concat([offer[own].wait, offer[own].busy])).delay(1);
     /// {busy, line less one} of the winner.
     let wait = one_hot_mux(grant, &waits).delay(1);
@@ -78,7 +109,7 @@ pub(in crate::feed_forward) fn election_scheduler(
         accept: grant.any().delay_cleared(ENCODING - 1),
         line: line.delay(1),
         wavelength: one_hot_index(grant).delay(ENCODING - 1),
-        ..Decision::default()
+        ..conversion_register(converter.delay_cleared(ENCODING - 2))
     }];
     (decision, timing + 2 + ENCODING)
 }
@@ -90,7 +121,7 @@ fn ends_spell_the_horizons(
     plan: &Plan,
     now: Instant,
     last: Vec<LastBooking>,
-    Booked(recorded): &Booked,
+    Booked { wavelengths: recorded, .. }: &Booked,
 ) {
     prover.claim(now.phase.below(plan.step()));
     for (LastBooking { end, is_over }, &slots) in last.into_iter().zip(recorded) {

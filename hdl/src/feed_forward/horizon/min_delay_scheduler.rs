@@ -72,7 +72,7 @@ fn list_holds_the_horizons(
     coding: Coding,
     (entries, line, stays): (&Vec<Entry>, Word, Bit),
     tracked: &Tracked,
-    Booked(recorded): &Booked,
+    Booked { wavelengths: recorded, .. }: &Booked,
 ) {
     let age = READING + wavelength_tracker::LATENCY;
     let (entries, line, passes) =

@@ -14,13 +14,16 @@ use crate::{
 
 /// How the assignment ranks a wavelength by its line, if it must know that before it can choose.
 /// The most significant part of a rank comes last.
-pub(super) fn rank_by_line(plan: &Plan) -> Option<fn(&Selection) -> Word> {
+pub(super) fn rank_by_line(plan: &Plan) -> Option<fn(&Selection, Horizon) -> Word> {
     match plan.assignment {
         _ if plan.wavelengths == 1 => None,
+        Assignment::Jsq if plan.max_gap.is_some() || plan.converts_only_when_blocked() => {
+            Some(|_, horizon| horizon.rank())
+        }
         Assignment::Jsq | Assignment::RoundRobin | Assignment::Random => None,
-        Assignment::FirstFit => Some(|own| own.line),
-        Assignment::MinDelay => Some(|own| concat([own.gap, own.line])),
-        Assignment::MinGap => Some(|own| concat([own.line, own.gap, !own.fits])),
+        Assignment::FirstFit => Some(|own, _| own.line),
+        Assignment::MinDelay => Some(|own, _| concat([own.gap, own.line])),
+        Assignment::MinGap => Some(|own, _| concat([own.line, own.gap, !own.fits])),
     }
 }
 
@@ -44,13 +47,21 @@ pub(super) fn port_scheduler(
     let (wavelength, choice) = match rank_by_line(plan) {
         Some(rank_of) => {
             let offer = lanes(horizon.len(), |own| select_line(plan, coding, on_arrival[own]));
-            let rank = Vec::from_iter(offer.iter().map(rank_of));
-            assign_wavelength(plan, request.allowed, &rank, &offer)
+            let fits = Vec::from_iter(offer.iter().map(|own| own.fits));
+            // A wavelength that is refused for its gap may otherwise rank well.
+            let rank = lanes(offer.len(), |own| {
+                concat(
+                    [rank_of(&offer[own], on_arrival[own])]
+                        .into_iter()
+                        .chain(plan.max_gap.as_ref().map(|_| !fits[own])),
+                )
+            });
+            assign_wavelength(plan, request, (&rank, &fits), &offer)
         }
         // The wavelength is chosen first, so that one line selector is enough.
         None => {
             let rank = Vec::from_iter(on_arrival.iter().map(|horizon| horizon.rank()));
-            let (wavelength, chosen) = assign_wavelength(plan, request.allowed, &rank, &on_arrival);
+            let (wavelength, chosen) = assign_wavelength(plan, request, (&rank, &[]), &on_arrival);
             (wavelength, select_line(plan, coding, chosen))
         }
     };
@@ -59,6 +70,7 @@ pub(super) fn port_scheduler(
         accept: request.valid & choice.fits,
         line: choice.line.resize(plan.line_width()),
         wavelength,
+        ..Grant::default()
     };
     /// The new horizon of the wavelength that is granted.
     let booked = behind_line(occupancy, choice);

@@ -3,14 +3,14 @@ use crate::{
     estimate::Estimate,
     feed_forward::{
         coding::{Coding, Horizon},
-        monitor::Booked,
+        converter_pool::Pool,
+        monitor::invariant_of_each_link,
         plan::Plan,
         port_stages::{decision_latency, decision_register, waiting},
         size_encoder::encode_size,
     },
     kit::*,
     ports::{Decision, Request},
-    proof::invariant,
 };
 
 /// Horizon scheduling with one horizon register for each wavelength.
@@ -30,11 +30,13 @@ pub(in crate::feed_forward) fn horizon_scheduler(
     let waiting = waiting(plan, request, before);
     let stays = request[0].stays.delay(before);
     /// Each wavelength's horizon at the start of the slot.
-    let horizon = vec![coding.idle(); plan.wavelengths].wire_like();
+    let horizon = vec![coding.idle(); plan.outputs()].wire_like();
 
-    let mut so_far = horizon.clone();
+    let (mut so_far, mut pool) = (horizon.clone(), Pool::new(plan));
     let grant = lanes(plan.ports, |port| {
-        let (grant, booked) = port_scheduler(plan, coding, waiting[port], occupancy[port], &so_far);
+        let (grant, booked) = pool.serve(waiting[port], |request| {
+            port_scheduler(plan, coding, request, occupancy[port], &so_far)
+        });
         if port < last {
             let updated =
                 lanes(so_far.len(), |own| so_far[own].replaced_if(grant.books(own), &booked));
@@ -46,14 +48,13 @@ pub(in crate::feed_forward) fn horizon_scheduler(
         }
         grant
     });
-    invariant(move |prover, Booked(recorded)| {
-        for (own, &recorded) in prover.see(&horizon, after).into_iter().zip(recorded) {
-            let (slots, is_sound) = coding.decoded(own);
-            prover.claim(is_sound & slots.equals(recorded));
-        }
+    pool.end_cycle(plan, stays);
+    invariant_of_each_link(plan, &horizon, after, move |prover, own, recorded| {
+        let (slots, is_sound) = coding.decoded(own);
+        prover.claim(is_sound & slots.equals(recorded));
     });
     /// Each port's decision.
-    let decision = lanes(plan.ports, |port| decision_register(after, grant[port]));
+    let decision = lanes(plan.ports, |port| decision_register(plan, grant[port]));
     (decision, before + after)
 }
 
@@ -100,9 +101,10 @@ fn ports_book_one_after_another() {
     let assignments = ["jsq", "first-fit", "min-delay", "min-gap"];
     for (size, assignment) in trial::SIZES.into_iter().zip(assignments.into_iter().cycle()) {
         let keys = format!(
-            "wavelengths = {size}, lines = 3, granularity = {size}, max_size = {}, max_offset = {}, assignment = '{assignment}'",
+            "wavelengths = {size}, lines = 3, granularity = {size}, max_size = {}, max_offset = {}, assignment = '{assignment}'{}",
             3 * size,
-            size % 3
+            size % 3,
+            ["", ", max_gap = [0, 9, 2, 1]"][size / 2 % 2]
         );
         crate::feed_forward::form_trial::check_form(horizon_scheduler, 1 + size % 2, &keys);
     }

@@ -39,7 +39,7 @@ fn list_holds_the_horizons(
     coding: Coding,
     list: &List,
     tracked: &Tracked,
-    Booked(recorded): &Booked,
+    Booked { wavelengths: recorded, .. }: &Booked,
 ) {
     let age = 1 + wavelength_tracker::LATENCY;
     let (places, inverted) =

@@ -21,20 +21,23 @@ pub(super) struct Offer {
     pub busy: Bit,
     /// No line is long enough, or the request may not take this wavelength, or there is none.
     pub barred: Bit,
+    /// The burst comes on another wavelength.
+    pub foreign: Bit,
 }
 
 impl Offer {
     /// The lowest wins. The most significant part comes last.
     pub(super) fn rank(self, plan: &Plan) -> Word {
-        let Self { gap, wait, busy, barred } = self;
-        match plan.assignment {
+        let Self { gap, wait, busy, barred, foreign } = self;
+        let by_assignment = match plan.assignment {
             Assignment::Jsq => concat([!gap, wait, busy, barred]),
             Assignment::MinDelay => concat([gap, wait, busy, barred]),
             Assignment::MinGap => concat([wait, busy, gap, barred]),
             Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => {
                 concat([wait, busy, barred])
             }
-        }
+        };
+        concat([foreign, by_assignment])
     }
 
     /// The line less one, as a signed number of `width` bits.
@@ -69,6 +72,8 @@ pub(super) fn wavelength_offer(
     links: Option<LinksInFlight>,
     /// There is a next request, and it may take this wavelength.
     next_allowed: Bit,
+    /// It comes on another.
+    next_foreign: Bit,
     /// This request takes it.
     wins: Bit,
 ) -> (Offer, Word, Vec<LastBooking>) {
@@ -80,12 +85,14 @@ pub(super) fn wavelength_offer(
         Some(links) => last_bookings(links, wins, new_end, past),
     };
     let unbooked = on_line_1.unpack(end.pack().wrapping_add(arrival_inverted));
-    let if_it_loses = offer_from(plan, unbooked, is_over, next_allowed);
+    let if_it_loses =
+        Offer { foreign: next_foreign, ..offer_from(plan, unbooked, is_over, next_allowed) };
     /// The offer to this request.
     let offer = if_it_loses.register_like();
     let (lead, wait) = (end.unpack(lead), offer.signed_wait(past.width()));
     let booked = Instant { steps: lead.steps.wrapping_add(wait), ..lead };
-    let on_same_link = offer_from(plan, booked, Bit::default(), next_allowed);
+    let on_same_link =
+        Offer { foreign: next_foreign, ..offer_from(plan, booked, Bit::default(), next_allowed) };
     let if_it_wins = links
         .map_or(on_same_link, |links| if_it_loses.replaced_if(links.next_is_same, &on_same_link));
 
@@ -123,5 +130,6 @@ fn offer_from(
         wait: wait.low(width_of(longest.unwrap_or(0))) | !busy,
         busy,
         barred: !allowed | busy & !has_line,
+        foreign: Bit::default(),
     }
 }

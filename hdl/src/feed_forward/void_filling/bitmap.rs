@@ -26,11 +26,17 @@ pub(super) fn bitmap_port(
     let slots = !(ones(plan.longest_hold()) << holds);
     let offer = lanes(booked.len(), |own| bitmap_search(plan, booked[own], slots, request.offset));
     let rank = Vec::from_iter(offer.iter().map(|own| own.rank(plan)));
-    let (wavelength, best) = assign_wavelength(plan, request.allowed, &rank, &offer);
+    let fits = Vec::from_iter(offer.iter().map(|own| own.fits));
+    let (wavelength, best) = assign_wavelength(plan, request, (&rank, &fits), &offer);
     /// The decision.
-    let grant = Grant { accept: request.valid & best.fits, line: best.line, wavelength };
+    let grant = Grant {
+        accept: request.valid & best.fits,
+        line: best.final_line(),
+        wavelength,
+        ..Grant::default()
+    };
     let on_line = |(line, &delay): (usize, &usize)| {
-        ((slots & best.line.equals(line)) << delay).resize(plan.reach())
+        ((slots & grant.line.equals(line)) << delay).resize(plan.reach())
     };
     /// The burst's slots, moved by its line and by its offset.
     let booking = any_of(plan.delays.iter().enumerate().map(on_line)) << request.offset;
@@ -65,6 +71,10 @@ fn bitmap_search(
         0 => zeros(gap_width),
         _ => gap_behind(before(line)).resize(gap_width),
     });
+    let moves_on = lanes(delays.len(), |line| match (plan.create_voids, plan.void_start(line)) {
+        (None, _) => Bit::default(),
+        (_, start) => start.map_or(false.into(), |start| (ahead >> start).is_zero()),
+    });
     /// The best place.
     let best = if gap_comes_first(plan) == Some(true) {
         let place = lanes(delays.len(), |line| Candidate {
@@ -72,6 +82,7 @@ fn bitmap_search(
             fits: fits.bit(line) & (before(line).any() | (line == 0)),
             line: constant(plan.line_width(), line),
             gap: gap[line],
+            moves_on: moves_on[line],
         });
         void_picker(plan, &place).0
     } else {
@@ -81,6 +92,7 @@ fn bitmap_search(
             fits: fits.any(),
             line: one_hot_index(shortest),
             gap: one_hot_mux(shortest, &gap),
+            moves_on: any_of(shortest.bits().zip(&moves_on).map(|(is_taken, &own)| own & is_taken)),
         }
     };
     best

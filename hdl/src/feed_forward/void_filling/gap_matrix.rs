@@ -1,5 +1,6 @@
 use super::{
-    fit_matrix::{first_row, strike_out},
+    rows::first_row,
+    void_creation::{Creation, outcomes, struck_out},
     void_picker::gap_comes_first,
 };
 use crate::{
@@ -30,6 +31,8 @@ pub(super) fn gap_matrix(
     overlaps: &[Word],
     /// Where this request's burst ends.
     landing: Landing,
+    /// Where a request takes the next line instead.
+    creation: Option<Creation>,
 ) -> (Word, Word) {
     let lines = open.len();
     /// For each line, the wavelengths on which this request fits.
@@ -44,36 +47,33 @@ pub(super) fn gap_matrix(
     let usable = concat(fits.iter().map(|row| row.any()));
     /// For each line that this request may take, the line that its burst ends just before.
     let lands_before = lanes(lines, |taken| (landing.lines_on << taken).window(1, lines - 1));
-    let (line, granted, overlapped, is_near) = if gap_comes_first(plan) == Some(true) {
+    let is_by_gap = gap_comes_first(plan) == Some(true);
+    let given = if is_by_gap {
         let least = lanes(lines - 1, |line| {
             least_gap(plan.step(), fits[line + 1], &gap[line], elected[line + 1])
         });
         // Line 0 leaves no gap, and is the shortest.
-        let line = concat([usable.bit(0), smallest_gap(usable >> 1 & !usable.bit(0), &least)]);
-        (
-            line,
-            one_hot_mux(line, &elected),
-            one_hot_mux(line, overlaps),
-            one_hot_mux(line, &lands_before),
-        )
+        concat([usable.bit(0), smallest_gap(usable >> 1 & !usable.bit(0), &least)])
     } else {
-        (
-            first_one(usable),
-            first_row(true, usable, &elected),
-            first_row(false, usable, overlaps),
-            first_row(false, usable, &lands_before),
-        )
+        first_one(usable)
     };
-    fits.assign(&lanes(lines, |line| strike_out(open[line], granted, overlapped.bit(line))));
-    gap.assign(&lanes(lines - 1, |line| {
-        let narrower =
-            open_gap[line].map(|old| in_gates::at_least(old, landing.gap).select(landing.gap, old));
-        narrow_gap(granted, is_near.bit(line), &narrower, &open_gap[line])
+    let pick = |are_zero, rows: &[Word]| {
+        if is_by_gap { one_hot_mux(given, rows) } else { first_row(are_zero, usable, rows) }
+    };
+    let (outcomes, line) = outcomes(creation.as_ref(), &elected, given, &pick);
+    fits.assign(&struck_out(open, overlaps, &outcomes, &pick));
+    let narrower =
+        open_gap.to_vec().map(|old| in_gates::at_least(old, landing.gap).select(landing.gap, old));
+    gap.assign(&outcomes.iter().fold(open_gap.to_vec(), |so_far, outcome| {
+        let is_near = pick(false, &outcome.rows(&lands_before));
+        lanes(lines - 1, |line| {
+            narrow_gap(outcome.granted, is_near.bit(line), &narrower[line], &so_far[line])
+        })
     }));
     /// The previous request's line, one-hot; zero if it was dropped.
     let last_line = line.delay(1);
     /// And its wavelength.
-    let last_wavelength = granted.delay(1);
+    let last_wavelength = any_of(outcomes.iter().map(|own| own.granted)).delay(1);
     (last_line, last_wavelength)
 }
 

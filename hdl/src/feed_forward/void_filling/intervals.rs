@@ -3,7 +3,7 @@
 
 use super::void_picker::{Candidate, void_picker};
 use crate::{
-    common::{first_one, one_hot_mux},
+    common::{first_one, one_hot_encoder, one_hot_mux},
     feed_forward::{
         coding::Coding,
         delay_line_selector::select_line,
@@ -48,9 +48,15 @@ pub(super) fn void_list_port(
         .map(|own| void_list(plan, &voids[own], holds, request.offset, book.bit(own)));
     let (offer, updated): (Vec<_>, Vec<_>) = lists.unzip();
     let rank = Vec::from_iter(offer.iter().map(|own| own.rank(plan)));
-    let (wavelength, best) = assign_wavelength(plan, request.allowed, &rank, &offer);
+    let fits = Vec::from_iter(offer.iter().map(|own| own.fits));
+    let (wavelength, best) = assign_wavelength(plan, request, (&rank, &fits), &offer);
     /// The decision.
-    let grant = Grant { accept: request.valid & best.fits, line: best.line, wavelength };
+    let grant = Grant {
+        accept: request.valid & best.fits,
+        line: best.final_line(),
+        wavelength,
+        ..Grant::default()
+    };
     book.set(wavelength & grant.accept);
     /// The voids that are left.
     let after = updated;
@@ -77,14 +83,27 @@ fn void_list(
     /// The slots from the burst's arrival to each void.
     let wait = lanes(count, |entry| voids[entry].from.saturating_sub(offset));
     let selection = lanes(count, |entry| select_line(plan, coding, coding.unpack(wait[entry])));
+    let (mut delay, mut moves_on) =
+        (lanes(count, |entry| selection[entry].delay), vec![Bit::default(); count]);
+    if plan.create_voids.is_some() {
+        let passed_over = Word::from_fn(plan.delays.len(), |line| {
+            plan.void_start(line).map_or(false.into(), |start| {
+                selection[0].line.equals(line) & wait[0].at_most(start)
+            })
+        });
+        let next_delay = one_hot_encoder(&plan.delays, passed_over.shift_in(false));
+        moves_on = lanes(count, |entry| passed_over.any() & (entry == 0));
+        delay[0] = moves_on[0].select(next_delay, delay[0].resize(next_delay.width()));
+    }
     /// Where the burst would start in each void.
-    let start = lanes(count, |entry| (selection[entry].delay + offset).resize(time));
+    let start = lanes(count, |entry| (delay[entry] + offset).resize(time));
     /// And where it would end.
     let finish = lanes(count, |entry| start[entry].wrapping_add(holds));
     let place = lanes(count, |entry| Candidate {
         fits: selection[entry].fits & (finish[entry].at_most(voids[entry].until) | (entry == 0)),
         line: selection[entry].line.resize(plan.line_width()),
         gap: selection[entry].gap,
+        moves_on: moves_on[entry],
     });
     let (picked, chosen) = void_picker(plan, &place);
 

@@ -1,6 +1,7 @@
 use super::{
     fit_matrix::fit_matrix,
     gap_matrix::{Landing, gap_matrix},
+    void_creation::Creation,
     void_picker::gap_comes_first,
 };
 use crate::{
@@ -73,6 +74,26 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
     });
     booked.assign(&with_last.map(|bitmap| after_one(bitmap).low(span)));
 
+    let creation = plan.create_voids.map(|_| {
+        /// For each wavelength, bit i is high if that slot or a later one is booked.
+        let ahead = vec![zeros(span); wavelengths].as_reset_value();
+        let last_until = after_two(concat([ones(2), this_slots])).delay(1);
+        let last_ahead = any_of(lanes(delays.len(), |line| {
+            (concat([ones(delays[line]), last_until]) & last_line.bit(line)).window(2, span + 1)
+        }));
+        let ahead_with_last = lanes(wavelengths, |own| {
+            ahead[own].resize(span + 1) | last_ahead & last_wavelength.bit(own)
+        });
+        ahead.assign(&ahead_with_last.map(|bitmap| after_one(bitmap).low(span)));
+        let booked = booked.clone();
+        invariant(move |prover, &()| {
+            for (ahead, booked) in prover.see(&ahead, 0).into_iter().zip(prover.see(&booked, 0)) {
+                prover.claim(ahead.equals(booked | ahead.window(1, span)));
+            }
+        });
+        Creation::new(plan, &ahead_with_last, after_one(next_slots).delay(1))
+    });
+
     /// The lines that the last grant rules out for the next request.
     let ruled_out = one_hot_mux(last_line, &overlaps(delays, last_meets));
     /// For each line, the wavelengths on which the next request fits, this one left aside.
@@ -87,7 +108,7 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
         })
     });
     let (line, wavelength) = match encoded {
-        None => fit_matrix(&open, &overlaps(delays, this_meets)),
+        None => fit_matrix(&open, &overlaps(delays, this_meets), creation),
         Some((occupancy, _)) => {
             let behind = |line: usize, own: usize| {
                 with_last[own].window(delays[line + 1] + 1 - plan.step(), plan.step() - 1)
@@ -101,14 +122,14 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
                 gap: constant(plan.gap_width(), plan.step() - 1).wrapping_sub(occupancy.phase),
             }
             .delay(1);
-            gap_matrix(plan, &open, &gap, &overlaps(delays, this_meets), landing)
+            gap_matrix(plan, &open, &gap, &overlaps(delays, this_meets), landing, creation)
         }
     };
     last_line.set(line);
     last_wavelength.set(wavelength);
 
     // A bitmap lacks the last two grants, so it is the monitor's of one cycle later, two requests on.
-    invariant(move |prover, Booked(recorded)| {
+    invariant(move |prover, Booked { wavelengths: recorded, .. }| {
         let passed = prover
             .see(&stays, 2)
             .into_iter()
@@ -172,6 +193,21 @@ fn the_best_place_that_fits_is_taken() {
             1 + 17 / size,
             2 + size % 9,
             3 * size + 2
+        );
+        crate::feed_forward::form_trial::check_form(look_ahead_scheduler, 1, &keys);
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn a_wide_gap_behind_the_last_booking_is_widened_into_a_void() {
+    for (size, assignment) in
+        itertools::iproduct!([1, 2, 3, 4, 5], ["first-fit", "min-delay", "min-gap"])
+    {
+        let keys = format!(
+            "scheduler = 'void-filling', assignment = '{assignment}', wavelengths = {size}, lines = 5, granularity = 4, max_size = {}, create_voids = {}",
+            3 * size + 2,
+            size % 4
         );
         crate::feed_forward::form_trial::check_form(look_ahead_scheduler, 1, &keys);
     }

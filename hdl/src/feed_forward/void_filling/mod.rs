@@ -5,8 +5,10 @@ mod fit_matrix;
 mod gap_matrix;
 mod intervals;
 mod look_ahead;
+mod rows;
 mod scheduler;
 mod storage;
+mod void_creation;
 mod void_picker;
 
 pub(super) use look_ahead::look_ahead_scheduler;

@@ -5,13 +5,14 @@ use super::{
 };
 use crate::{
     feed_forward::{
-        monitor::Booked,
+        converter_pool::Pool,
+        monitor::invariant_of_each_link,
         plan::Plan,
         port_stages::{Grant, Waiting, decision_latency, decision_register, waiting},
     },
     kit::*,
     ports::{Decision, Request},
-    proof::{Shared, invariant, same_in_both_cores},
+    proof::{Shared, same_in_both_cores},
 };
 
 /// Void filling for any assignment.
@@ -34,39 +35,33 @@ pub(in crate::feed_forward) fn void_scheduler(
     let grant = match listed_voids(plan) {
         None => {
             /// For each wavelength, bit i is high if the slot i ahead is booked.
-            let booked = vec![zeros(plan.reach()); plan.wavelengths].as_reset_value();
-            let (grant, left) = in_port_order(plan, bitmap_port, &waiting, &holds, &booked);
+            let booked = vec![zeros(plan.reach()); plan.outputs()].as_reset_value();
+            let (grant, left) =
+                in_port_order(plan, bitmap_port, (&waiting, &holds, stays), &booked);
             booked.assign(
                 &left.map(|bitmap| stays.any().select(bitmap, bitmap.window(1, plan.reach()))),
             );
-            invariant(move |prover, Booked(recorded)| {
-                let bitmaps = prover.see(&booked, after);
-                bitmaps
-                    .iter()
-                    .zip(recorded)
-                    .for_each(|(own, &recorded)| prover.claim(own.equals(recorded)));
+            invariant_of_each_link(plan, &booked, after, |prover, own, recorded| {
+                prover.claim(own.equals(recorded))
             });
             grant
         }
         Some(count) => {
             /// Each wavelength's voids, in slots from now.
-            let voids = vec![empty_list(plan, count); plan.wavelengths].as_reset_value();
-            let (grant, left) = in_port_order(plan, void_list_port, &waiting, &holds, &voids);
+            let voids = vec![empty_list(plan, count); plan.outputs()].as_reset_value();
+            let (grant, left) =
+                in_port_order(plan, void_list_port, (&waiting, &holds, stays), &voids);
             voids.assign(&left.map(|slots| slots.wrapping_sub(slots.any() & stays.is_zero())));
             same_in_both_cores(Shared::Voids, &voids, after);
-            let plan = plan.clone();
-            invariant(move |prover, Booked(recorded)| {
-                let lists = prover.see(&voids, after);
-                lists
-                    .iter()
-                    .zip(recorded)
-                    .for_each(|(list, &bitmap)| claim_voids_are_free(prover, &plan, list, bitmap));
+            let own = plan.clone();
+            invariant_of_each_link(plan, &voids, after, move |prover, list, bitmap| {
+                claim_voids_are_free(prover, &own, &list, bitmap)
             });
             grant
         }
     };
     /// Each port's decision.
-    let decision = lanes(plan.ports, |port| decision_register(after, grant[port]));
+    let decision = lanes(plan.ports, |port| decision_register(plan, grant[port]));
     (decision, before + after)
 }
 
@@ -74,16 +69,17 @@ pub(in crate::feed_forward) fn void_scheduler(
 fn in_port_order<T: Clone>(
     plan: &Plan,
     decide: impl Fn(&Plan, Waiting, Word, &[T]) -> (Grant, Vec<T>),
-    requests: &[Waiting],
-    holds: &[Word],
+    (requests, holds, stays): (&[Waiting], &[Word], Bit),
     at_start: &[T],
 ) -> (Vec<Grant>, Vec<T>) {
-    let mut bookings = at_start.to_vec();
+    let (mut bookings, mut pool) = (at_start.to_vec(), Pool::new(plan));
     let grants = lanes(requests.len(), |port| {
-        let (grant, after) = decide(plan, requests[port], holds[port], &bookings);
+        let (grant, after) =
+            pool.serve(requests[port], |request| decide(plan, request, holds[port], &bookings));
         bookings = after;
         grant
     });
+    pool.end_cycle(plan, stays);
     (grants, bookings)
 }
 
@@ -93,7 +89,8 @@ fn bitmaps_and_lists_both_fill_voids() {
     for (count, max_size) in itertools::iproduct!([1, 2, 3, 4, 5], [7, 100]) {
         let assignment = ["first-fit", "min-delay", "min-gap"][count % 3];
         let keys = format!(
-            "scheduler = 'void-filling', assignment = '{assignment}', wavelengths = {count}, delays = [0, 2, 6], max_size = {max_size}, max_offset = 1"
+            "scheduler = 'void-filling', assignment = '{assignment}', wavelengths = {count}, delays = [0, 2, 6], max_size = {max_size}, max_offset = 1{}",
+            ["", ", create_voids = 1"][count % 2]
         );
         let form = |plan: &Plan, request: &[Request]| {
             assert_eq!(listed_voids(plan).is_some(), max_size == 100);

@@ -13,6 +13,8 @@ pub(super) struct Candidate {
     pub line: Word,
     /// The free slots just before it.
     pub gap: Word,
+    /// The burst would take the next line instead, to create a void.
+    pub moves_on: Bit,
 }
 
 /// Whether the gap or the line decides first. `None` if the assignment ignores gaps.
@@ -37,6 +39,11 @@ impl Candidate {
         }
     }
 
+    /// The line that the burst takes in the end.
+    pub(super) fn final_line(self) -> Word {
+        self.line.wrapping_add(self.moves_on)
+    }
+
     /// The lowest rank is the best.
     pub(super) fn rank(self, plan: &Plan) -> Word {
         self.order(plan).pack()
@@ -53,9 +60,11 @@ pub(super) fn void_picker(
     let rank = Vec::from_iter(candidate.iter().map(|own| own.rank(plan)));
     let (least, _, winner) = minimum_tree(2, &rank, &vec![Word::default(); rank.len()]);
     let parts = candidate[0].order(plan).unpack(least);
+    let moves_on = any_of(winner.bits().zip(candidate).map(|(wins, own)| own.moves_on & wins));
     let line_at = usize::from(gap_comes_first(plan) != Some(true));
     /// The best place.
-    let best = Candidate { fits: !parts[2], line: parts[line_at], gap: parts[1 - line_at] };
+    let best =
+        Candidate { fits: !parts[2], line: parts[line_at], gap: parts[1 - line_at], moves_on };
     /// One-hot: which one that is.
     let chosen = winner;
     (best, chosen)

@@ -22,7 +22,7 @@ pub(super) fn standings_are_in_order(
     scale: Scale,
     seen: &Seen,
     next_stays: Bit,
-    Booked(recorded): &Booked,
+    Booked { wavelengths: recorded, .. }: &Booked,
 ) {
     let Seen { standing, beaten_by, newest, best_old, above_newest, newest_wins } =
         prover.see(seen, ENCODING);
