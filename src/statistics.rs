@@ -72,6 +72,17 @@ pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statisti
     }
 }
 
+/// How far a design is from the best that any horizon rule can do, where that can be worked out.
+pub(crate) fn best_possible(report: &mut Report, design: &Design) {
+    if let Ok(bound) = fdlgen_theory::analyze_with(design, "best-policy") {
+        report.fields(serde_json::json!({ "best_possible_loss": bound.loss }));
+        report.row(
+            "best possible",
+            format!("{}, by any rule that sees the horizons and the size", probability(bound.loss)),
+        );
+    }
+}
+
 pub(crate) fn slots_and_ns(design: &Design, slots: f64) -> String {
     let ns = design.physical().map(|physical| match slots * physical.slot_ns {
         long @ 1e4.. => format!(" = {}", duration(long)),

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::{
     arguments::DesignArgs,
     output::{Report, figure, probability, warn},
-    statistics::{percentages, slots_and_ns},
+    statistics::{best_possible, percentages, slots_and_ns},
 };
 
 /// Works out loss and delay by queueing theory
@@ -53,6 +53,9 @@ impl Analyze {
                 "none: the buffer is taken to be unlimited".into()
             },
         );
+        if self.method.is_none() && design.shape().wavelengths == 2 {
+            best_possible(&mut report, &design);
+        }
         for (label, parts) in [("class", &analysis.classes), ("link", &analysis.links)] {
             report.parts(label, parts.iter().map(|own| probability(own.loss)));
         }

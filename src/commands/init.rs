@@ -38,6 +38,8 @@ enum Kind {
     Loop,
     /// Bursts that find their link full share a pool of lines
     Recirculating,
+    /// Bursts take one line in each of several stages, so few fibres give many delays
+    MultiStage,
 }
 
 impl Init {
@@ -69,6 +71,7 @@ impl Init {
             Kind::Priority => include_str!("../../examples/priority.toml"),
             Kind::Loop => include_str!("../../examples/loops.toml"),
             Kind::Recirculating => include_str!("../../examples/recirculating.toml"),
+            Kind::MultiStage => include_str!("../../examples/stages.toml"),
         };
         StagedFile::write(
             &self.output,

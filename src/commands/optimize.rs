@@ -26,7 +26,7 @@ Example:
 pub(crate) struct Optimize {
     #[command(flatten)]
     design: DesignArgs,
-    /// What to find [default: granularity; with --loss, lines; with one for each class, thresholds]
+    /// What to find [default: granularity, or gaps or voids if the design has that key; with --loss, lines; with one for each class, thresholds]
     #[arg(long, value_name = "WHAT")]
     find: Option<Find>,
     /// The most loss allowed: one figure, or one for each class
@@ -35,6 +35,9 @@ pub(crate) struct Optimize {
     /// Finds the fewest lines with the design's own granularity
     #[arg(long, requires = "loss", conflicts_with = "find")]
     keep_granularity: bool,
+    /// The fibres that a multi-stage buffer may have [default: as many as now]
+    #[arg(long, value_name = "N", conflicts_with_all = ["find", "keep_granularity"], value_parser = clap::value_parser!(u32).range(1..i64::from(limits::ROUTES)))]
+    fibres: Option<u32>,
     /// The design file to write [default: NAME.optimized.toml]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -63,6 +66,12 @@ enum Find {
     Load,
     /// The thresholds with the most margin to --loss
     Thresholds,
+    /// The best max_gap for each line
+    Gaps,
+    /// The best threshold for create_voids
+    Voids,
+    /// The fewest converters for --loss
+    Converters,
 }
 
 fn loss(text: &str) -> std::result::Result<f64, String> {
@@ -111,6 +120,9 @@ impl Optimize {
         report.row("judged by", source);
         warn(&best.score.warnings);
         describe(&mut report, &best, &before);
+        if goal == Goal::Gaps && trace.is_none() {
+            statistics::best_possible(&mut report, &best.design);
+        }
         let is_met = target.is_met(&best.score);
         report.fields(json!({ "simulated": simulated, "target_met": is_met, "file": is_met.then(|| shown(path)) }));
         if !is_met {
@@ -143,6 +155,10 @@ impl Optimize {
             )
             .into());
         }
+        let (stages, has_key) =
+            (&design.shape().stages, |key| design.document().table()["buffer"].get(key).is_some());
+        let own_fibres: u32 = stages.iter().map(|stage| stage.len() as u32 - 1).sum();
+        let in_stages = Goal::Stages(self.fibres.unwrap_or(own_fibres.max(1)));
         Ok(match (self.find, self.loss.len()) {
             _ if self.keep_granularity && design.shape().kind != "feed-forward" => {
                 return Err(Error::new(
@@ -158,6 +174,15 @@ impl Optimize {
                     .help("`sweep --trace FILE --vary traffic.load=...` rescales a capture")
                     .into());
             }
+            _ if self.fibres.is_some() && stages.is_empty() => {
+                return Err(Error::new("--fibres", "is for a multi-stage buffer").into());
+            }
+            (Some(Find::Lengths), _) | (None, 0) if !stages.is_empty() => in_stages,
+            _ if self.fibres.is_some() => in_stages,
+            (Some(Find::Gaps), _) => Goal::Gaps,
+            (None, 0) if has_key("max_gap") => Goal::Gaps,
+            (Some(Find::Voids), _) => Goal::Voids,
+            (None, 0) if has_key("create_voids") => Goal::Voids,
             (Some(Find::Granularity), _) | (None, 0) => Goal::Granularity,
             (Some(Find::Lengths), _) => Goal::Lengths,
             (Some(_), 0) => {
@@ -169,13 +194,14 @@ impl Optimize {
             (None, 2..) if design.shape().kind == "priority" => Goal::Thresholds,
             (Some(Find::Lines) | None, _) => Goal::Lines,
             (Some(Find::Load), _) => Goal::Load,
+            (Some(Find::Converters), _) => Goal::Converters,
         })
     }
 }
 
 fn describe(report: &mut Report, Candidate { design, score, .. }: &Candidate, before: &Score) {
-    let (delays, classes, all) = (
-        &design.shape().delays,
+    let (fibres, classes, all) = (
+        design.shape().fibres(),
         score.classes.iter().map(|loss| loss.high).collect_vec(),
         score.all,
     );
@@ -198,6 +224,10 @@ fn describe(report: &mut Report, Candidate { design, score, .. }: &Candidate, be
         ("buffer", "thresholds"),
         ("buffer", "delays"),
         ("buffer", "mean_delay"),
+        ("buffer", "stages"),
+        ("buffer", "max_gap"),
+        ("buffer", "create_voids"),
+        ("buffer", "converters"),
         ("buffer", "guard"),
     ] {
         design
@@ -211,15 +241,14 @@ fn describe(report: &mut Report, Candidate { design, score, .. }: &Candidate, be
             });
     }
     let Some(physical) = design.physical() else { return };
-    let cuts = delays.iter().enumerate().filter(|(_, slots)| **slots > 0).map(|(line, &slots)| {
-        (line, slots, f64::from(slots) * physical.slot_ns, physical.metres(slots))
+    let cuts =
+        fibres.iter().enumerate().filter(|(_, fibre)| fibre.1 > 0).map(|(line, (name, slots))| {
+            (line, name, slots, f64::from(*slots) * physical.slot_ns, physical.metres(*slots))
+        });
+    let entry = |(line, name, slots, ns, metres)| json!({ "line": line, "name": name, "slots": slots, "ns": ns, "metres": metres });
+    report.fields(json!({ "cut_list": cuts.clone().map(entry).collect_vec() }));
+    let mut rows = cuts.map(|(_, name, slots, ns, metres)| {
+        format!("{name:<9}{slots:>8} slots{ns:>12.1} ns{metres:>12.3} m")
     });
-    report.fields(json!({ "cut_list": cuts.clone().map(|(line, slots, ns, metres)| json!({ "line": line, "slots": slots, "ns": ns, "metres": metres })).collect_vec() }));
-    report.row(
-        "cut list",
-        cuts.map(|(line, slots, ns, metres)| {
-            format!("line {line:<4}{slots:>8} slots{ns:>12.1} ns{metres:>12.3} m")
-        })
-        .join("\n"),
-    );
+    report.row("cut list", rows.join("\n"));
 }

@@ -4,8 +4,8 @@ use fdlgen_spec::{Arrivals, Buffer, Design, Error, Result, Traffic};
 use itertools::Itertools;
 
 use crate::{
-    Analysis, Attempt, ClassAnalysis, Method, erlang, feed_forward, fibre_loop, links, priority,
-    recirculating, require,
+    Analysis, Attempt, ClassAnalysis, Method, erlang, feed_forward, fibre_loop, links, multi_stage,
+    priority, recirculating, require,
 };
 
 impl Method {
@@ -16,6 +16,7 @@ impl Method {
             Buffer::Priority(_) => priority::METHODS,
             Buffer::Loop(_) => fibre_loop::METHODS,
             Buffer::Recirculating(_) => recirculating::METHODS,
+            Buffer::MultiStage(_) => multi_stage::METHODS,
         };
         own.iter().copied().chain([erlang::METHOD]).collect()
     }
@@ -28,6 +29,7 @@ impl Method {
         };
         require(follows_arrivals || self.name == erlang::METHOD.name, "other traffic.arrivals")?;
         if design.shape().buffers > 1 {
+            require(design.shape().converters == 0, "links that share no converters")?;
             return links::analyze(design, traffic, |design, traffic| self.apply(design, traffic));
         }
         let shares = traffic.link.probabilities();

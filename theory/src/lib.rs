@@ -1,4 +1,4 @@
-//! Queueing theory for the four buffers, and dimensioning on top of it.
+//! Queueing theory for each kind of buffer, and dimensioning on top of it.
 //!
 //! Nothing here is shared with the hardware or the reference model. Probabilities are only added
 //! and multiplied, never taken from 1, so that tiny losses keep their digits.
@@ -11,6 +11,7 @@ mod fibre_loop;
 mod links;
 mod matrix;
 mod method;
+mod multi_stage;
 pub mod optimize;
 mod priority;
 mod recirculating;

@@ -3,7 +3,7 @@
 use fdlgen_spec::{Arrivals, Assignment, Design, FeedForward, Traffic};
 use itertools::iproduct;
 
-use super::queue::horizon_buffer;
+use super::queue::any_horizon_buffer;
 use crate::{
     Analysis, Attempt,
     slot_chain::{MOST_TRANSITIONS, SlotChain},
@@ -13,6 +13,8 @@ use crate::{
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct State {
     horizons: Vec<u32>,
+    /// The same for each converter of a pool.
+    converters: Vec<u32>,
     /// Under round robin, the requests until the one wavelength that is followed has its turn.
     skips: u32,
     /// For trains, 1 if the current gap lies between two. For a law of gaps, the slots that are left.
@@ -35,20 +37,22 @@ struct Rule<'a> {
     /// Ties cannot tell wavelengths apart, so the horizons can be kept sorted.
     anonymous: bool,
     incoming: usize,
+    converters: usize,
 }
 
 pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
-    let buffer = horizon_buffer(design)?;
+    let buffer = any_horizon_buffer(design)?;
     let followed = if buffer.assignment.is_blind() { 1 } else { buffer.wavelengths as usize };
     let anonymous = buffer.assignment != Assignment::FirstFit
-        && buffer.conversion_range.is_none()
+        && !buffer.minds_incoming()
         && traffic.offset.largest() == 0;
     let rule = Rule {
         buffer,
         traffic,
         followed,
         anonymous,
-        incoming: buffer.conversion_range.map_or(1, |_| followed),
+        incoming: if buffer.minds_incoming() { followed } else { 1 },
+        converters: design.shape().converters as usize,
     };
     rule.check_size()?;
     // With trains or gaps, every slot makes one step, and the step itself decides whether a request comes.
@@ -57,9 +61,15 @@ pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
     } else {
         traffic.requests_per_slot(design.ports()).probabilities().to_vec()
     };
-    let empty = State { horizons: vec![0; followed], skips: 0, phase: 0 };
+    let empty = State {
+        horizons: vec![0; followed],
+        converters: vec![0; rule.converters],
+        skips: 0,
+        phase: 0,
+    };
     let tick = |state: &State| State {
         horizons: state.horizons.iter().map(|horizon| horizon.saturating_sub(1)).collect(),
+        converters: state.converters.iter().map(|left| left.saturating_sub(1)).collect(),
         ..*state
     };
     let chain = SlotChain::explore(
@@ -100,8 +110,10 @@ impl Rule<'_> {
             Arrivals::Gaps(law) => law.largest(),
             other => 1 + u32::from(other.has_memory()),
         };
-        let states =
-            (0..self.followed).map(orders).product::<f64>() * f64::from(turns) * f64::from(phases);
+        let states = (0..self.followed).map(orders).product::<f64>()
+            * f64::from(turns)
+            * f64::from(phases)
+            * (values - f64::from(buffer.longest_delay())).powi(self.converters as i32);
         let outcomes = traffic.size.support().count()
             * traffic.offset.support().count()
             * self.incoming
@@ -155,18 +167,26 @@ impl Rule<'_> {
             iproduct!(self.traffic.offset.support(), 0..self.incoming)
         {
             let chance = chance * share / self.incoming as f64;
-            let Some((wavelength, line)) = self.choose(&state.horizons, offset, incoming) else {
+            let converter = state.converters.iter().position(|&left| left <= offset);
+            let can_convert = converter.is_some() || self.converters == 0;
+            let Some((wavelength, line)) =
+                self.choose(&state.horizons, offset, incoming, can_convert)
+            else {
                 outcomes.push((State { skips, ..state.clone() }, chance, Event::Lost));
                 continue;
             };
             for (size, size_chance) in self.traffic.size.support() {
-                let mut horizons = state.horizons.clone();
+                let (mut horizons, mut converters) =
+                    (state.horizons.clone(), state.converters.clone());
+                if let Some(converter) = converter.filter(|_| wavelength != incoming) {
+                    converters[converter] = offset + size + buffer.guard;
+                }
                 horizons[wavelength] = offset + buffer.delays[line] + size + buffer.guard;
                 if self.anonymous {
                     horizons.sort_unstable();
                 }
                 outcomes.push((
-                    State { horizons, skips, ..*state },
+                    State { horizons, converters, skips, ..*state },
                     chance * size_chance,
                     Event::Takes(line),
                 ));
@@ -176,8 +196,15 @@ impl Rule<'_> {
     }
 
     /// The wavelength and line that the assignment takes.
-    fn choose(&self, horizons: &[u32], offset: u32, incoming: usize) -> Option<(usize, usize)> {
-        let FeedForward { delays, conversion_range, assignment, .. } = self.buffer;
+    fn choose(
+        &self,
+        horizons: &[u32],
+        offset: u32,
+        incoming: usize,
+        can_convert: bool,
+    ) -> Option<(usize, usize)> {
+        let FeedForward { delays, conversion_range, assignment, max_gap, conversion, .. } =
+            self.buffer;
         let ranked = horizons.iter().enumerate().filter_map(|(wavelength, horizon)| {
             let wait = horizon.saturating_sub(offset);
             let line = delays.partition_point(|&delay| delay < wait);
@@ -188,10 +215,15 @@ impl Rule<'_> {
                 Assignment::MinGap => (delay - wait, delay),
                 Assignment::Jsq | Assignment::RoundRobin | Assignment::Random => (wait, 0),
             };
-            conversion_range
-                .is_none_or(|range| wavelength.abs_diff(incoming) <= range as usize)
-                .then_some((rank, wavelength, line))
+            let distance = wavelength.abs_diff(incoming);
+            let counts = conversion_range.is_none_or(|range| distance <= range as usize)
+                && (can_convert || distance == 0)
+                && max_gap.as_ref().is_none_or(|gaps| delay - wait <= gaps[line]);
+            let (comes_last, loses_ties) = conversion.map_or((false, false), |own| {
+                (own.only_when_blocked && distance > 0, distance > 0)
+            });
+            counts.then_some((comes_last, rank, loses_ties, wavelength, line))
         });
-        ranked.min().map(|(_, wavelength, line)| (wavelength, line))
+        ranked.min().map(|(.., wavelength, line)| (wavelength, line))
     }
 }

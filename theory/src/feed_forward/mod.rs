@@ -1,7 +1,9 @@
 //! The feed-forward buffer, after Rogiest's thesis. Numbers in comments are its sections and equations.
 
+mod best_policy;
 mod closed_form;
 mod continuous;
+mod converters;
 mod gaps;
 mod horizons;
 mod infinite;
@@ -9,7 +11,13 @@ mod queue;
 mod waiting_time;
 
 pub(crate) use self::infinite::unlimited_delay;
-use crate::Method;
+use crate::{Analysis, Attempt, Method};
+
+/// A first-in first-out queue of one-slot packets, in which a packet waits `longest` slots at most.
+/// `counts[n]` is the probability of n packets in a slot. Its lines are the delays 0, 1, 2...
+pub(crate) fn packet_queue(longest: u32, counts: &[f64]) -> Attempt<Analysis> {
+    waiting_time::solve(&queue::Queue::with_counts((0..=longest).collect(), vec![(1, 1.0)], counts))
+}
 
 pub(crate) const METHODS: &[Method] = &[
     Method {
@@ -23,6 +31,18 @@ pub(crate) const METHODS: &[Method] = &[
         about: "every horizon in the state; small designs",
         automatic: true,
         solve: horizons::analyze,
+    },
+    Method {
+        name: "converter-chain",
+        about: "a pool of converters and no lines, in continuous time",
+        automatic: true,
+        solve: converters::analyze,
+    },
+    Method {
+        name: "best-policy",
+        about: "the least loss of any horizon rule, on one or two wavelengths",
+        automatic: false,
+        solve: best_policy::analyze,
     },
     Method {
         name: "closed-form",

@@ -7,13 +7,21 @@ use fdlgen_spec::{
 use super::gaps::Gaps;
 use crate::{Attempt, require};
 
-/// The buffer, if its rule is horizon scheduling or comes to the same.
+/// As [`any_horizon_buffer`], if a burst is dropped only when no line is long enough.
 pub(super) fn horizon_buffer(design: &Design) -> Attempt<&FeedForward> {
+    let buffer = any_horizon_buffer(design)?;
+    require(buffer.max_gap.is_none(), "no `max_gap`")?;
+    require(buffer.conversion.is_none(), "no pool of converters, and no `convert`").map(|()| buffer)
+}
+
+/// The buffer, if its rule is horizon scheduling or comes to the same.
+pub(super) fn any_horizon_buffer(design: &Design) -> Attempt<&FeedForward> {
     let Buffer::FeedForward(buffer) = design.buffer() else {
         return Err("it needs a feed-forward buffer".into());
     };
     let leaves_no_voids = buffer.granularity().map_or(buffer.delays.len() == 1, |step| step == 1)
-        && buffer.max_offset == 0;
+        && buffer.max_offset == 0
+        && buffer.create_voids.is_none();
     require(
         buffer.scheduler == Scheduler::Horizon || leaves_no_voids,
         "horizon scheduling; no theory here covers void filling",
@@ -31,11 +39,19 @@ pub(super) struct Queue {
     pub gaps: Gaps,
     /// The probability of 1, 2, 3... requests in such a slot.
     pub batch: Vec<f64>,
+    /// Each line's limit on gaps.
+    pub max_gap: Option<Vec<u32>>,
 }
 
 impl Queue {
     pub(super) fn of(design: &Design, traffic: &Traffic) -> Attempt<Self> {
-        let buffer = horizon_buffer(design)?;
+        horizon_buffer(design).and_then(|_| Self::with_any_gaps(design, traffic))
+    }
+
+    /// For a method that follows `max_gap`.
+    pub(super) fn with_any_gaps(design: &Design, traffic: &Traffic) -> Attempt<Self> {
+        let buffer = any_horizon_buffer(design)?;
+        let max_gap = buffer.max_gap.clone();
         let (wavelengths, count) =
             (buffer.wavelengths as usize, traffic.requests_per_slot(design.ports()));
         // Without conversion, the uniform incoming wavelength is a random choice.
@@ -60,7 +76,13 @@ impl Queue {
             _ => None,
         };
         if let Some(gaps) = of_one_stream {
-            return Ok(Self { delays: buffer.delays.clone(), holds, gaps, batch: vec![1.0] });
+            return Ok(Self {
+                delays: buffer.delays.clone(),
+                holds,
+                gaps,
+                batch: vec![1.0],
+                max_gap,
+            });
         }
         require(
             turns == 1 || count.largest() == 1,
@@ -70,14 +92,31 @@ impl Queue {
         if let Gaps::Geometric { turns: own, .. } = &mut queue.gaps {
             *own = turns;
         }
-        Ok(queue)
+        Ok(Self { max_gap, ..queue })
     }
 
     /// With `counts[n]` the probability of n requests in any slot.
     pub(super) fn with_counts(delays: Vec<u32>, holds: Vec<(u32, f64)>, counts: &[f64]) -> Self {
         let any: f64 = counts[1..].iter().sum();
         let gaps = Gaps::Geometric { kinds: vec![(1.0, any.min(1.0))], turns: 1, share: 1.0 };
-        Self { delays, holds, gaps, batch: counts[1..].iter().map(|chance| chance / any).collect() }
+        Self {
+            delays,
+            holds,
+            gaps,
+            batch: counts[1..].iter().map(|chance| chance / any).collect(),
+            max_gap: None,
+        }
+    }
+
+    /// The least horizon with which a burst may take `line`.
+    pub(super) fn least_wait(&self, line: usize) -> u32 {
+        self.max_gap.as_ref().map_or(0, |gaps| self.delays[line].saturating_sub(gaps[line]))
+    }
+
+    /// The line for a burst that finds this horizon. `None` if it is dropped.
+    pub(super) fn line_for(&self, horizon: u32) -> Option<usize> {
+        let line = self.delays.partition_point(|&delay| delay < horizon);
+        (line < self.delays.len() && horizon >= self.least_wait(line)).then_some(line)
     }
 
     pub(super) fn mean_hold(&self) -> f64 {

@@ -1,7 +1,7 @@
 //! The chain of the lines that accepted bursts take (3.1 and 3.2), here also with batches (2.3).
 //!
 //! Its state is the line of the first burst accepted in a slot. The rest of that slot's batch
-//! follows, and then the horizon runs down until a request finds it within the longest line.
+//! follows, and then the horizon runs down until a request finds a line for it.
 
 use fdlgen_spec::{Design, Traffic};
 
@@ -16,20 +16,22 @@ use crate::{
 };
 
 pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
-    let queue = Queue::of(design, traffic)?;
-    Ok(solve(&queue)?.with("equivalent_load", equivalent_load(&queue).ok()))
+    let queue = Queue::with_any_gaps(design, traffic)?;
+    Ok(solve(&queue)?
+        .with("equivalent_load", equivalent_load(&queue).ok().filter(|_| queue.max_gap.is_none())))
 }
 
 pub(super) fn solve(queue: &Queue) -> Attempt<Analysis> {
     let lines = queue.delays.len();
     let swept = queue.longest_hold()
         + match queue.gaps {
+            _ if queue.max_gap.is_some() => queue.longest_delay(),
             _ if queue.gaps.memoryless().is_some() => 0,
             Gaps::Table(_) => lines as u32,
             Gaps::Geometric { .. } => queue.longest_delay() / 2,
         };
     within_reach(lines as f64 * f64::from(swept) * queue.gaps.phases() as f64, 2e9, "steps")?;
-    let after_last: Vec<_> = (0..lines).map(|line| run_down(queue, line, 0)).collect();
+    let after_last: Vec<_> = (0..lines).map(|line| run_down(queue, line, false)).collect();
     let batches: Vec<_> = (0..lines).map(|line| InBatch::after(queue, line)).collect();
     let (mut transitions, mut slots) = (Transitions::dense(lines), Vec::new());
     for first in 0..lines {
@@ -63,15 +65,16 @@ struct RunDown {
     lost: f64,
 }
 
-/// Follows the horizon down from a burst on `line`, counting only horizons from `least` up.
-fn run_down(queue: &Queue, line: usize, least: u32) -> RunDown {
-    let (delay, longest) = (queue.delays[line], queue.longest_delay());
+/// Follows the horizon down from a burst on `line`, if `only_blocking` counting only the
+/// horizons that block a request in the same slot.
+fn run_down(queue: &Queue, line: usize, only_blocking: bool) -> RunDown {
+    let delay = queue.delays[line];
     let mut bookings = queue
         .holds
         .iter()
         .rev()
         .map(|&(hold, chance)| (delay + hold, chance))
-        .filter(|booking| booking.0 >= least)
+        .filter(|booking| !only_blocking || queue.line_for(booking.0).is_none())
         .peekable();
     let (mut waiting, mut horizon) =
         (queue.gaps.none_waiting(), bookings.peek().map_or(0, |booking| booking.0));
@@ -80,17 +83,19 @@ fn run_down(queue: &Queue, line: usize, least: u32) -> RunDown {
         if let Some((_, chance)) = bookings.next_if(|booking| booking.0 == horizon) {
             waiting.start(chance);
         }
-        if horizon - 1 > longest {
+        let Some(next_line) = queue.line_for(horizon - 1) else {
             let refused = waiting.one_slot();
             waiting.start(refused);
             result.lost += refused * queue.mean_batch();
             horizon -= 1;
             continue;
-        }
+        };
         // The coming slots all lead to one line, until a shorter one will do or another booking joins.
-        let next_line = queue.delays.partition_point(|&delay| delay < horizon - 1);
+
         let floor = next_line.checked_sub(1).map_or(0, |shorter| queue.delays[shorter] + 1);
-        let until = floor.max(bookings.peek().map_or(0, |booking| booking.0));
+        let until = floor
+            .max(queue.least_wait(next_line))
+            .max(bookings.peek().map_or(0, |booking| booking.0));
         result.lines[next_line] += waiting.slots(horizon - until);
         horizon = until;
     }
@@ -115,14 +120,13 @@ impl InBatch {
             return result;
         }
         for &(hold, chance) in &queue.holds {
-            let next = queue.delays.partition_point(|&delay| delay < queue.delays[line] + hold);
-            match result.next_lines.last_mut() {
-                _ if next == queue.delays.len() => result.blocks += chance,
-                Some(last) if last.0 == next => last.1 += chance,
-                _ => result.next_lines.push((next, chance)),
+            match (queue.line_for(queue.delays[line] + hold), result.next_lines.last_mut()) {
+                (None, _) => result.blocks += chance,
+                (Some(next), Some(last)) if last.0 == next => last.1 += chance,
+                (Some(next), _) => result.next_lines.push((next, chance)),
             }
         }
-        Self { after_block: run_down(queue, line, queue.longest_delay() + 1), ..result }
+        Self { after_block: run_down(queue, line, true), ..result }
     }
 }
 

@@ -10,9 +10,12 @@ use super::{
 
 /// The design with `lines` equidistant lines.
 pub(super) fn equidistant(design: &Design, lines: u32, step: u32) -> Result<Design> {
+    // A list of limits on gaps suits only the lines that it was made for.
+    let has_list =
+        design.document().table()["buffer"].get("max_gap").is_some_and(|gaps| gaps.is_array());
     design.with(
         &[
-            without(design, &["delays"]),
+            without(design, if has_list { &["delays", "max_gap"] } else { &["delays"] }),
             vec![format!("buffer.lines={lines}"), format!("buffer.granularity={step}")],
         ]
         .concat(),

@@ -1,9 +1,11 @@
 //! Dimensioning: searches over designs, each judged by a function that the caller supplies.
 
+mod gaps;
 mod lengths;
 mod pool;
 mod score;
 mod search;
+mod stages;
 mod targets;
 
 use fdlgen_spec::{Design, Result};
@@ -26,6 +28,14 @@ pub enum Goal {
     Load,
     /// The thresholds that leave the most margin to it.
     Thresholds,
+    /// Each line's `max_gap`.
+    Gaps,
+    /// The gap from which a void is created.
+    Voids,
+    /// The fewest converters that meet the target.
+    Converters,
+    /// The stages and their lengths, for so many fibres.
+    Stages(u32),
 }
 
 /// The best design found. It may still miss the target, which the caller should check.
@@ -45,12 +55,23 @@ pub fn optimize(
     // New lengths need new fibres, which nobody has measured yet.
     let physical = design.document().table().get("physical");
     let is_stale = physical.is_some_and(|physical| physical.get("measured_m").is_some())
-        && matches!(goal, Goal::Granularity | Goal::Lengths | Goal::Lines | Goal::LinesOfSameStep);
+        && matches!(
+            goal,
+            Goal::Granularity
+                | Goal::Lengths
+                | Goal::Lines
+                | Goal::LinesOfSameStep
+                | Goal::Stages(_)
+        );
     let design = &design.with(is_stale.then_some("physical.measured_m=").as_slice())?;
     match goal {
         Goal::Granularity => search.confirmed(search.granularity(design)?),
         Goal::Lengths => search.confirmed(search.lengths(design)?),
         Goal::Lines | Goal::LinesOfSameStep => search.fewest_lines(design),
+        Goal::Gaps => search.confirmed(search.gap_limits(design)?),
+        Goal::Voids => search.confirmed(search.void_threshold(design)?),
+        Goal::Converters => search.fewest_converters(design),
+        Goal::Stages(fibres) => search.confirmed(search.stages(design, fibres)?),
         Goal::Load => search.highest_load(design),
         Goal::Thresholds => search.confirmed(search.thresholds(design)?),
     }

@@ -1,6 +1,6 @@
 //! The steps that every search is made of.
 
-use fdlgen_spec::{Buffer, Design, Result, limits};
+use fdlgen_spec::{Design, Result, limits};
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -67,11 +67,9 @@ impl Search<'_> {
     fn guarded(&self, design: Design) -> Result<Design> {
         let needed = design.skew().map_or(0, |skew| skew.guard_needed());
         let guard = needed.clamp(self.least_guard, limits::SIZE);
-        match design.buffer() {
-            Buffer::FeedForward(own) if own.guard != guard => {
-                design.with(&[format!("buffer.guard={guard}")])
-            }
-            _ => Ok(design),
+        match design.buffer().has_guard() && design.shape().guard != guard {
+            true => design.with(&[format!("buffer.guard={guard}")]),
+            false => Ok(design),
         }
     }
 

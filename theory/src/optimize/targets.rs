@@ -1,5 +1,7 @@
 //! Searches that aim at a loss target.
 
+use std::ops::RangeInclusive;
+
 use fdlgen_spec::{Buffer, Design, Policy, Result, limits};
 use itertools::{Itertools, iproduct};
 
@@ -13,42 +15,60 @@ impl Search<'_> {
         self.target.is_met(&candidate.score)
     }
 
-    /// Doubles until the target is met, then halves the interval.
     pub(super) fn fewest_lines(&self, design: &Design) -> Result<Candidate> {
+        let most =
+            if design.shape().stages.is_empty() { limits::LINES } else { limits::ROUTES - 1 };
+        self.fewest(1..=most, |quick, count, hint| quick.with_lines(design, count, hint))
+    }
+
+    pub(super) fn fewest_converters(&self, design: &Design) -> Result<Candidate> {
+        self.fewest(0..=limits::CONVERTERS, |quick, count, _| {
+            quick.judged(design.with(&[format!("buffer.converters={count}")])?)
+        })
+    }
+
+    /// Doubles the count until the target is met, then halves the interval. `with` gives the best
+    /// design with a count, and gets the best with another as a hint.
+    fn fewest(
+        &self,
+        counts: RangeInclusive<u32>,
+        with: impl Fn(&Self, u32, Option<&Candidate>) -> Result<Candidate>,
+    ) -> Result<Candidate> {
         let quick = Search { is_content_with_target: true, ..*self };
-        let with_lines = |count, hint: Option<&Candidate>| {
-            let candidate = quick.settled(quick.with_lines(design, count, hint)?)?;
+        let with_count = |count, hint: Option<&Candidate>| {
+            let candidate = quick.settled(with(&quick, count, hint)?)?;
             self.judge.show(&candidate);
             Ok::<_, fdlgen_spec::Error>(candidate)
         };
-        let (mut too_few, mut enough) = (0, 1);
-        let mut best = with_lines(enough, None)?;
+        let (mut least_open, mut enough, most) = (*counts.start(), *counts.start(), *counts.end());
+        let mut best = with_count(enough, None)?;
         while !self.meets(&best) {
-            let more = with_lines(2 * enough, Some(&best))?;
-            // In overload, or at a limit on circulations, more lines no longer help.
+            let doubled = (2 * enough).clamp(1, most);
+            let more = with_count(doubled, Some(&best))?;
+            // In overload, or at a limit on circulations, more no longer help.
             let has_stalled = enough >= 32
                 && self.target.excess(&more.score).value
                     > 0.9 * self.target.excess(&best.score).value;
-            (too_few, enough, best) = (enough, 2 * enough, more);
-            if !self.meets(&best) && (has_stalled || enough == limits::LINES) {
+            (least_open, enough, best) = (enough + 1, doubled, more);
+            if !self.meets(&best) && (has_stalled || enough == most) {
                 return Ok(best);
             }
         }
-        while enough - too_few > 1 {
-            let middle = too_few.midpoint(enough);
-            match with_lines(middle, Some(&best))? {
+        while least_open < enough {
+            let middle = least_open.midpoint(enough - 1);
+            match with_count(middle, Some(&best))? {
                 fewer if self.meets(&fewer) => (enough, best) = (middle, fewer),
-                _ => too_few = middle,
+                _ => least_open = middle + 1,
             }
         }
-        let mut counts = (enough + 1..=limits::LINES).take(MOST_RETREATS as usize);
+        let mut counts = (enough + 1..=most).take(MOST_RETREATS as usize);
         loop {
-            if let Buffer::Recirculating(_) = design.buffer() {
+            if let Buffer::Recirculating(_) = best.design.buffer() {
                 best = self.shortened(best)?;
             }
             best = self.confirmed(best)?;
             match counts.next().filter(|_| !self.meets(&best)) {
-                Some(count) => best = with_lines(count, Some(&best))?,
+                Some(count) => best = with_count(count, Some(&best))?,
                 None => return Ok(best),
             }
         }
@@ -75,6 +95,7 @@ impl Search<'_> {
                 }
                 None => self.granularity(&equidistant(design, count, 1)?),
             },
+            Buffer::MultiStage(_) => self.stages(design, count),
             Buffer::Loop(_) => self.judged(design.with(&[format!("buffer.loops={count}")])?),
             Buffer::Recirculating(buffer) => self.pool(design, buffer, count),
             Buffer::Priority(buffer) => {
