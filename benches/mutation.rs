@@ -46,6 +46,22 @@ const DESIGNS: &[(&str, &str, &str)] = &[
         "void_filling",
         "buffer.wavelengths=2 buffer.lines=4 buffer.granularity=4 buffer.max_size=8 traffic.size={uniform=[1,8]}",
     ),
+    (
+        "Rule: converter pool",
+        "converters",
+        "buffer.wavelengths=4 buffer.converters=2 buffer.lines=4",
+    ),
+    ("Rule: preventive drop", "preventive_drop", ""),
+    (
+        "Rule: void creation",
+        "void_creation",
+        "buffer.wavelengths=2 buffer.lines=4 buffer.granularity=4 buffer.create_voids=2 buffer.max_size=6 traffic.size={uniform=[1,6]}",
+    ),
+    (
+        "Rule: stages",
+        "stages",
+        "ports=1 buffer.stages=[[0,2,4],[0,6,12]] buffer.max_size=6 traffic.size={uniform=[1,6]}",
+    ),
     ("Priority", "priority", "ports=4 buffer.positions=7 buffer.thresholds=[4]"),
     ("Loop", "loops", "buffer.loops=4 buffer.size=6 buffer.max_circulations=3"),
     (

@@ -57,6 +57,34 @@ const WITH_AUTO: &[[&str; 3]] = &[
         "56 MHz, 3,510 LUTs",
     ],
     ["Priority, PBSO, 8 ports in 8 cycles", "priority ports=8 cycles_per_slot=8", ""],
+    ["Converters: 4 for 8 wavelengths, min-delay", "converters", "70 MHz"],
+    ["Stages: five of two lines, size 1, two ports", "stages", "120 MHz"],
+    [
+        "Stages: two of four lines, sizes to 16",
+        "stages ports=1 buffer.stages=[[0,4,8,12],[0,16,32,48]] buffer.max_size=16",
+        "80 MHz",
+    ],
+];
+
+/// A design with a key, and that key.
+const WITH_A_KEY: &[[&str; 3]] = &[
+    ["`max_gap`, 10 lines of 19", "preventive_drop", "max_gap"],
+    [
+        "`max_gap`, 16 lines of 10",
+        "single latency=auto buffer.max_gap=[9,9,9,9,9,9,9,9,9,9,8,8,7,6,5,4,2]",
+        "max_gap",
+    ],
+    ["`create_voids`, 1 wavelength", "void_creation", "create_voids"],
+    [
+        "`create_voids`, first fit, 8 wavelengths",
+        "void_filling latency=auto buffer.create_voids=2",
+        "create_voids",
+    ],
+    [
+        "`create_voids`, min-delay, 4 wavelengths",
+        "void_filling latency=auto buffer.wavelengths=4 buffer.assignment=min-delay buffer.create_voids=2",
+        "create_voids",
+    ],
 ];
 
 /// Designs that no fast form serves.
@@ -67,6 +95,11 @@ const SLOW_CORNERS: &[[&str; 2]] = &[
         "edge16 buffer.assignment=min-delay buffer.lines= buffer.granularity= buffer.delays=[0,5,11,18,26,35,44,54,64]",
     ],
     ["JSQ, 8 wavelengths, 4 ports in one cycle", "edge16 buffer.wavelengths=8 ports=4"],
+    ["`max_gap`, 8 wavelengths", "edge16 buffer.wavelengths=8 buffer.max_gap=7"],
+    [
+        "Converters with void filling, 4 wavelengths",
+        "converters buffer.wavelengths=4 buffer.converters=2 buffer.scheduler=void-filling",
+    ],
     [
         "Void filling, 4 wavelengths, offsets to 7",
         "void_filling latency=auto buffer.wavelengths=4 buffer.max_offset=7",
@@ -207,6 +240,14 @@ fn measure_forms(only: &str) {
     let mut table = Table::new("Slow corners", &columns[..3], only);
     for [name, design] in SLOW_CORNERS {
         table.row(name, || Figures::of(design, ICE40).cells());
+    }
+    let mut table = Table::new("One more key", &["With, MHz", "Without, MHz", "Ratio"], only);
+    for [name, design, key] in WITH_A_KEY {
+        table.row(name, || {
+            let [with, without] = [design.to_string(), format!("{design} buffer.{key}=")]
+                .map(|design| auto(&design).mhz);
+            vec![format!("{with:.0}"), format!("{without:.0}"), format!("{:.2}", with / without)]
+        });
     }
     let mut table = Table::new("Taking turns", &["1 port, MHz", "4 ports, MHz", "Ratio"], only);
     for [name, design] in ONE_PORT_FORMS {

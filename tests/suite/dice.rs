@@ -113,6 +113,75 @@ impl Dice {
         (self.pick(&[1, 1, 2]), keys)
     }
 
+    pub(crate) fn preventive_drop(&mut self) -> (u32, String) {
+        let keys = self
+            .feed_forward(&["jsq", "jsq", "first-fit", "min-delay", "min-gap", "round-robin"], 12);
+        let lines = fdlgen::Design::parse(&format!("[buffer]\n{keys}")).unwrap().shape().lines();
+        let gaps = (0..lines).map(|_| self.between(0, 6)).collect_vec();
+        let gaps =
+            if self.pick(&[true, false]) { gaps[0].to_string() } else { format!("{gaps:?}") };
+        (self.pick(&[1, 1, 2]), format!("{keys}max_gap = {gaps}\n"))
+    }
+
+    pub(crate) fn void_creation(&mut self) -> (u32, String) {
+        let (ports, keys) = self.pick(&[Self::short_bursts as Kind, Self::void_filling])(self);
+        (ports, format!("{keys}\ncreate_voids = {}\n", self.pick(&[1, 1, 2, 3, 0])))
+    }
+
+    pub(crate) fn converter_pool(&mut self) -> (u32, String) {
+        let mut keys = match self.between(0, 3) {
+            3 => {
+                self.feed_forward(&["first-fit", "min-delay", "min-gap"], 5)
+                    + "scheduler = 'void-filling'\n"
+                    + &self.maybe("create_voids = 1\n".into())
+            }
+            2 => {
+                self.feed_forward(&["jsq", "first-fit", "min-delay", "min-gap"], 12)
+                    + self.pick(&["", "max_gap = 2\n"])
+            }
+            _ => format!(
+                "kind = 'feed-forward'\nlines = {}\ngranularity = {}\nmax_size = {}\nguard = {}\nmax_offset = {}\nwavelengths = {}\nassignment = '{}'\n",
+                self.between(0, 5),
+                self.pick(&[1, 2, 3, 4, 7]),
+                self.between(2, 20),
+                self.pick(&[0, 1, 3]),
+                self.pick(&[0, 0, 1, 9]),
+                self.between(2, 6),
+                self.pick(&["jsq", "first-fit", "min-delay", "min-gap"])
+            ),
+        };
+        keys += &match self.pick(&[1, 1, 2, 2, 3, 5, 0, 9]) {
+            9 => "convert = 'when-blocked'\n".into(),
+            count => {
+                format!("converters = {count}\n{}", self.maybe("convert = 'when-blocked'\n".into()))
+            }
+        };
+        let lead = u32::from(!keys.contains("guard = 0"));
+        let gates = format!("[gates]\ninputs = {}\nlead = {lead}\n", self.pick(&[1, 2, 5]));
+        (self.pick(&[1, 1, 1, 2]), keys + self.pick(&["", "", &gates]))
+    }
+
+    pub(crate) fn multi_stage(&mut self) -> (u32, String) {
+        let (count, is_queue, mut delay) = (self.between(1, 4), self.between(0, 3) == 3, 0);
+        let stages = (0..count).map(|_| {
+            if is_queue {
+                delay = self.between(1, (2 * delay).max(1));
+                return vec![0, delay];
+            }
+            let (lines, step) = (self.pick(&[2, 2, 3, 4, 1]), self.pick(&[1, 2, 3, 5, 7, 20, 70]));
+            (0..lines).map(|line| line * step).collect()
+        });
+        let stages = stages.collect_vec();
+        let [size, guard] =
+            if is_queue { [1, 0] } else { [self.pick(&[1, 2, 3, 8, 17]), self.pick(&[0, 0, 2])] };
+        (
+            self.pick(&[2, 1, 2, 3]),
+            format!(
+                "kind = 'multi-stage'\nstages = {stages:?}\nmax_size = {size}\nguard = {guard}\n"
+            ),
+        )
+    }
+
     pub(crate) fn priority(&mut self) -> (u32, String) {
         let positions = self.pick(&[1, 2, 3, 4, 5, 8, 9, 15, 16]);
         let thresholds = (0..self.pick(&[0, 1, 1, 1, 1, 2, 3, 7]))

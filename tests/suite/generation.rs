@@ -31,6 +31,19 @@ fn small_designs_match_their_snapshots() {
             "pbso",
             "ports = 2\ntuning = 'latency'\nbuffer = { kind = 'priority', positions = 4, thresholds = [2] }",
         ),
+        (
+            "sparing",
+            "tuning = 'latency'\nbuffer = { kind = 'feed-forward', lines = 1, granularity = 2, wavelengths = 2, max_size = 3, converters = 1 }",
+        ),
+        (
+            "preventive",
+            "buffer = { kind = 'feed-forward', lines = 2, granularity = 4, max_size = 5, max_gap = [3, 2, 1] }",
+        ),
+        (
+            "creation",
+            "buffer = { kind = 'feed-forward', scheduler = 'void-filling', lines = 2, granularity = 3, max_size = 3, create_voids = 1 }",
+        ),
+        ("stages", "buffer = { kind = 'multi-stage', stages = [[0, 2], [0, 4]], max_size = 3 }"),
         ("loops", "buffer = { kind = 'loop', loops = 2, size = 4, max_circulations = 3 }"),
         (
             "pool",

@@ -14,6 +14,7 @@ mod design_files;
 mod dice;
 mod dimensioning;
 mod foreign;
+mod further_rules;
 mod generation;
 mod integration;
 mod links;

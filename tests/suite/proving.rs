@@ -13,7 +13,7 @@ fn results(proof: &Value) -> Vec<&str> {
     properties.map(|property| property["result"].as_str().unwrap()).collect()
 }
 
-fn assert_proved(design: &str) {
+fn assert_proved(design: &str) -> Value {
     let proof = Folder::with(design).json("prove", "--timeout 900");
     assert!(
         results(&proof).len() >= 5 && results(&proof).iter().all(|&word| word == "proved"),
@@ -21,6 +21,7 @@ fn assert_proved(design: &str) {
     );
     let covers = proof["covers"].as_array().unwrap();
     assert!(covers.len() >= 2 && covers.iter().all(|cover| cover["reached"] == true), "{proof:#}");
+    proof
 }
 
 #[test]
@@ -122,6 +123,98 @@ fn void_filling_in_a_list_that_holds_every_void() {
     assert_proved(
         "buffer = { kind = 'feed-forward', scheduler = 'void-filling', delays = [0, 4], max_size = 40 }",
     );
+}
+
+#[test]
+fn preventive_drop() {
+    assert_form_is_proved(
+        "general",
+        "",
+        "lines = 3, granularity = 4, max_size = 6, max_gap = [3, 3, 1, 0]",
+    );
+    assert_form_is_proved(
+        "general",
+        "",
+        "wavelengths = 2, delays = [0, 3, 7], max_size = 6, max_gap = 1",
+    );
+}
+
+#[test]
+fn void_creation() {
+    let keys = "scheduler = 'void-filling', wavelengths = 2, lines = 3, granularity = 3, max_size = 4, create_voids = 1";
+    assert_form_is_proved("fit matrix", "", keys);
+    assert_form_is_proved("gap matrix", "", &format!("{keys}, assignment = 'min-delay'"));
+}
+
+#[test]
+fn a_pool_of_converters() {
+    let keys =
+        "wavelengths = 3, lines = 1, granularity = 2, max_size = 5, max_offset = 1, converters = 2";
+    assert_form_is_proved("election", "", keys);
+    assert_form_is_proved(
+        "general",
+        "ports = 2",
+        &format!("{keys}, links = 2, convert = 'when-blocked'"),
+    );
+}
+
+#[test]
+fn stages_that_at_most_double_are_a_queue() {
+    for stages in ["[0, 1], [0, 2], [0, 4]", "[0, 1], [0, 2], [0, 3], [0, 5]"] {
+        let proof = assert_proved(&format!(
+            "ports = 2\nbuffer = {{ kind = 'multi-stage', stages = [{stages}], max_size = 1 }}"
+        ));
+        assert!(proof["properties"].to_string().contains("first_in_first_out"));
+    }
+}
+
+#[test]
+fn stages_with_long_bursts() {
+    assert_proved(
+        "buffer = { kind = 'multi-stage', stages = [[0, 2, 4], [0, 5]], max_size = 4, guard = 1 }",
+    );
+    assert_proved(
+        "ports = 2\ncycles_per_slot = 2\nbuffer = { kind = 'multi-stage', links = 2, stages = [[0, 1], [0, 3]], max_size = 2 }",
+    );
+}
+
+#[test]
+fn a_wrong_switch_or_converter_is_found() {
+    for (design, to_port, property) in [
+        (
+            "ports = 2\nbuffer = { kind = 'multi-stage', stages = [[0, 1], [0, 2]], max_size = 1 }",
+            ".hop_line(stage_line)",
+            "exits_follow_the_light",
+        ),
+        (
+            "buffer = { kind = 'feed-forward', lines = 0, wavelengths = 3, max_size = 4, converters = 2 }",
+            ".decision_converter(dec_converter)",
+            "converters",
+        ),
+    ] {
+        let folder = Folder::with(&format!(
+            "tuning = 'latency'\n{design}\ntraffic = {{ load = 0.3, size = 1 }}"
+        ));
+        let (inner, port) = to_port.trim_end_matches(')').split_once('(').unwrap();
+        folder.plant(to_port, &format!("{inner}()"));
+        folder.write(
+            "edited.v",
+            folder.read("edited.v").replacen(
+                "endmodule",
+                &format!("assign {port} = 0; endmodule"),
+                1,
+            ),
+        );
+        let proof =
+            folder.run("fdlgen prove design.toml --verilog edited.v --json").exits(1).json();
+        let failed =
+            proof["properties"].as_array().unwrap().iter().find(|own| own["name"] == property);
+        assert_eq!(failed.unwrap()["result"], "failed", "{proof:#}");
+        folder
+            .run("fdlgen verify design.toml --verilog edited.v --engine icarus")
+            .exits(1)
+            .says(&["MISMATCH"]);
+    }
 }
 
 #[test]

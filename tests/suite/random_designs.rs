@@ -99,6 +99,10 @@ fn the_bus_fits_every_kind() {
         (Dice::priority, 8),
         (Dice::fibre_loop, 5),
         (Dice::recirculating, 8),
+        (Dice::converter_pool, 5),
+        (Dice::multi_stage, 5),
+        (Dice::preventive_drop, 1),
+        (Dice::void_creation, 1),
     ] {
         for_designs(kind, count, |text| {
             let design = Design::parse(text).unwrap().with(&["bus=axi", "name=core"]).unwrap();
@@ -189,6 +193,35 @@ fn void_filling() {
 }
 
 #[test]
+fn preventive_drop() {
+    assert_reached(&check_designs(Dice::preventive_drop, 15), &["gap refused", "general", "plain"]);
+}
+
+#[test]
+fn void_creation() {
+    assert_reached(
+        &check_designs(Dice::void_creation, 20),
+        &["void created", "void filled", "fit matrix", "gap matrix", "general"],
+    );
+}
+
+#[test]
+fn converter_pool() {
+    assert_reached(
+        &check_designs(Dice::converter_pool, 25),
+        &["pool empty", "election", "shared election", "general"],
+    );
+}
+
+#[test]
+fn multi_stage() {
+    assert_reached(
+        &check_designs(Dice::multi_stage, 25),
+        &["loss: no_line", "entrance busy", "state machine", "thermometers", "general", "plain"],
+    );
+}
+
+#[test]
 fn priority() {
     assert_reached(
         &check_designs(Dice::priority, 30),
@@ -221,7 +254,11 @@ fn recirculating() {
 
 #[test]
 fn every_design_has_a_judge_and_small_ones_satisfy_it() {
-    let kinds: [Kind; 7] = [
+    let kinds: [Kind; 11] = [
+        Dice::preventive_drop,
+        Dice::void_creation,
+        Dice::converter_pool,
+        Dice::multi_stage,
         Dice::horizon,
         Dice::many_ports,
         Dice::void_filling,

@@ -9,7 +9,7 @@ use crate::{
 
 fn check(command: &str, arguments: &str) {
     let cases = cases::worked();
-    assert_eq!(cases.len(), 17);
+    assert_eq!(cases.len(), 23);
     for case in cases {
         let folder = Folder::with(&case.design.to_string());
         folder.write(
