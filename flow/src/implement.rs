@@ -1,6 +1,12 @@
 //! From Verilog to a bitstream: synthesis, placement and routing, packing.
 
-use std::{fs, os::unix::fs::PermissionsExt, path::Path, time::Duration};
+use std::{
+    fs,
+    os::unix::fs::PermissionsExt,
+    path::Path,
+    sync::OnceLock,
+    time::{Duration, Instant},
+};
 
 use fdlgen_constraints::{Part, PinPaths};
 use itertools::Itertools;
@@ -132,9 +138,10 @@ impl Run<'_> {
         let cells = self.synthesize(&tools.yosys)?;
         (self.stage)(&tools.placer);
         let limit = self.job.time_limit.unwrap_or_else(|| usual_time_limit(cells));
+        let first_time = OnceLock::new();
         let placed: Result<Vec<Option<f64>>> = (1..=self.job.seeds)
             .into_par_iter()
-            .map(|seed| self.place(&tools.placer, seed, limit))
+            .map(|seed| self.place(&tools.placer, seed, limit, &first_time))
             .collect();
         let logs = (1..=self.job.seeds).map(|seed| self.scratch.read(&placer_log(seed))).join("\n");
         let resources = report::resources(&logs);
@@ -189,7 +196,7 @@ impl Run<'_> {
         let mut script = recipe::synthesis_script(recipe::synthesis_command(part), top, &sources);
         script += "tee -o cells.txt stat\n";
         if constraints.is_none() {
-            script += "# Only the clock, reset and enable get pins.\ndelete -port x:req_* x:dec_* x:out_* x:loop_* x:ret_* x:gate_* x:tune_* x:s_axi* x:m_axi*\n";
+            script += "# Only the clock, reset and enable get pins. All other names have an underscore.\ndelete -port x:*_*\n";
         }
         self.scratch.write(SYNTHESIS[1], script + &format!("write_json {NETLIST}\n"))?;
         (self.stage)(yosys);
@@ -197,12 +204,25 @@ impl Run<'_> {
         Ok(report::cells(&self.scratch.read("cells.txt")))
     }
 
-    /// The clock reached; `None` if `limit` passed first.
-    fn place(&self, placer: &Program, seed: u32, limit: Duration) -> Result<Option<f64>> {
-        let (arguments, log) = (recipe::placer_arguments(self.job, seed), placer_log(seed));
-        if placer.run_within(self.scratch.path(), &arguments, &log, Some(limit))?.is_none() {
+    /// The clock reached; `None` if `limit` passed first. Without a limit from the user, a placement
+    /// is also given up once it takes many times as long as the first that finished.
+    fn place(
+        &self,
+        placer: &Program,
+        seed: u32,
+        limit: Duration,
+        first_time: &OnceLock<Duration>,
+    ) -> Result<Option<f64>> {
+        let (arguments, log, start) =
+            (recipe::placer_arguments(self.job, seed), placer_log(seed), Instant::now());
+        let is_too_long = |taken: Duration| {
+            let usual = first_time.get().filter(|_| self.job.time_limit.is_none());
+            taken >= usual.map_or(limit, |usual| limit.min(*usual * 8 + Duration::from_secs(20)))
+        };
+        if placer.run_until(self.scratch.path(), &arguments, &log, Some(&is_too_long))?.is_none() {
             return Ok(None);
         }
+        first_time.get_or_init(|| start.elapsed());
         let fmax = report::fmax(&self.scratch.read(&recipe::report_file(seed)));
         fmax.map(Some).ok_or_else(|| Error::broken(placer.tool.name(), "its report names no clock"))
     }

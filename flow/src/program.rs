@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
     process::{Command, Stdio},
     sync::{Mutex, PoisonError},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use crate::{Error, Result, Running, Scratch, Tool};
@@ -34,7 +34,7 @@ impl Program {
 
     /// Runs to the end with all output in the file `log`, and returns that output.
     pub fn run(&self, folder: &Path, arguments: &[impl AsRef<OsStr>], log: &str) -> Result<String> {
-        self.run_within(folder, arguments, log, None).map(Option::unwrap_or_default)
+        self.run_until(folder, arguments, log, None).map(Option::unwrap_or_default)
     }
 
     /// As [`Self::run`], but stops the tool and returns `None` once `limit` has passed.
@@ -45,12 +45,38 @@ impl Program {
         log: &str,
         limit: Option<Duration>,
     ) -> Result<Option<String>> {
+        self.run_until(
+            folder,
+            arguments,
+            log,
+            Some(&|taken| limit.is_some_and(|limit| taken >= limit)),
+        )
+    }
+
+    /// As [`Self::run_within`], for a limit that can change while the tool runs.
+    pub(crate) fn run_until(
+        &self,
+        folder: &Path,
+        arguments: &[impl AsRef<OsStr>],
+        log: &str,
+        is_too_long: Option<&dyn Fn(Duration) -> bool>,
+    ) -> Result<Option<String>> {
         let path = folder.join(log);
         let file = std::fs::File::create(&path).and_then(|file| Ok((file.try_clone()?, file)));
         let (out, errors) = file.map_err(Error::writing(&path))?;
         let mut running =
             Running::start(self.tool, self.command(folder, arguments).stdout(out).stderr(errors))?;
-        let Some(status) = running.wait(limit)? else { return Ok(None) };
+        let (start, between_looks) =
+            (Instant::now(), is_too_long.map(|_| Duration::from_millis(20)));
+        let status = loop {
+            match running.wait(between_looks)? {
+                Some(status) => break status,
+                None if is_too_long.is_some_and(|is_too_long| is_too_long(start.elapsed())) => {
+                    return Ok(None);
+                }
+                None => {}
+            }
+        };
         let output =
             String::from_utf8_lossy(&std::fs::read(&path).unwrap_or_default()).into_owned();
         if status.success() {

@@ -34,12 +34,20 @@ pub(crate) fn synthesis_command(part: &Part) -> &'static str {
 
 /// The Yosys commands that leave one flat module of the cells that `synthesis` maps to.
 pub(crate) fn synthesis_script(synthesis: &str, top: &str, sources: &[&str]) -> String {
+    let (mut first, mut last) = (String::new(), "");
+    if synthesis == "synth_ice40" {
+        first = format!(
+            "read_verilog <<END\n{}END\ndesign -stash merge_inputs\n",
+            include_str!("merge_inputs.v")
+        );
+        last = "techmap -max_iter 1 -map %merge_inputs t:SB_LUT4\nopt_clean\n";
+    }
     format!(
-        "read_verilog {}\n{synthesis} -top {top}\n\
+        "{first}read_verilog {}\n{synthesis} -top {top}\n\
          # The fences have kept each block shallow; placement wants one module.\n\
          setattr -mod -unset keep_hierarchy\nflatten\nhierarchy -top {top}\n\
          # A recent Yosys leaves these notes, which an older nextpnr takes for cells.\n\
-         delete t:$scopeinfo\nopt_clean\n",
+         delete t:$scopeinfo\nopt_clean\n{last}",
         sources.join(" ")
     )
 }

@@ -185,3 +185,27 @@ fn boards_lists_all_seven() {
         "icebreaker hx8k-breakout ulx3s-25f ulx3s-45f ulx3s-85f tang-nano-9k tang-nano-20k"
     );
 }
+
+/// The router of nextpnr 0.4 can get stuck on such a LUT.
+#[test]
+fn no_lut_has_one_net_on_two_inputs_and_a_core_alone_has_no_data_pins() {
+    let gaps = "name = 'core'\nlatency = 'auto'\ntraffic = { load = 0.9, size = 3 }\nbuffer = { kind = 'feed-forward', assignment = 'lauc-vf', lines = 4, granularity = 3, max_size = 3, create_voids = 1 }";
+    for design in [gaps, &example("stages").replace("\"stages\"", "'core'")] {
+        let folder = Folder::with(design);
+        folder.json("build", "--board hx8k-breakout --core-only");
+        let netlist: serde_json::Value =
+            serde_json::from_str(&folder.read("build/netlist.json")).unwrap();
+        let core = &netlist["modules"]["core"];
+        assert_eq!(Vec::from_iter(core["ports"].as_object().unwrap().keys()), ["clk", "rst"]);
+        for lut in
+            core["cells"].as_object().unwrap().values().filter(|cell| cell["type"] == "SB_LUT4")
+        {
+            let inputs = ["I0", "I1", "I2", "I3"].map(|pin| &lut["connections"][pin][0]);
+            assert!(
+                itertools::Itertools::all_unique(&mut inputs.iter().filter(|net| **net != "0")),
+                "{lut}"
+            );
+        }
+    }
+    Folder::with(gaps).json("verify", "--engine netlist --requests 300 --stress 2000");
+}

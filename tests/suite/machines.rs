@@ -113,6 +113,6 @@ fn a_router_that_is_stuck_is_stopped() {
         folder.run_with(&[("NEXTPNR_ICE40", &placer)], &line)
     };
     build("--timeout 1").exits(3).says(&["did not finish in 1 s", "--seeds"]);
-    let built = build("--timeout 20 --seeds 2").exits(0).says(&["seed 1 ran out of time"]).json();
+    let built = build("--seeds 2").exits(0).says(&["seed 1 ran out of time"]).json();
     assert_eq!((&built["seed"], &built["fmax_by_seed"][0]), (&2.into(), &Value::Null));
 }
