@@ -179,7 +179,15 @@ impl Figures {
         }
         let result = json(build.arg("-o").arg(folder.path()));
         Self {
-            mhz: median(serde_json::from_value(result["fmax_by_seed"].clone()).expect("no fit")),
+            // A placement whose router got stuck has no clock.
+            mhz: median(
+                result["fmax_by_seed"]
+                    .as_array()
+                    .expect("no fit")
+                    .iter()
+                    .filter_map(|mhz| mhz.as_f64())
+                    .collect(),
+            ),
             luts: result["luts"].as_u64().unwrap(),
             form: result["form"].as_str().unwrap().into(),
             latency: result["latency"].as_u64().unwrap(),

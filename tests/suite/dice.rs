@@ -120,6 +120,8 @@ impl Dice {
         let gaps = (0..lines).map(|_| self.between(0, 6)).collect_vec();
         let gaps =
             if self.pick(&[true, false]) { gaps[0].to_string() } else { format!("{gaps:?}") };
+        let alone = keys.replace("wavelengths = 2", "wavelengths = 1");
+        let keys = self.pick(&[&alone, &keys]);
         (self.pick(&[1, 1, 2]), format!("{keys}max_gap = {gaps}\n"))
     }
 

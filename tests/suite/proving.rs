@@ -128,7 +128,7 @@ fn void_filling_in_a_list_that_holds_every_void() {
 #[test]
 fn preventive_drop() {
     assert_form_is_proved(
-        "general",
+        "gap limiter",
         "",
         "lines = 3, granularity = 4, max_size = 6, max_gap = [3, 3, 1, 0]",
     );

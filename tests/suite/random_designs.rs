@@ -194,7 +194,10 @@ fn void_filling() {
 
 #[test]
 fn preventive_drop() {
-    assert_reached(&check_designs(Dice::preventive_drop, 15), &["gap refused", "general", "plain"]);
+    assert_reached(
+        &check_designs(Dice::preventive_drop, 15),
+        &["gap refused", "gap limiter", "general", "plain"],
+    );
 }
 
 #[test]

@@ -28,26 +28,41 @@ pub(super) fn select_line(plan: &Plan, coding: Coding, horizon: Horizon) -> Sele
     if !coding.counts_lines {
         return delay_line_selector(plan, horizon.steps);
     }
-    // The gap is the step less one less the phase, so a limit on it is a least phase.
-    let is_too_wide = plan.max_gap.as_ref().map(|gaps| {
-        let by_limit = (1..gaps.len())
-            .filter(|&line| gaps[line] + 1 < coding.step)
-            .into_group_map_by(|&line| gaps[line]);
-        any_of(by_limit.into_iter().sorted().map(|(limit, lines)| {
-            any_of(lines.into_iter().map(|line| horizon.steps.equals(line)))
-                & in_gates::at_most(horizon.phase, coding.step - 2 - limit)
-        }))
-    });
+    let is_narrow = plan.max_gap.as_ref().map(|gaps| gap_check(gaps, coding.step, horizon));
     Selection {
         delay: horizon.steps.resize(plan.line_width()),
         line: horizon.steps,
         fits: all_of(
-            [in_gates::at_most(horizon.steps, plan.last_line())]
-                .into_iter()
-                .chain(is_too_wide.map(|wide| !wide)),
+            [in_gates::at_most(horizon.steps, plan.last_line())].into_iter().chain(is_narrow),
         ),
         gap: coding.last_phase().wrapping_sub(horizon.phase) & horizon.steps.any(),
     }
+}
+
+/// Holds the gap in front of a horizon's line to that line's limit. The gap is the step less one less
+/// the phase, so a limit on it is a least phase.
+#[block(fenced)]
+pub(super) fn gap_check(
+    limits: &[usize],
+    step: usize,
+    /// The horizon. Beyond the last line, the result means nothing.
+    horizon: Horizon,
+) -> Bit {
+    // A low bit need not be looked at if setting it would lead beyond the last line.
+    let is_line = |line: usize| {
+        let needed =
+            horizon.steps.bits().enumerate().filter(|(bit, _)| line | 1 << bit < limits.len());
+        all_of(needed.map(|(bit, level)| level ^ (line >> bit & 1 == 0)))
+    };
+    let by_limit = (1..limits.len())
+        .filter(|&line| limits[line] + 1 < step)
+        .into_group_map_by(|&line| limits[line]);
+    let is_too_wide = by_limit.into_iter().sorted().map(|(limit, lines)| {
+        any_of(lines.into_iter().map(is_line)) & in_gates::at_most(horizon.phase, step - 2 - limit)
+    });
+    /// The gap is within the limit.
+    let is_narrow = !any_of(is_too_wide);
+    is_narrow
 }
 
 /// Finds the shortest line that is at least as long as a horizon, by comparing the horizon with

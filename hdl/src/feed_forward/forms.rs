@@ -108,9 +108,21 @@ const TUNED: &[Listed] = &[
             HORIZON,
             BY_RANK,
             BLIND,
-            &[OneWavelength, OnePort, LongerThanASlot, UnevenLines, ManyLines, GapLimits],
+            &[OneWavelength, OnePort, LongerThanASlot, UnevenLines, ManyLines],
         ],
         build: horizon::horizon_scheduler,
+        estimate: horizon::estimate,
+    },
+    Listed {
+        name: "gap limiter",
+        tier: Tier::FirstRelease,
+        can: &[
+            HORIZON,
+            BY_RANK,
+            BLIND,
+            &[OneWavelength, OnePort, LongerThanASlot, ManyLines, GapLimits],
+        ],
+        build: horizon::gap_limiter,
         estimate: horizon::estimate,
     },
     Listed {
@@ -311,7 +323,7 @@ pub(crate) fn obstacle(design: &Design, buffer: &FeedForward) -> Option<(&'stati
             ("buffer.convert", "horizon scheduling")
         }
         SparingConversion => ("buffer.converters", "horizon scheduling"),
-        GapLimits => ("buffer.max_gap", "one wavelength and no offsets"),
+        GapLimits => ("buffer.max_gap", "one wavelength, equidistant lines and no offsets"),
         VoidCreation => return None,
         ManyLines => ("buffer.lines", "at most 63 lines"),
         Schedule(_) | Assign(_) | OneWavelength | SeveralWavelengths | OnePort

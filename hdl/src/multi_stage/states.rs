@@ -20,10 +20,11 @@ pub(super) struct State {
     pub members: Vec<Vec<usize>>,
 }
 
-/// State 0 is the empty buffer. `None` if the design has several sizes, more ports or too many states.
+/// State 0 is the empty buffer. `None` if the design has several sizes, more ports or too many
+/// states, or if nothing ever has to wait.
 pub(super) fn states(plan: &Plan) -> Option<Vec<State>> {
     const MOST_STATES: usize = 300;
-    Some(merged(reachable(plan)?)).filter(|states| states.len() <= MOST_STATES)
+    Some(merged(reachable(plan)?)).filter(|states| (2..=MOST_STATES).contains(&states.len()))
 }
 
 /// Each with one member.

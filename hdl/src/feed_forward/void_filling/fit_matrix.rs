@@ -1,6 +1,6 @@
 use super::{
     rows::first_row,
-    void_creation::{Creation, outcomes, struck_out},
+    void_creation::{Creation, Outcome},
 };
 use crate::{common::first_one, kit::*};
 
@@ -19,12 +19,13 @@ pub(super) fn fit_matrix(
     let fits = open.to_vec().register_like();
     let (usable, lowest): (Vec<_>, Vec<_>) = fits.iter().map(|&row| row_summary(row)).unzip();
     let pick = |are_zero, rows: &[Word]| first_row(are_zero, usable.pack(), rows);
-    let (outcomes, line) = outcomes(creation.as_ref(), &lowest, first_one(usable.pack()), &pick);
-    fits.assign(&struck_out(open, overlaps, &outcomes, &pick));
+    let outcome =
+        Outcome::new(creation.as_ref(), (&lowest, false), first_one(usable.pack()), &pick);
+    fits.assign(&outcome.struck_out(open, overlaps));
     /// The previous request's line, one-hot; zero if it was dropped.
-    let last_line = line.delay(1);
+    let last_line = outcome.line.delay(1);
     /// And its wavelength.
-    let last_wavelength = any_of(outcomes.iter().map(|own| own.granted)).delay(1);
+    let last_wavelength = outcome.granted.delay(1);
     (last_line, last_wavelength)
 }
 

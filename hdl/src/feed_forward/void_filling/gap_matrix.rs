@@ -1,6 +1,6 @@
 use super::{
     rows::first_row,
-    void_creation::{Creation, outcomes, struck_out},
+    void_creation::{Creation, Outcome},
     void_picker::gap_comes_first,
 };
 use crate::{
@@ -60,20 +60,22 @@ pub(super) fn gap_matrix(
     let pick = |are_zero, rows: &[Word]| {
         if is_by_gap { one_hot_mux(given, rows) } else { first_row(are_zero, usable, rows) }
     };
-    let (outcomes, line) = outcomes(creation.as_ref(), &elected, given, &pick);
-    fits.assign(&struck_out(open, overlaps, &outcomes, &pick));
+    let outcome = Outcome::new(creation.as_ref(), (&elected, true), given, &pick);
+    fits.assign(&outcome.struck_out(open, overlaps));
     let narrower =
         open_gap.to_vec().map(|old| in_gates::at_least(old, landing.gap).select(landing.gap, old));
-    gap.assign(&outcomes.iter().fold(open_gap.to_vec(), |so_far, outcome| {
-        let is_near = pick(false, &outcome.rows(&lands_before));
-        lanes(lines - 1, |line| {
-            narrow_gap(outcome.granted, is_near.bit(line), &narrower[line], &so_far[line])
-        })
-    }));
+    gap.assign(&outcome.reached(&lands_before).into_iter().fold(
+        open_gap.to_vec(),
+        |so_far, (granted, is_near)| {
+            lanes(lines - 1, |line| {
+                narrow_gap(granted, is_near[line], &narrower[line], &so_far[line])
+            })
+        },
+    ));
     /// The previous request's line, one-hot; zero if it was dropped.
-    let last_line = line.delay(1);
+    let last_line = outcome.line.delay(1);
     /// And its wavelength.
-    let last_wavelength = any_of(outcomes.iter().map(|own| own.granted)).delay(1);
+    let last_wavelength = outcome.granted.delay(1);
     (last_line, last_wavelength)
 }
 
@@ -156,7 +158,7 @@ fn narrow_gap(
     /// This request's wavelength, one-hot.
     granted: Word,
     /// Its burst ends just before the line.
-    is_near: Bit,
+    is_near: Word,
     /// Each wavelength's gap if it does.
     narrower: &[Word],
     /// And if it does not.
@@ -164,6 +166,6 @@ fn narrow_gap(
 ) -> Vec<Word> {
     /// Each wavelength's gap.
     let gap =
-        lanes(open.len(), |own| (granted.bit(own) & is_near).select(narrower[own], open[own]));
+        lanes(open.len(), |own| (granted & is_near).bit(own).select(narrower[own], open[own]));
     gap
 }

@@ -36,7 +36,7 @@ pub(super) fn strike_out(
     /// This request's wavelength, one-hot.
     granted: Word,
     /// On that wavelength the two would overlap.
-    overlaps: Bit,
+    overlaps: Word,
 ) -> Word {
     /// The wavelengths that remain.
     let left = open & !(granted & overlaps);

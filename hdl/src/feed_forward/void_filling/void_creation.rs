@@ -1,5 +1,5 @@
 //! Void creation in the two matrices. Beside each place they keep whether a burst that is given that
-//! place moves on to the next line. Both outcomes are worked out, and at most one has a wavelength.
+//! place moves on to the next line. What the burst spoils is looked up for both lines.
 
 use super::rows::strike_out;
 use crate::{feed_forward::plan::Plan, kit::*};
@@ -37,63 +37,93 @@ impl Creation {
     }
 }
 
-/// What becomes of the request if it stays on the line that it is given, or if it moves on.
-pub(super) struct Outcome {
-    /// One-hot: its wavelength, or zero if this is not what happens.
-    pub granted: Word,
-    lines_on: usize,
-}
-
-impl Outcome {
-    /// From a row for each line that the request may take, the row for each that it may be given.
-    pub(super) fn rows(&self, rows: &[Word]) -> Vec<Word> {
-        lanes(rows.len(), |line| rows[(line + self.lines_on).min(rows.len() - 1)])
-    }
-}
-
 /// Gives the row of the line that the request is given. The flag says that the rows of unusable lines are zero.
 pub(super) type Pick<'a> = &'a dyn Fn(bool, &[Word]) -> Word;
 
-/// `elected` is each line's wavelength, and `given` the line, both one-hot. Returns the outcomes,
-/// and the line that the request takes.
-#[logic]
-pub(super) fn outcomes(
-    creation: Option<&Creation>,
-    elected: &[Word],
-    given: Word,
-    pick: Pick,
-) -> (Vec<Outcome>, Word) {
-    let Some(Creation { open, covers }) = creation else {
-        /// One-hot: the wavelength that this request takes.
-        let granted = pick(true, elected);
-        return (vec![Outcome { granted, lines_on: 0 }], given);
-    };
-    /// For each line, the wavelengths on which this request would move on.
-    let moves_on = open.register_like();
-    let staying = lanes(elected.len(), |line| elected[line] & !moves_on[line]);
-    let moving = lanes(elected.len(), |line| elected[line] & moves_on[line]);
-    let both = Vec::from_iter(
-        [&staying, &moving]
-            .into_iter()
-            .enumerate()
-            .map(|(lines_on, rows)| Outcome { granted: pick(true, rows), lines_on }),
-    );
-    moves_on.assign(&struck_out(open, covers, &both, pick));
-    let is_moved = concat(moving.iter().map(|row| row.any()));
-    (both, given & !is_moved | (given & is_moved).shift_in(false))
+/// How it is known whether this request moves on. Each way adds one LUT to the feedback path, where it is used.
+enum Move {
+    Never,
+    /// With one wavelength, for each line before the choice.
+    ByLine(Word),
+    /// Where a line's wavelength is known late: for each wavelength, on the line that is given.
+    ByWavelength(Word),
+    /// Where it is known early: the grant if the request stays, and if it moves on. One of them is zero.
+    ByGrant([Word; 2]),
 }
 
-/// The matrix `open`, less the places that this request spoils. `spoils` has their lines, for each line that it may take.
-#[logic]
-pub(super) fn struck_out(
-    open: &[Word],
-    spoils: &[Word],
-    outcomes: &[Outcome],
-    pick: Pick,
-) -> Vec<Word> {
-    outcomes.iter().fold(open.to_vec(), |left, outcome| {
-        /// The lines on which the next request would meet this one.
-        let spoilt = pick(false, &outcome.rows(spoils));
-        lanes(left.len(), |line| strike_out(left[line], outcome.granted, spoilt.bit(line)))
-    })
+/// Where this request goes.
+pub(super) struct Outcome<'a> {
+    /// Both one-hot, or zero if it is dropped.
+    pub granted: Word,
+    pub line: Word,
+    moves: Move,
+    pick: Pick<'a>,
+}
+
+impl<'a> Outcome<'a> {
+    /// `elected` is each line's wavelength, and `given` the line, both one-hot.
+    #[logic]
+    pub(super) fn new(
+        creation: Option<&Creation>,
+        (elected, is_late): (&[Word], bool),
+        given: Word,
+        pick: Pick<'a>,
+    ) -> Self {
+        /// One-hot: the wavelength that this request takes.
+        let granted = pick(true, elected);
+        let Some(Creation { open, covers }) = creation else {
+            return Self { granted, line: given, moves: Move::Never, pick };
+        };
+        /// For each line, the wavelengths on which this request would move on.
+        let moves_on = open.register_like();
+        let staying = lanes(elected.len(), |line| elected[line] & !moves_on[line]);
+        let moving = lanes(elected.len(), |line| elected[line] & moves_on[line]);
+        let is_moved = concat(moving.iter().map(|row| row.any()));
+        let (granted, moves) = match granted.width() {
+            1 => (true.into(), Move::ByLine(moves_on.pack())),
+            _ if is_late => (granted, Move::ByWavelength(pick(false, &moves_on))),
+            _ => {
+                let [stays, moves] = [&staying, &moving].map(|rows| pick(true, rows));
+                (stays | moves, Move::ByGrant([stays, moves]))
+            }
+        };
+        let outcome = Self {
+            granted,
+            line: given & !is_moved | (given & is_moved).shift_in(false),
+            moves,
+            pick,
+        };
+        moves_on.assign(&outcome.struck_out(open, covers));
+        outcome
+    }
+
+    /// `rows` names some lines for each line that this request may take. Returns one or two grants, and
+    /// with each the lines that are named: one bit for a line, or one for each of its wavelengths.
+    #[logic]
+    pub(super) fn reached(&self, rows: &[Word]) -> Vec<(Word, Vec<Word>)> {
+        let next_rows = lanes(rows.len(), |line| rows[(line + 1).min(rows.len() - 1)]);
+        let lines = |rows: &[Word]| Vec::from_iter((self.pick)(false, rows).bits());
+        match self.moves {
+            Move::Never => vec![(self.granted, lines(rows))],
+            Move::ByLine(moves) => vec![(
+                self.granted,
+                lines(&lanes(rows.len(), |line| {
+                    moves.bit(line).select(next_rows[line], rows[line])
+                })),
+            )],
+            Move::ByWavelength(moves) => vec![(
+                self.granted,
+                lines(rows).zip(&lines(&next_rows), |own, next| !moves & own | moves & next),
+            )],
+            Move::ByGrant([stays, moves]) => vec![(stays, lines(rows)), (moves, lines(&next_rows))],
+        }
+    }
+
+    /// The matrix `open`, less the places that this request spoils.
+    #[logic]
+    pub(super) fn struck_out(&self, open: &[Word], spoils: &[Word]) -> Vec<Word> {
+        self.reached(spoils).into_iter().fold(open.to_vec(), |left, (granted, spoilt)| {
+            lanes(left.len(), |line| strike_out(left[line], granted, spoilt[line]))
+        })
+    }
 }
