@@ -119,6 +119,19 @@ fn result_collector<T: Signals>(
     collected
 }
 
+/// Stands in for a scheduler.
+#[cfg(test)]
+#[block]
+fn echo(
+    cycles: usize,
+    /// One turn's requests.
+    request: &[Request],
+) -> Vec<Bit> {
+    /// Which of them were valid.
+    let answered = Vec::from_iter(request.iter().map(|own| own.valid)).delay(cycles);
+    answered
+}
+
 #[cfg(test)]
 #[test]
 fn every_port_has_its_turn_and_its_answer_comes_on_time() {
@@ -130,9 +143,7 @@ fn every_port_has_its_turn_and_its_answer_comes_on_time() {
         let mut trial = trial::Trial::new(&[ports], |x| {
             let requests =
                 Vec::from_iter(x[0].bits().map(|valid| Request { valid, ..Request::default() }));
-            let echo = |turn: &[Request]| {
-                (Vec::from_iter(turn.iter().map(|own| own.valid)).delay(ports % 4), ports % 4)
-            };
+            let echo = |turn: &[Request]| (echo(ports % 4, turn), ports % 4);
             let answers;
             (answers, slots) = in_turns(&design, slot_clock(cycles, None).1, &requests, echo);
             answers.pack().low(ports)

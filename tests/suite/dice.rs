@@ -170,10 +170,11 @@ impl Dice {
                 delay = self.between(1, (2 * delay).max(1));
                 return vec![0, delay];
             }
-            let (lines, step) = (self.pick(&[2, 2, 3, 4, 1]), self.pick(&[1, 2, 3, 5, 7, 20, 70]));
+            let (lines, step) =
+                (self.pick(&[2, 2, 2, 3, 3, 4, 1]), self.pick(&[1, 1, 2, 3, 5, 7, 11, 70]));
             (0..lines).map(|line| line * step).collect()
         });
-        let stages = stages.collect_vec();
+        let stages = stages.take(if is_queue { 4 } else { 3 }).collect_vec();
         let [size, guard] =
             if is_queue { [1, 0] } else { [self.pick(&[1, 2, 3, 8, 17]), self.pick(&[0, 0, 2])] };
         (

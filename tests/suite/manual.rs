@@ -53,7 +53,7 @@ fn the_second_tutorial() {
 
 #[test]
 fn each_buffers_timing_diagram_is_what_the_core_does() {
-    for name in ["feed-forward", "priority", "loop", "recirculating"] {
+    for name in ["feed-forward", "priority", "loop", "recirculating", "multi-stage"] {
         let page = page(&format!("docs/{name}.md"));
         let folder = Folder::with(blocks(&page, "toml")[0]);
         folder.write("trace.csv", blocks(&page, "csv")[0]);

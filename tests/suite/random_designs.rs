@@ -144,7 +144,7 @@ fn with_heavy_traffic(text: &str) -> Design {
         format!("traffic.size={{uniform=[{},{}]}}", sizes.start(), sizes.end()),
         format!("traffic.offset={{uniform=[0,{offset}]}}"),
     ];
-    let mut loaded = [1.2, 0.9, 0.3, 0.1]
+    let mut loaded = [1.2, 0.9, 0.3, 0.1, 0.02]
         .into_iter()
         .map(|load| design.with(&[&laws[..], &[format!("traffic.load={load}")]].concat()).unwrap());
     loaded.find(|design| design.traffic().is_ok()).unwrap()
