@@ -34,14 +34,14 @@ impl<T: Timeline> Scheduler for ConverterPool<T> {
         if is_empty {
             observer.corner(Corner::PoolEmpty);
         }
-        let own = incoming..incoming + 1;
         let stays = is_empty
-            || self.conversion.only_when_blocked
-                && link.offers(arrival, own.clone()).next().is_some();
-        let offers = link.offers(arrival, if stays { own } else { link.reachable(arrival) });
-        let choice = offers
-            .min_by_key(|(rank, (wavelength, _))| (*rank, *wavelength != incoming))
-            .map(|offer| offer.1);
+            || self.conversion.only_when_blocked && link.offer(arrival, incoming).is_some();
+        let wavelength = if stays {
+            Some(incoming)
+        } else {
+            link.best_of(arrival, link.reachable(arrival), Some(incoming))
+        };
+        let choice = wavelength.and_then(|wavelength| link.offer(arrival, wavelength));
         if let Some(converter) =
             converter.filter(|_| choice.is_some_and(|(wavelength, _)| wavelength != incoming))
         {

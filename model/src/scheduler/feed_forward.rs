@@ -62,46 +62,62 @@ impl<T: Timeline> FeedForward<T> {
         (slot + u64::from(request.offset), u64::from(request.size) + self.guard)
     }
 
-    /// The best candidate on each of `wavelengths`, and what the assignment ranks it by. The lowest rank is the best.
+    /// A wavelength's best candidate.
+    #[inline(always)]
+    pub(super) fn offer(&self, arrival: &Arrival, wavelength: usize) -> Option<Choice> {
+        let (reaches, holds) = self.times(arrival);
+        let mut candidates = self.wavelengths[wavelength].candidates(&self.lines, reaches, holds);
+        let shortest = candidates.next()?;
+        let narrowest =
+            |best: Candidate, own: Candidate| if own.gap < best.gap { own } else { best };
+        Some((
+            wavelength,
+            if self.assignment == Assignment::MinGap {
+                candidates.fold(shortest, narrowest)
+            } else {
+                shortest
+            },
+        ))
+    }
+
+    /// Of `wavelengths`, the one whose offer the assignment ranks first. Ties go to the `favoured`
+    /// one, and then to the lowest.
     #[inline]
-    pub(super) fn offers(
+    pub(super) fn best_of(
         &self,
         arrival: &Arrival,
         wavelengths: Range<usize>,
-    ) -> impl Iterator<Item = ((u64, u64), Choice)> {
-        let (reaches, holds) = self.times(arrival);
-        wavelengths.clone().zip(&self.wavelengths[wavelengths]).filter_map(
-            move |(wavelength, timeline)| {
-                let mut candidates = timeline.candidates(&self.lines, reaches, holds);
-                let best = match self.assignment {
-                    Assignment::MinGap => candidates.min_by_key(|own| own.gap)?,
-                    _ => candidates.next()?,
-                };
-                let Candidate { delay, gap, .. } = best;
-                let rank = match self.assignment {
-                    Assignment::Jsq => (delay - gap, 0),
-                    Assignment::MinDelay => (delay, gap),
-                    Assignment::MinGap => (gap, delay),
-                    Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => {
-                        (delay, 0)
-                    }
-                };
-                Some((rank, (wavelength, best)))
-            },
-        )
+        favoured: Option<usize>,
+    ) -> Option<usize> {
+        let mut best = u64::MAX;
+        for wavelength in wavelengths {
+            let Some((_, Candidate { delay, gap, .. })) = self.offer(arrival, wavelength) else {
+                continue;
+            };
+            let [first, second] = match self.assignment {
+                Assignment::Jsq => [delay - gap, 0],
+                Assignment::MinDelay => [delay, gap],
+                Assignment::MinGap => [gap, delay],
+                Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => [delay, 0],
+            };
+            // As one number, the four compare without a branch.
+            best = best.min(
+                first << 40
+                    | second << 16
+                    | u64::from(favoured != Some(wavelength)) << 8
+                    | wavelength as u64,
+            );
+        }
+        (best < u64::MAX).then_some(best as u8 as usize)
     }
 
-    /// What the assignment takes. Ties go to the lowest wavelength, because `min_by_key` returns the
-    /// first of equals.
+    /// The wavelength that the assignment takes.
     #[inline]
-    fn assign(&mut self, arrival: &Arrival) -> Option<Choice> {
+    fn assign(&mut self, arrival: &Arrival) -> Option<usize> {
         let count = self.wavelengths.len();
-        let wavelength = match self.assignment {
+        Some(match self.assignment {
             Assignment::Jsq | Assignment::FirstFit | Assignment::MinDelay | Assignment::MinGap => {
-                return self
-                    .offers(arrival, self.reachable(arrival))
-                    .min_by_key(|offer| offer.0)
-                    .map(|offer| offer.1);
+                self.best_of(arrival, self.reachable(arrival), None)?
             }
             Assignment::RoundRobin => {
                 let turn = self.turn;
@@ -111,8 +127,7 @@ impl<T: Timeline> FeedForward<T> {
             Assignment::Random => {
                 (self.dice[arrival.port as usize].draw(DRAW_BITS) as usize * count) >> DRAW_BITS
             }
-        };
-        self.offers(arrival, wavelength..wavelength + 1).next().map(|offer| offer.1)
+        })
     }
 
     /// A burst is lost when all the wavelengths within `range` of its own are booked far ahead.
@@ -153,11 +168,12 @@ impl<T: Timeline> FeedForward<T> {
             }
             let start = reaches + candidate.delay;
             timeline.book(burst.arrival.slot, start..start + holds, observer);
-        } else if self
-            .wavelengths
-            .iter()
-            .filter_map(|own| self.lines.after(own.end().saturating_sub(reaches)))
-            .any(|own| !self.lines.allows(&own))
+        } else if self.lines.limits_gaps()
+            && self
+                .wavelengths
+                .iter()
+                .filter_map(|own| self.lines.after(own.end().saturating_sub(reaches)))
+                .any(|own| !self.lines.allows(&own))
         {
             observer.corner(Corner::GapRefused);
         }
@@ -166,12 +182,11 @@ impl<T: Timeline> FeedForward<T> {
 }
 
 impl<T: Timeline> Scheduler for FeedForward<T> {
-    #[inline]
+    #[inline(always)]
     fn arrive(&mut self, burst: Burst, observer: &mut impl Observer) {
-        let choice = match self.wavelengths.len() {
-            1 => self.offers(&burst.arrival, 0..1).next().map(|offer| offer.1),
-            _ => self.assign(&burst.arrival),
-        };
+        let wavelength =
+            if self.wavelengths.len() == 1 { Some(0) } else { self.assign(&burst.arrival) };
+        let choice = wavelength.and_then(|wavelength| self.offer(&burst.arrival, wavelength));
         self.settle(burst, choice, observer);
     }
 

@@ -109,9 +109,7 @@ impl Model {
     pub fn arrive(&mut self, first_id: u64, arrivals: &[Arrival], observer: &mut impl Observer) {
         let bursts = (first_id..).zip(arrivals).map(|(id, &arrival)| Burst { id, arrival });
         if let [only] = &mut self.buffers[..] {
-            return each_kind!(only, scheduler => for burst in bursts {
-                scheduler.arrive(burst, observer);
-            });
+            return each_kind!(only, scheduler => arrive_all(scheduler, bursts, observer));
         }
         for burst in bursts {
             let link = burst.arrival.request.link;
@@ -150,6 +148,18 @@ impl Model {
 
     pub(crate) fn reseed(&mut self, seed: u64) {
         self.buffers.iter_mut().for_each(|buffer| each_kind!(buffer, own => own.reseed(seed)));
+    }
+}
+
+/// A function for each kind, so that the compiler tunes each loop on its own.
+#[inline(never)]
+fn arrive_all(
+    scheduler: &mut impl Scheduler,
+    bursts: impl Iterator<Item = Burst>,
+    observer: &mut impl Observer,
+) {
+    for burst in bursts {
+        scheduler.arrive(burst, observer);
     }
 }
 

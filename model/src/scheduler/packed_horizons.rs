@@ -118,7 +118,7 @@ fn in_each_lane(slots: u64) -> i16x16 {
 }
 
 impl Scheduler for PackedHorizons {
-    #[inline]
+    #[inline(always)]
     fn arrive(&mut self, burst: Burst, observer: &mut impl Observer) {
         let Arrival { slot, request, .. } = burst.arrival;
         let passed = slot - std::mem::replace(&mut self.now, slot);

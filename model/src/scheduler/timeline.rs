@@ -36,6 +36,10 @@ impl Lines {
         Some(Candidate { line, delay: delay.into(), gap: u64::from(delay) - wait })
     }
 
+    pub(super) fn limits_gaps(&self) -> bool {
+        self.max_gap.is_some()
+    }
+
     /// Whether preventive drop lets a candidate count.
     #[inline]
     pub(super) fn allows(&self, candidate: &Candidate) -> bool {
