@@ -104,6 +104,10 @@ fn main() {
     }
     for (name, example, settings) in DESIGNS.iter().filter(|design| design.0.contains(&only)) {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("examples/{example}.toml"));
-        measure(name, &Design::load(path, &settings.split(' ').collect::<Vec<_>>()).unwrap(), seed);
+        measure(
+            name,
+            &Design::load(path, &settings.split_whitespace().collect::<Vec<_>>()).unwrap(),
+            seed,
+        );
     }
 }

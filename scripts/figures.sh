@@ -6,11 +6,13 @@ fdlgen=$1 folder=$2
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
+sources=theory,hardware
+
 # figure NAME EXAMPLE TITLE [SWEEP FLAGS]
 figure() {
     name=$1 example=$2 title=$3
     shift 3
-    "$fdlgen" sweep "examples/$example.toml" --source theory,hardware --title "$title" \
+    "$fdlgen" sweep "examples/$example.toml" --source "$sources" --title "$title" \
         -o "$work/$name" "$@" >/dev/null
     cp "$work/$name/sweep.svg" "$folder/$name.svg"
     echo "$folder/$name.svg"
@@ -35,19 +37,21 @@ figure shared-pool recirculating "Shared pool: 8 wavelengths, 4 lines, mean size
 figure retrial retrial "Retrial: 3 wavelengths, 2 lines, class 0 may wait" \
     --set ports=4 --set traffic.arrivals=poisson --vary traffic.load=0.2:1:0.05 --measure-every 4 --requests 3e4
 
-figure converters converters "8 wavelengths, 8 lines of 4, load 0.75" \
-    --vary buffer.converters=0:8 --vary buffer.convert=when-better,when-blocked --requests 2e5
-
 figure preventive-drop preventive_drop "10 lines of 19, bursts of 20 slots" --vary traffic.load=0.6:0.95:0.025 \
     --vary 'buffer.max_gap=18,[18,18,18,18,18,18,18,17,15,13,9]' --label "no limit" --label "with limits" \
     --measure-every 3 --requests 3e5
 
-figure void-creation void_creation "9 lines of 20, bursts of 20 slots, load 0.6" \
-    --vary buffer.create_voids=2:20:2 --x-label "create_voids (slots)" --requests 3e5
-
-figure stages stages "Five fibres, packets from two ports" --vary traffic.load=0.85:1:0.01 \
+figure stages stages "Five fibres, packets from two ports" --vary traffic.load=0.91:1:0.01 \
     --vary 'buffer.stages=[[0,1,2,3,4,5]],[[0,1],[0,2],[0,4],[0,8],[0,16]]' --label "one stage" --label "five stages" \
     --measure-every 3 --requests 1e6
+
+sources=model
+
+figure converters converters "8 wavelengths, 8 lines of 4, load 0.75" \
+    --vary buffer.converters=0:11 --vary buffer.convert=when-better,when-blocked --rare --precision 20%
+
+figure void-creation void_creation "9 lines of 20, bursts of 20 slots, load 0.6" \
+    --vary buffer.create_voids=1:20 --x-label "create_voids (slots)" --precision 3%
 
 "$fdlgen" init feed-forward --wavelengths 8 --rate 10Gb/s --burst 100us --load 0.8 -o "$work/node.toml" >/dev/null
 "$fdlgen" sweep "$work/node.toml" --vary buffer.lines=8:20:2 --vary buffer.assignment=lauc,lauc-vf,min-gap \

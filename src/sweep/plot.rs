@@ -1,7 +1,7 @@
 //! A sweep as SVG. Each curve has a colour, dashes and a marker of its own, so that it can be told
 //! in grey too. Measurements have markers and 95% intervals; theory has lines alone.
 
-use std::{error::Error, ops::Range};
+use std::{cmp::Reverse, error::Error, ops::Range};
 
 use clap::Args;
 use fdlgen_spec::text::printable;
@@ -111,14 +111,21 @@ impl Pen {
 
 /// A pen and a name for each series.
 fn pens(all: &[Series], labels: &[String]) -> Vec<(Pen, String)> {
-    let curves = all.iter().map(|series| &series.curve).unique().collect_vec();
+    let curves = all
+        .iter()
+        .sorted_by_key(|series| series.rank)
+        .map(|series| &series.curve)
+        .unique()
+        .collect_vec();
     let has_one_origin = all.iter().map(|series| &series.origin).all_equal();
     let mut dashes = DASHES.into_iter().cycle();
     let pen = |series: &Series| {
         let number = curves.iter().position(|curve| **curve == series.curve).unwrap_or(0);
         let kin = || all.iter().filter(|other| other.curve == series.curve);
         // Measurements are joined up, unless another series of the same curve has the line.
-        let leader = kin().min_by_key(|other| other.source as u8).map(|other| &other.origin);
+        let leader = kin()
+            .min_by_key(|other| (Reverse(other.marks.len()), other.source as u8))
+            .map(|other| &other.origin);
         let is_theory = series.source == Source::Theory;
         let pen = Pen {
             colour: COLOURS[number % COLOURS.len()],

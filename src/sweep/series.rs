@@ -47,6 +47,8 @@ pub(super) struct Mark {
 pub(super) struct Series {
     /// The values of the other keys, and the class.
     pub curve: String,
+    /// Orders the curves as their values were given, whichever of them has figures first.
+    pub rank: (usize, Option<usize>),
     pub source: Source,
     /// The method of analysis, or what was simulated.
     pub origin: String,
@@ -57,6 +59,7 @@ pub(super) struct Series {
 /// number, they stand at 0, 1, 2...
 pub(super) fn gather(axes: &[Axis], quantity: Quantity, points: &[(usize, &Point)]) -> Vec<Series> {
     let (numbers, mut all) = (axes[0].numbers(), Vec::<Series>::new());
+    let mut seen = Vec::new();
     for &(place, Point { values, source, figures }) in points {
         let x = numbers.as_ref().map_or(place as f64, |numbers| numbers.0[place]);
         // A word speaks for itself, and a number needs its key.
@@ -65,6 +68,11 @@ pub(super) fn gather(axes: &[Axis], quantity: Quantity, points: &[(usize, &Point
                 Some(_) => format!("{} = {}", axis.name(), plain(value)),
                 None => plain(value),
             });
+        let named = others.clone().collect_vec();
+        let number = seen.iter().position(|known| *known == named).unwrap_or_else(|| {
+            seen.push(named);
+            seen.len() - 1
+        });
         for (class, y, interval) in quantity.of(figures) {
             let curve =
                 others.clone().chain(class.map(|class| format!("class {class}"))).join(", ");
@@ -74,6 +82,7 @@ pub(super) fn gather(axes: &[Axis], quantity: Quantity, points: &[(usize, &Point
                     Some(series) => series.marks.push(Mark { x, y, interval }),
                     None => all.push(Series {
                         curve,
+                        rank: (number, class),
                         source: *source,
                         origin,
                         marks: vec![Mark { x, y, interval }],

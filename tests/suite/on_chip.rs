@@ -40,6 +40,15 @@ fn ports_in_turns() {
 }
 
 #[test]
+fn converters_and_stages() {
+    assert_passes(
+        "converters",
+        "--set buffer.wavelengths=3 --set buffer.converters=1 --set traffic.load=0.9",
+    );
+    assert_passes("stages", "--set buffer.stages=[[0,1],[0,2]]");
+}
+
+#[test]
 fn trains() {
     assert_passes(
         "single",

@@ -154,3 +154,15 @@ done"#;
     folder.run(&format!("{SWEEP} -o plain")).exits(0);
     assert_eq!(folder.read("cluster/sweep.csv"), folder.read("plain/sweep.csv"));
 }
+
+#[test]
+fn labels_go_to_the_curves_in_the_order_of_their_values() {
+    let folder = Folder::with(&example("single"));
+    let keys = "--vary traffic.load=0.8,0.9 --vary buffer.scheduler=void-filling,horizon";
+    folder.json(
+        "sweep",
+        &format!("{keys} --source theory,model --requests 1e4 --label VF --label H"),
+    );
+    let svg = folder.read("sweep/sweep.svg");
+    assert!(svg.contains("H: waiting-time-chain") && !svg.contains("VF: waiting-time-chain"));
+}

@@ -40,6 +40,9 @@ impl Search<'_> {
             start,
             shapes.map(|(stages, step)| setting(counting(fibres, stages, step))).collect(),
         )?;
+        if self.is_content_with_target && self.target.is_met(&best.score) {
+            return Ok(best);
+        }
         self.descend(best, |design| {
             let stages = &design.shape().stages;
             let scaled = iproduct!(0..stages.len(), [1, stages.len()], [0.8, 1.25]).map(
