@@ -27,8 +27,9 @@ pub(crate) fn single_purpose_loop(wavelengths: usize, load: f64, requests: u64) 
     requests as f64 / start.elapsed().as_secs_f64()
 }
 
-/// Cycles per second of a C++ loop that clocks a design's Verilog and checks nothing.
-pub(crate) fn bare_verilator(design: &str, requests_per_slot: f64) -> f64 {
+/// Builds a C++ loop that clocks a design's Verilog and checks nothing. Each call of the result
+/// runs it, and gives its cycles per second.
+pub(crate) fn bare_verilator(design: &str, requests_per_slot: f64) -> impl FnMut() -> f64 {
     let folder = tempfile::tempdir().unwrap();
     let run = |command: &mut Command| {
         let output = command.output().unwrap();
@@ -41,7 +42,8 @@ pub(crate) fn bare_verilator(design: &str, requests_per_slot: f64) -> f64 {
         "--cc --exe --build -j 0 -O3 -MAKEFLAGS OPT_FAST=-O2 --top-module core core.v main.cpp";
     let flags: Vec<_> = flags.split(' ').collect();
     run(&mut Tool::Verilator.find().unwrap().command(folder.path(), &flags));
-    let mut program = Command::new(folder.path().join("obj_dir/Vcore"));
-    program.arg(requests_per_slot.to_string());
-    crate::median((0..3).map(|_| run(&mut program).parse().unwrap()).collect())
+    move || {
+        let mut program = Command::new(folder.path().join("obj_dir/Vcore"));
+        run(program.arg(requests_per_slot.to_string())).parse().unwrap()
+    }
 }

@@ -1,4 +1,4 @@
-//! The speed and memory of the program itself: the median of three runs.
+//! The speed and memory of the program itself.
 
 use std::{
     fs,
@@ -9,32 +9,28 @@ use std::{
 use crate::{Table, baseline, command, json, median};
 
 const REQUESTS: u64 = 1 << 25;
+const PAIRS: usize = 11;
 
 pub(crate) fn measure(only: &str) {
     let mut table = Table::new("Software", &["Measured", "Baseline", "Ratio", "Target"], only);
-    let rates = |measured: f64, baseline: f64, of: &str, target: &str| {
-        let millions = |rate: f64| format!("{:.1} M {of}/s", rate / 1e6);
-        let ratio = format!("{:.2}", measured / baseline);
-        vec![millions(measured), millions(baseline), ratio, target.into()]
-    };
     for (wavelengths, name, target) in [(1, "1 wavelength", "1"), (16, "16 wavelengths", "1.5")] {
         let design = format!("edge16 buffer.wavelengths={wavelengths} traffic.load=0.8");
         table.row(&format!("`sim`, {name}, against a single-purpose loop"), || {
-            let runs = (0..3).map(|_| baseline::single_purpose_loop(wavelengths, 0.8, REQUESTS));
-            rates(sim(&design, 1), median(runs.collect()), "requests", target)
+            let single_purpose = || baseline::single_purpose_loop(wavelengths, 0.8, REQUESTS);
+            compare(|| sim(&design, 1), single_purpose, "requests", target)
         });
         table.row(&format!("`verify`, {name}, against a bare Verilator loop"), || {
             let mut verify = command("verify", &design, "--engine verilator --stress 0");
-            let runs = (0..3).map(|_| json(&mut verify)["cycles_per_second"].as_f64().unwrap());
             let bare = baseline::bare_verilator(&design, 0.8 * wavelengths as f64 / 32.0);
-            rates(median(runs.collect()), bare, "cycles", "0.6")
+            let rate = || json(&mut verify)["cycles_per_second"].as_f64().unwrap();
+            compare(rate, bare, "cycles", "0.6")
         });
     }
     table.row("`sim`, two threads against one", || {
-        rates(sim("edge16", 2), sim("edge16", 1), "requests", "1.8")
+        compare(|| sim("edge16", 2), || sim("edge16", 1), "requests", "1.8")
     });
     table.row("`sim`, load 0.0006 against 0.6", || {
-        rates(sim("single traffic.load=0.0006", 1), sim("single", 1), "requests", "1")
+        compare(|| sim("single traffic.load=0.0006", 1), || sim("single", 1), "requests", "1")
     });
     for (subcommand, requests) in [("sim", 10_000_000), ("verify", 500_000)] {
         table.row(&format!("`{subcommand}`, peak memory at ten times the requests"), || {
@@ -67,19 +63,37 @@ pub(crate) fn measure(only: &str) {
     }
 }
 
+/// The cells of the pair of rates with the median ratio. A shared machine's speed drifts, so each
+/// run is set against the baseline's that follows it at once.
+fn compare(
+    mut measured: impl FnMut() -> f64,
+    mut baseline: impl FnMut() -> f64,
+    unit: &str,
+    target: &str,
+) -> Vec<String> {
+    let mut pairs: Vec<_> = (0..PAIRS).map(|_| [measured(), baseline()]).collect();
+    let ratio = |[measured, baseline]: &[f64; 2]| measured / baseline;
+    pairs.sort_by(|one, other| ratio(one).total_cmp(&ratio(other)));
+    let pair = pairs[PAIRS / 2];
+    let [measured, baseline] = pair.map(|rate| format!("{:.1} M {unit}/s", rate / 1e6));
+    vec![measured, baseline, format!("{:.2}", ratio(&pair)), target.into()]
+}
+
+/// The median of three runs.
 pub(crate) fn seconds(command: &mut Command) -> f64 {
-    let once = |_| {
-        let start = Instant::now();
-        json(command);
-        start.elapsed().as_secs_f64()
-    };
-    median((0..3).map(once).collect())
+    median((0..3).map(|_| seconds_once(command)).collect())
+}
+
+fn seconds_once(command: &mut Command) -> f64 {
+    let start = Instant::now();
+    json(command);
+    start.elapsed().as_secs_f64()
 }
 
 /// Requests per second, with the program's start.
 fn sim(design: &str, threads: usize) -> f64 {
     let mut sim = command("sim", design, &format!("--requests {REQUESTS}"));
-    REQUESTS as f64 / seconds(sim.env("RAYON_NUM_THREADS", threads.to_string()))
+    REQUESTS as f64 / seconds_once(sim.env("RAYON_NUM_THREADS", threads.to_string()))
 }
 
 /// The high-water mark that Linux keeps, as last seen. A first run fills Verilator's cache.
