@@ -34,14 +34,8 @@ pub(crate) fn synthesis_command(part: &Part) -> &'static str {
 
 /// The Yosys commands that leave one flat module of the cells that `synthesis` maps to.
 pub(crate) fn synthesis_script(synthesis: &str, top: &str, sources: &[&str]) -> String {
-    let (mut first, mut last) = (String::new(), "");
-    if synthesis == "synth_ice40" {
-        first = format!(
-            "read_verilog <<END\n{}END\ndesign -stash merge_inputs\n",
-            include_str!("merge_inputs.v")
-        );
-        last = "techmap -max_iter 1 -map %merge_inputs t:SB_LUT4\nopt_clean\n";
-    }
+    let [first, last] =
+        if synthesis == "synth_ice40" { ice40_lut_passes() } else { Default::default() };
     format!(
         "{first}read_verilog {}\n{synthesis} -top {top}\n\
          # The fences have kept each block shallow; placement wants one module.\n\
@@ -50,6 +44,28 @@ pub(crate) fn synthesis_script(synthesis: &str, top: &str, sources: &[&str]) -> 
          delete t:$scopeinfo\nopt_clean\n{last}",
         sources.join(" ")
     )
+}
+
+/// The commands that load two rewritings of LUTs before synthesis, and those that apply them after it.
+fn ice40_lut_passes() -> [String; 2] {
+    let load =
+        |name: &str, map: &str| format!("read_verilog <<END\n{map}END\ndesign -stash {name}\n");
+    let mark = |pin: u8| {
+        format!(
+            "setparam -set PIN {pin} @carries %co1:+SB_LUT4[I{pin}] @carries %co1:+SB_LUT4[I3] %d\n"
+        )
+    };
+    [
+        load("merge_inputs", include_str!("merge_inputs.v"))
+            + &load("carry_to_last_input", include_str!("carry_to_last_input.v")),
+        format!(
+            "techmap -max_iter 1 -map %merge_inputs t:SB_LUT4\nopt_clean\n\
+             # Marks each LUT that takes a carry, but not on I3. Selections go by whole wires.\n\
+             splitnets\nselect -set carries t:SB_CARRY %co1:+[CO] w:* %i\n{}\
+             techmap -max_iter 1 -map %carry_to_last_input r:PIN\nopt_clean\n",
+            [0, 1, 2].map(mark).concat()
+        ),
+    ]
 }
 
 pub(crate) fn routed_file(family: Family, seed: u32) -> String {

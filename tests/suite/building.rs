@@ -209,3 +209,25 @@ fn no_lut_has_one_net_on_two_inputs_and_a_core_alone_has_no_data_pins() {
     }
     Folder::with(gaps).json("verify", "--engine netlist --requests 300 --stress 2000");
 }
+
+/// Elsewhere, nextpnr needs one more LUT to take the carry off its chain.
+#[test]
+fn a_lut_takes_a_carry_on_its_last_input() {
+    let folder = Folder::with(
+        "name = 'core'\nlatency = 'auto'\ntraffic = { load = 0.9, size = { uniform = [1, 15] } }\nbuffer = { kind = 'feed-forward', assignment = 'min-gap', wavelengths = 4, lines = 8, granularity = 3, max_size = 15 }",
+    );
+    folder.json("build", "--board hx8k-breakout --core-only");
+    let netlist: serde_json::Value =
+        serde_json::from_str(&folder.read("build/netlist.json")).unwrap();
+    let cells = netlist["modules"]["core"]["cells"].as_object().unwrap();
+    let of_type = |name: &'static str| cells.values().filter(move |cell| cell["type"] == name);
+    let carries = Vec::from_iter(of_type("SB_CARRY").map(|cell| &cell["connections"]["CO"]));
+    let last_pins_with_a_carry = Vec::from_iter(of_type("SB_LUT4").filter_map(|lut| {
+        ["I3", "I2", "I1", "I0"].into_iter().find(|pin| carries.contains(&&lut["connections"][pin]))
+    }));
+    assert_eq!(
+        itertools::Itertools::all_equal_value(&mut last_pins_with_a_carry.iter()),
+        Ok(&"I3")
+    );
+    folder.json("verify", "--engine netlist --requests 300 --stress 2000");
+}
