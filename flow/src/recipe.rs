@@ -52,7 +52,7 @@ fn ice40_lut_passes() -> [String; 2] {
         |name: &str, map: &str| format!("read_verilog <<END\n{map}END\ndesign -stash {name}\n");
     let mark = |pin: u8| {
         format!(
-            "setparam -set PIN {pin} @carries %co1:+SB_LUT4[I{pin}] @carries %co1:+SB_LUT4[I3] %d\n"
+            "setparam -set PIN {pin} @carries %co1:+SB_LUT4[I{pin}] @carries %co1:+SB_LUT4[I3] %d @ends %i\n"
         )
     };
     [
@@ -60,8 +60,10 @@ fn ice40_lut_passes() -> [String; 2] {
             + &load("carry_to_last_input", include_str!("carry_to_last_input.v")),
         format!(
             "techmap -max_iter 1 -map %merge_inputs t:SB_LUT4\nopt_clean\n\
-             # Marks each LUT that takes a carry, but not on I3. Selections go by whole wires.\n\
-             splitnets\nselect -set carries t:SB_CARRY %co1:+[CO] w:* %i\n{}\
+             # Marks each LUT that feeds a register and takes a carry, but not on I3. In the middle of\n\
+             # a path, a LUT does better where the placer likes it. Selections go by whole wires.\n\
+             splitnets\nselect -set ends t:SB_DFF* %ci1:+[D] w:* %i %ci1:+SB_LUT4[O]\n\
+             select -set carries t:SB_CARRY %co1:+[CO] w:* %i\n{}\
              techmap -max_iter 1 -map %carry_to_last_input r:PIN\nopt_clean\n",
             [0, 1, 2].map(mark).concat()
         ),

@@ -212,7 +212,7 @@ fn no_lut_has_one_net_on_two_inputs_and_a_core_alone_has_no_data_pins() {
 
 /// Elsewhere, nextpnr needs one more LUT to take the carry off its chain.
 #[test]
-fn a_lut_takes_a_carry_on_its_last_input() {
+fn a_lut_that_feeds_a_register_takes_a_carry_on_its_last_input() {
     let folder = Folder::with(
         "name = 'core'\nlatency = 'auto'\ntraffic = { load = 0.9, size = { uniform = [1, 15] } }\nbuffer = { kind = 'feed-forward', assignment = 'min-gap', wavelengths = 4, lines = 8, granularity = 3, max_size = 15 }",
     );
@@ -222,7 +222,9 @@ fn a_lut_takes_a_carry_on_its_last_input() {
     let cells = netlist["modules"]["core"]["cells"].as_object().unwrap();
     let of_type = |name: &'static str| cells.values().filter(move |cell| cell["type"] == name);
     let carries = Vec::from_iter(of_type("SB_CARRY").map(|cell| &cell["connections"]["CO"]));
-    let last_pins_with_a_carry = Vec::from_iter(of_type("SB_LUT4").filter_map(|lut| {
+    let stored = Vec::from_iter(cells.values().map(|cell| &cell["connections"]["D"]));
+    let ends = of_type("SB_LUT4").filter(|lut| stored.contains(&&lut["connections"]["O"]));
+    let last_pins_with_a_carry = Vec::from_iter(ends.filter_map(|lut| {
         ["I3", "I2", "I1", "I0"].into_iter().find(|pin| carries.contains(&&lut["connections"][pin]))
     }));
     assert_eq!(
