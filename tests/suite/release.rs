@@ -3,82 +3,133 @@
 use std::{fs, path::PathBuf};
 
 use fdlgen::{
-    Analysis, ClassAnalysis, ClassStatistics, Design, Generated, Manifest, ManifestPort,
-    Statistics, Workload,
+    Analysis, ClassAnalysis, ClassStatistics, Design, Generated, Manifest, ManifestBus,
+    ManifestPort, Percentiles, Statistics, Workload, Wrapper,
 };
 use fdlgen_hdl::Core;
 use fdlgen_lab::SimulatedBoard;
+use fdlgen_spec::BeatField;
 use itertools::Itertools;
-use serde_json::Value;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use crate::support::{Folder, repository};
 
-fn released(name: &str) -> PathBuf {
-    repository().join("tests/releases/1").join(name)
+const RELEASES: [u32; 2] = [1, 2];
+
+fn released(release: u32, name: &str) -> PathBuf {
+    repository().join(format!("tests/releases/{release}/{name}"))
 }
 
-fn rows(name: &str) -> Vec<Value> {
-    let text = fs::read_to_string(released(name)).unwrap();
+fn rows(release: u32, name: &str) -> Vec<Value> {
+    let text = fs::read_to_string(released(release, name)).unwrap();
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
 /// A copy of a user's folder, as the release left it.
-fn stored() -> Folder {
+fn stored(release: u32) -> Folder {
     let folder = Folder::with("");
-    folder.run(&format!("cp -R '{}/.' .", released("files").display())).exits(0);
+    folder.run(&format!("cp -R '{}/.' .", released(release, "files").display())).exits(0);
     folder
 }
 
+fn timing(text: &str) -> Value {
+    let core = Core::new(&Design::parse(text).unwrap()).unwrap();
+    json!({ "design": text, "latency": core.latency(), "reset_cycles": core.reset_cycles() })
+}
+
+fn named_widths<'a>(ports: impl Iterator<Item = (&'a str, u32)>) -> String {
+    ports.map(|(name, width)| format!("{name}:{width}")).join(" ")
+}
+
+fn bus_layout(bus: ManifestBus) -> Value {
+    let beat = |fields: &[BeatField]| {
+        fields.iter().map(|field| format!("{}:{}:{}", field.name, field.lsb, field.width)).join(" ")
+    };
+    let mut registers = bus
+        .registers
+        .iter()
+        .map(|register| format!("{}:{}:{}", register.name, register.offset, register.width));
+    let ports = bus.ports.iter().filter(|port| !port.name.starts_with("s_axil"));
+    json!({
+        "latency": bus.latency,
+        "request": beat(&bus.request),
+        "decision": beat(&bus.decision),
+        "registers": registers.join(" "),
+        "ports": named_widths(ports.map(|port| (port.name, port.width))),
+    })
+}
+
 #[test]
-fn designs_keep_their_ports_timing_and_decisions() {
-    let (designs, folder) = (rows("designs.jsonl"), Folder::with(""));
-    assert_eq!(designs.len(), 245);
-    for then in designs {
+fn designs_keep_their_ports_registers_timing_and_decisions() {
+    let designs = RELEASES.map(|release| rows(release, "designs.jsonl"));
+    assert_eq!(designs.each_ref().map(Vec::len), [245, 140]);
+    let folder = Folder::with("");
+    for then in designs.concat() {
         let text = then["design"].as_str().unwrap();
-        let design = Design::parse(text).unwrap();
-        let core = Core::new(&design).unwrap();
-        let ports = design.interface().ports();
+        let (design, mut now) = (Design::parse(text).unwrap(), timing(text));
         folder.write("design.toml", text);
         folder.json("sim", "--requests 500 --decisions fates.csv");
         let decisions = Sha256::digest(folder.read("fates.csv"));
-        let now = serde_json::json!({
-            "design": text,
-            "latency": core.latency(),
-            "reset_cycles": core.reset_cycles(),
-            "ports": ports.map(|port| format!("{}:{}", port.name(), port.width())).join(" "),
-            "decisions": format!("{:02x}", decisions[..6].iter().format("")),
-        });
+        let ports = design.interface().ports().map(|port| (port.name(), port.width()));
+        now["ports"] = named_widths(ports).into();
+        now["decisions"] = format!("{:02x}", decisions[..6].iter().format("")).into();
+        if design.axi().is_some() {
+            now["bus"] = bus_layout(fdlgen::generate(&design).unwrap().manifest.bus.unwrap());
+        }
         assert_eq!(now, then);
     }
 }
 
 #[test]
+fn designs_with_no_latency_key_keep_their_latency_and_reset_time() {
+    let designs = rows(2, "timing.jsonl");
+    assert_eq!(designs.len(), 500);
+    for then in designs {
+        assert_eq!(timing(then["design"].as_str().unwrap()), then);
+    }
+}
+
+#[test]
 fn commands_keep_their_flags_and_json_fields() {
-    let (commands, folder) = (rows("commands.jsonl"), stored());
-    assert_eq!(commands.len(), 12);
-    for then in commands {
-        let [command, flags, fields] =
-            ["command", "flags", "fields"].map(|key| then[key].as_str().unwrap());
-        let help = folder.run(&format!("fdlgen {} --help", command.split(' ').next().unwrap())).out;
-        for flag in flags.split(' ') {
-            assert!(help.split([' ', ',', '\n']).contains(flag), "{command} has lost {flag}");
-        }
-        let line = format!("fdlgen {command} --json");
-        let now = folder.run_with(&[("OPENFPGALOADER", "true".as_ref())], &line).exits(0).json();
-        for field in fields.split(' ') {
-            assert!(now.pointer(field).is_some(), "{command} has lost {field}");
+    for (release, count) in [(1, 12), (2, 13)] {
+        let (commands, folder) = (rows(release, "commands.jsonl"), stored(release));
+        assert_eq!(commands.len(), count);
+        for then in commands {
+            let [command, flags, fields] =
+                ["command", "flags", "fields"].map(|key| then[key].as_str().unwrap());
+            let name = command.split(' ').next().unwrap();
+            let help = folder.run(&format!("fdlgen {name} --help")).out;
+            for flag in flags.split(' ') {
+                assert!(help.split([' ', ',', '\n']).contains(flag), "{command} has lost {flag}");
+            }
+            let (line, loader) = (format!("fdlgen {command} --json"), "true".as_ref());
+            let now = folder.run_with(&[("OPENFPGALOADER", loader)], &line).exits(0).json();
+            for field in fields.split(' ') {
+                assert!(now.pointer(field).is_some(), "{command} has lost {field}");
+            }
         }
     }
 }
 
 #[test]
-fn a_trace_gives_the_same_decisions_and_a_stimulus_still_replays() {
-    let folder = stored();
-    for command in ["sim", "verify"] {
-        folder.json(command, "--trace trace.csv --decisions now.csv");
-        assert_eq!(folder.read("now.csv"), folder.read("decisions.csv"));
+fn traces_give_the_same_decisions() {
+    for (release, trace, decisions) in [
+        (1, "trace.csv", "decisions.csv"),
+        (2, "trace.csv", "decisions.csv"),
+        (2, "packets.csv", "packet_decisions.csv"),
+    ] {
+        let folder = stored(release);
+        for command in ["sim", "verify"] {
+            folder.json(command, &format!("--trace {trace} --decisions now.csv"));
+            assert_eq!(folder.read("now.csv"), folder.read(decisions));
+        }
     }
+}
+
+#[test]
+fn a_stimulus_still_replays() {
+    let folder = stored(1);
     folder.json("verify", "--trace stimulus.csv");
     folder.write("bad.v", folder.read("rtl/kept.v").replace("else if(ce)", "else"));
     folder.run("fdlgen verify design.toml --trace stimulus.csv --verilog bad.v").exits(1);
@@ -86,24 +137,30 @@ fn a_trace_gives_the_same_decisions_and_a_stimulus_still_replays() {
 
 #[test]
 fn a_generated_core_verifies_and_its_testbench_passes_todays_core() {
-    let folder = stored();
-    folder.json("verify", "--verilog rtl/kept.v --requests 1e4 --stress 1e4");
-    folder.run("fdlgen prove design.toml --verilog rtl/kept.v").exits(0).says(&["PROVED for all"]);
-
-    let then: Value = serde_json::from_str(&folder.read("rtl/kept.json")).unwrap();
-    folder.run("cp rtl/kept_tb.v rtl/kept_tb.hex .").exits(0);
-    let now = folder.json("gen", "-o rtl");
-    let lasting = |key: &&String| !["generator", "fingerprint"].contains(&key.as_str());
-    for key in then.as_object().unwrap().keys().filter(lasting) {
-        assert_eq!(now[key], then[key], "{key}");
+    let proof = "fdlgen prove design.toml --verilog rtl/kept.v";
+    stored(1).run(proof).exits(0).says(&["PROVED for all"]);
+    for folder in RELEASES.map(stored) {
+        folder.json("verify", "--verilog rtl/kept.v --requests 1e4 --stress 1e4");
+        let then: Value = serde_json::from_str(&folder.read("rtl/kept.json")).unwrap();
+        folder.run("cp rtl/kept_tb.v rtl/kept_tb.hex .").exits(0);
+        let now = folder.json("gen", "-o rtl");
+        let lasting = |key: &&String| !["generator", "fingerprint"].contains(&key.as_str());
+        for key in then.as_object().unwrap().keys().filter(lasting) {
+            assert_eq!(now[key], then[key], "{key}");
+        }
+        folder.run("iverilog -o tb rtl/kept.v kept_tb.v").exits(0);
+        folder.run("vvp tb").exits(0).says(&["PASS"]);
     }
-    folder.run("iverilog -o tb rtl/kept.v kept_tb.v").exits(0);
-    folder.run("vvp tb").exits(0).says(&["PASS"]);
 }
 
 #[test]
 fn a_sweep_merges_and_gives_the_same_table() {
-    let folder = stored();
+    let folder = stored(2);
+    let sweep = "--vary traffic.load=0.5,0.7 --source model --requests 20000";
+    assert_eq!(folder.json("sweep", &format!("{sweep} --merge sweep -o merged"))["reused"], 2);
+    assert_eq!(folder.read("merged/sweep.csv"), folder.read("sweep/sweep.csv"));
+
+    let folder = stored(1);
     let sweep = "--vary traffic.load=0.5,0.7 --source theory,model,hardware --requests 2000";
     let merged = folder.json("sweep", &format!("{sweep} --merge sweep -o merged"));
     // The core is simulated afresh: its points were stored with no record of the Verilog.
@@ -111,11 +168,22 @@ fn a_sweep_merges_and_gives_the_same_table() {
     assert_eq!(folder.read("merged/sweep.csv"), folder.read("sweep/sweep.csv"));
 }
 
-#[test]
-fn a_board_that_it_built_passes_given_its_manifest() {
-    let folder = stored();
+fn board_in(folder: &Folder) -> SimulatedBoard {
     let verilog = folder.read("selftest_board.v") + &folder.read("rtl/kept.v");
-    let board = SimulatedBoard::running("kept_board", &verilog, 26).unwrap();
+    SimulatedBoard::running("kept_board", &verilog, 26).unwrap()
+}
+
+#[test]
+fn a_board_that_the_second_release_built_passes() {
+    let folder = stored(2);
+    let board = board_in(&folder);
+    folder.json("board-test", &format!("--port {} --requests 100", board.port()));
+}
+
+#[test]
+fn a_board_that_the_first_release_built_passes_given_its_manifest() {
+    let folder = stored(1);
+    let board = board_in(&folder);
     let test = |flags: &str| {
         let line = format!("fdlgen board-test design.toml --port {} --requests 100", board.port());
         folder.run(&format!("{line} --trace trace.csv {flags}"))
@@ -130,7 +198,7 @@ fn a_board_that_it_built_passes_given_its_manifest() {
 /// Most of this test is that it compiles.
 #[test]
 fn the_library_keeps_its_functions_and_types() -> fdlgen::Result<()> {
-    let design = Design::load(released("files/design.toml"), &["traffic.load=0.5"])?;
+    let design = Design::load(released(1, "files/design.toml"), &["traffic.load=0.5"])?;
     let design = Design::parse(&design.to_toml())?.with(&["seed=1"])?;
     let _: (&str, u32, bool, u64, String) =
         (design.name(), design.ports(), design.clock_enable(), design.seed(), design.summary());
@@ -148,7 +216,7 @@ fn the_library_keeps_its_functions_and_types() -> fdlgen::Result<()> {
     assert_eq!((manifest.latency, manifest.reset_cycles), (3u32, 3u32));
     assert_eq!(manifest.delays, [0u32, 4, 8, 12]);
 
-    let trace = Workload::Trace { path: released("files/trace.csv"), load: None };
+    let trace = Workload::Trace { path: released(1, "files/trace.csv"), load: None };
     let Statistics { all, classes, slots, line_use, warnings, deferred, mean_content, .. } =
         fdlgen::simulate(&design, &trace)?;
     let _: (Vec<ClassStatistics>, u64, Vec<u64>, Vec<String>) =
@@ -164,5 +232,35 @@ fn the_library_keeps_its_functions_and_types() -> fdlgen::Result<()> {
     let _: Option<f64> = mean_delay;
     assert!(exact && predicts_loss && loss == of_class);
     assert_eq!(fdlgen::analyze_with(&design, method)?.loss, loss);
+    Ok(())
+}
+
+#[test]
+fn the_library_keeps_what_the_second_release_added() -> fdlgen::Result<()> {
+    let design = Design::load(released(2, "files/design.toml"), &[""; 0])?;
+    let _: (u32, String, &[f64]) = (design.cycles_per_slot(), design.behaviour(), design.lengths());
+    let _: &str = fdlgen::Error::new("place", "message").message();
+
+    let manifest = fdlgen::generate(&design)?.manifest;
+    let Wrapper { module, verilog, .. } = fdlgen::wrapper(&design, &manifest)?;
+    let Manifest { form, cycles_per_slot, guard_needed, behaviour, bus, .. } = manifest;
+    let _: (&str, [String; 2]) = (form, [verilog, behaviour]);
+    assert_eq!((cycles_per_slot, guard_needed), (2u32, Some(1u32)));
+    let ManifestBus { latency, beats_per_slot, request, decision, registers, ports, .. } =
+        bus.unwrap();
+    assert_eq!((module.as_str(), latency, beats_per_slot), ("kept_axi", 23u32, 2u32));
+    assert_eq!((request[0].name, request[0].lsb, decision[0].width), ("size", 0u32, 1u32));
+    assert_eq!((registers[2].name.as_str(), registers[2].offset), ("requests", 16u32));
+    let _: Vec<ManifestPort> = ports;
+
+    let trace = Workload::Trace { path: released(2, "files/trace.csv"), load: None };
+    let Statistics { links, delay_percentiles, overtakes, load, .. } =
+        fdlgen::simulate(&design, &trace)?;
+    let Percentiles { p50, p90, p99, p999, max, .. } = delay_percentiles;
+    let _: ([u64; 6], f64) = ([p50, p90, p99, p999, max, overtakes], links[0].precision());
+    assert_eq!((links[0].requests, links[1].requests, load), (7, 2, Some(2.1)));
+
+    let apart = design.with(&["buffer.converters=", "buffer.convert="])?;
+    let _: Vec<ClassAnalysis> = fdlgen::analyze(&apart)?.links;
     Ok(())
 }
