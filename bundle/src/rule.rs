@@ -46,6 +46,9 @@ fn feed_forward(buffer: &FeedForward) -> Vec<String> {
         Assignment::MinDelay => {
             "the candidate with the shortest delay, and of those the smallest gap in front of it"
         }
+        Assignment::Lauc => {
+            "the candidate with the shortest delay, and of those the smallest gap in front of it, counted back as far as the request's slot"
+        }
         Assignment::MinGap => {
             "the candidate with the smallest gap in front of it, and of those the shortest delay"
         }

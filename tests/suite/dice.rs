@@ -113,6 +113,20 @@ impl Dice {
         (self.pick(&[1, 1, 2]), keys)
     }
 
+    /// With offsets and a choice of wavelengths, without which LAUC is min-delay.
+    pub(crate) fn lauc(&mut self) -> (u32, String) {
+        let (assignment, scale) = self.pick(&[("lauc", 12), ("lauc", 70), ("lauc-vf", 7)]);
+        let keys = self
+            .feed_forward(&[assignment], scale)
+            .replace("wavelengths = 1", "wavelengths = 4")
+            .replace("max_offset = 0", &format!("max_offset = {}", self.between(1, 40)));
+        let further = match assignment {
+            "lauc" => self.pick(&["", "", "", "max_gap = 2\n", "converters = 2\n"]),
+            _ => self.pick(&["", "max_voids = 2\n", "create_voids = 1\n", "converters = 2\n"]),
+        };
+        (self.pick(&[1, 1, 1, 2]), keys + further)
+    }
+
     pub(crate) fn preventive_drop(&mut self) -> (u32, String) {
         let keys = self
             .feed_forward(&["jsq", "jsq", "first-fit", "min-delay", "min-gap", "round-robin"], 12);

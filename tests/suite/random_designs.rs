@@ -176,6 +176,14 @@ fn horizon() {
 }
 
 #[test]
+fn lauc() {
+    assert_reached(
+        &check_designs(Dice::lauc, 24),
+        &["plain", "general", "election", "void filled"],
+    );
+}
+
+#[test]
 fn many_ports() {
     assert_reached(
         &check_designs(Dice::many_ports, 30),

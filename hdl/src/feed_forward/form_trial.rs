@@ -13,18 +13,23 @@ use crate::{
     ports::{Decision, Request},
 };
 
-/// Books a burst that comes in slot `arrival`. Returns its accept, line and wavelength.
-fn decide(plan: &Plan, booked: &mut [BTreeSet<usize>], arrival: usize, size: usize) -> [usize; 3] {
-    let holds = size + plan.guard;
+/// Books a request of that `slot`. Returns its accept, line and wavelength.
+fn decide(
+    plan: &Plan,
+    booked: &mut [BTreeSet<usize>],
+    [slot, offset, size]: [usize; 3],
+) -> [usize; 3] {
+    let (arrival, holds) = (slot + offset, size + plan.guard);
+    let earliest = if plan.assignment == Assignment::Lauc { slot } else { arrival };
     let offers = iproduct!(0..booked.len(), 0..plan.delays.len()).filter_map(|(own, line)| {
         let start = arrival + plan.delays[line];
         let must_be_free =
             if plan.scheduler == Scheduler::Horizon { usize::MAX } else { start + holds };
         let free_from =
-            booked[own].range(arrival..start).next_back().map_or(arrival, |last| last + 1);
+            booked[own].range(earliest..start).next_back().map_or(earliest, |last| last + 1);
         let rank = match plan.assignment {
             Assignment::Jsq => [free_from, line],
-            Assignment::MinDelay => [line, start - free_from],
+            Assignment::MinDelay | Assignment::Lauc => [line, start - free_from],
             Assignment::MinGap => [start - free_from, line],
             _ => [line, 0],
         };
@@ -77,7 +82,7 @@ pub(super) fn check_form(
             let valid = random.random_bool(chance);
             inputs.extend([valid.into(), size, offset]);
             wanted.extend(if valid {
-                decide(&plan, &mut booked, slot + offset, size)
+                decide(&plan, &mut booked, [slot, offset, size])
             } else {
                 [0; 3]
             });

@@ -39,7 +39,7 @@ enum Need {
     ManyLines,
 }
 
-use Assignment::{FirstFit, Jsq, MinDelay, MinGap, Random, RoundRobin};
+use Assignment::{FirstFit, Jsq, Lauc, MinDelay, MinGap, Random, RoundRobin};
 use Need::*;
 
 const HORIZON: &[Need] = &[Schedule(Scheduler::Horizon)];
@@ -216,9 +216,10 @@ fn needs(plan: &Plan) -> Vec<Need> {
     } = plan;
     let lists_voids =
         scheduler == Scheduler::VoidFilling && void_filling::listed_voids(plan).is_some();
+    // LAUC is min-delay with offsets, so the forms that it lacks are those that lack offsets.
     let all = [
         (Schedule(scheduler), true),
-        (Assign(assignment), true),
+        (Assign(if assignment == Lauc { MinDelay } else { assignment }), true),
         (if wavelengths > 1 { SeveralWavelengths } else { OneWavelength }, true),
         (if ports > 1 { SeveralPorts } else { OnePort }, true),
         (LongerThanASlot, max_size + guard > 1 || plan.step() > 1),

@@ -43,7 +43,11 @@ pub(super) fn allowed_wavelengths(
             .delay(choosing);
             lanes(ports, |port| random_wavelength(count, draw[port]))
         }
-        Assignment::Jsq | Assignment::FirstFit | Assignment::MinDelay | Assignment::MinGap => {
+        Assignment::Jsq
+        | Assignment::FirstFit
+        | Assignment::MinDelay
+        | Assignment::Lauc
+        | Assignment::MinGap => {
             let range = plan.conversion_range?;
             lanes(ports, |port| converter_reach(count, range, incoming[port]))
         }

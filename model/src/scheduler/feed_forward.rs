@@ -97,6 +97,13 @@ impl<T: Timeline> FeedForward<T> {
             let [first, second] = match self.assignment {
                 Assignment::Jsq => [delay - gap, 0],
                 Assignment::MinDelay => [delay, gap],
+                Assignment::Lauc => {
+                    let start = self.times(arrival).0 + delay;
+                    [
+                        delay,
+                        start - self.wavelengths[wavelength].end_before(start).max(arrival.slot),
+                    ]
+                }
                 Assignment::MinGap => [gap, delay],
                 Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => [delay, 0],
             };
@@ -116,9 +123,11 @@ impl<T: Timeline> FeedForward<T> {
     fn assign(&mut self, arrival: &Arrival) -> Option<usize> {
         let count = self.wavelengths.len();
         Some(match self.assignment {
-            Assignment::Jsq | Assignment::FirstFit | Assignment::MinDelay | Assignment::MinGap => {
-                self.best_of(arrival, self.reachable(arrival), None)?
-            }
+            Assignment::Jsq
+            | Assignment::FirstFit
+            | Assignment::MinDelay
+            | Assignment::Lauc
+            | Assignment::MinGap => self.best_of(arrival, self.reachable(arrival), None)?,
             Assignment::RoundRobin => {
                 let turn = self.turn;
                 self.turn = if turn + 1 == count { 0 } else { turn + 1 };

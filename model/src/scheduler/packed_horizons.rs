@@ -56,7 +56,7 @@ impl PackedHorizons {
     pub(super) fn new(design: &Design, buffer: &spec::FeedForward) -> Option<Self> {
         let suits = matches!(
             buffer.assignment,
-            Assignment::Jsq | Assignment::FirstFit | Assignment::MinDelay
+            Assignment::Jsq | Assignment::FirstFit | Assignment::MinDelay | Assignment::Lauc
         ) && buffer.wavelengths >= 4
             && !buffer.minds_incoming()
             && buffer.max_gap.is_none()
@@ -78,19 +78,22 @@ impl PackedHorizons {
     }
 
     /// The shortest wait sets the line. The assignments differ in which wavelength on that line they
-    /// take. `ahead` is the slots from `now` to the burst.
+    /// take. `passed` is the slots from `now` to the request, and `ahead` those to its burst.
     #[inline(always)]
-    fn assign(&self, ahead: i16x16) -> Option<(usize, Candidate)> {
+    fn assign(&self, passed: i16x16, ahead: i16x16) -> Option<(usize, Candidate)> {
         let waits = self.groups.iter().map(|group| group.after(ahead));
         let shortest = waits.clone().reduce(i16x16::min)?.reduce_min();
         let line = self.lines.after(shortest as u64)?;
         let is_on_line = |wait: i16x16| wait.simd_lt(i16x16::splat(line.delay as i16 + 1));
         let wavelength = match self.assignment {
             Assignment::FirstFit => lowest(waits.map(is_on_line)),
-            Assignment::MinDelay => {
-                let on_line = waits.clone().map(|wait| wait & is_on_line(wait));
+            Assignment::MinDelay | Assignment::Lauc => {
+                let since = if self.assignment == Assignment::Lauc { passed } else { ahead };
+                let horizons = self.groups.iter().map(|group| group.after(since));
+                let on_line =
+                    horizons.clone().zip(waits).map(|(left, wait)| left & is_on_line(wait));
                 let longest = i16x16::splat(on_line.reduce(i16x16::max)?.reduce_max());
-                lowest(waits.map(|wait| wait.simd_eq(longest)))
+                lowest(horizons.map(|left| left.simd_eq(longest)))
             }
             _ => lowest(waits.map(|wait| wait.simd_eq(i16x16::splat(shortest)))),
         };
@@ -122,7 +125,8 @@ impl Scheduler for PackedHorizons {
     fn arrive(&mut self, burst: Burst, observer: &mut impl Observer) {
         let Arrival { slot, request, .. } = burst.arrival;
         let passed = slot - std::mem::replace(&mut self.now, slot);
-        let choice = self.assign(in_each_lane(passed + u64::from(request.offset)));
+        let choice =
+            self.assign(in_each_lane(passed), in_each_lane(passed + u64::from(request.offset)));
         self.groups.iter_mut().for_each(|group| group.horizons = group.after(in_each_lane(passed)));
         if let Some((wavelength, Candidate { delay, .. })) = choice {
             let end = u64::from(request.offset + request.size) + self.guard + delay;
@@ -170,9 +174,11 @@ fn it_decides_as_the_plain_rule_does() {
         ("delays = [0, 3, 4, 11]", 7, 5),
         ("lines = 3, granularity = 7000", 11_000, 760),
     ];
-    for (wavelengths, assignment, (lines, size, offset)) in
-        itertools::iproduct!([4, 7, 8, 9, 16, 17, 40], ["jsq", "first-fit", "min-delay"], shapes)
-    {
+    for (wavelengths, assignment, (lines, size, offset)) in itertools::iproduct!(
+        [4, 7, 8, 9, 16, 17, 40],
+        ["jsq", "first-fit", "min-delay", "lauc"],
+        shapes
+    ) {
         let design = Design::parse(&format!(
             "ports = 16\ntraffic = {{ load = 1.1, size = {{ uniform = [1, {size}] }}, offset = {{ uniform = [0, {offset}] }} }}\n\
              buffer = {{ kind = 'feed-forward', {lines}, wavelengths = {wavelengths}, assignment = '{assignment}', \

@@ -62,6 +62,9 @@ pub(super) trait Timeline: Clone {
     fn new(buffer: &FeedForward) -> Self;
     /// The end of the last booking.
     fn end(&self) -> u64;
+
+    /// The end of the booking before a candidate that starts in slot `start`.
+    fn end_before(&self, start: u64) -> u64;
     /// The candidates, shortest first, for a burst that reaches the buffer in slot `reaches`
     /// and holds the output for `holds` slots.
     fn candidates(
@@ -84,6 +87,11 @@ impl Timeline for Horizon {
 
     #[inline]
     fn end(&self) -> u64 {
+        self.0
+    }
+
+    #[inline]
+    fn end_before(&self, _: u64) -> u64 {
         self.0
     }
 
@@ -112,6 +120,10 @@ impl Timeline for Bookings {
 
     fn end(&self) -> u64 {
         self.booked.back().map_or(0, |last| last.end)
+    }
+
+    fn end_before(&self, start: u64) -> u64 {
+        self.booked.iter().map(|booking| booking.end).rfind(|&end| end <= start).unwrap_or(0)
     }
 
     fn candidates(

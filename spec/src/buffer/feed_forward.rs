@@ -67,6 +67,9 @@ pub enum Assignment {
     Jsq,
     FirstFit,
     MinDelay,
+    /// As min-delay, with gaps counted back to the request's slot and not to the burst's arrival.
+    /// A design in which the two cannot differ has `MinDelay`.
+    Lauc,
     MinGap,
     RoundRobin,
     Random,
@@ -84,14 +87,22 @@ impl Scheduler {
 }
 
 impl Assignment {
-    pub const ALL: [Self; 6] =
-        [Self::Jsq, Self::FirstFit, Self::MinDelay, Self::MinGap, Self::RoundRobin, Self::Random];
+    pub const ALL: [Self; 7] = [
+        Self::Jsq,
+        Self::FirstFit,
+        Self::MinDelay,
+        Self::Lauc,
+        Self::MinGap,
+        Self::RoundRobin,
+        Self::Random,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Jsq => "jsq",
             Self::FirstFit => "first-fit",
             Self::MinDelay => "min-delay",
+            Self::Lauc => "lauc",
             Self::MinGap => "min-gap",
             Self::RoundRobin => "round-robin",
             Self::Random => "random",
@@ -116,9 +127,13 @@ impl FeedForward {
             section.word_or("convert", &[("when-better", false), ("when-blocked", true)], false)?;
         let conversion_range = if converters == Some(0) { Some(0) } else { range }
             .filter(|range| range + 1 < wavelengths);
-        let is_sparing = (converters.is_some() || only_when_blocked)
-            && wavelengths > 1
-            && conversion_range != Some(0);
+        let max_offset = section.size_or_0("max_offset", limits::SIZE)?;
+        let has_choice = wavelengths > 1 && conversion_range != Some(0);
+        let assignment = match assignment {
+            Assignment::Lauc if max_offset == 0 || !has_choice => Assignment::MinDelay,
+            other => other,
+        };
+        let is_sparing = (converters.is_some() || only_when_blocked) && has_choice;
         let delays = read_delays(section)?;
         let buffer = Self {
             max_gap: section.optional("max_gap", |entry| read_max_gap(&entry, delays.len()))?,
@@ -128,7 +143,7 @@ impl FeedForward {
             scheduler,
             assignment,
             guard: section.size_or_0("guard", limits::SIZE)?,
-            max_offset: section.size_or_0("max_offset", limits::SIZE)?,
+            max_offset,
             conversion_range,
             max_voids: section.optional("max_voids", |voids| voids.integer(1..=limits::VOIDS))?,
             create_voids: section.optional("create_voids", |gap| gap.size(0..=limits::DELAY))?,
@@ -142,7 +157,7 @@ impl FeedForward {
         let fills_voids = self.scheduler == Scheduler::VoidFilling;
         if fills_voids && self.assignment == Assignment::Jsq {
             let error = section.conflict("assignment", "scheduler", "it compares horizons");
-            return Err(error.help("use \"first-fit\", \"min-delay\" or \"min-gap\""));
+            return Err(error.help("use \"first-fit\", \"min-delay\", \"lauc\" or \"min-gap\""));
         }
         for (key, needs_voids, why) in [
             ("max_voids", true, "only \"void-filling\" remembers voids"),
@@ -182,13 +197,10 @@ impl FeedForward {
 }
 
 fn read_rule(section: &Section) -> Result<(Scheduler, Assignment)> {
-    let own = Assignment::ALL.map(|assignment| (assignment.name(), (None, assignment)));
-    let from_papers = [
-        ("lauc", (None, Assignment::MinDelay)),
-        ("lauc-vf", (Some(Scheduler::VoidFilling), Assignment::MinDelay)),
-    ];
+    let words = Assignment::ALL.map(|assignment| (assignment.name(), (None, assignment)));
+    let with_voids = [("lauc-vf", (Some(Scheduler::VoidFilling), Assignment::Lauc))];
     let named =
-        section.optional("assignment", |entry| entry.word(&[&own[..], &from_papers].concat()))?;
+        section.optional("assignment", |entry| entry.word(&[&words[..], &with_voids].concat()))?;
     let implied = named.and_then(|named| named.0);
     let schedulers = Scheduler::ALL.map(|scheduler| (scheduler.name(), scheduler));
     let scheduler =

@@ -212,6 +212,7 @@ impl Rule<'_> {
             let rank = match assignment {
                 Assignment::FirstFit => (delay, 0),
                 Assignment::MinDelay => (delay, delay - wait),
+                Assignment::Lauc => (delay, offset + delay - horizon),
                 Assignment::MinGap => (delay - wait, delay),
                 Assignment::Jsq | Assignment::RoundRobin | Assignment::Random => (wait, 0),
             };

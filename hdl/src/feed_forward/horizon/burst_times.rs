@@ -18,8 +18,8 @@ pub(super) struct Instant {
 
 #[derive(Clone, Copy, Signals)]
 pub(super) struct Times {
-    /// The step in which the request is made.
-    pub now: Word,
+    /// The slot in which the request is made.
+    pub now: Instant,
     /// The slot in which the burst comes.
     pub arrival: Instant,
     /// The slot in which its booking would end on line 0.
@@ -69,5 +69,6 @@ pub(super) fn burst_times(
     };
     let arrival = from_now(arrival.delay(1 + dividing - cycles));
     let phase_for_invariants = phase;
-    (Times { now: steps.delay(1), arrival, end: from_now(end) }, latency, phase_for_invariants)
+    let now = Instant { phase: phase.delay(latency), steps: steps.delay(1) };
+    (Times { now, arrival, end: from_now(end) }, latency, phase_for_invariants)
 }

@@ -1,7 +1,9 @@
+use fdlgen_spec::Assignment;
+
 use super::{
     burst_times::{Instant, burst_times, steps_width},
     last_booking::{LastBooking, LinksInFlight},
-    wavelength_offer::{Prospect, wavelength_offer},
+    wavelength_offer::{NextSlot, Prospect, wavelength_offer},
 };
 use crate::{
     common::{elect, in_gates, one_hot_index, one_hot_mux},
@@ -39,7 +41,11 @@ pub(in crate::feed_forward) fn election_scheduler(
         end: next_end,
         arrival_inverted: !coming.arrival.pack(),
         lead: next_end.pack().wrapping_add(!coming.arrival.pack()),
-        past: coming.now.wrapping_sub(1).delay(1),
+        past: coming.now.steps.wrapping_sub(1).delay(1),
+        next_slot: (plan.assignment == Assignment::Lauc).then(|| NextSlot {
+            inverted: !coming.now.pack(),
+            is_end_on_line_0: coming.end.delay(1).pack().equals(coming.now.pack()),
+        }),
     }
     .delay(1);
     let permitted =
@@ -92,7 +98,7 @@ pub(in crate::feed_forward) fn election_scheduler(
     let line = in_gates::incremented(wait.low(wait.width() - 1).resize(plan.line_width()))
         & wait.top_bit();
     for link in 0..plan.links {
-        let (plan, steps) = (plan.clone(), coming.now);
+        let (plan, steps) = (plan.clone(), coming.now.steps);
         let last = Vec::from_iter(last.iter().map(|of_links| of_links[link]));
         let statement = move |prover: &mut Prover, booked: &Booked| {
             let age = 2 + ENCODING;
@@ -159,6 +165,18 @@ fn the_best_offer_wins_under_every_assignment() {
             18 - count,
             4 * count,
             count % 3 * 9
+        );
+        crate::feed_forward::form_trial::check_form(election_scheduler, 1, &keys);
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn lauc_takes_the_wavelength_that_has_been_idle_least() {
+    for (step, max_offset) in itertools::iproduct!([1, 3, 4], [1, 2, 7, 8, 11, 12, 16]) {
+        let keys = format!(
+            "assignment = 'lauc', wavelengths = 4, lines = {}, granularity = {step}, max_size = {step}, max_offset = {max_offset}",
+            max_offset % 3
         );
         crate::feed_forward::form_trial::check_form(election_scheduler, 1, &keys);
     }

@@ -12,18 +12,23 @@ use crate::{
     kit::*,
 };
 
+/// Takes a wavelength's line, and its horizons at the request and when the burst arrives.
+type Ranking = fn(&Selection, Horizon, Horizon) -> Word;
+
 /// How the assignment ranks a wavelength by its line, if it must know that before it can choose.
 /// The most significant part of a rank comes last.
-pub(super) fn rank_by_line(plan: &Plan) -> Option<fn(&Selection, Horizon) -> Word> {
+pub(super) fn rank_by_line(plan: &Plan) -> Option<Ranking> {
     match plan.assignment {
         _ if plan.wavelengths == 1 => None,
         Assignment::Jsq if plan.max_gap.is_some() || plan.converts_only_when_blocked() => {
-            Some(|_, horizon| horizon.rank())
+            Some(|_, _, on_arrival| on_arrival.rank())
         }
         Assignment::Jsq | Assignment::RoundRobin | Assignment::Random => None,
-        Assignment::FirstFit => Some(|own, _| own.line),
-        Assignment::MinDelay => Some(|own, _| concat([own.gap, own.line])),
-        Assignment::MinGap => Some(|own, _| concat([own.line, own.gap, !own.fits])),
+        Assignment::FirstFit => Some(|offer, _, _| offer.line),
+        Assignment::MinDelay => Some(|offer, _, _| concat([offer.gap, offer.line])),
+        // On one line, the latest end leaves the smallest gap.
+        Assignment::Lauc => Some(|offer, at_request, _| concat([!at_request.steps, offer.line])),
+        Assignment::MinGap => Some(|offer, _, _| concat([offer.line, offer.gap, !offer.fits])),
     }
 }
 
@@ -51,7 +56,7 @@ pub(super) fn port_scheduler(
             // A wavelength that is refused for its gap may otherwise rank well.
             let rank = lanes(offer.len(), |own| {
                 concat(
-                    [rank_of(&offer[own], on_arrival[own])]
+                    [rank_of(&offer[own], horizon[own], on_arrival[own])]
                         .into_iter()
                         .chain(plan.max_gap.as_ref().map(|_| !fits[own])),
                 )

@@ -98,7 +98,7 @@ pub(in crate::feed_forward) fn estimate(plan: &Plan) -> Estimate {
 #[cfg(test)]
 #[test]
 fn ports_book_one_after_another() {
-    let assignments = ["jsq", "first-fit", "min-delay", "min-gap"];
+    let assignments = ["jsq", "first-fit", "min-delay", "min-gap", "lauc"];
     for (size, assignment) in trial::SIZES.into_iter().zip(assignments.into_iter().cycle()) {
         let keys = format!(
             "wavelengths = {size}, lines = 3, granularity = {size}, max_size = {}, max_offset = {}, assignment = '{assignment}'{}",

@@ -13,8 +13,10 @@ use crate::{
 /// What one wavelength offers a request.
 #[derive(Clone, Copy, Signals)]
 pub(super) struct Offer {
-    /// Orders the offers on one line: the lower, the smaller the gap. Zero if idle.
+    /// Orders the offers on one line: the lower, the smaller the gap. Except under LAUC, zero if idle.
     pub gap: Word,
+    /// Under LAUC: the line less one; or if idle, the whole steps of the gap.
+    pub distance: Option<Word>,
     /// The line less one; all ones if idle.
     pub wait: Word,
     /// The burst needs a line.
@@ -28,10 +30,12 @@ pub(super) struct Offer {
 impl Offer {
     /// The lowest wins. The most significant part comes last.
     pub(super) fn rank(self, plan: &Plan) -> Word {
-        let Self { gap, wait, busy, barred, foreign } = self;
+        let Self { gap, distance, wait, busy, barred, foreign } = self;
         let by_assignment = match plan.assignment {
             Assignment::Jsq => concat([!gap, wait, busy, barred]),
-            Assignment::MinDelay => concat([gap, wait, busy, barred]),
+            Assignment::MinDelay | Assignment::Lauc => {
+                concat([gap, distance.unwrap_or(wait), busy, barred])
+            }
             Assignment::MinGap => concat([wait, busy, gap, barred]),
             Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => {
                 concat([wait, busy, barred])
@@ -57,6 +61,17 @@ pub(super) struct Prospect {
     pub lead: Word,
     /// The step before that of this request. A booking that ends in it is over for good.
     pub past: Word,
+    /// For LAUC, which counts a gap back as far as that.
+    pub next_slot: Option<NextSlot>,
+}
+
+/// The slot in which the next request is made.
+#[derive(Clone, Copy, Signals)]
+pub(super) struct NextSlot {
+    /// That slot, with every bit inverted.
+    pub inverted: Word,
+    /// On line 0, this request's booking would end in it.
+    pub is_end_on_line_0: Bit,
 }
 
 /// Keeps the end of one wavelength's last booking, and its offer for the request that is being decided.
@@ -77,7 +92,7 @@ pub(super) fn wavelength_offer(
     /// This request takes it.
     wins: Bit,
 ) -> (Offer, Word, Vec<LastBooking>) {
-    let Prospect { end: on_line_1, arrival_inverted, lead, past } = prospect;
+    let Prospect { end: on_line_1, arrival_inverted, lead, past, next_slot } = prospect;
     /// Where this request's booking would end.
     let new_end = on_line_1.wire_like();
     let (LastBooking { end, is_over }, for_invariants) = match links {
@@ -85,14 +100,22 @@ pub(super) fn wavelength_offer(
         Some(links) => last_bookings(links, wins, new_end, past),
     };
     let unbooked = on_line_1.unpack(end.pack().wrapping_add(arrival_inverted));
-    let if_it_loses =
-        Offer { foreign: next_foreign, ..offer_from(plan, unbooked, is_over, next_allowed) };
+    /// The last booking ends no later than the next request's slot.
+    let has_ended = next_slot.map(|slot| end.pack().wrapping_add(slot.inverted).top_bit());
+    let if_it_loses = Offer {
+        foreign: next_foreign,
+        ..offer_from(plan, unbooked, is_over, has_ended, next_allowed)
+    };
     /// The offer to this request.
     let offer = if_it_loses.register_like();
     let (lead, wait) = (end.unpack(lead), offer.signed_wait(past.width()));
     let booked = Instant { steps: lead.steps.wrapping_add(wait), ..lead };
-    let on_same_link =
-        Offer { foreign: next_foreign, ..offer_from(plan, booked, Bit::default(), next_allowed) };
+    /// So would this request's.
+    let ends_at_once = next_slot.map(|slot| slot.is_end_on_line_0 & !offer.busy);
+    let on_same_link = Offer {
+        foreign: next_foreign,
+        ..offer_from(plan, booked, Bit::default(), ends_at_once, next_allowed)
+    };
     let if_it_wins = links
         .map_or(on_same_link, |links| if_it_loses.replaced_if(links.next_is_same, &on_same_link));
 
@@ -115,6 +138,8 @@ fn offer_from(
     difference: Instant,
     /// It is idle whatever the difference says.
     is_over: Bit,
+    /// Under LAUC: the booking ends no later than the request's slot, so the gap is the widest.
+    has_ended: Option<Bit>,
     /// The request may take it.
     allowed: Bit,
 ) -> Offer {
@@ -125,9 +150,22 @@ fn offer_from(
     let needs_gap =
         matches!(plan.assignment, Assignment::Jsq | Assignment::MinDelay | Assignment::MinGap)
             && plan.wavelengths > 1;
+    let line_width = width_of(longest.unwrap_or(0));
+    let is_widest = has_ended.map(|has_ended| any_of([has_ended, is_over.any()]));
+    let gap = match is_widest {
+        Some(is_widest) => !difference.phase | is_widest,
+        None if needs_gap => !difference.phase & busy,
+        None => Word::default(),
+    };
+    // Inverting a negative difference gives the arrival less the end. All ones is more than any such.
+    let distance = is_widest.map(|is_widest| {
+        let width = line_width.max(width_of(plan.max_offset / plan.step()));
+        (wait.low(width) ^ difference.steps.top_bit()) | is_widest
+    });
     Offer {
-        gap: if needs_gap { !difference.phase & busy } else { Word::default() },
-        wait: wait.low(width_of(longest.unwrap_or(0))) | !busy,
+        gap,
+        distance,
+        wait: wait.low(line_width) | !busy,
         busy,
         barred: !allowed | busy & !has_line,
         foreign: Bit::default(),

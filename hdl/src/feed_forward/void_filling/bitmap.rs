@@ -1,5 +1,7 @@
 //! Bookings as a bitmap for each wavelength, in which bit i is the slot i ahead.
 
+use fdlgen_spec::Assignment;
+
 use super::void_picker::{Candidate, gap_comes_first, void_picker};
 use crate::{
     common::{first_one, one_hot_index, one_hot_mux},
@@ -66,10 +68,17 @@ fn bitmap_search(
     });
     // The slots between a line's start and that of the line before it.
     let before = |line: usize| ahead.slice(delays[line.saturating_sub(1)]..delays[line]);
+    /// Under LAUC, orders the gaps on line 0: the lower, the later the last booking before the burst.
+    let idle_rank = (plan.assignment == Assignment::Lauc).then(|| {
+        let before_arrival = booked.low(plan.max_offset) & !(ones(plan.max_offset) << offset);
+        gap_behind(concat([true.into(), before_arrival]))
+    });
     let gap_width = gap_comes_first(plan).map_or(0, |_| plan.gap_width());
-    let gap = lanes(delays.len(), |line| match line.min(gap_width) {
-        0 => zeros(gap_width),
-        _ => gap_behind(before(line)).resize(gap_width),
+    let rank_width = gap_width.max(idle_rank.map_or(0, Word::width));
+    let gap = lanes(delays.len(), |line| match (line, idle_rank) {
+        (0, Some(rank)) => rank.resize(rank_width),
+        _ if line == 0 || gap_width == 0 => zeros(rank_width),
+        _ => gap_behind(before(line)).resize(rank_width),
     });
     let moves_on = lanes(delays.len(), |line| match (plan.create_voids, plan.void_start(line)) {
         (None, _) => Bit::default(),
@@ -101,7 +110,7 @@ fn bitmap_search(
 /// Counts the free slots just before a line's start.
 #[block]
 fn gap_behind(
-    /// The slots since the start of the line before, the latest in the top bit.
+    /// The slots before it, the latest in the top bit.
     booked: Word,
 ) -> Word {
     /// The free slots after the last one that is booked.

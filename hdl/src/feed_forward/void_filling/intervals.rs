@@ -1,6 +1,8 @@
 //! Bookings as a list of voids for each wavelength. Area grows with the voids, and only with the
 //! logarithm of the times.
 
+use fdlgen_spec::Assignment;
+
 use super::void_picker::{Candidate, void_picker};
 use crate::{
     common::{first_one, one_hot_encoder, one_hot_mux},
@@ -102,7 +104,12 @@ fn void_list(
     let place = lanes(count, |entry| Candidate {
         fits: selection[entry].fits & (finish[entry].at_most(voids[entry].until) | (entry == 0)),
         line: selection[entry].line.resize(plan.line_width()),
-        gap: selection[entry].gap,
+        // On one line, the void that starts latest leaves the smallest gap.
+        gap: if plan.assignment == Assignment::Lauc {
+            !voids[entry].from
+        } else {
+            selection[entry].gap
+        },
         moves_on: moves_on[entry],
     });
     let (picked, chosen) = void_picker(plan, &place);

@@ -86,8 +86,8 @@ fn in_port_order<T: Clone>(
 #[cfg(test)]
 #[test]
 fn bitmaps_and_lists_both_fill_voids() {
-    for (count, max_size) in itertools::iproduct!([1, 2, 3, 4, 5], [7, 100]) {
-        let assignment = ["first-fit", "min-delay", "min-gap"][count % 3];
+    for (count, max_size) in itertools::iproduct!([1, 2, 3, 4, 5, 7], [7, 100]) {
+        let assignment = ["first-fit", "min-delay", "min-gap", "lauc"][count % 4];
         let keys = format!(
             "scheduler = 'void-filling', assignment = '{assignment}', wavelengths = {count}, delays = [0, 2, 6], max_size = {max_size}, max_offset = 1{}",
             ["", ", create_voids = 1"][count % 2]

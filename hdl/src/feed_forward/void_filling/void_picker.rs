@@ -11,7 +11,7 @@ pub(super) struct Candidate {
     pub fits: Bit,
     /// The line that takes it there.
     pub line: Word,
-    /// The free slots just before it.
+    /// The free slots just before it. Under LAUC, any number that orders the gaps on one line.
     pub gap: Word,
     /// The burst would take the next line instead, to create a void.
     pub moves_on: Bit,
@@ -20,6 +20,7 @@ pub(super) struct Candidate {
 /// Whether the gap or the line decides first. `None` if the assignment ignores gaps.
 pub(super) fn gap_comes_first(plan: &Plan) -> Option<bool> {
     match plan.assignment {
+        Assignment::Lauc => Some(false),
         _ if plan.gap_width() == 0 => None,
         Assignment::MinGap => Some(true),
         Assignment::MinDelay => Some(false),
