@@ -3,7 +3,7 @@
 use fdlgen_model::{Percentiles, Statistics};
 use fdlgen_spec::{
     Design,
-    text::{duration, grouped},
+    text::{count, duration, grouped},
 };
 use itertools::Itertools;
 
@@ -12,6 +12,13 @@ use crate::output::{Report, figure, probability, warn};
 pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statistics) {
     let all = &statistics.all;
     warn(&statistics.warnings);
+    warn(statistics.loss_by_cause.get("damaged").zip(design.gates()).map(|(&bursts, gates)| {
+        format!(
+            "{} damaged, for coming within gates.lead = {} of another on the same input",
+            count(bursts, "burst"),
+            count(gates.lead, "slot")
+        )
+    }));
     report.fields(statistics);
     if all.requests == 0 {
         return;

@@ -15,7 +15,7 @@ impl Counts {
         self.requests += 1;
         match outcome {
             Outcome::Sent { delay, .. } => self.delay = self.delay.saturating_add(delay),
-            Outcome::Dropped | Outcome::Overwritten => self.lost += 1,
+            Outcome::Dropped | Outcome::Overwritten | Outcome::Damaged => self.lost += 1,
         }
     }
 

@@ -60,6 +60,7 @@ impl DecisionLog {
             Outcome::Sent { wavelength, delay } => ("sent", Some(wavelength), Some(delay)),
             Outcome::Dropped => ("dropped", None, None),
             Outcome::Overwritten => ("overwritten", None, None),
+            Outcome::Damaged => ("damaged", None, None),
         };
         let (id, slot, port) = (self.next_id, self.last_slot, fate.burst.arrival.port);
         let row = (id, slot, port, outcome, wavelength, fate.line, delay, fate.circulations);

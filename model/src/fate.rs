@@ -27,6 +27,8 @@ pub enum Outcome {
     Dropped,
     /// It entered a fibre, and the output switch discarded it for a better packet.
     Overwritten,
+    /// It was accepted, and came too close to another burst on its input to pass the gates whole.
+    Damaged,
 }
 
 impl Burst {
@@ -59,10 +61,12 @@ pub enum Cause {
     UnbufferedClass,
     /// It was free to try a line, and chose not to: see `entry_probability` and `retry_probability`.
     GaveUp,
+    /// See [`Outcome::Damaged`].
+    Damaged,
 }
 
 impl Cause {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::NoLine,
         Self::Threshold,
         Self::Displaced,
@@ -70,6 +74,7 @@ impl Cause {
         Self::CirculationLimit,
         Self::UnbufferedClass,
         Self::GaveUp,
+        Self::Damaged,
     ];
 
     pub fn name(self) -> &'static str {
@@ -81,6 +86,7 @@ impl Cause {
             "circulation_limit",
             "unbuffered_class",
             "gave_up",
+            "damaged",
         ][self as usize]
     }
 }

@@ -1,4 +1,7 @@
-use fdlgen_spec::{Arrival, Gates, Result, text::count};
+use fdlgen_spec::{
+    Arrival, Gates, Result,
+    text::{count, grouped},
+};
 
 use crate::Source;
 
@@ -7,6 +10,7 @@ pub(crate) struct OnFreeInputs {
     source: Box<dyn Source>,
     lead: u64,
     free_from: Vec<u64>,
+    requests: u64,
     crowded: u64,
 }
 
@@ -16,6 +20,7 @@ impl OnFreeInputs {
             source,
             lead: gates.lead.into(),
             free_from: vec![0; gates.inputs as usize],
+            requests: 0,
             crowded: 0,
         }
     }
@@ -24,20 +29,29 @@ impl OnFreeInputs {
 impl Source for OnFreeInputs {
     fn fill(&mut self, arrivals: &mut Vec<Arrival>) -> Result<()> {
         self.source.fill(arrivals)?;
+        self.requests += arrivals.len() as u64;
         for Arrival { slot, request, .. } in arrivals {
             let inputs = (0..).zip(&mut self.free_from);
             let Some((input, free_from)) = inputs.min_by_key(|(_, from)| **from) else { break };
             let start = *slot + u64::from(request.offset);
             self.crowded += u64::from(*free_from > start);
-            (request.input, *free_from) = (input, start + self.lead + u64::from(request.size));
+            request.input = input;
+            *free_from = (start + self.lead + u64::from(request.size)).max(*free_from);
         }
         Ok(())
     }
 
     fn notes(&self) -> Vec<String> {
         let crowded = (self.crowded > 0).then(|| {
-            let bursts = count(self.crowded, "burst");
-            format!("{bursts} found every input busy: this traffic needs more gates.inputs")
+            let counted = match self.source.total_size() {
+                Some(_) => "the gates damage such bursts",
+                None => "the loss is the scheduler's alone, without the bursts that the gates would damage",
+            };
+            format!(
+                "{} of {} found every input busy, so this traffic needs more gates.inputs; {counted}",
+                grouped(self.crowded),
+                count(self.requests, "burst")
+            )
         });
         self.source.notes().into_iter().chain(crowded).collect()
     }

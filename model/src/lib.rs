@@ -4,6 +4,7 @@
 //! Nothing here is shared with the hardware or the theory.
 
 mod batch;
+mod damage;
 mod decisions;
 mod delays;
 mod estimator;
@@ -23,6 +24,7 @@ mod tally;
 mod trace;
 mod workload;
 
+pub use damage::Damage;
 pub use decisions::DecisionLog;
 pub use delays::Percentiles;
 pub use estimator::Estimator;

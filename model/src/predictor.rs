@@ -47,7 +47,7 @@ impl Observer for Seen {
         let totals = &mut self.totals[request.link as usize][request.class as usize];
         match fate.outcome {
             Outcome::Sent { .. } => totals.sent += 1,
-            Outcome::Dropped | Outcome::Overwritten => totals.lost += 1,
+            Outcome::Dropped | Outcome::Overwritten | Outcome::Damaged => totals.lost += 1,
         }
     }
 }

@@ -2,7 +2,9 @@ use fdlgen_spec::{Design, Exit, Result, Route};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::{Cause, DecisionLog, Fate, Model, Observer, Source, Tally, Workload};
+use crate::{
+    Cause, Damage, DecisionLog, Fate, Model, Observer, Source, Tally, Workload, damage::BehindGates,
+};
 
 /// Is told, from any thread, how many more requests are done.
 pub type Progress<'a> = &'a (dyn Fn(u64) + Sync);
@@ -24,7 +26,7 @@ pub fn simulate(
         for replication in replications {
             let mut both = Logged { tally: Tally::new(design), log };
             let mut source = workload.source(design, replication)?;
-            let slots = replicate(design, &mut *source, &mut both, (progress, halt))?;
+            let slots = replicate(design, workload, &mut *source, &mut both, (progress, halt))?;
             both.log.end_replication(design)?;
             total.merge(both.tally.closed(slots, &*source));
         }
@@ -35,7 +37,7 @@ pub fn simulate(
         let tallies = group.collect_vec().into_par_iter().with_max_len(1).map(|replication| {
             let (mut source, mut tally) =
                 (workload.source(design, replication)?, Tally::new(design));
-            let slots = replicate(design, &mut *source, &mut tally, (progress, halt))?;
+            let slots = replicate(design, workload, &mut *source, &mut tally, (progress, halt))?;
             Ok(tally.closed(slots, &*source))
         });
         tallies.collect::<Result<Vec<_>>>()?.into_iter().for_each(|tally| total.merge(tally));
@@ -45,6 +47,22 @@ pub fn simulate(
 
 /// Returns the number of slots up to the last request.
 fn replicate(
+    design: &Design,
+    workload: &Workload,
+    source: &mut dyn Source,
+    observer: &mut impl Observer,
+    controls: (Progress, Halt),
+) -> Result<u64> {
+    let Some(damage) = Damage::of(design, workload) else {
+        return decide_all(design, source, observer, controls);
+    };
+    let mut gated = BehindGates(damage, observer);
+    let slots = decide_all(design, source, &mut gated, controls)?;
+    gated.0.finish(|fate| gated.1.fate(fate));
+    Ok(slots)
+}
+
+fn decide_all(
     design: &Design,
     source: &mut dyn Source,
     observer: &mut impl Observer,

@@ -217,6 +217,9 @@ impl Observer for Tally {
         if let Outcome::Sent { delay, .. } = fate.outcome {
             self.delays.add(delay, 1);
             self.overtaking.note(fate.burst, delay);
+        } else if fate.outcome == Outcome::Damaged {
+            // No scheduler knows of this cause.
+            self.loss(Cause::Damaged);
         }
         if !self.circulations.is_empty() {
             self.count_circulations(fate.circulations);

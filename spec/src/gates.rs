@@ -3,8 +3,9 @@ use crate::{Buffer, Field, Result, Section, Shape, bits_for, limits};
 /// The `[gates]` section: drivers for the switches in front of a feed-forward buffer.
 ///
 /// One cycle after its decision, plus its offset, an accepted burst's gate opens and its input's
-/// converter is tuned. The light follows `lead` slots later, and the gate closes behind it. A
-/// burst that starts on an input whose gate is still open takes the input over.
+/// converter is tuned. The light follows `lead` slots later, and the gate closes behind it. No
+/// gate opens for a burst that follows another on its input by less than `lead`, and an open gate
+/// closes when the light of another burst begins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Gates {
     /// Optical inputs, each of which carries one burst at a time.

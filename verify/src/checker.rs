@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use fdlgen_model::{
-    Burst, Cause, Corner, DecisionLog, Fate, Model, Observer, Optics, RealTime, Tally,
+    Burst, Cause, Corner, Damage, DecisionLog, Fate, Model, Observer, Optics, RealTime, Tally,
 };
 use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Hop, Route, Steering};
 
@@ -66,6 +66,24 @@ pub(crate) struct Watcher<'a> {
     /// `None` during stress.
     pub tally: Option<Tally>,
     pub log: Option<&'a mut DecisionLog>,
+    /// The gates are held to their model, and the optics check lets no other burst be damaged.
+    pub damage: Option<Damage>,
+}
+
+impl Watcher<'_> {
+    /// `None` is the end of a replication.
+    pub(crate) fn count(&mut self, fate: Option<Fate>) {
+        let Self { tally: Some(tally), log, damage, .. } = self else { return };
+        let mut record = |fate| {
+            tally.fate(fate);
+            log.iter_mut().for_each(|log| log.record(fate));
+        };
+        match (damage, fate) {
+            (Some(damage), Some(fate)) => damage.take(fate, record),
+            (Some(damage), None) => damage.finish(record),
+            (None, fate) => fate.into_iter().for_each(&mut record),
+        }
+    }
 }
 
 /// Routes and fates are counted from the hardware's outputs. Only what no port shows comes from the
@@ -135,7 +153,9 @@ impl<'a> Checker<'a> {
 
     /// Whether every request so far has met its fate.
     pub(crate) fn is_drained(&self) -> bool {
-        self.arrivals.is_empty() && self.optics.in_flight() == 0
+        self.arrivals.is_empty()
+            && self.optics.in_flight() == 0
+            && self.gates.as_ref().is_none_or(GateCheck::is_dark)
     }
 
     /// `unknown` marks the output bits that are X; it may be empty.
@@ -250,7 +270,7 @@ impl<'a> Checker<'a> {
     fn judge(&mut self, requests: usize, outputs: &[u32]) {
         self.expect(requests);
         if let Some(gates) = &mut self.gates {
-            gates.book(self.slot, &self.bursts, &self.watcher.expected);
+            gates.book(self.design, self.slot, &self.bursts, &self.watcher.expected);
         }
         self.watcher.coverage.record(self.slot, &self.bursts, &self.watcher.expected);
         if let Err(port) = self.design.interface().read_steering(outputs, &mut self.actual) {
@@ -275,10 +295,7 @@ impl<'a> Checker<'a> {
         if let Some(tally) = &mut self.watcher.tally {
             self.actual.entries.iter().for_each(|&(port, route)| tally.entry(port, route));
             self.actual.exits.iter().for_each(|&exit| tally.exit(exit));
-            for &fate in &self.fates {
-                tally.fate(fate);
-                self.watcher.log.iter_mut().for_each(|log| log.record(fate));
-            }
+            self.fates.iter().for_each(|&fate| self.watcher.count(Some(fate)));
         }
     }
 

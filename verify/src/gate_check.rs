@@ -1,7 +1,7 @@
 //! Judges the switch drivers' outputs against their model, and follows the light through them.
 
 use fdlgen_model::{Burst, GateModel, Switches};
-use fdlgen_spec::{Bus, Design, Direction, Field, Route, Steering};
+use fdlgen_spec::{Bus, Design, Direction, Field, Steering};
 
 use crate::Mismatch;
 
@@ -24,13 +24,23 @@ impl GateCheck {
         })
     }
 
-    pub(crate) fn book(&mut self, slot: u64, bursts: &[Burst], decided: &Steering) {
-        for (burst, &(port, route)) in bursts.iter().zip(&decided.entries) {
-            self.model.book(slot, &burst.arrival.request, route, decided.converter_of(port));
-            if route != Route::Drop {
-                self.switches.announce(slot, &burst.arrival.request);
+    pub(crate) fn book(
+        &mut self,
+        design: &Design,
+        slot: u64,
+        bursts: &[Burst],
+        decided: &Steering,
+    ) {
+        for (&burst, &(port, route)) in bursts.iter().zip(&decided.entries) {
+            if design.shape().admits(&burst.arrival.request) {
+                self.model.book(slot, &burst.arrival.request, route, decided.converter_of(port));
+                self.switches.announce(burst, route);
             }
         }
+    }
+
+    pub(crate) fn is_dark(&self) -> bool {
+        self.switches.is_dark()
     }
 
     pub(crate) fn check(
@@ -56,6 +66,6 @@ impl GateCheck {
                 Mismatch::of_outputs("light that gets through", "the model's own signals".into())
             }
         };
-        Some(Mismatch { optics, ..mismatch })
+        Some(Mismatch { optics, follows_crowding: self.switches.has_been_crowded, ..mismatch })
     }
 }

@@ -1,7 +1,7 @@
 use std::time::Instant;
 
 use fdlgen_flow::Result;
-use fdlgen_model::{DecisionLog, Progress, Tally, Workload};
+use fdlgen_model::{Damage, DecisionLog, Progress, Tally, Workload};
 use fdlgen_spec::{Design, Overlap};
 
 use crate::{
@@ -127,6 +127,7 @@ fn run_workload(
         let (mut source, mut arrivals, mut slots) =
             (workload.source(design, replication)?, Vec::new(), 0);
         bench.checker.watcher.tally = Some(Tally::new(design));
+        bench.checker.watcher.damage = Damage::of(design, workload);
         let mut replicate = || {
             bench.reset()?;
             loop {
@@ -139,6 +140,7 @@ fn run_workload(
         };
         let outcome = replicate();
         let watcher = &mut bench.checker.watcher;
+        watcher.count(None);
         watcher
             .tally
             .take()

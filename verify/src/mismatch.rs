@@ -20,6 +20,9 @@ pub struct Mismatch {
     pub actual: String,
     /// What the light would have done, if the optics check failed too.
     pub optics: Option<String>,
+    /// The gates are wrong, after bursts have come too close on one input.
+    #[serde(skip)]
+    pub follows_crowding: bool,
 }
 
 impl Mismatch {
@@ -135,7 +138,7 @@ fn describe_request(design: &Design, request: &Request) -> String {
 
 impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { phase, cycle, slot, request, expected, actual, optics } = self;
+        let Self { phase, cycle, slot, request, expected, actual, optics, .. } = self;
         write!(
             f,
             "MISMATCH in slot {slot} (cycle {cycle}, {phase})\n  request   {request}\n  expected  {expected}\n  actual    {actual}"
