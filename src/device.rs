@@ -5,7 +5,7 @@ use std::{path::PathBuf, time::Duration};
 use clap::{ArgGroup, Args};
 use fdlgen_flow::{Result, StagedFile};
 use fdlgen_spec::{Design, limits};
-use fdlgen_verify::{Dut, EngineKind, Listing, Simulator, Stimulus, shrink};
+use fdlgen_verify::{Dut, EngineKind, Listing, Simulator, Stimulus, Wrapped, shrink};
 use itertools::chain;
 
 use crate::{
@@ -113,6 +113,16 @@ impl DeviceArgs {
         }
         Ok(path)
     }
+}
+
+/// What of the user's files and of the design a verdict on `dut` and `wrapper` says nothing about.
+pub(crate) fn left_out(design: &Design, dut: &Dut, wrapper: Option<&Wrapped>) -> Vec<String> {
+    let absent = (design.axi().is_some() && wrapper.is_none())
+        .then(|| format!("the bus wrapper, since the files have no module {}_axi", design.name()));
+    let others = dut.other_modules(wrapper.map(Wrapped::module));
+    let others =
+        others.iter().map(|module| format!("module {module}, which is not part of {}", dut.top));
+    absent.into_iter().chain(others).collect()
 }
 
 pub(crate) fn shrunk(simulator: &Simulator, history: &Stimulus) -> Result<Option<Stimulus>> {

@@ -5,6 +5,7 @@ mod assembly;
 mod authorship;
 mod build_report;
 mod commands;
+mod corrections;
 mod device;
 mod interrupt;
 mod junit;

@@ -43,6 +43,15 @@ impl Report {
         }
     }
 
+    /// What the verdict says nothing about.
+    pub(crate) fn not_covered(&mut self, parts: &[String]) {
+        self.fields(serde_json::json!({ "not_covered": parts }));
+        match self.as_json {
+            true => warn(parts.iter().map(|part| format!("not covered: {part}"))),
+            false => parts.iter().for_each(|part| self.row("not covered", part)),
+        }
+    }
+
     /// Adds the fields of an object to the JSON.
     pub(crate) fn fields(&mut self, object: impl Serialize) {
         if let Ok(Value::Object(fields)) = serde_json::to_value(object) {

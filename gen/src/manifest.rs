@@ -2,7 +2,8 @@ use std::{fmt::Display, path::Path};
 
 use fdlgen_hdl::Core;
 use fdlgen_spec::{
-    Axi, BeatField, Design, Direction, Error, Field, Interface, Register, Result, text,
+    Axi, BeatField, Design, Direction, Error, Field, Interface, Register, Result, as_min_delay,
+    text,
 };
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -88,6 +89,10 @@ fn digits(text: &str) -> String {
     Sha256::digest(text)[..8].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+fn behaviour_digits(design: &Design, latency: u32) -> String {
+    digits(&format!("{}; latency {latency}", design.behaviour()))
+}
+
 /// What a manifest that any release wrote says about its core.
 pub struct StoredManifest {
     pub design: Design,
@@ -102,6 +107,7 @@ impl StoredManifest {
         struct Fields {
             design: toml::Table,
             fingerprint: String,
+            latency: u32,
             /// The first release had none, and its boards are known by the fingerprint.
             behaviour: Option<String>,
         }
@@ -112,10 +118,12 @@ impl StoredManifest {
             )
             .help("`gen` and `build` write it as NAME.json")
         };
-        let Fields { design, fingerprint, behaviour } =
+        let Fields { design, fingerprint, latency, behaviour } =
             serde_json::from_str(&text::read(path)?).map_err(|error| refusal(&error))?;
         let design =
             Design::parse(&design.to_string()).map_err(|error| refusal(&error.message()))?;
+        let is_current = behaviour == Some(behaviour_digits(&design, latency));
+        let design = as_min_delay(&design).filter(|_| !is_current).unwrap_or(design);
         Ok(Self { design, identity: behaviour.unwrap_or_else(|| fingerprint.clone()), fingerprint })
     }
 
@@ -152,7 +160,7 @@ impl Manifest {
             bus,
             delays: design.shape().delays.clone(),
             fingerprint: digits(modules),
-            behaviour: digits(&format!("{}; latency {}", design.behaviour(), core.latency())),
+            behaviour: behaviour_digits(design, core.latency()),
             design: serde_json::to_value(design.document().table()).unwrap_or_default(),
         }
     }

@@ -85,6 +85,14 @@ impl Design {
     }
 }
 
+/// The design as it was read before LAUC counted gaps back to the request's slot, if that is another.
+pub fn as_min_delay(design: &Design) -> Option<Design> {
+    let Buffer::FeedForward(buffer) = design.buffer() else { return None };
+    let scheduler = format!("buffer.scheduler={}", buffer.scheduler.name());
+    let settings = ["buffer.assignment=min-delay", &scheduler];
+    design.with(&settings).ok().filter(|_| buffer.assignment == Assignment::Lauc)
+}
+
 fn or_none(value: Option<impl ToString>) -> String {
     value.map_or("none".into(), |value| value.to_string())
 }

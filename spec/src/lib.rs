@@ -29,6 +29,7 @@ mod units;
 
 pub use arrivals::{Arrivals, Phase};
 pub use axi::{Axi, BeatField, Counted, Register, Role};
+pub use behaviour::as_min_delay;
 pub use buffer::{
     Assignment, Buffer, Conversion, FeedForward, FibreLoop, LineChoice, LineHolds, MultiStage,
     Policy, Priority, Recirculating, Scheduler, Shape,

@@ -6,7 +6,7 @@ use fdlgen_gen::StoredManifest;
 use fdlgen_lab::{ClassLoss, Measurement, SimulatedBoard, Tester};
 use fdlgen_model::Workload;
 use fdlgen_spec::{
-    Design, Error,
+    Design, Error, as_min_delay,
     text::{count, grouped},
 };
 use itertools::Itertools;
@@ -14,6 +14,7 @@ use serde_json::json;
 
 use crate::{
     arguments::{DesignArgs, positive_count, refuse_empty},
+    corrections::WAS_MIN_DELAY,
     output::Report,
     progress, statistics,
 };
@@ -58,7 +59,19 @@ impl BoardTest {
         let spinner = progress::spinner("connecting");
         let simulated = self.simulate.then(|| SimulatedBoard::start(&design, &core)).transpose()?;
         let port = simulated.as_ref().map(SimulatedBoard::port).or(self.port.as_deref());
-        let mut tester = Tester::connect(&design, &identity, port.unwrap_or_default())?;
+        let port = port.unwrap_or_default();
+        let mut tester = Tester::connect(&design, &identity, port).map_err(|error| {
+            let is_on_board = |earlier: Design| {
+                let core = fdlgen_gen::generate(&earlier);
+                core.is_ok_and(|core| {
+                    Tester::connect(&earlier, &core.manifest.behaviour, port).is_ok()
+                })
+            };
+            match as_min_delay(&design).is_some_and(is_on_board) {
+                true => Error::new(port, "runs another bitstream").help(WAS_MIN_DELAY).into(),
+                false => error,
+            }
+        })?;
         drop(spinner);
         let mut report = self.design.report(&design);
         report.row("board", self.port.as_deref().unwrap_or("simulated in Verilator"));
@@ -103,7 +116,10 @@ fn identity_in(manifest: &Path, design: &Design) -> Result<String> {
     let stored = StoredManifest::load(manifest)?;
     if stored.design.behaviour() != design.behaviour() {
         let why = format!("is for a core that decides otherwise: {}", stored.design.summary());
-        return Err(Error::new(manifest.display(), why).into());
+        let error = Error::new(manifest.display(), why);
+        let was_min_delay = as_min_delay(design)
+            .is_some_and(|earlier| earlier.behaviour() == stored.design.behaviour());
+        return Err(if was_min_delay { error.help(WAS_MIN_DELAY) } else { error }.into());
     }
     Ok(stored.identity)
 }

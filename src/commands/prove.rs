@@ -4,16 +4,18 @@ use std::{
 };
 
 use clap::Args;
-use fdlgen_flow::Result;
+use fdlgen_flow::{Result, Tool};
 use fdlgen_spec::{Design, text::count};
 use fdlgen_verify::{
-    Dut, EngineKind, Plan, Simulator, Sinks, Stimulus, Verdict, Waveform, Wrapped, prove, verify,
+    Dut, EngineKind, Plan, Proof, Simulator, Sinks, Stimulus, Verdict, Waveform, Wrapped, prove,
+    verify,
 };
 use serde_json::json;
 
 use crate::{
     arguments::DesignArgs,
-    device::{DeviceArgs, shrunk},
+    corrections,
+    device::{DeviceArgs, left_out, shrunk},
     junit::{self, Outcome},
     output::{Report, quoted, shown, warn},
     progress,
@@ -36,6 +38,9 @@ pub(crate) struct Prove {
     /// Where a counterexample's waveform goes [default: beside its trace]
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
+    /// Fails unless every property is proved and every cover is reached
+    #[arg(long)]
+    strict: bool,
 }
 
 impl Prove {
@@ -43,13 +48,18 @@ impl Prove {
         let (design, start) = (self.design.load()?, Instant::now());
         let dut = self.device.load(&design, EngineKind::Netlist)?;
         let inputs = self.device.protect(&dut, [&self.design.path], &self.vcd)?;
+        let wrapper = Wrapped::around(&design, &dut, EngineKind::Netlist)?;
         let spinner = progress::spinner("proving");
         let limit = Duration::from_secs(self.timeout.into());
         let mut proof =
             prove(&design, &dut, limit, &|stage| spinner.set_message(stage.to_owned()))?;
-        if design.axi().is_some() && !dut.is_foreign {
+        if let Some(wrapper) = &wrapper {
             spinner.set_message("the bus rules");
-            proof.properties.extend(Wrapped::generate(&design)?.prove(limit)?);
+            proof.properties.extend(wrapper.prove(limit)?);
+        }
+        if proof.counterexample.is_none() && !proof.loose_arrays.is_empty() {
+            spinner.set_message("reads beyond an array's end");
+            proof.look_for_unknowns(&design, &dut)?;
         }
         drop(spinner);
 
@@ -84,21 +94,39 @@ impl Prove {
         for cover in &proof.covers {
             report.row(if cover.reached { "can happen" } else { "not reached" }, cover.meaning);
         }
+        report.not_covered(&not_covered(&design, &dut, wrapper.as_ref(), &proof));
+        let is_proved = cases.iter().all(|case| matches!(case.1, Outcome::Passed));
+        let has_failed = cases.iter().any(|case| matches!(case.1, Outcome::Failed(_)));
+        let is_complete = is_proved && proof.covers.iter().all(|cover| cover.reached);
+        if self.strict {
+            let open = || Outcome::Failed("not all is proved and reached".into());
+            cases.push(("strict", if is_complete { Outcome::Passed } else { open() }));
+        }
         self.device.junit.iter().try_for_each(|path| {
             junit::write(path, design.name(), start.elapsed().as_secs_f64(), &cases)
         })?;
-        match &proof.counterexample {
+        let verdict = match &proof.counterexample {
             Some(counterexample) => {
-                self.explain(&mut report, &design, &dut, counterexample, &inputs)?
+                self.explain(&mut report, &design, &dut, counterexample, &inputs)?;
+                return Ok(report);
             }
-            None if cases.iter().any(|case| matches!(case.1, Outcome::Failed(_))) => report
-                .fail("FAILED: the wrapper breaks a rule of the bus; please report this design"),
-            None if cases.iter().all(|case| matches!(case.1, Outcome::Passed)) => {
-                report.line("PROVED for all time, from any power-up state")
+            None if has_failed && dut.is_foreign => {
+                "FAILED: the wrapper breaks a rule of the bus; `fdlgen verify` may show where"
             }
-            None => report.line(
-                "NOT PROVED, though no counterexample was found: a longer --timeout may settle it",
-            ),
+            None if has_failed => {
+                "FAILED: the wrapper breaks a rule of the bus; please report this design"
+            }
+            None if is_complete => "PROVED for all time, from any power-up state",
+            None if is_proved => {
+                "PROVED for all time, from any power-up state; but not every cover was reached, so that may say little"
+            }
+            None => {
+                "NOT PROVED, though no counterexample was found: a longer --timeout may settle it"
+            }
+        };
+        match has_failed || self.strict && !is_complete {
+            true => report.fail(verdict),
+            false => report.line(verdict),
         }
         Ok(report)
     }
@@ -112,10 +140,11 @@ impl Prove {
         counterexample: &Stimulus,
         inputs: &Inputs,
     ) -> Result<()> {
-        let engine = if dut.is_foreign {
-            EngineKind::best_for_verilog()
-        } else {
-            EngineKind::best_available()
+        // Icarus shows an X as such.
+        let engine = match dut.is_foreign {
+            true if Tool::Iverilog.find().is_ok() => EngineKind::Icarus,
+            true => EngineKind::best_for_verilog(),
+            false => EngineKind::best_available(),
         };
         let simulator = Simulator::new(design, dut, engine).ok();
         let short = simulator
@@ -123,9 +152,10 @@ impl Prove {
             .and_then(|simulator| shrunk(simulator, counterexample).ok().flatten());
         let trace = self.device.save(design, short.as_ref().unwrap_or(counterexample), inputs)?;
         let replay = format!(
-            "fdlgen verify {}{} --trace {}",
+            "fdlgen verify {}{}{} --trace {}",
             self.design.typed(),
             self.device.typed(),
+            if engine == EngineKind::Icarus { " --engine icarus" } else { "" },
             quoted(&shown(&trace))
         );
         let (mut evidence, mut vcd) = (format!("FAILED\n  replay    {replay}"), None);
@@ -147,7 +177,7 @@ impl Prove {
             let seen = run.mismatch.map_or(
                 "The simulator shows no mismatch: the failure needs a particular power-up state or value of an X."
                     .into(),
-                |mismatch| mismatch.to_string(),
+                |mismatch| mismatch.to_string() + &corrections::help(design, (dut, engine), &plan, &mismatch),
             );
             evidence += &format!("\n  waveform  {}\n{seen}", shown(path));
         }
@@ -155,4 +185,21 @@ impl Prove {
         report.fail(evidence);
         Ok(())
     }
+}
+
+fn not_covered(
+    design: &Design,
+    dut: &Dut,
+    wrapper: Option<&Wrapped>,
+    proof: &Proof,
+) -> Vec<String> {
+    let gates = design
+        .gates()
+        .map(|_| "the gates, which no property follows light through; `verify` does".into());
+    let data =
+        wrapper.map(|_| "what the bus's beats and registers hold; `verify` checks that".into());
+    let arrays = proof.loose_arrays.iter().map(|array| {
+        format!("a read far beyond the end of array {array}, whose index Yosys cuts short")
+    });
+    gates.into_iter().chain(data).chain(arrays).chain(left_out(design, dut, wrapper)).collect()
 }

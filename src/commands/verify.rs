@@ -16,7 +16,8 @@ use serde_json::json;
 
 use crate::{
     arguments::{self, DesignArgs, WorkloadArgs},
-    device::{DeviceArgs, shrunk},
+    corrections,
+    device::{DeviceArgs, left_out, shrunk},
     junit::{self, Outcome},
     output::{Report, quoted, shown, tell},
     progress, real_time,
@@ -74,6 +75,8 @@ impl Verify {
             self.workload.trace.path.iter().chain([&self.design.path, &self.board]),
             self.workload.decisions.iter().chain(&self.vcd),
         )?;
+        let wrapper = Wrapped::around(&design, &dut, engine)?;
+        let left_out = left_out(&design, &dut, wrapper.as_ref());
         let dut = self.for_engine(dut, engine)?;
         let simulator = Simulator::new(&design, &dut, engine)?;
         drop(spinner);
@@ -100,14 +103,19 @@ impl Verify {
         let theory = is_own_traffic.then(|| TheoryCheck::of(&design, &result.tally)).flatten();
         let mut report = self.report(&design, engine, &result, theory);
         let lockstep = match &result.mismatch {
-            Some(mismatch) => Outcome::Failed(self.explain(
-                &mut report,
-                &design,
-                (engine, &plan),
-                mismatch,
-                shrunk(&simulator, &result.history)?,
-                &inputs,
-            )?),
+            Some(mismatch) => {
+                let short = shrunk(&simulator, &result.history)?;
+                // Standard input cannot be read again, and what has failed is enough.
+                let again = Plan {
+                    replay: Some(short.clone().unwrap_or_else(|| result.history.clone())),
+                    ..Plan::default()
+                };
+                let help = corrections::help(&design, (&dut, engine), &again, mismatch);
+                let run = (engine, &plan);
+                Outcome::Failed(
+                    self.explain(&mut report, &design, run, mismatch, short, &inputs)? + &help,
+                )
+            }
             None => Outcome::Passed,
         };
         let against_theory = match theory {
@@ -124,9 +132,10 @@ impl Verify {
             real_time::check(&mut report, &design, &result, is_for_any_traffic)
                 .map(|own| ("real time", own)),
         );
-        if design.axi().is_some() && !self.device.is_foreign() {
-            cases.push(("bus", self.check_wrapper(&mut report, &design, engine)?));
+        if let Some(wrapper) = &wrapper {
+            cases.push(("bus", self.check_wrapper(&mut report, wrapper, engine)?));
         }
+        report.not_covered(&left_out);
         let failure = cases.iter().find_map(|case| match &case.1 {
             Outcome::Failed(why) => Some(why),
             Outcome::Passed | Outcome::Skipped(_) => None,
@@ -154,11 +163,10 @@ impl Verify {
     fn check_wrapper(
         &self,
         report: &mut Report,
-        design: &Design,
+        wrapped: &Wrapped,
         engine: EngineKind,
     ) -> Result<Outcome> {
         let _spinner = progress::spinner("checking the bus wrapper");
-        let wrapped = Wrapped::generate(design)?;
         let run = wrapped.verify(
             &self.for_engine(wrapped.whole(), engine)?,
             engine,

@@ -38,5 +38,6 @@ mod timing;
 mod traces;
 mod units;
 mod users_files;
+mod verdicts;
 mod verification;
 mod worked;

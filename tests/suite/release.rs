@@ -139,6 +139,8 @@ fn a_stimulus_still_replays() {
 fn a_generated_core_verifies_and_its_testbench_passes_todays_core() {
     let proof = "fdlgen prove design.toml --verilog rtl/kept.v";
     stored(1).run(proof).exits(0).says(&["PROVED for all"]);
+    let wrapped = "--verilog rtl/kept.v --verilog rtl/kept_axi.v --engine icarus";
+    assert!(stored(2).json("verify", wrapped)["bus"]["beats"].as_u64() > Some(100));
     for folder in RELEASES.map(stored) {
         folder.json("verify", "--verilog rtl/kept.v --requests 1e4 --stress 1e4");
         let then: Value = serde_json::from_str(&folder.read("rtl/kept.json")).unwrap();
@@ -151,6 +153,23 @@ fn a_generated_core_verifies_and_its_testbench_passes_todays_core() {
         folder.run("iverilog -o tb rtl/kept.v kept_tb.v").exits(0);
         folder.run("vvp tb").exits(0).says(&["PASS"]);
     }
+}
+
+#[test]
+fn a_core_whose_rule_was_corrected_is_told_why_it_fails() {
+    let folder = stored(2);
+    for command in ["verify --engine icarus", "prove --timeout 20"] {
+        let line = format!("fdlgen {command} lauc.toml --verilog lauc.v");
+        folder.run(&line).exits(1).says(&["assignment = \"min-delay\""]);
+    }
+    let line = "fdlgen verify lauc.toml --verilog lauc.v --engine icarus";
+    folder.run(&format!("{line} --set buffer.assignment=min-delay")).exits(0);
+    let wrong = folder.run(&format!("{line} --set buffer.guard=1")).exits(1);
+    assert!(!wrong.out.contains("min-delay"), "{}", wrong.out);
+
+    let line = "fdlgen verify gated.toml --verilog gated.v --engine icarus --trace gated.csv";
+    folder.run(line).exits(0);
+    folder.run(&format!("{line} --stress 2000")).exits(1).says(&["generate such a core again"]);
 }
 
 #[test]

@@ -100,8 +100,10 @@ impl<'a> Bench<'a> {
 
     /// Cycles applied so far.
     pub(crate) fn elapsed(&self) -> u64 {
-        self.checker.verdict.cycles
-            + self.cycles.len() as u64 * u64::from(self.design.cycles_per_slot())
+        let further = u64::from(self.design.cycles_per_slot() - 1);
+        let is_slot = |cycle: &&Cycle| further > 0 && matches!(cycle, Cycle::Slot(_));
+        let slots = self.cycles.iter().filter(is_slot).count() as u64;
+        self.checker.verdict.cycles + self.cycles.len() as u64 + slots * further
     }
 
     pub(crate) fn reset(&mut self) -> Step {

@@ -24,6 +24,8 @@ pub struct StressCounts {
     /// Cycles with `ce` low.
     pub stalls: u64,
     pub longest_idle: u64,
+    /// The most cycles in a row with `ce` low.
+    pub longest_stall: u64,
 }
 
 pub(crate) struct Stress<'b, 'a> {
@@ -63,7 +65,7 @@ impl<'b, 'a> Stress<'b, 'a> {
             }
             let episode =
                 Episode::new(stress.bench.design, number, slots / 12 + 1, &mut stress.random);
-            stress.play(&episode)?;
+            stress.play(&episode, number)?;
             stress.interlude(number)?;
         }
         stress.bench.drain()
@@ -94,14 +96,39 @@ impl<'b, 'a> Stress<'b, 'a> {
         self.bench.apply(&self.frame)
     }
 
-    fn play(&mut self, episode: &Episode) -> Step {
+    /// Holds `ce` low for so many cycles.
+    fn stall(&mut self, cycles: u64) -> Step {
+        self.counts.stalls += cycles;
+        self.counts.longest_stall = self.counts.longest_stall.max(cycles);
+        (0..cycles).try_for_each(|_| self.disturb(false))
+    }
+
+    /// The slot before which an episode stalls for long, and the cycles. Two stalls are as long as
+    /// the run can afford, and the others are of every order of magnitude.
+    fn long_stall(&mut self, episode: &Episode, number: u64) -> (u64, u64) {
+        let design = self.bench.design;
+        let longest = self.budget * u64::from(design.cycles_per_slot()) / 8;
+        match number {
+            _ if !design.clock_enable() => (0, 0),
+            // One slot's requests are alone in the pipeline, so a false step cannot hide.
+            0 => (1, longest),
+            // The buffer is in use.
+            2 => (episode.slots / 2, longest),
+            _ if self.random.random_bool(0.7) => (0, 0),
+            _ => (
+                self.random.random_range(0..episode.slots),
+                (longest as f64).sqrt().powf(self.random.random()) as u64,
+            ),
+        }
+    }
+
+    fn play(&mut self, episode: &Episode, number: u64) -> Step {
         let (interface, shape) = (self.bench.design.interface(), self.bench.design.shape());
-        let ports = self.bench.design.ports();
-        for _ in 0..episode.slots {
-            while self.random.random_bool(episode.stalls) {
-                self.counts.stalls += 1;
-                self.disturb(false)?;
-            }
+        let (ports, (stalled_slot, long)) =
+            (self.bench.design.ports(), self.long_stall(episode, number));
+        for slot in 0..episode.slots {
+            let short = (0..).take_while(|_| self.random.random_bool(episode.stalls)).count();
+            self.stall(short as u64 + if slot == stalled_slot { long } else { 0 })?;
             interface.write(&mut self.frame, Field::Reset, 0, 0);
             interface.write(&mut self.frame, Field::Enable, 0, 1);
             self.scramble();

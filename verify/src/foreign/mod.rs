@@ -7,7 +7,10 @@ mod ports;
 mod tokens;
 mod wrapper;
 
+use std::collections::HashSet;
+
 use fdlgen_flow::{Error, Result};
+use fdlgen_gen::ManifestBus;
 use fdlgen_sim::Attachments;
 use fdlgen_spec::{self as spec, Design};
 use itertools::Itertools;
@@ -51,19 +54,49 @@ impl Dut {
             is_foreign: true,
             synthesized_from: None,
         };
-        match ports::read(&dut, engine) {
-            Ok(found) => check_ports(design, &dut.top, &found, &place).map(|()| dut),
-            Err(Error::BrokenTool { tool, complaint }) => {
-                let complaint = dut.attachments.restore_names(&complaint);
-                Err(spec::Error::new(place, format!("{tool} cannot read it: {complaint}")).into())
+        let found = dut.ports(engine, &place)?;
+        check_ports(design, &dut.top, &found, &place).map(|()| dut)
+    }
+
+    fn ports(&self, engine: EngineKind, place: &str) -> Result<Vec<Found>> {
+        ports::read(self, engine).map_err(|error| match error {
+            Error::BrokenTool { tool, complaint } => {
+                let complaint = self.attachments.restore_names(&complaint);
+                spec::Error::new(place, format!("{tool} cannot read it: {complaint}")).into()
             }
-            Err(other) => Err(other),
+            other => other,
+        })
+    }
+
+    /// Whether the user's files have the wrapper, whose ports must then be those of `bus`.
+    pub(crate) fn has_wrapper(&self, bus: &ManifestBus, engine: EngineKind) -> Result<bool> {
+        if !modules(&self.attachments).0.contains(&bus.module.as_str()) {
+            return Ok(false);
         }
+        let found = Self { top: bus.module.clone(), ..self.clone() }.ports(engine, &bus.module)?;
+        let differences =
+            ports::differences(&Vec::from_iter(bus.ports.iter().map(Found::from)), &found);
+        match differences.is_empty() {
+            true => Ok(true),
+            false => {
+                let why =
+                    format!("its ports are not the wrapper's\n  {}", differences.join("\n  "));
+                Err(spec::Error::new(&bus.module, why).into())
+            }
+        }
+    }
+
+    /// The outermost modules in the user's files that are neither the core nor its `wrapper`.
+    pub fn other_modules(&self, wrapper: Option<&str>) -> Vec<&str> {
+        let mut outermost = modules(&self.attachments).1;
+        outermost.retain(|&module| module != self.top && Some(module) != wrapper);
+        outermost
     }
 }
 
 fn check_ports(design: &Design, top: &str, found: &[Found], place: &str) -> Result<()> {
-    let differences = ports::differences(design, found);
+    let differences =
+        ports::differences(&Vec::from_iter(design.interface().ports().map(Found::from)), found);
     if differences.is_empty() {
         return Ok(());
     }
@@ -79,20 +112,26 @@ fn check_ports(design: &Design, top: &str, found: &[Found], place: &str) -> Resu
     Err(spec::Error::new(place, why).help(help).into())
 }
 
-/// The module called `name`, or else the only one that no other instantiates.
-fn top_module(attachments: &Attachments, name: &str) -> Option<String> {
+/// The modules that the files define, and those of them that no other instantiates.
+fn modules(attachments: &Attachments) -> (Vec<&str>, Vec<&str>) {
     let words =
         attachments.files.iter().flat_map(|file| tokens(&file.text)).map(|token| token.text);
-    let (mut modules, mut mentions) = (Vec::new(), Vec::new());
+    let (mut modules, mut mentions) = (Vec::new(), HashSet::new());
     for (earlier, before, word) in ["", ""].into_iter().chain(words).tuple_windows() {
         match (earlier, before) {
             (_, "module") => modules.push(word),
             ("endmodule", ":") => {}
-            _ => mentions.push(word),
+            _ => drop(mentions.insert(word)),
         }
     }
-    let unused =
-        || modules.iter().unique().filter(|module| !mentions.contains(module)).exactly_one();
-    let named = modules.iter().find(|&&module| module == name);
-    named.or_else(|| unused().ok()).map(|&module| module.to_owned())
+    let outermost = modules.iter().copied().unique().filter(|module| !mentions.contains(module));
+    let outermost = outermost.collect();
+    (modules, outermost)
+}
+
+/// The module called `name`, or else the only one that no other instantiates.
+fn top_module(attachments: &Attachments, name: &str) -> Option<String> {
+    let (all, outermost) = modules(attachments);
+    let named = all.contains(&name).then_some(name);
+    named.or_else(|| outermost.into_iter().exactly_one().ok()).map(String::from)
 }

@@ -1,8 +1,9 @@
 //! The ports of a user's core, as the tool behind an engine sees them.
 
 use fdlgen_flow::{Result, Scratch, Tool};
+use fdlgen_gen::ManifestPort;
 use fdlgen_sim::{Icarus, Verilator};
-use fdlgen_spec::{Design, Direction, Error, Port, text::count};
+use fdlgen_spec::{Direction, Error, Port, text::count};
 use itertools::Itertools;
 
 use crate::{Dut, EngineKind};
@@ -18,6 +19,16 @@ impl From<&Port> for Found {
     fn from(port: &Port) -> Self {
         let is_input = port.field.direction() == Direction::Input;
         Self { name: port.name().into(), is_input, width: port.width() }
+    }
+}
+
+impl From<&ManifestPort> for Found {
+    fn from(port: &ManifestPort) -> Self {
+        Self {
+            name: port.name.into(),
+            is_input: port.direction == Direction::Input,
+            width: port.width,
+        }
     }
 }
 
@@ -91,8 +102,7 @@ fn from_yosys(words: &[&str]) -> Option<Found> {
 }
 
 /// How the ports that were found differ from the design's.
-pub(super) fn differences(design: &Design, found: &[Found]) -> Vec<String> {
-    let wanted = design.interface().ports().map(Found::from).collect_vec();
+pub(super) fn differences(wanted: &[Found], found: &[Found]) -> Vec<String> {
     let wrong = wanted.iter().filter(|port| !found.contains(port)).map(|port| {
         let actual = found.iter().find(|found| found.name == port.name);
         let actual = actual.map_or("missing".into(), Found::describe);

@@ -12,11 +12,16 @@ use super::{
     Property, Verdict,
     abc::{Abc, Answer},
     harness::input_list,
-    yosys::{building_deadline, flattened, run_yosys, to_gates},
+    subject::{SCREENING, refuse_flaws},
+    yosys::{building_deadline, flattened_with, run_yosys, to_gates},
 };
 use crate::{Dut, Wrapped};
 
 const HARNESS: &str = "bus_harness";
+
+fn range(port: &Port) -> String {
+    format!("wire [{}:0] {}", port.width() - 1, port.name())
+}
 
 impl Wrapped<'_> {
     /// From any power-up state, with a reset in the first cycle and at any time after it.
@@ -26,13 +31,17 @@ impl Wrapped<'_> {
             + &Verilog::of("bus_monitor", &monitor)?.text
             + &self.outer.verilog;
         let folder = Scratch::new()?;
-        let flat = flattened(
-            &Dut { top: HARNESS.into(), verilog, ..self.outer.clone() },
-            "flat",
-            &folder,
-        )?;
-        let script = format!("{flat}{}; write_aiger -zinit circuit.aig", to_gates("-anyseq"));
+        folder.write("no_core.v", self.empty_core())?;
+        let harness = Dut { top: HARNESS.into(), verilog, ..self.outer.clone() };
+        let flat = flattened_with(&harness, "flat", &folder, "read_verilog -overwrite no_core.v")?;
+        let (screening, gates) =
+            (if harness.is_foreign { SCREENING } else { "" }, to_gates("-anyseq"));
+        let script = format!(
+            "{flat}chformal -remove; design -save whole; memory_collect; memory_map\n{screening}\n\
+             design -load whole; {gates}; write_aiger -zinit circuit.aig"
+        );
         let is_built = run_yosys(&folder, &script, building_deadline(limit))?;
+        refuse_flaws(self.module(), &folder)?;
         let (abc, deadline) = (Abc::new(&folder)?, Instant::now() + limit);
         let property = |(output, &Claim { name, meaning }): (usize, &Claim)| {
             let left = deadline.saturating_duration_since(Instant::now()) * u32::from(is_built);
@@ -48,14 +57,21 @@ impl Wrapped<'_> {
         claims.iter().enumerate().map(property).collect()
     }
 
-    /// With an empty module in the core's place, whose outputs can then be anything.
-    fn harness(&self, claims: usize) -> String {
-        let interface = &self.axi.interface;
-        let range = |port: &Port| format!("wire [{}:0] {}", port.width() - 1, port.name());
-        let core_ports = self.design.interface().ports().map(|port| match port.field.direction() {
+    /// Takes the core's place. Its outputs can be anything.
+    fn empty_core(&self) -> String {
+        let ports = self.design.interface().ports().map(|port| match port.field.direction() {
             Direction::Input => format!("input {}", range(port)),
             Direction::Output => format!("output {}", range(port)),
         });
+        format!(
+            "(* noblackbox *) module {} ({});\nendmodule\n",
+            self.design.name(),
+            ports.format(", ")
+        )
+    }
+
+    fn harness(&self, claims: usize) -> String {
+        let interface = &self.axi.interface;
         let wires =
             interface.data_ports(Direction::Output).map(|port| format!("    {};\n", range(port)));
         let connections = interface
@@ -66,14 +82,11 @@ impl Wrapped<'_> {
             .join(", ");
         let top = claims - 1;
         format!(
-            "(* noblackbox *) module {} ({});\nendmodule\n\
-             module {HARNESS} ({}, input wire restart, output wire [{top}:0] alarm);\n    \
+            "module {HARNESS} ({}, input wire restart, output wire [{top}:0] alarm);\n    \
              reg started = 0;\n    always @(posedge clk) started <= 1;\n    \
              wire rst = restart || !started;\n    wire [{top}:0] broken;\n{}    \
              {} u_wrapper ({connections});\n    bus_monitor u_monitor ({connections}, .broken(broken));\n    \
              assign alarm = started ? broken : 0;\nendmodule\n",
-            self.design.name(),
-            core_ports.format(", "),
             input_list(interface),
             wires.format(""),
             self.outer.top

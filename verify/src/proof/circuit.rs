@@ -57,6 +57,7 @@ pub(super) struct Circuit {
     /// The graph's other inputs are the registers' power-up values.
     pub pins: Vec<Pin>,
     pub missing_registers: Vec<String>,
+    pub loose_arrays: Vec<String>,
 }
 
 /// An input of the graph that is a bit of a port.
@@ -145,6 +146,7 @@ impl Circuit {
             latency: latency * design.cycles_per_slot(),
             pins,
             missing_registers,
+            loose_arrays: subjects[0].loose_arrays.clone(),
         }))
     }
 

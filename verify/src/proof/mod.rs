@@ -15,7 +15,7 @@ mod yosys;
 
 use std::time::{Duration, Instant};
 
-use fdlgen_flow::Result;
+use fdlgen_flow::{Result, Tool};
 use fdlgen_spec::{Design, Latency, Tuning};
 use serde::Serialize;
 
@@ -25,7 +25,7 @@ use self::{
     prover::answer,
     subject::Assertions,
 };
-use crate::{Dut, Stimulus};
+use crate::{Dut, EngineKind, Plan, Simulator, Sinks, Stimulus, verify};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(tag = "result", rename_all = "lowercase")]
@@ -83,10 +83,36 @@ pub struct Proof {
     pub counterexample: Option<Stimulus>,
     /// Registers that the invariants expect, and that an edited core has lost or renamed.
     pub missing_registers: Vec<String>,
+    /// Arrays that Yosys makes into single wires, and that are read by a variable index. It cuts that
+    /// index to the array's size, so a proof can take a read far beyond the end for a word and not for X.
+    pub loose_arrays: Vec<String>,
     /// The invariants, by number, that were seen not to hold. Without them few cores can be proved.
     pub broken_invariants: Vec<usize>,
     /// The core has assertions, and Yosys sees none of them.
     pub has_hidden_assertions: bool,
+}
+
+impl Proof {
+    /// Stands in for what the proof cannot say about [`Self::loose_arrays`]: a stress in Icarus, which
+    /// has X. A mismatch there becomes the counterexample.
+    pub fn look_for_unknowns(&mut self, design: &Design, dut: &Dut) -> Result<()> {
+        let engine = EngineKind::Icarus;
+        if Tool::Iverilog.find().is_err() {
+            return Ok(());
+        }
+        let plan =
+            Plan { stress_cycles: Plan::usual_stress_cycles(design, engine), ..Plan::default() };
+        let run = verify(&Simulator::new(design, dut, engine)?, &plan, Sinks::default())?;
+        if let Some(mismatch) = run.mismatch {
+            self.properties.push(Property {
+                name: "reads_in_range",
+                meaning: "no read beyond the end of an array reaches the outputs",
+                verdict: Verdict::Failed { depth: mismatch.cycle as u32 },
+            });
+            self.counterexample = Some(run.history);
+        }
+        Ok(())
+    }
 }
 
 /// Spends about `limit` on the search, and as long again on a core's own assertions. `stage` is

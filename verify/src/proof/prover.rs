@@ -73,6 +73,7 @@ pub(super) fn answer(question: Question, limit: Duration, stage: &dyn Fn(&str)) 
         counterexample: prover.counterexample,
         broken_invariants,
         missing_registers: circuit.missing_registers.clone(),
+        loose_arrays: circuit.loose_arrays.clone(),
         has_hidden_assertions: false,
     })
 }
@@ -88,6 +89,7 @@ fn nothing_known(Question { design, dut, assertions, .. }: Question) -> Result<P
         counterexample: None,
         broken_invariants: Vec::new(),
         missing_registers: Vec::new(),
+        loose_arrays: Vec::new(),
         has_hidden_assertions: false,
     })
 }

@@ -21,6 +21,8 @@ pub(super) struct Subject {
     pub wires: HashSet<String>,
     /// For each of its own assertions that was kept, a wire that is high when it fails.
     pub assertions: Vec<String>,
+    /// See [`super::Proof::loose_arrays`].
+    pub loose_arrays: Vec<String>,
 }
 
 /// What becomes of a core's own assertions.
@@ -36,7 +38,8 @@ techmap -map assertion_map.v";
 
 /// Yosys commands that list a module's flaws. Conflicting drivers must be sought before anything
 /// is simplified, and loops only among single gates.
-const SCREENING: &str = "tee -o words.txt check; techmap; opt_clean -purge; tee -o gates.txt check
+pub(super) const SCREENING: &str =
+    "tee -o words.txt check; techmap; opt_clean -purge; tee -o gates.txt check
 select -write strays.txt t:$_*DFF* t:$_DLATCH* %u t:$_SR_* %u w:clk %co1:+[C] t:$_*DFF*_P* %i %d";
 
 impl Subject {
@@ -63,10 +66,8 @@ impl Subject {
         if !run_yosys(folder, &script, deadline)? {
             return Ok(None);
         }
-        if is_screened && let Some(flaw) = flaw(folder) {
-            return Err(Error::new(&dut.top, flaw)
-                .help("`fdlgen verify --verilog` can still simulate it")
-                .into());
+        if is_screened {
+            refuse_flaws(&dut.top, folder)?;
         }
         let listing = folder.read("wires.txt");
         let wires: HashSet<String> =
@@ -79,7 +80,10 @@ impl Subject {
         let is_alarm =
             |wire: &&String| wire.starts_with("own_assertion_") && wire.ends_with(".fails");
         let assertions = wires.iter().filter(is_alarm).sorted().cloned().collect();
-        Ok(Some(Self { name, latency: dut.latency, generated, wires, assertions }))
+        let array =
+            |wire: &String| Some(wire.split_once("$mem2reg_rd$\\")?.1.split('$').next()?.into());
+        let loose_arrays = wires.iter().filter_map(array).sorted().dedup().collect();
+        Ok(Some(Self { name, latency: dut.latency, generated, wires, assertions, loose_arrays }))
     }
 
     /// `None` if the generated Verilog lacks the net too, because nothing reads it.
@@ -91,6 +95,13 @@ impl Subject {
     pub(super) fn missing(&self, tap: &Tap) -> Option<String> {
         self.wire(tap).map(|wire| wire.name).filter(|name| !self.wires.contains(name))
     }
+}
+
+/// Fails if [`SCREENING`] has found anything.
+pub(super) fn refuse_flaws(module: &str, folder: &Scratch) -> Result<()> {
+    let refusal =
+        |flaw| Error::new(module, flaw).help("`fdlgen verify --verilog` can still simulate it");
+    flaw(folder).map_or(Ok(()), |flaw| Err(refusal(flaw).into()))
 }
 
 fn flaw(folder: &Scratch) -> Option<String> {

@@ -15,13 +15,24 @@ pub(super) fn to_gates(unknown: &str) -> String {
     )
 }
 
-/// Writes `dut` into `folder`. Returns the commands that leave its top module flat, as `name`.
+/// Writes `dut` into `folder`. Returns the commands that leave its top module flat, as `name`, with
+/// an X for each read beyond the end of a memory.
 pub(super) fn flattened(dut: &Dut, name: &str, folder: &Scratch) -> Result<String> {
+    flattened_with(dut, name, folder, "")
+}
+
+/// As [`flattened`], with a `command` that may replace modules.
+pub(super) fn flattened_with(
+    dut: &Dut,
+    name: &str,
+    folder: &Scratch,
+    command: &str,
+) -> Result<String> {
     let (files, top) = (dut.write_for_yosys(folder, &format!("{name}.v"))?, &dut.top);
     Ok(format!(
-        "design -reset; read_verilog {files}; hierarchy -check -top {top}\n\
+        "design -reset; read_verilog {files}\n{command}\nhierarchy -check -top {top}\n\
          setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy\n\
-         proc; delete t:$print; flatten; hierarchy -top {top}; rename {top} {name}\n"
+         proc; delete t:$print; flatten; hierarchy -top {top}; rename {top} {name}; memory_memx\n"
     ))
 }
 

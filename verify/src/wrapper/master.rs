@@ -44,6 +44,8 @@ pub(super) struct Master<'a> {
     offered: Option<u64>,
     /// The model's counts at the last clear.
     cleared: HashMap<Counted, u64>,
+    /// A user's wrapper may be that of another release's core, so its first answer counts.
+    fingerprint: Option<u64>,
     pub cycle: u64,
     pub counts: WrapperRun,
 }
@@ -60,6 +62,9 @@ impl<'a> Master<'a> {
             rate: 0.0,
             offered: None,
             cleared: HashMap::new(),
+            fingerprint: u64::from_str_radix(&wrapped.manifest.fingerprint, 16)
+                .ok()
+                .filter(|_| !wrapped.outer.is_foreign),
             cycle: 0,
             counts: WrapperRun::default(),
         }
@@ -247,9 +252,7 @@ impl<'a> Master<'a> {
     fn expected(&self, role: Role) -> u64 {
         let Some(model) = &self.model else { return 0 };
         match role {
-            Role::Fingerprint => {
-                u64::from_str_radix(&self.wrapped.manifest.fingerprint, 16).unwrap_or(0)
-            }
+            Role::Fingerprint => self.fingerprint.unwrap_or(0),
             Role::Clear => 0,
             Role::ExtraGuard => model.extra_guard.into(),
             Role::Trim(line) => model.trims[line as usize].unwrap_or(0).into(),
@@ -261,7 +264,11 @@ impl<'a> Master<'a> {
     fn check(&mut self, register: &Register) -> Step {
         let is_exact =
             self.rate == 0.0 && self.is_at_rest() || !matches!(register.role, Role::Count(_));
-        let (actual, expected) = (self.read(register)?, self.expected(register.role));
+        let actual = self.read(register)?;
+        if register.role == Role::Fingerprint {
+            self.fingerprint.get_or_insert(actual);
+        }
+        let expected = self.expected(register.role);
         let name = format!("register {}", register.name);
         expect(&name, actual, if is_exact { expected } else { actual.min(expected) })
     }

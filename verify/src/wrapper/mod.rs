@@ -17,7 +17,7 @@ pub struct Wrapped<'a> {
     pub(crate) design: &'a Design,
     pub(crate) axi: Axi,
     pub(crate) manifest: Manifest,
-    /// The wrapper, and a module around it that has `clk` and `rst`.
+    /// The wrapper, and a module around it that has `clk` and `rst`. A user's files have the core too.
     pub outer: Dut,
     core_verilog: String,
 }
@@ -41,6 +41,30 @@ impl<'a> Wrapped<'a> {
         let (manifest, core_verilog) = (core.manifest.clone(), core.verilog.clone());
         let outer = Dut { top, verilog: adapter + &wrapper.verilog, ..Dut::from(core) };
         Ok(Self { design, axi, manifest, outer, core_verilog })
+    }
+
+    /// The wrapper that goes with `core`: the generated one, or the one among the user's files.
+    /// `None` if the design has no bus, or those files no wrapper.
+    pub fn around(design: &'a Design, core: &Dut, engine: EngineKind) -> Result<Option<Self>> {
+        let Some(axi) = design.axi() else { return Ok(None) };
+        if !core.is_foreign {
+            return Self::generate(design).map(Some);
+        }
+        let mut manifest = fdlgen_gen::generate(design)?.manifest;
+        (manifest.latency, manifest.reset_cycles) = (core.latency, core.reset_cycles);
+        let Some(bus) = &mut manifest.bus else { return Ok(None) };
+        bus.latency = core.latency * design.cycles_per_slot() + Axi::ADDED_CYCLES;
+        if !core.has_wrapper(bus, engine)? {
+            return Ok(None);
+        }
+        let (top, adapter) = fdlgen_gen::wrapper(design, &manifest)?.adapter(&axi);
+        let outer = Dut { top, verilog: core.verilog.clone() + &adapter, ..core.clone() };
+        Ok(Some(Self { design, axi, manifest, outer, core_verilog: String::new() }))
+    }
+
+    /// The name of the wrapper's top module.
+    pub fn module(&self) -> &str {
+        self.manifest.bus.as_ref().map_or("", |bus| &bus.module)
     }
 
     /// The wrapper with its core.
