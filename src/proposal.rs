@@ -144,7 +144,8 @@ fn loss(design: &Design) -> Option<f64> {
     if let Some(analysis) = fdlgen::analyze(design).ok().filter(|analysis| analysis.exact) {
         return (analysis.loss > 0.0).then_some(analysis.loss);
     }
-    let mut estimator = Estimator::splitting(design, 1, 1e-15, &|| false).ok()?;
+    let mut estimator = Estimator::splitting(design, 1, MOST_STEPS, 1e-15, &|| false).ok()?;
     estimator.refine(0.05, MOST_STEPS, &|| false, &|_| ());
-    Some(estimator.statistics().all).filter(|all| all.precision() < 0.25).map(|all| all.loss)
+    let statistics = estimator.statistics();
+    (statistics.trusted && statistics.all.precision() < 0.25).then_some(statistics.all.loss)
 }

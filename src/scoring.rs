@@ -50,6 +50,7 @@ fn measured(statistics: Statistics, is_final: bool) -> Score {
         mean_delay: statistics.all.mean_delay,
         simulated: true,
         is_final,
+        is_trusted: statistics.trusted,
         warnings: statistics.warnings,
     }
 }
@@ -64,6 +65,7 @@ fn analysed(design: &Design) -> Option<Score> {
         mean_delay: analysis.mean_delay.unwrap_or(0.0),
         simulated: false,
         is_final: true,
+        is_trusted: true,
         warnings: Vec::new(),
     })
 }
@@ -125,19 +127,20 @@ impl Scorer<'_> {
         }
         let is_vague =
             |first: &Score| first.classes.iter().any(|loss| loss.high > (1.0 + VAGUE) * loss.value);
-        let estimator = match run.estimator.take() {
-            Some(_) if effort == 1 && is_vague(&run.scores[0]) => {
-                let least = self.target.0.iter().copied().reduce(f64::min).unwrap_or(1e-15);
-                Estimator::splitting(design, seed, least / 100.0, &|| false)?
-            }
-            Some(so_far) => so_far,
-            None => Estimator::plain(design, seed)?,
-        };
-        let estimator = run.estimator.insert(estimator);
         let (steps, most) = (
             LEAST_STEPS * 3u64.pow(effort),
             most_requests.unwrap_or(LEAST_STEPS * 3u64.pow(MOST_EFFORT)),
         );
+        let can_split = Estimator::can_split(design.traffic()?);
+        let estimator = match run.estimator.take() {
+            Some(_) if effort == 1 && can_split && is_vague(&run.scores[0]) => {
+                let least = self.target.0.iter().copied().reduce(f64::min).unwrap_or(1e-15);
+                Estimator::splitting(design, seed, most, least / 100.0, &|| false)?
+            }
+            Some(so_far) => so_far,
+            None => Estimator::plain(design, seed, most, &|| false)?,
+        };
+        let estimator = run.estimator.insert(estimator);
         let is_complete = estimator.run_to(steps.min(most), &|| false);
         Ok(measured(estimator.statistics(), !is_complete || steps >= most && effort > 0))
     }

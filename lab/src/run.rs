@@ -1,7 +1,7 @@
 //! Runs of the board's own traffic: one that the model repeats, and many that only count.
 
 use fdlgen_flow::Result;
-use fdlgen_model::{Predictor, Progress, Totals, loss_of_runs};
+use fdlgen_model::{Predictor, Progress, Runs, Totals};
 use fdlgen_spec::{
     Bus, Design,
     random::scramble,
@@ -30,16 +30,20 @@ pub struct Checked {
 pub struct Measurement<'a> {
     design: &'a Design,
     pub slots: u64,
-    runs: Vec<Counts>,
+    counts: Vec<Counts>,
+    runs: Runs,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ClassLoss {
     pub requests: u64,
     pub lost: u64,
     pub loss: f64,
     pub loss_ci95: [f64; 2],
+    pub trusted: bool,
+    /// About the interval.
+    pub warnings: Vec<String>,
 }
 
 impl Measurement<'_> {
@@ -61,7 +65,7 @@ impl Measurement<'_> {
     }
 
     fn loss(&self, is_counted: impl Fn(usize) -> bool) -> ClassLoss {
-        let runs = self.runs.iter().map(|run| {
+        let runs = self.counts.iter().map(|run| {
             let counts = run.iter().enumerate().filter(|(counter, _)| is_counted(*counter));
             counts.fold((0, 0), |sum, (_, (requests, sent))| {
                 (sum.0 + requests, sum.1 + requests.saturating_sub(*sent))
@@ -70,7 +74,8 @@ impl Measurement<'_> {
         let (requests, lost) = runs.clone().fold((0, 0), |sum, run| (sum.0 + run.0, sum.1 + run.1));
         let runs = runs.map(|(requests, lost)| (requests as f64, lost as f64)).collect_vec();
         let loss = lost as f64 / requests.max(1) as f64;
-        ClassLoss { requests, lost, loss, loss_ci95: loss_of_runs(self.design, &runs, 0.05) }
+        let (loss_ci95, warnings) = self.runs.interval(&runs);
+        ClassLoss { requests, lost, loss, loss_ci95, trusted: self.runs.is_trusted(), warnings }
     }
 }
 
@@ -141,7 +146,9 @@ impl<'a> Tester<'a> {
             progress(length);
             Ok(counts)
         });
-        let runs = runs.collect::<Result<_>>()?;
-        Ok(Measurement { design: self.design, slots: count * length, runs })
+        let counts: Vec<Counts> = runs.collect::<Result<_>>()?;
+        let requests = counts.iter().flatten().map(|counter| counter.0).sum();
+        let runs = Runs::new(self.design, requests, counts.len())?;
+        Ok(Measurement { design: self.design, slots: count * length, counts, runs })
     }
 }

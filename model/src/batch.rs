@@ -19,7 +19,15 @@ impl Counts {
         }
     }
 
-    fn plus(self, other: &Self) -> Self {
+    pub(crate) fn requests_and_lost(&self) -> (f64, f64) {
+        (self.requests as f64, self.lost as f64)
+    }
+
+    pub(crate) fn sent_and_delay(&self) -> (f64, f64) {
+        ((self.requests - self.lost) as f64, self.delay as f64)
+    }
+
+    pub(crate) fn plus(self, other: &Self) -> Self {
         Self {
             requests: self.requests + other.requests,
             lost: self.lost + other.lost,

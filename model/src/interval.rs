@@ -1,6 +1,6 @@
 //! Confidence intervals that allow for correlation, by the method of batch means.
 
-use fdlgen_spec::Design;
+use fdlgen_spec::{Design, Traffic};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// The quantile that leaves `alpha` in the two tails, with the variance known from `batches`.
@@ -45,7 +45,7 @@ pub(crate) fn loss_interval(batches: &[(f64, f64)], worst_cluster: f64, alpha: f
     let measured = if lost > 0.0 { (variance / lost).max(1.0 / requests) } else { 1.0 };
     let clusters_seen = lost / measured;
     let cluster = (measured * clusters_seen + worst_cluster) / (clusters_seen + 1.0);
-    let z = quantile(alpha, batches.len().max(32) as f64);
+    let z = quantile(alpha, batches.len() as f64);
     // Wilson and Hilferty's form of the gamma quantile, since it can take Student's t for `z`.
     let gamma = |shape: f64, z: f64| {
         shape * (1.0 - 1.0 / (9.0 * shape) + z / (3.0 * shape.sqrt())).max(0.0).powi(3)
@@ -63,9 +63,7 @@ pub(crate) fn memory(design: &Design) -> f64 {
     f64::from(shape.longest_delay()) + size
 }
 
-/// The interval that misses a loss with probability `alpha`, from the (requests, lost) of
-/// independent runs of the design's traffic.
-pub fn loss_of_runs(design: &Design, runs: &[(f64, f64)], alpha: f64) -> [f64; 2] {
-    let rate = design.traffic().map_or(1.0, |traffic| traffic.rate);
-    loss_interval(runs, (rate * memory(design)).max(1.0), alpha)
+/// The requests in that time.
+pub(crate) fn forgetting(design: &Design, traffic: &Traffic) -> f64 {
+    (traffic.rate * memory(design)).max(1.0)
 }

@@ -21,7 +21,7 @@ pub fn simulate(
 ) -> Result<Tally> {
     let replications =
         (0..workload.replications(design)?).take_while(|&number| number == 0 || !halt());
-    let mut total = Tally::new(design);
+    let mut total = Tally::for_whole(design, workload, halt)?;
     if let Some(log) = log {
         for replication in replications {
             let mut both = Logged { tally: Tally::new(design), log };
@@ -68,7 +68,7 @@ fn decide_all(
     observer: &mut impl Observer,
     (progress, halt): (Progress, Halt),
 ) -> Result<u64> {
-    const REPORT_EVERY: u64 = 1 << 16;
+    const REPORT_EVERY: u64 = 1 << 14;
     let (mut model, mut arrivals) = (Model::new(design), Vec::new());
     let (mut done, mut reported, mut slots) = (0, 0, 0);
     loop {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::Percentiles;
+use crate::{Percentiles, batch::Group, trust::Allowance};
 
 /// What a run measured. Delays are in slots, over the bursts that were sent.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -38,7 +38,9 @@ pub struct Statistics {
     /// The load that a trace or a capture reached.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub load: Option<f64>,
-    /// What the user should know about how the input was read.
+    /// False if the run was not fit to give intervals. A warning then says why.
+    pub trusted: bool,
+    /// What the user should know about how the input was read, and about the intervals.
     pub warnings: Vec<String>,
 }
 
@@ -55,7 +57,27 @@ pub struct ClassStatistics {
     pub mean_delay_ci95: [f64; 2],
 }
 
+impl Statistics {
+    /// The figures of all bursts, and then those of each class and link.
+    pub(crate) fn groups(&mut self) -> impl Iterator<Item = (Group, &mut ClassStatistics)> {
+        let classes = self
+            .classes
+            .iter_mut()
+            .enumerate()
+            .map(|(class, figures)| (Group::Class(class), figures));
+        let links =
+            self.links.iter_mut().enumerate().map(|(link, figures)| (Group::Link(link), figures));
+        [(Group::All, &mut self.all)].into_iter().chain(classes).chain(links)
+    }
+}
+
 impl ClassStatistics {
+    pub(crate) fn widen(&mut self, allowance: &Allowance, longest_delay: f64) {
+        self.loss_ci95 = allowance.widen(self.loss, self.loss_ci95, 1.0);
+        self.mean_delay_ci95 =
+            allowance.widen(self.mean_delay, self.mean_delay_ci95, longest_delay);
+    }
+
     /// How far the loss's interval reaches from it, as a share of it. Infinite if none was seen.
     pub fn precision(&self) -> f64 {
         let [low, high] = self.loss_ci95;

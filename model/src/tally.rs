@@ -1,13 +1,14 @@
 //! The statistics of a run, kept in constant memory.
 
-use fdlgen_spec::{Design, Exit, Route};
+use fdlgen_spec::{Design, Exit, Result, Route};
 use itertools::Itertools;
 
 use crate::{
-    Cause, ClassStatistics, Fate, Observer, Outcome, Source, Statistics,
+    Cause, ClassStatistics, Fate, Halt, Observer, Outcome, Source, Statistics, Workload,
     batch::{Batch, Counts, Group},
     delays::{Histogram, Overtaking},
     interval::{loss_interval, mean_interval, memory},
+    trust::{Allowance, Hazards},
 };
 
 /// Counts fates into between 32 and 64 batches, whose length doubles as the run goes on.
@@ -35,6 +36,10 @@ pub struct Tally {
     load: Option<f64>,
     deferred: Option<u64>,
     warnings: Vec<String>,
+    /// For the design's own traffic.
+    hazards: Option<Hazards>,
+    /// The replications, each of which starts from an empty buffer.
+    cold_starts: u64,
 }
 
 const MOST_BATCHES: usize = 64;
@@ -42,6 +47,31 @@ const MOST_BATCHES: usize = 64;
 const MOST_CIRCULATIONS: u64 = 1024;
 
 impl Tally {
+    /// One that the replications of `workload` are merged into. Its intervals allow for what they can miss.
+    pub fn for_whole(design: &Design, workload: &Workload, halt: Halt) -> Result<Self> {
+        let hazards = match workload.requests() {
+            Some(requests) => {
+                let run = (requests, workload.replications(design)?);
+                Some(Hazards::of_batches(design, design.traffic()?, run, halt))
+            }
+            None => None,
+        };
+        Ok(Self { hazards, ..Self::new(design) })
+    }
+
+    /// Whether the spread of its batches alone might give a wrong interval for `workload`.
+    pub fn needs_allowance(design: &Design, workload: &Workload) -> bool {
+        let (Ok(Self { hazards: Some(hazards), .. }), Some(requests), Ok(starts)) = (
+            Self::for_whole(design, workload, &|| false),
+            workload.requests(),
+            workload.replications(design),
+        ) else {
+            return false;
+        };
+        let allowance = hazards.allowance_for_batches(requests as f64, starts as f64);
+        !allowance.is_negligible(requests as f64 / MOST_BATCHES as f64)
+    }
+
     pub fn new(design: &Design) -> Self {
         let shape = design.shape();
 
@@ -64,6 +94,8 @@ impl Tally {
             overtaking: Overtaking::new(design),
             deferred: None,
             warnings: Vec::new(),
+            hazards: None,
+            cold_starts: 1,
         }
     }
 
@@ -91,7 +123,7 @@ impl Tally {
     /// Adds a replication that follows this one.
     pub fn merge(&mut self, later: Self) {
         if self.batches.is_empty() {
-            *self = later;
+            *self = Self { hazards: self.hazards.take(), ..later };
             return;
         }
         for batch in later.batches.iter().chain([&later.open]) {
@@ -110,31 +142,51 @@ impl Tally {
         add(&mut self.causes, &later.causes);
         self.content = [0, 1, 2].map(|power| self.content[power] + later.content[power]);
         self.slots += later.slots;
+        self.cold_starts += later.cold_starts;
         self.delays.merge(&later.delays);
         self.overtaking.count += later.overtaking.count;
     }
 
-    pub(crate) fn requests(&self, group: Group) -> u64 {
-        self.counts(group).iter().map(|counts| counts.requests).sum()
+    pub(crate) fn total(&self, group: Group) -> Counts {
+        self.batches.iter().fold(self.open.of(group), |sum, batch| sum.plus(&batch.of(group)))
     }
 
-    fn counts(&self, group: Group) -> Vec<Counts> {
+    fn allowance(&self) -> Allowance {
+        let (requests, starts) = (self.total(Group::All).requests as f64, self.cold_starts as f64);
+        self.hazards
+            .iter()
+            .map(|hazards| hazards.allowance_for_batches(requests, starts))
+            .next()
+            .unwrap_or_default()
+    }
+
+    /// Of batches that are long enough not to depend on each other.
+    fn counts(&self, group: Group, allowance: &Allowance) -> Vec<Counts> {
+        const FEWEST: usize = 8;
         let batches = self
             .batches
             .iter()
             .chain((self.open.of(Group::All).requests > 0).then_some(&self.open));
-        batches.map(|batch| batch.of(group)).collect()
+        let counts = batches.map(|batch| batch.of(group)).collect_vec();
+        let joined = (allowance.least_batch / self.batch_length as f64).ceil() as usize;
+        let longer = counts.chunks(joined.min(counts.len() / FEWEST).max(1));
+        longer.map(|part| part.iter().fold(Counts::default(), Counts::plus)).collect()
     }
 
-    /// The interval that misses the loss of `class`, or of all, with probability `alpha`.
-    pub fn loss_interval(&self, class: Option<usize>, alpha: f64) -> [f64; 2] {
-        self.interval_of(class.map_or(Group::All, Group::Class), alpha)
+    /// The interval that misses the loss of `class`, or of all, with probability `alpha`. `None` if
+    /// the run was not fit to give one.
+    pub fn loss_interval(&self, class: Option<usize>, alpha: f64) -> Option<[f64; 2]> {
+        let (group, allowance) = (class.map_or(Group::All, Group::Class), self.allowance());
+        let (requests, lost) = self.total(group).requests_and_lost();
+        let spread = self.spread_of(group, &allowance, alpha);
+        allowance.doubt.is_none().then(|| allowance.widen(lost / requests.max(1.0), spread, 1.0))
     }
 
-    fn interval_of(&self, group: Group, alpha: f64) -> [f64; 2] {
+    /// The loss's interval from the batches alone.
+    fn spread_of(&self, group: Group, allowance: &Allowance, alpha: f64) -> [f64; 2] {
         let batches =
-            self.counts(group).iter().map(|c| (c.requests as f64, c.lost as f64)).collect_vec();
-        let rate = batches.iter().map(|batch| batch.0).sum::<f64>() / self.slots.max(1) as f64;
+            self.counts(group, allowance).iter().map(Counts::requests_and_lost).collect_vec();
+        let rate = self.total(group).requests as f64 / self.slots.max(1) as f64;
         loss_interval(&batches, (rate * self.memory).max(1.0), alpha)
     }
 
@@ -143,36 +195,40 @@ impl Tally {
         2.0 * self.memory / self.slots.max(1) as f64
     }
 
-    fn statistics_of(&self, group: Group) -> ClassStatistics {
-        let counts = self.counts(group);
-        let requests: u64 = counts.iter().map(|c| c.requests).sum();
-        let lost: u64 = counts.iter().map(|c| c.lost).sum();
-        let delays =
-            counts.iter().map(|c| ((c.requests - c.lost) as f64, c.delay as f64)).collect_vec();
+    fn statistics_of(&self, group: Group, allowance: &Allowance) -> ClassStatistics {
+        let Counts { requests, lost, delay } = self.total(group);
+        let delays = self.counts(group, allowance).iter().map(Counts::sent_and_delay).collect_vec();
         ClassStatistics {
             requests,
             sent: requests - lost,
             lost,
             loss: lost as f64 / requests.max(1) as f64,
-            loss_ci95: self.interval_of(group, 0.05),
-            mean_delay: delays.iter().fold(0.0, |sum, batch| sum + batch.1)
-                / (requests - lost).max(1) as f64,
+            loss_ci95: self.spread_of(group, allowance, 0.05),
+            mean_delay: delay as f64 / (requests - lost).max(1) as f64,
             mean_delay_ci95: mean_interval(&delays, self.longest_delay, 0.05),
         }
     }
 
     pub fn statistics(&self) -> Statistics {
+        let allowance = self.allowance();
+        let mut statistics = self.unwidened(&allowance);
+        statistics
+            .warnings
+            .extend(allowance.warnings(statistics.all.loss, statistics.all.loss_ci95));
+        statistics.groups().for_each(|(_, figures)| figures.widen(&allowance, self.longest_delay));
+        statistics
+    }
+
+    fn unwidened(&self, allowance: &Allowance) -> Statistics {
         let [slots, sum, squares] = self.content;
         let mean_content = (slots > 0.0).then(|| sum / slots);
         let causes = Cause::ALL.iter().zip(self.causes).filter(|cause| cause.1 > 0);
+        let of = |group| self.statistics_of(group, allowance);
         Statistics {
-            all: self.statistics_of(Group::All),
-            classes: (0..self.classes)
-                .map(|class| self.statistics_of(Group::Class(class)))
-                .collect(),
-            links: (0..self.open.links())
-                .map(|link| self.statistics_of(Group::Link(link)))
-                .collect(),
+            all: of(Group::All),
+            classes: (0..self.classes).map(Group::Class).map(of).collect(),
+            links: (0..self.open.links()).map(Group::Link).map(of).collect(),
+            trusted: allowance.doubt.is_none(),
             slots: self.slots,
             line_use: self.line_use.clone(),
             loss_by_cause: causes.map(|(cause, count)| (cause.name(), count)).collect(),

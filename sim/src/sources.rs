@@ -39,7 +39,8 @@ impl<'a> Sources<'a> {
         for (number, file) in self.attachments.files.iter().enumerate() {
             folder.write(&Attachments::name(number), &file.text)?;
         }
-        let mut arguments = Vec::new();
+        // Verilator looks for `name` itself in these folders, where the user may have a file of that name.
+        let mut arguments = vec!["-I.".into()];
         for (number, original) in self.attachments.folders.iter().enumerate() {
             let link = folder.path().join(format!("folder{number}"));
             if !link.is_symlink() {

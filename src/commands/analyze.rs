@@ -47,16 +47,21 @@ impl Analyze {
         );
         report.row(
             "loss",
-            if analysis.predicts_loss {
-                probability(analysis.loss)
-            } else {
-                "none: the buffer is taken to be unlimited".into()
+            match analysis.loss {
+                loss if analysis.predicts_loss => probability(loss),
+                0.0 => "none: the buffer is taken to be unlimited".into(),
+                loss => format!(
+                    "no prediction; `fdlgen sim` measures it\n(under the method's assumptions it would be {})",
+                    probability(loss)
+                ),
             },
         );
         if self.method.is_none() && design.shape().wavelengths == 2 {
             best_possible(&mut report, &design);
         }
         for (label, parts) in [("class", &analysis.classes), ("link", &analysis.links)] {
+            let parts =
+                if analysis.predicts_loss || analysis.loss == 0.0 { &parts[..] } else { &[] };
             report.parts(label, parts.iter().map(|own| probability(own.loss)));
         }
         if let Some(delay) = analysis.mean_delay {

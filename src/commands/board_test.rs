@@ -15,7 +15,7 @@ use serde_json::json;
 use crate::{
     arguments::{DesignArgs, positive_count, refuse_empty},
     corrections::WAS_MIN_DELAY,
-    output::Report,
+    output::{Report, warn},
     progress, statistics,
 };
 
@@ -129,6 +129,7 @@ fn describe(report: &mut Report, design: &Design, measurement: &Measurement) {
     let [requests, slots, lost] = [all.requests, measurement.slots, all.lost].map(grouped);
     report.row("requests", format!("{requests} in {slots} slots: {lost} lost"));
     let loss = |counted: &ClassLoss| statistics::loss(counted.loss, counted.loss_ci95);
+    warn(&all.warnings);
     report.row("loss", loss(&all));
     report.parts("class", classes.iter().map(loss));
     report.parts("link", links.iter().map(loss));

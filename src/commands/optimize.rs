@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use fdlgen_flow::{Result, StagedFile};
 use fdlgen_spec::{Design, Error, limits};
-use fdlgen_theory::optimize::{Candidate, Goal, Judge, Score, Target, optimize};
+use fdlgen_theory::optimize::{Candidate, Goal, Judge, Loss, Score, Target, optimize};
 use itertools::Itertools;
 use serde_json::json;
 
@@ -126,7 +126,14 @@ impl Optimize {
         let is_met = target.is_met(&best.score);
         report.fields(json!({ "simulated": simulated, "target_met": is_met, "file": is_met.then(|| shown(path)) }));
         if !is_met {
-            report.fail(format!("TARGET NOT MET: this is the closest to --loss {} that was found, and no file is written", self.loss.iter().map(|loss| format!("{loss:e}")).format(",")));
+            let losses = self.loss.iter().map(|loss| format!("{loss:e}")).join(",");
+            let closest = match target.is_undecided(&best.score) {
+                true => {
+                    format!("no design could be shown to meet --loss {losses}, though this one may")
+                }
+                false => format!("this is the closest to --loss {losses} that was found"),
+            };
+            report.fail(format!("TARGET NOT MET: {closest}, and no file is written"));
             return Ok(report);
         }
         StagedFile::write(
@@ -200,24 +207,19 @@ impl Optimize {
 }
 
 fn describe(report: &mut Report, Candidate { design, score, .. }: &Candidate, before: &Score) {
-    let (fibres, classes, all) = (
-        design.shape().fibres(),
-        score.classes.iter().map(|loss| loss.high).collect_vec(),
-        score.all,
-    );
+    let (fibres, classes, all) = (design.shape().fibres(), &score.classes, score.all);
     report.fields(json!({
         "design": design.document().table(), "loss": all.value, "loss_ci95": [all.low, all.high],
-        "loss_before": before.all.value, "mean_delay": score.mean_delay, "class_loss": classes,
+        "loss_before": before.all.value, "mean_delay": score.mean_delay, "trusted": score.is_trusted,
+        "class_loss": classes.iter().map(|loss| loss.value).collect_vec(),
+        "class_loss_ci95": classes.iter().map(|loss| [loss.low, loss.high]).collect_vec(),
     }));
-    let is_measured = all.low < all.high;
-    let loss = if is_measured {
-        statistics::loss(all.value, [all.low, all.high])
-    } else {
-        probability(all.value)
+    let shown = |&Loss { low, value, high }: &Loss| match low < high {
+        true => statistics::loss(value, [low, high]),
+        false => probability(value),
     };
-    report.row("loss", format!("{loss}, from {}", probability(before.all.value)));
-    let bound = if is_measured { "below " } else { "" };
-    report.parts("class", classes.iter().map(|&loss| format!("{bound}{}", probability(loss))));
+    report.row("loss", format!("{}, from {}", shown(&all), probability(before.all.value)));
+    report.parts("class", classes.iter().map(shown));
     report.row("mean delay", slots_and_ns(design, score.mean_delay));
     for (section, key) in [
         ("traffic", "load"),

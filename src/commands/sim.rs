@@ -109,9 +109,10 @@ impl Sim {
     ) -> Result<()> {
         warn(design.traffic()?.warnings());
         let (spinner, seed) = (progress::spinner("starting"), self.workload.seed);
+        let most_steps = self.workload.requests.unwrap_or(u64::MAX);
         let mut estimator = match self.rare {
-            true => Estimator::splitting(design, seed, LEAST_LOSS, halt)?,
-            false => Estimator::plain(design, seed)?,
+            true => Estimator::splitting(design, seed, most_steps, LEAST_LOSS, halt)?,
+            false => Estimator::plain(design, seed, most_steps, halt)?,
         };
         let show = |so_far: &Statistics| {
             spinner.set_message(format!(
@@ -119,15 +120,14 @@ impl Sim {
                 statistics::loss(so_far.all.loss, so_far.all.loss_ci95)
             ))
         };
-        let is_precise =
-            estimator.refine(precision, self.workload.requests.unwrap_or(u64::MAX), halt, &show);
+        let is_precise = estimator.refine(precision, most_steps, halt, &show);
         drop(spinner);
         let statistics = estimator.statistics();
         statistics::report(report, design, &statistics);
         report.fields(json!({ "precision_met": is_precise }));
         if self.rare {
             let (levels, steps) = (estimator.levels(), estimator.steps());
-            report.fields(json!({ "splitting": { "levels": levels, "requests": steps, "trusted": statistics.warnings.is_empty() } }));
+            report.fields(json!({ "splitting": { "levels": levels, "requests": steps, "trusted": statistics.trusted } }));
             report.row(
                 "splitting",
                 format!(

@@ -212,6 +212,7 @@ impl Sweep {
     fn finish(&self, task: &Task, store: &Store) -> Result<Option<(usize, Point, bool)>> {
         let (figures, is_reused) = task.finish(store)?;
         let has_answer = figures.note.is_none()
+            && !figures.doubtful
             && (figures.loss.is_some() || self.plot.quantity != Quantity::Loss);
         let may_measure =
             self.source.is_empty() && self.method.is_empty() && task.source == Source::Theory;

@@ -123,7 +123,10 @@ impl Verify {
                 "FAIL: the exact loss lies clearly outside the interval measured on the hardware"
                     .into(),
             ),
-            Some(theory) if theory.exact => Outcome::Passed,
+            Some(theory) if theory.exact && result.tally.statistics().trusted => Outcome::Passed,
+            Some(theory) if theory.exact => {
+                Outcome::Skipped("the run is too short to compare".into())
+            }
             _ => Outcome::Skipped("no exact loss to compare with".into()),
         };
         let mut cases = vec![("lockstep", lockstep), ("theory", against_theory)];

@@ -22,6 +22,9 @@ pub(crate) struct Figures {
     /// The load that a trace reached.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub load: Option<f64>,
+    /// The intervals cannot be trusted, or the loss is no prediction. A warning says why.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub doubtful: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
     /// Why there are no figures.
@@ -40,17 +43,22 @@ impl From<Analysis> for Figures {
         Self {
             method: Some(analysis.method.into()),
             exact: Some(analysis.exact),
-            loss: (analysis.predicts_loss || analysis.exact).then_some(analysis.loss),
+            loss: (analysis.predicts_loss || analysis.exact || analysis.loss > 0.0)
+                .then_some(analysis.loss),
+            doubtful: !analysis.predicts_loss && analysis.loss > 0.0,
             mean_delay: analysis.mean_delay,
             mean_content: analysis.figures.get("mean_content").copied(),
             classes: classes.map(|class| ClassLoss { loss: class.loss, loss_ci95: None }).collect(),
+            warnings: analysis.warnings,
             ..Self::default()
         }
     }
 }
 
 impl From<Statistics> for Figures {
-    fn from(Statistics { all, classes, mean_content, load, warnings, .. }: Statistics) -> Self {
+    fn from(
+        Statistics { all, classes, mean_content, load, trusted, warnings, .. }: Statistics,
+    ) -> Self {
         let several = classes.iter().filter(|_| classes.len() > 1);
         Self {
             requests: Some(all.requests),
@@ -60,6 +68,7 @@ impl From<Statistics> for Figures {
             mean_delay_ci95: Some(all.mean_delay_ci95),
             mean_content,
             load,
+            doubtful: !trusted,
             warnings,
             classes: several
                 .map(|class| ClassLoss { loss: class.loss, loss_ci95: Some(class.loss_ci95) })

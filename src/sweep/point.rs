@@ -1,7 +1,7 @@
 use clap::ValueEnum;
 use fdlgen_flow::Result;
-use fdlgen_model::{Estimator, Statistics, Workload};
-use fdlgen_spec::Design;
+use fdlgen_model::{Estimator, Statistics, Tally, Workload};
+use fdlgen_spec::{Design, as_min_delay};
 use fdlgen_theory::{analyze, analyze_with};
 use fdlgen_verify::{Dut, EngineKind, Plan, Simulator, Sinks, verify};
 use serde::Serialize;
@@ -26,10 +26,6 @@ impl Source {
         ["theory", "model", "hardware"][self as usize]
     }
 }
-
-/// Part of each stored point's name. Change it when a correction changes what theory or the model
-/// gives, so that no stored figure outlives it.
-const RESULTS_REVISION: &str = "0.1.0";
 
 /// The key under which a point names its design, where there are several.
 pub(crate) const DESIGN_KEY: &str = "design";
@@ -129,7 +125,26 @@ impl Task<'_> {
         };
         let simulated = core.map(|core| EngineKind::best_available().identity() + &core.verilog);
         let (source, toml) = (self.source.name(), design.to_toml());
-        format!("{RESULTS_REVISION} {source} {run}\n{toml}{}", simulated.unwrap_or_default())
+        let corrections = self.corrections(design, workload);
+        format!("0.1.0{corrections} {source} {run}\n{toml}{}", simulated.unwrap_or_default())
+    }
+
+    /// The corrections that can have changed this point's figures. They become part of its name, so that
+    /// no wrong figure outlives them, and all others stay of use.
+    fn corrections(&self, design: &Design, workload: &Workload) -> String {
+        let (shape, is_theory) = (design.shape(), self.source == Source::Theory);
+        let has_streams = self.source == Source::Model && self.measuring.precision.is_some();
+        let all = [
+            (" lauc", as_min_delay(design).is_some()),
+            (
+                " erlang",
+                is_theory
+                    && (shape.longest_delay() == 0 || shape.circulates || self.method.is_some()),
+            ),
+            (" units", self.measuring.trace.is_some()),
+            (" intervals", !is_theory && (has_streams || Tally::needs_allowance(design, workload))),
+        ];
+        all.into_iter().filter_map(|(name, applies)| applies.then_some(name)).collect()
     }
 
     fn run(&self, design: &Design, core: Option<&Dut>, workload: Workload) -> Result<Figures> {
@@ -146,9 +161,9 @@ impl Task<'_> {
         let &Measuring { requests, seed, precision, is_rare, .. } = self.measuring;
         let Some(precision) = precision else { return fdlgen::simulate(design, workload) };
         let mut estimator = if is_rare {
-            Estimator::splitting(design, seed, LEAST_LOSS, &|| false)?
+            Estimator::splitting(design, seed, requests, LEAST_LOSS, &|| false)?
         } else {
-            Estimator::plain(design, seed)?
+            Estimator::plain(design, seed, requests, &|| false)?
         };
         estimator.refine(precision, requests, &|| false, &|_| ());
         Ok(estimator.statistics())

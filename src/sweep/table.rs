@@ -57,7 +57,11 @@ pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> String {
                 [value, interval.map(|ends| ends[0]), interval.map(|ends| ends[1])].map(number),
             );
         }
-        row.extend([number(figures.mean_content), figures.note.clone().unwrap_or_default()]);
+        let doubts = figures.doubtful.then(|| figures.warnings.join("; "));
+        row.extend([
+            number(figures.mean_content),
+            figures.note.clone().or(doubts).unwrap_or_default(),
+        ]);
         row
     });
     let mut table = csv::Writer::from_writer(Vec::new());

@@ -13,6 +13,7 @@ mod datasheet;
 mod design_files;
 mod dice;
 mod dimensioning;
+mod estimates;
 mod foreign;
 mod further_rules;
 mod gates;

@@ -47,6 +47,18 @@ fn a_read_beyond_the_end_of_an_array_is_unknown_to_a_proof() {
 }
 
 #[test]
+fn the_file_that_is_named_is_checked_and_not_a_sound_one_beside_it() {
+    let folder = Folder::with(SMALL);
+    folder.plant(FITS, "wire choice_fits = 1'b1;");
+    assert!(folder.path("core.v").exists());
+    for engine in ["verilator", "icarus"] {
+        folder
+            .run(&format!("fdlgen verify design.toml --verilog edited.v --engine {engine}"))
+            .exits(1);
+    }
+}
+
+#[test]
 fn the_stress_holds_the_clock_enable_low_for_long() {
     let folder =
         Folder::with(&format!("ports = 2\ncycles_per_slot = 3\nclock_enable = true\n{SMALL}"));

@@ -2,6 +2,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use crate::Attempt;
+
 /// What one method says about a design. Delays are in slots, over the bursts that are sent.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -10,7 +12,8 @@ pub struct Analysis {
     /// Whether the figures are those of the hardware's own rule and traffic.
     pub exact: bool,
     pub loss: f64,
-    /// False if the method takes the buffer to be unlimited, so that `loss` is 0 by assumption.
+    /// False if `loss` is not this design's: it is 0 where the method takes the buffer to be unlimited,
+    /// and otherwise a warning names the assumption that fails.
     pub predicts_loss: bool,
     /// `None` if the method gives none, or the queue grows without end.
     pub mean_delay: Option<f64>,
@@ -75,6 +78,15 @@ impl Analysis {
     pub(crate) fn with(mut self, name: &'static str, figure: impl Into<Option<f64>>) -> Self {
         self.figures
             .extend(figure.into().filter(|figure| figure.is_finite()).map(|figure| (name, figure)));
+        self
+    }
+
+    /// The first assumption that fails is the one to name.
+    pub(crate) fn predicting_if(mut self, assumption: Attempt<()>) -> Self {
+        if let (Err(why), true) = (assumption, self.predicts_loss) {
+            self.predicts_loss = false;
+            self.warnings.push(format!("the method does not predict this design's loss: {why}"));
+        }
         self
     }
 

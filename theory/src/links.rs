@@ -45,6 +45,8 @@ pub(crate) fn analyze(
         loss,
         mean_delay,
         exact: parts.iter().all(|own| own.exact),
+        predicts_loss: parts.iter().all(|part| part.predicts_loss),
+        warnings: parts.iter().flat_map(|part| part.warnings.clone()).unique().collect(),
         classes: (0..busiest.classes.len()).map(|class| mixed(&|own| own.classes[class])).collect(),
         links: (0..design.shape().links as usize).map(of_link).collect(),
         line_probabilities: mixed_shares(|own| &own.line_probabilities),

@@ -79,6 +79,9 @@ pub fn verify<'a>(
     (bench.checker.watcher.log, bench.waveform) = (sinks.log, sinks.waveform);
     bench.console = sinks.console;
     let (mut tally, mut stress) = (Tally::new(bench.design), StressCounts::default());
+    if let Some(workload) = &plan.workload {
+        tally = Tally::for_whole(bench.design, workload, &|| false)?;
+    }
     let start = Instant::now();
     let mut both_phases = || {
         if let Some(replay) = &plan.replay {

@@ -33,8 +33,8 @@ impl TheoryCheck {
             .enumerate()
             .map(|(class, analysis)| (Some(class), analysis.loss));
         let is_outside = |(class, loss): (Option<usize>, f64)| {
-            let [low, high] = tally.loss_interval(class, FALSE_ALARM);
-            loss < low || loss > high + tally.start_up_bias()
+            let interval = tally.loss_interval(class, FALSE_ALARM);
+            interval.is_some_and(|[low, high]| loss < low || loss > high + tally.start_up_bias())
         };
         let contradicted =
             analysis.exact && of_classes.chain([(None, analysis.loss)]).any(is_outside);

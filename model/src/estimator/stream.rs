@@ -12,7 +12,7 @@ use crate::{
     Cause, Fate, Halt, Model, Observer, Outcome, Source, Tally,
     batch::Group,
     generator::{Generator, Random},
-    interval::memory,
+    trust::pressure_margin,
 };
 
 #[derive(Clone)]
@@ -100,15 +100,15 @@ pub(super) struct Limits<'a> {
     pub halt: Halt<'a>,
 }
 
-/// The requests in which the buffer forgets its past, unless it is nearly overloaded.
-pub(super) fn forgetting(design: &Design, traffic: &Traffic) -> f64 {
-    (traffic.rate * memory(design)).max(1.0)
-}
-
 impl Stream {
-    /// It has run for long enough to have forgotten its empty start.
-    pub(super) fn new(design: &Design, traffic: &Traffic, seed: u64) -> Self {
-        const LONGEST_WARM_UP: f64 = 1e5;
+    /// It has run for `warm_up` requests, which are not counted, unless it was halted.
+    pub(super) fn new(
+        design: &Design,
+        traffic: &Traffic,
+        seed: u64,
+        warm_up: u64,
+        halt: Halt,
+    ) -> Self {
         let mut seeds = Random::seed_from_u64(seed);
         let mut main = Path {
             model: Model::new(design),
@@ -121,7 +121,7 @@ impl Stream {
             by_class: Default::default(),
             by_link: vec![0.0; design.shape().links as usize],
         };
-        let margin = (traffic.size.mean() / 2.0 + traffic.offset.mean()).ceil() as u64;
+        let margin = pressure_margin(traffic);
         let mut stream = Self {
             main,
             requests: 0,
@@ -133,8 +133,7 @@ impl Stream {
             visits: vec![0; BINS],
             steps: 0,
         };
-        stream
-            .run_plain((30.0 * forgetting(design, traffic)).min(LONGEST_WARM_UP) as u64, &|| false);
+        stream.run_plain(warm_up, halt);
         Self { tally: Tally::new(design), slots: [stream.slots[1]; 2], steps: 0, ..stream }
     }
 
@@ -146,7 +145,7 @@ impl Stream {
     pub(super) fn run_plain(&mut self, requests: u64, halt: Halt) -> Option<()> {
         let (end, mut arrivals) = (self.requests + requests, Vec::new());
         while self.requests < end {
-            self.main.traffic.fill(&mut arrivals).ok().filter(|()| !halt())?;
+            (!halt()).then(|| self.main.traffic.fill(&mut arrivals).ok())??;
             self.main.model.arrive(self.requests, &arrivals, &mut self.tally);
             self.slots[1] = arrivals.last()?.slot;
             self.requests += arrivals.len() as u64;
@@ -189,7 +188,7 @@ impl Stream {
 
     fn count_step(&mut self, limits: Limits) -> Option<()> {
         self.steps += 1;
-        (!self.steps.is_multiple_of(4096) || self.steps < limits.most_steps && !(limits.halt)())
+        (!self.steps.is_multiple_of(256) || self.steps < limits.most_steps && !(limits.halt)())
             .then_some(())
     }
 
@@ -217,6 +216,7 @@ impl Stream {
 impl Path {
     #[inline]
     fn bin(&self, now: u64, margin: u64) -> usize {
-        ((self.model.pressure(now, margin) * (BINS - 1) as f64) as usize).min(BINS - 1)
+        let fullest = self.model.pressures(now, margin).fold(0.0, f64::max);
+        ((fullest * (BINS - 1) as f64) as usize).min(BINS - 1)
     }
 }

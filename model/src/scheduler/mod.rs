@@ -138,12 +138,10 @@ impl Model {
         self.finish(u64::MAX, observer);
     }
 
-    /// That of the fullest buffer.
-    pub(crate) fn pressure(&self, now: u64, margin: u64) -> f64 {
-        self.buffers
-            .iter()
-            .map(|buffer| each_kind!(buffer, own => own.pressure(now, margin)))
-            .fold(0.0, f64::max)
+    /// Each buffer's.
+    #[inline]
+    pub(crate) fn pressures(&self, now: u64, margin: u64) -> impl Iterator<Item = f64> {
+        self.buffers.iter().map(move |buffer| each_kind!(buffer, own => own.pressure(now, margin)))
     }
 
     pub(crate) fn reseed(&mut self, seed: u64) {

@@ -4,7 +4,9 @@
 use fdlgen_spec::{Buffer, Design, Traffic};
 use itertools::iproduct;
 
-use crate::{Analysis, Attempt, matrix::Transitions, require, within_reach};
+use crate::{
+    Analysis, Attempt, erlang::in_continuous_time, matrix::Transitions, require, within_reach,
+};
 
 pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
     let shape = design.shape();
@@ -45,5 +47,9 @@ pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
     let mean_busy: f64 =
         shares.iter().enumerate().map(|(state, share)| share * (state % row) as f64).sum();
     let loss = shares.iter().zip(lost).map(|(share, lost)| share * lost).sum();
-    Ok(Analysis::approximate(loss, Some(0.0)).with("busy_converters", mean_busy))
+    Ok(in_continuous_time(
+        Analysis::approximate(loss, Some(0.0)).with("busy_converters", mean_busy),
+        design,
+        traffic,
+    ))
 }

@@ -19,6 +19,8 @@ pub struct Score {
     pub simulated: bool,
     /// More effort would not narrow the intervals.
     pub is_final: bool,
+    /// The intervals can be relied on. If not, a warning says why.
+    pub is_trusted: bool,
     pub warnings: Vec<String>,
 }
 
@@ -67,14 +69,18 @@ impl Target {
         }
     }
 
-    /// `None` while more effort could tell.
+    /// `None` while more effort could tell. A target is met only by the whole of a trusted interval.
     pub(super) fn verdict(&self, score: &Score) -> Option<bool> {
         match self.excess(score) {
-            Loss { high: ..=1.0, .. } => Some(true),
+            Loss { high: ..=1.0, .. } if score.is_trusted => Some(true),
             Loss { low, .. } if low > 1.0 => Some(false),
-            // A run that saw no loss and cannot rule one out has shown nothing.
-            Loss { value, .. } => score.is_final.then_some(value > 0.0 && value <= 1.0),
+            _ => score.is_final.then_some(false),
         }
+    }
+
+    /// Whether the score leaves it open, and does not show a miss.
+    pub fn is_undecided(&self, score: &Score) -> bool {
+        !self.is_met(score) && self.excess(score).low <= 1.0
     }
 
     pub fn is_met(&self, score: &Score) -> bool {

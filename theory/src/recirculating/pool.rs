@@ -41,6 +41,7 @@ impl<'a> Pool<'a> {
             _ => false,
         };
         Analysis::of_classes(&traffic.class_shares, classes.collect())
+            .predicting_if(crate::erlang::has_single_independent_arrivals(traffic))
             .warn_if(!is_poisson, "the method assumes Poisson arrivals, which these are far from")
             .warn_if(
                 !matches!(traffic.size.family(), LawFamily::Geometric(_))
