@@ -210,11 +210,14 @@ impl Tally {
     }
 
     pub fn statistics(&self) -> Statistics {
-        let allowance = self.allowance();
+        let mut allowance = self.allowance();
         let mut statistics = self.unwidened(&allowance);
-        statistics
-            .warnings
-            .extend(allowance.warnings(statistics.all.loss, statistics.all.loss_ci95));
+        let ClassStatistics { loss, loss_ci95, .. } = statistics.all;
+        if allowance.doubt.is_some() && loss_ci95 == [0.0, 1.0] {
+            allowance = Allowance::for_anything();
+        } else {
+            statistics.warnings.extend(allowance.warnings(loss, loss_ci95));
+        }
         statistics.groups().for_each(|(_, figures)| figures.widen(&allowance, self.longest_delay));
         statistics
     }

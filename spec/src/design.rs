@@ -2,7 +2,7 @@ use std::path::Path;
 
 use crate::{
     Axi, Buffer, CaptureRules, Document, Error, Field, Gates, Interface, Latency, Physical, Result,
-    Section, Shape, Traffic, Tuning, bits_for, fibres, limits, name, text,
+    Section, Shape, Traffic, Tuning, bits_for, cdf, fibres, limits, name, text,
 };
 
 /// A design file that has been checked. It cannot be changed, so it stays valid.
@@ -48,6 +48,7 @@ impl Design {
         for setting in settings {
             document.set(setting.as_ref())?;
         }
+        cdf::take_in_files(&mut document);
         let root = document.root();
         check_top_level(&root)?;
         let ports = root.integer_or("ports", 1..=limits::PORTS, 1)?;

@@ -105,6 +105,10 @@ impl Document {
         &self.table
     }
 
+    pub(crate) fn table_mut(&mut self) -> &mut Table {
+        &mut self.table
+    }
+
     pub fn root(&self) -> Section<'_> {
         Section::new(self, String::new(), &self.table)
     }

@@ -2,7 +2,7 @@ use std::ops::RangeInclusive;
 
 use statrs::distribution::{Binomial, Discrete};
 
-use crate::{Dimension, Entry, Quantity, Result, limits, text::count, units::rounded_up};
+use crate::{Dimension, Entry, Quantity, Result, cdf, limits, text::count, units::rounded_up};
 
 /// A probability distribution on whole numbers.
 #[derive(Clone, Debug, PartialEq)]
@@ -98,15 +98,10 @@ impl Law {
         if !entry.is_table() {
             return value(entry.clone()).map(Self::fixed);
         }
-        let (family, stated) = entry.section()?.one_of(&[
-            "uniform",
-            "geometric",
-            "exponential",
-            "pareto",
-            "table",
-            "weights",
-            "cdf",
-        ])?;
+        let section = entry.section()?;
+        let families = ["uniform", "geometric", "exponential", "pareto", "table", "weights", "cdf"];
+        let (family, stated) = section
+            .one_of(&families, if section.get("cdf").is_some() { cdf::KEYS } else { &[] })?;
         let rows = |most: f64| {
             let rows = stated.list(1..=limits::SIZE + 1, |row| row.list(2..=2, Ok))?;
             rows.into_iter()
@@ -126,7 +121,11 @@ impl Law {
                 Self::read_pareto(&stated, &range).map_err(|error| error.help_if_none(&help))
             }
             "weights" => Self::of_rows(&stated, &rows(1e18)?),
-            "cdf" => Self::of_probabilities(&stated, &steps(&stated, &rows(1.0)?)?),
+            "cdf" => {
+                let rows =
+                    cdf::read(&section, &range).map_err(|error| error.help_if_none(&help))?;
+                Self::of_probabilities(&stated, &rows)
+            }
             _ => Self::of_probabilities(&stated, &rows(1.0)?),
         }
     }
@@ -208,21 +207,6 @@ impl Law {
     pub fn cut(&self) -> f64 {
         self.cut
     }
-}
-
-/// The probability of each value, from that of it and all below it.
-fn steps(entry: &Entry, cumulative: &[(u32, f64)]) -> Result<Vec<(u32, f64)>> {
-    if !cumulative.is_sorted_by(|a, b| a.0 <= b.0 && a.1 <= b.1) {
-        return Err(entry
-            .error("falls")
-            .help("each row is a value, and the probability of no more than it"));
-    }
-    let before = [0.0].into_iter().chain(cumulative.iter().map(|row| row.1));
-    Ok(cumulative
-        .iter()
-        .zip(before)
-        .map(|(&(value, up_to), before)| (value, up_to - before))
-        .collect())
 }
 
 /// Probabilities must add up to 1, within what rounding them by hand explains.

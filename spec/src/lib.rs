@@ -7,6 +7,7 @@ mod behaviour;
 mod buffer;
 mod bus;
 mod capture;
+mod cdf;
 mod design;
 mod document;
 mod error;

@@ -45,6 +45,10 @@ impl<'a> Section<'a> {
         Self { document, path, table }
     }
 
+    pub(crate) fn document(&self) -> &'a Document {
+        self.document
+    }
+
     fn path_of(&self, key: &str) -> String {
         match self.path.as_str() {
             "" => key.to_owned(),
@@ -111,9 +115,13 @@ impl<'a> Section<'a> {
         self.document.error(&self.path_of(key), &message)
     }
 
-    /// The one of `keys` that the table has, which may have no other.
-    pub(crate) fn one_of(&self, keys: &[&'static str]) -> Result<(&'static str, Entry<'a>)> {
-        self.allow(keys)?;
+    /// The one of `keys` that the table has, which may have no other but `further` ones.
+    pub(crate) fn one_of(
+        &self,
+        keys: &[&'static str],
+        further: &[&str],
+    ) -> Result<(&'static str, Entry<'a>)> {
+        self.allow(&[keys, further].concat())?;
         (1..keys.len()).try_for_each(|next| self.exclusive(keys[next - 1], &keys[next..]))?;
         let found = keys.iter().find_map(|&key| Some((key, self.get(key)?)));
         found.ok_or_else(|| {
@@ -153,6 +161,10 @@ impl<'a> Entry<'a> {
 
     pub(crate) fn root(&self) -> Section<'a> {
         self.document.root()
+    }
+
+    pub(crate) fn document(&self) -> &'a Document {
+        self.document
     }
 
     pub(crate) fn is_list(&self) -> bool {

@@ -1,4 +1,4 @@
-use crate::{Arrivals, Law, Result, Section, Shape, limits};
+use crate::{Arrivals, Law, Result, Section, Shape, cdf, limits};
 
 /// The requests that a design is offered.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,6 +13,7 @@ pub struct Traffic {
     pub class_shares: Vec<f64>,
     /// The link that a request wants.
     pub link: Law,
+    notes: Vec<String>,
 }
 
 impl Traffic {
@@ -57,6 +58,7 @@ impl Traffic {
                 .unwrap_or_else(|| vec![1.0 / f64::from(shape.classes); shape.classes as usize]),
             link: read_shares(section, "link", "links", shape.links)?
                 .map_or_else(|| Law::uniform(0, shape.links - 1), Law::from_weights),
+            notes: cdf::notes(section.document()),
         })
     }
 
@@ -72,7 +74,7 @@ impl Traffic {
         Law::binomial(trials, chance)
     }
 
-    /// Where drawing again changes the stated traffic noticeably.
+    /// Where the traffic may not be what was meant, as when drawing again changes it noticeably.
     pub fn warnings(&self) -> Vec<String> {
         let of_arrivals = match &self.arrivals {
             Arrivals::Poisson { cut, .. } | Arrivals::Mmpp { cut, .. } => {
@@ -90,7 +92,10 @@ impl Traffic {
             of_arrivals,
         ];
         let noticeable = cuts.into_iter().filter(|(cut, _)| *cut > 1e-6);
-        noticeable.map(|(cut, what)| format!("{cut:.1e} of {what} and are drawn again")).collect()
+        noticeable
+            .map(|(cut, what)| format!("{cut:.1e} of {what} and are drawn again"))
+            .chain(self.notes.clone())
+            .collect()
     }
 }
 

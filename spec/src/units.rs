@@ -54,8 +54,24 @@ impl Quantity {
         number.is_finite().then(|| (number, text[end..].trim_start()))
     }
 
+    /// As in `1.500 B`: nobody means a part of a byte, so the point may well separate thousands.
+    fn is_ambiguous(text: &str) -> bool {
+        let Some((_, "B" | "byte" | "bytes" | "bit" | "bits" | "slot" | "slots")) =
+            Self::split(text)
+        else {
+            return false;
+        };
+        let digits = text.trim_matches(|c: char| !c.is_ascii_digit());
+        digits.split_once('.').is_some_and(|(before, after)| {
+            (1..=3).contains(&before.len())
+                && !before.starts_with('0')
+                && after.len() == 3
+                && after.parse::<u32>().is_ok()
+        })
+    }
+
     pub fn parse(text: &str) -> Option<Self> {
-        let (number, unit) = Self::split(text)?;
+        let (number, unit) = Self::split(text).filter(|_| !Self::is_ambiguous(text))?;
         let known = UNITS.iter().find(|known| known.0.split(' ').any(|name| name == unit))?;
         Some(Self(number * known.1.0, known.1.1))
     }
@@ -84,6 +100,11 @@ impl Entry<'_> {
     /// `None` if the value is a plain number.
     fn quantity(&self) -> Result<Option<Quantity>> {
         let Ok(text) = self.string() else { return Ok(None) };
+        if Quantity::is_ambiguous(text) {
+            let error = self
+                .error("is ambiguous: its point may be a decimal point or a thousands separator");
+            return Err(error.help("write plain digits, as in \"1500 B\""));
+        }
         let unknown = || self.error("is no number with a unit").help(KNOWN_UNITS);
         Quantity::parse(text).filter(|quantity| quantity.0 >= 0.0).map(Some).ok_or_else(unknown)
     }

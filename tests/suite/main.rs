@@ -27,6 +27,7 @@ mod manual;
 mod mutation;
 mod on_chip;
 mod own_cores;
+mod packet_files;
 mod proving;
 mod random_designs;
 mod real_time;

@@ -148,3 +148,66 @@ fn percentiles_and_overtakes_are_those_of_the_fates() {
         }
     }
 }
+
+const BYTES: &str = "physical = { slot_ns = 80, line_rate_gbps = 10 }\nbuffer = { kind = 'feed-forward', lines = 0, max_size = 20 }\ntraffic.load = 0.5";
+
+#[test]
+fn a_point_that_may_separate_thousands_is_refused() {
+    let design = fdlgen::Design::parse(BYTES).unwrap();
+    let size = |text: &str| {
+        design.with(&[format!("buffer.max_size={text}")]).map(|own| *own.shape().sizes.end())
+    };
+    for ambiguous in ["1.500 B", "12.000 bits", "1.500 slots"] {
+        assert!(size(ambiguous).unwrap_err().message().contains("ambiguous"));
+    }
+    assert_eq!(
+        ["1500 B", "1.500 kB", "1.200 us", "1500.000 B"].map(|text| size(text).unwrap()),
+        [15; 4]
+    );
+}
+
+#[test]
+fn a_cdf_is_read_as_it_is_published() {
+    let folder = Folder::with(BYTES);
+    let law = |size: &str| {
+        let design =
+            fdlgen::Design::load(folder.path("design.toml"), &[format!("traffic.size={size}")])?;
+        let standing_alone = fdlgen::Design::parse(&design.to_toml())?;
+        let size = &design.traffic()?.size;
+        assert_eq!(size, &standing_alone.traffic()?.size);
+        Ok::<_, fdlgen::Error>(Vec::from_iter(
+            size.probabilities().iter().map(|chance| (chance * 1e6).round() / 1e6),
+        ))
+    };
+    folder.write("sizes.txt", "# Flow sizes\nbytes cdf\n0 1 0\n200 1 50\n450 1 100\n");
+    folder.write("sizes.csv", "size;share\r\n0;0\r\n2;0,5\r\n4,5;1\r\n");
+    for table in [
+        "cdf=[[0,0],[2,0.5],[4.5,1]]",
+        "cdf=[[0,0],[2,50],['450 B',100],[99,100]]",
+        "cdf='sizes.txt',unit='B'",
+        "cdf='sizes.csv'",
+    ] {
+        assert_eq!(law(&format!("{{{table}}}")).unwrap(), [0.0, 0.0, 0.5, 0.0, 0.0, 0.5]);
+        assert_eq!(
+            law(&format!("{{{table},between='linear'}}")).unwrap(),
+            [0.0, 0.25, 0.25, 0.2, 0.2, 0.1]
+        );
+    }
+    folder.write("bad.txt", "1 0.5\n2 half\n");
+    for (size, cause) in [
+        ("{cdf='absent.txt'}", "absent.txt: cannot be read"),
+        ("{cdf='bad.txt'}", "bad.txt:2"),
+        ("{cdf=[[0,0.1],[4,1]]}", "out of range"),
+        ("{cdf=[[2,0.5],[21,1]]}", "allows 1 to 20"),
+        ("{cdf=[[2,50],[4,90]]}", "not 1"),
+        ("{uniform=[1,2],between='linear'}", "unknown key"),
+    ] {
+        let error = law(size).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+    let sim = |size: &str| {
+        folder.run(&format!("fdlgen sim design.toml --set traffic.size={size}")).exits(0)
+    };
+    sim("{cdf=[[4,1]]}").says(&["read as steps", "linear"]);
+    assert_eq!(sim("{cdf=[[4,1]],between=\\'steps\\'}").errors, "");
+}

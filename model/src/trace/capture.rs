@@ -3,7 +3,10 @@
 use fdlgen_spec::{Arrival, Design, Error, Law, Request, Result, limits, text::duration};
 use rand::SeedableRng;
 
-use super::packets::{Packets, Timing};
+use super::{
+    packets::{Packets, Timing},
+    sorter::Packet,
+};
 use crate::{
     Source,
     generator::{Random, Requests},
@@ -15,7 +18,7 @@ pub(super) struct Capture {
     /// The length of a slot in the capture's time.
     ns_per_slot: f64,
     ports: u32,
-    /// A capture has no classes, links or wavelengths, so they are drawn.
+    /// Draws the classes, links and wavelengths that the file does not give.
     fields: Requests,
     random: Random,
     /// The first place that is not yet taken.
@@ -125,8 +128,7 @@ fn doubts(
 ) -> impl Iterator<Item = String> {
     /// With fewer, any silence is a large part of the time.
     const FEWEST_PACKETS: u64 = 10;
-    let (Packets { name, count, resolution, .. }, is_enough) =
-        (packets, packets.count >= FEWEST_PACKETS);
+    let (Packets { name, count, tick, .. }, is_enough) = (packets, packets.count >= FEWEST_PACKETS);
     let rest = timing.duration.saturating_sub(timing.longest_silence);
     let silence = (is_enough && timing.longest_silence > rest).then(|| {
         let effect = if is_rescaled { "--load crowds all the rest together" } else { "the load says little about the rest" };
@@ -138,11 +140,11 @@ fn doubts(
         )
     });
     let packet_ns = packets.total_size as f64 / *count as f64 * ns_per_slot;
-    let stamps = (is_enough && timing.simultaneous * 20 > *count && *resolution as f64 > packet_ns).then(|| {
+    let stamps = (is_enough && timing.simultaneous * 20 > *count && *tick as f64 > packet_ns).then(|| {
         format!(
             "the timestamps in {name} come in steps of {}, which is coarser than a packet ({}), so packets seem to collide: \
              --spread-stamps spreads those that share one",
-            duration(*resolution as f64),
+            duration(*tick as f64),
             duration(packet_ns)
         )
     });
@@ -153,19 +155,26 @@ impl Source for Capture {
     fn fill(&mut self, arrivals: &mut Vec<Arrival>) -> Result<()> {
         arrivals.clear();
         while arrivals.len() < CHUNK {
-            let Some((time, size)) = self.packets.pop()? else { break };
+            let Some(Packet { time, size, fields }) = self.packets.pop()? else { break };
             let due = (time as f64 / self.ns_per_slot) as u64;
             let (slot, port) = self.free.max((due, 0));
             self.free = if port + 1 == self.ports { (slot + 1, 0) } else { (slot, port + 1) };
             self.given_size += u64::from(size);
             self.deferred += u64::from(slot > due);
-            arrivals.push(Arrival {
-                slot,
-                port,
-                request: Request { size, ..self.fields.draw(&mut self.random) },
+            let drawn = self.fields.draw(&mut self.random);
+            let drawn = [drawn.offset, drawn.class, drawn.link, drawn.wavelength, drawn.input];
+            let [offset, class, link, wavelength, input] = std::array::from_fn(|field| {
+                if self.packets.given[field] { fields[field].into() } else { drawn[field] }
             });
+            let request = Request { size: size.into(), offset, class, link, wavelength, input };
+            arrivals.push(Arrival { slot, port, request });
         }
         Ok(())
+    }
+
+    fn names_inputs(&self) -> bool {
+        let [.., input] = self.packets.given;
+        input
     }
 
     fn notes(&self) -> Vec<String> {

@@ -2,18 +2,19 @@
 
 use csv_core::{ReadRecordResult, ReaderBuilder};
 
-use super::number;
-
-/// What the columns of a table of packets may be called, the best first.
-pub(super) const TIMES: &[&str] =
-    &["frametimeepoch", "frametimerelative", "time", "timestamp", "seconds", "wscoltime"];
-pub(super) const LENGTHS: &[&str] = &["framelen", "length", "len", "bytes", "wscollength"];
+use super::{
+    heading::{Heading, PacketColumns},
+    number,
+};
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 
 pub(super) struct Header {
-    /// In lower case and without units.
-    pub names: Vec<String>,
+    pub headings: Vec<Heading>,
+    /// `None` for a trace in slots.
+    pub packets: Option<PacketColumns>,
+    /// No line names the columns, or none that is known does.
+    pub is_guessed: bool,
     /// A space stands for any run of spaces and tabs.
     pub delimiter: u8,
 }
@@ -39,26 +40,23 @@ fn cells(line: &[u8], delimiter: u8) -> Vec<String> {
         .collect()
 }
 
-/// `"Size (slots)"` is `size`, and `"Size (bytes)"` is `bytes`.
-fn column_name(cell: &str) -> String {
-    let (name, unit) = cell.split_once(['(', '[']).unwrap_or((cell, ""));
-    let name: String =
-        name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
-    if name == "size" && unit.to_lowercase().starts_with("byte") { "bytes".into() } else { name }
+/// The numbers of a line that has nothing else. Empty cells at its end do not count.
+fn numbers(line: &[u8], delimiter: u8) -> Option<Vec<String>> {
+    let mut row = cells(line, delimiter);
+    while row.pop_if(|cell| cell.is_empty()).is_some() {}
+    (!row.is_empty() && row.iter().all(|cell| number::scaled(cell, 0).is_some())).then_some(row)
+}
+
+fn headings(line: &[u8], delimiter: u8) -> Vec<Heading> {
+    cells(line, delimiter).iter().map(|cell| Heading::parse(cell)).collect()
 }
 
 impl Header {
-    pub(super) fn is_of_packets(&self) -> bool {
-        let has = |names: &[&str]| self.names.iter().any(|name| names.contains(&&name[..]));
-        !has(&["slot"]) && has(TIMES) && has(LENGTHS)
-    }
-
     fn with(line: &[u8], delimiter: u8) -> Option<Self> {
-        let header = Self {
-            names: cells(line, delimiter).iter().map(|cell| column_name(cell)).collect(),
-            delimiter,
-        };
-        (header.is_of_packets() || header.names.iter().any(|name| name == "slot")).then_some(header)
+        let headings = headings(line, delimiter);
+        let packets = PacketColumns::among(&headings);
+        let is_known = packets.is_some() || headings.iter().any(|heading| heading.name == "slot");
+        is_known.then_some(Self { headings, packets, is_guessed: false, delimiter })
     }
 
     /// If this line names the columns, with the delimiter that gives it the most.
@@ -67,21 +65,36 @@ impl Header {
             .into_iter()
             .rev()
             .filter_map(|delimiter| Self::with(line, delimiter))
-            .max_by_key(|header| header.names.len())
+            .max_by_key(|header| header.headings.len())
     }
 
-    /// For a file with no such line, from its first row of numbers and the line `above` that. It may
-    /// name the columns in a comment, or between spaces. Without names, two columns of which the
-    /// first has a decimal point are seconds and bytes.
+    /// For a file with no such line, from its first row of numbers and the line `above` that, which may
+    /// name the columns in a comment or between spaces. `None` if `row` is no such row.
     pub(super) fn for_row(row: &[u8], above: &[u8]) -> Option<Self> {
         let above = &above[above.iter().position(|byte| !b"#/% \t".contains(byte)).unwrap_or(0)..];
-        DELIMITERS.into_iter().chain([b' ']).find_map(|delimiter| {
-            let row = cells(row, delimiter);
-            let is_numbers = !row.is_empty() && row.iter().all(|cell| number::nanoseconds(cell).is_some());
-            let names = [delimiter, b' ', b','].into_iter().filter_map(|own| Self::with(above, own));
-            let named = names.map(|own| Self { delimiter, ..own }).find(|own| own.names.len() == row.len());
-            let is_packet = matches!(&row[..], [time, bytes] if time.contains('.') && bytes.parse::<u32>().is_ok());
-            named.or_else(|| is_packet.then(|| Self { names: vec!["time".into(), "length".into()], delimiter })).filter(|_| is_numbers)
+        let rows = DELIMITERS
+            .into_iter()
+            .chain([b' '])
+            .filter_map(|delimiter| Some((delimiter, numbers(row, delimiter)?.len())));
+        let rows = Vec::from_iter(rows);
+        let ways = |delimiter| [delimiter, b' ', b','];
+        let named = rows.iter().find_map(|&(delimiter, width)| {
+            let mut headers = ways(delimiter).into_iter().filter_map(|way| Self::with(above, way));
+            Some(Self { delimiter, ..headers.find(|header| header.headings.len() == width)? })
+        });
+        named.or_else(|| {
+            let &(delimiter, width) = rows.iter().find(|row| row.1 > 1)?;
+            // Names that are not known may still give units.
+            let mut given = ways(delimiter).into_iter().map(|way| headings(above, way));
+            let given = given.find(|headings| {
+                headings.len() == width && headings.iter().any(|heading| heading.unit().is_some())
+            });
+            Some(Self {
+                headings: given.unwrap_or_else(|| vec![Heading::parse(""); width]),
+                packets: Some(PacketColumns { time: 0, has_gaps: false, length: 1 }),
+                is_guessed: true,
+                delimiter,
+            })
         })
     }
 }

@@ -58,8 +58,8 @@ pub(super) fn whole(cell: &str) -> Result<u64, Complaint> {
     value.ok_or(TOO_LARGE)
 }
 
-/// Seconds, to the nearest nanosecond. An `f64` would lose those of a date.
-pub(super) fn nanoseconds(cell: &str) -> Option<i128> {
+/// The number times ten to the `power`, to the nearest whole. An `f64` would lose the nanoseconds of a date.
+pub(super) fn scaled(cell: &str, power: i32) -> Option<i128> {
     let unsigned = cell.strip_prefix(['+', '-']).unwrap_or(cell);
     let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
     let (before, after) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
@@ -67,8 +67,9 @@ pub(super) fn nanoseconds(cell: &str) -> Option<i128> {
     if before.len() + after.len() == 0 || !digits.clone().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
-    // One digit beyond the nanoseconds, to round by.
-    let kept = before.len() as i64 + i64::from(exponent.parse::<i16>().ok()?) + 10;
+    // One digit beyond the whole, to round by.
+    let kept =
+        before.len() as i64 + i64::from(exponent.parse::<i16>().ok()?) + i64::from(power) + 1;
     let tenths = (0..kept).try_fold(0i128, |sum, _| {
         sum.checked_mul(10)?.checked_add((digits.next().unwrap_or(b'0') - b'0').into())
     })?;
@@ -77,7 +78,7 @@ pub(super) fn nanoseconds(cell: &str) -> Option<i128> {
 
 #[cfg(test)]
 mod tests {
-    use super::{nanoseconds, whole};
+    use super::{scaled, whole};
 
     #[test]
     fn seconds_keep_every_nanosecond() {
@@ -91,7 +92,7 @@ mod tests {
             ("10:00:01.5", None),
             ("", None),
         ] {
-            assert_eq!(nanoseconds(cell), value, "{cell}");
+            assert_eq!(scaled(cell, 9), value, "{cell}");
         }
     }
 

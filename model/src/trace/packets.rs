@@ -4,7 +4,10 @@ use std::{collections::VecDeque, io};
 
 use fdlgen_spec::{CaptureRules, Design, Error, Result, rounded_up};
 
-use super::sorter::{Packet, Sorter};
+use super::{
+    clock::Silences,
+    sorter::{Fields, Packet, Sorter},
+};
 
 pub(super) struct Packets {
     pub name: String,
@@ -15,9 +18,13 @@ pub(super) struct Packets {
     pub count: u64,
     pub total_size: u64,
     /// The longest packet's size in slots, its bytes and its number.
-    pub longest: (u64, u32, u64),
+    pub longest: (u64, u64, u64),
+    /// Which of the [`Fields`] the file gives.
+    pub given: [bool; 5],
     /// The largest power of ten, up to a second, that divides every timestamp in nanoseconds.
-    pub resolution: u64,
+    digit: u64,
+    /// Of the clock that stamped them, in nanoseconds. A file may state it, and [`Self::survey`] finds it.
+    pub tick: u64,
     /// The packets of one timestamp, and the first of the next.
     ready: VecDeque<Packet>,
     ahead: Option<Packet>,
@@ -54,34 +61,36 @@ impl Packets {
             count: 0,
             total_size: 0,
             longest: (0, 0, 0),
-            resolution: 1_000_000_000,
+            given: [false; 5],
+            digit: 1_000_000_000,
+            tick: 0,
             ready: VecDeque::new(),
             ahead: None,
             last: None,
         })
     }
 
-    pub(super) fn push(&mut self, time: u64, bytes: u32) -> io::Result<()> {
-        let bytes = bytes.saturating_add(self.rules.overhead_bytes);
-        let size =
-            (rounded_up(f64::from(bytes) * 8.0 / self.bits_per_slot) as u64).max(self.least_size);
+    pub(super) fn push(&mut self, time: u64, bits: u64, fields: Fields) -> io::Result<()> {
+        let bits = bits + 8 * u64::from(self.rules.overhead_bytes);
+        let size = (rounded_up(bits as f64 / self.bits_per_slot) as u64).max(self.least_size);
         self.count += 1;
         self.total_size = self.total_size.saturating_add(size);
         if size > self.longest.0 {
-            self.longest = (size, bytes, self.count);
+            self.longest = (size, bits.div_ceil(8), self.count);
         }
-        while !time.is_multiple_of(self.resolution) {
-            self.resolution /= 10;
+        while !time.is_multiple_of(self.digit) {
+            self.digit /= 10;
         }
-        self.sorted.push((time, size as u32))
+        self.sorted.push(Packet { time, size: size as u16, fields })
     }
 
     /// Goes through all the packets, and then back to the first.
     pub(super) fn survey(&mut self) -> Result<Timing> {
+        self.find_tick()?;
         let mut timing = Timing::default();
         self.rewind()?;
         self.pop()?;
-        while let Some((time, _)) = self.pop()? {
+        while let Some(Packet { time, .. }) = self.pop()? {
             let silence = time.saturating_sub(timing.duration);
             timing = Timing {
                 duration: time,
@@ -90,6 +99,21 @@ impl Packets {
             };
         }
         self.rewind().map(|()| timing)
+    }
+
+    fn find_tick(&mut self) -> Result<()> {
+        self.rewind()?;
+        let (mut silences, mut before) =
+            (Silences::default(), self.ahead.map_or(0, |first| first.time));
+        while let Some(Packet { time, .. }) =
+            self.sorted.pop().map_err(|error| self.unsorted(&error))?
+        {
+            silences.add(time - std::mem::replace(&mut before, time));
+        }
+        // One stamp, however often it comes, has round digits by chance.
+        let digit = if silences.are_none() && self.tick > 0 { self.tick } else { self.digit };
+        self.tick = self.tick.max(silences.tick(digit));
+        Ok(())
     }
 
     fn rewind(&mut self) -> Result<()> {
@@ -117,21 +141,22 @@ impl Packets {
     fn take_timestamp(&mut self) -> io::Result<()> {
         /// Bounds the memory. More than this on one timestamp are spread in several goes.
         const MOST_AT_ONCE: usize = 1 << 22;
-        let Some((stamp, _)) = self.ahead else { return Ok(()) };
+        let Some(Packet { time: stamp, .. }) = self.ahead else { return Ok(()) };
         let longest = self.rules.max_silence_ns.map_or(u64::MAX, |ns| ns as u64);
         let time = self.last.map_or(0, |(before, given)| given + (stamp - before).min(longest));
         self.last = Some((stamp, time));
-        while let Some((_, size)) =
-            self.ahead.filter(|next| next.0 == stamp && self.ready.len() < MOST_AT_ONCE)
+        while let Some(packet) =
+            self.ahead.filter(|next| next.time == stamp && self.ready.len() < MOST_AT_ONCE)
         {
-            self.ready.push_back((time, size));
+            self.ready.push_back(Packet { time, ..packet });
             self.ahead = self.sorted.pop()?;
         }
         if self.rules.spread {
-            let (count, span) = (self.ready.len() as u64, self.resolution.min(longest));
-            (0..)
-                .zip(&mut self.ready)
-                .for_each(|(place, packet)| packet.0 = time.saturating_add(place * span / count));
+            let (count, span) = (self.ready.len() as u64, self.tick.min(longest));
+            (0..).zip(&mut self.ready).for_each(|(place, packet)| {
+                packet.time =
+                    time.saturating_add((u128::from(span) * place / u128::from(count)) as u64)
+            });
         }
         Ok(())
     }

@@ -1,20 +1,9 @@
 //! The rows of a CSV trace as requests.
 
-use std::ops::RangeInclusive;
+use fdlgen_spec::{Arrival, Design, Request, Result, limits, nearest, text};
 
-use fdlgen_spec::{Arrival, Design, Field, Request, Result, limits, nearest, text};
-
-use super::{number, table::Table};
+use super::{columns::Column, heading::Unit, table::Table};
 use crate::{Source, source::CHUNK};
-
-/// A column, where it is, and the values that the design allows in it.
-struct Column {
-    name: &'static str,
-    index: Option<usize>,
-    range: RangeInclusive<u64>,
-    /// The key that sets the range.
-    bound: &'static str,
-}
 
 pub(super) struct Trace {
     table: Table,
@@ -29,40 +18,19 @@ pub(super) struct Trace {
 
 impl Trace {
     pub(super) fn open(design: &Design, table: Table) -> Result<Self> {
-        let shape = design.shape();
-        let up_to = |last: u32| 0..=u64::from(last);
-        let converts = design.interface().port(Field::ReqWavelength).is_some();
-        let mut columns = [
-            ("slot", 0..=limits::SLOT, "the limit on slots"),
-            ("port", up_to(design.ports() - 1), "`ports`"),
-            (
-                "size",
-                u64::from(*shape.sizes.start())..=u64::from(*shape.sizes.end()),
-                "the buffer's `max_size` or `size`",
-            ),
-            ("offset", up_to(shape.max_offset), "buffer.max_offset"),
-            ("class", up_to(shape.classes - 1), "buffer.classes"),
-            ("link", up_to(shape.links - 1), "buffer.links"),
-            (
-                "wavelength",
-                up_to(if converts { shape.wavelengths - 1 } else { 0 }),
-                "buffer.wavelengths",
-            ),
-            ("input", up_to(shape.inputs - 1), "gates.inputs"),
-        ]
-        .map(|(name, range, bound)| Column {
-            name,
-            range,
-            bound,
-            index: table.header.iter().position(|cell| cell == name),
-        });
-        if !converts {
-            // Under full conversion the incoming wavelength changes nothing.
-            columns[6].index = None;
-        }
-        if design.gates().is_none() {
-            columns[7].index = None;
-        }
+        let sizes = &design.shape().sizes;
+        let sizes = u64::from(*sizes.start())..=u64::from(*sizes.end());
+        let [offset, class, link, wavelength, input] = Column::of_fields(design, &table)?;
+        let columns = [
+            Column::find(&table, "slot", 0..=limits::SLOT, "the limit on slots")?,
+            Column::find(&table, "port", 0..=u64::from(design.ports() - 1), "`ports`")?,
+            Column::find(&table, "size", sizes, "the buffer's `max_size` or `size`")?,
+            offset,
+            class,
+            link,
+            wavelength,
+            input,
+        ];
         let notes = check_header(&table, &columns)?;
         Ok(Self {
             table,
@@ -74,25 +42,10 @@ impl Trace {
         })
     }
 
-    fn value(&self, column: &Column) -> Result<u64> {
-        let Some(index) = column.index else { return Ok(*column.range.start()) };
-        let cell = self.table.cell(index);
-        let refuse = |complaint: &str| {
-            self.table.error(format!("{} \"{}\" {complaint}", column.name, text::printable(&cell)))
-        };
-        let value =
-            number::whole(&cell).map_err(|(complaint, remedy)| refuse(complaint).help(remedy))?;
-        if !column.range.contains(&value) {
-            let outside = format!("is outside {} to {}", column.range.start(), column.range.end());
-            return Err(refuse(&outside).help(format!("{} sets that range", column.bound)));
-        }
-        Ok(value)
-    }
-
     fn read_row(&self) -> Result<Arrival> {
-        let field = |index: usize| self.value(&self.columns[index]).map(|value| value as u32);
+        let field = |index: usize| self.columns[index].value(&self.table).map(|value| value as u32);
         Ok(Arrival {
-            slot: self.value(&self.columns[0])?,
+            slot: self.columns[0].value(&self.table)?,
             port: field(1)?,
             request: Request {
                 size: field(2)?,
@@ -134,16 +87,25 @@ impl Trace {
 fn check_header(table: &Table, columns: &[Column]) -> Result<Vec<String>> {
     let mut notes = Vec::new();
     for Column { name, index, range, .. } in columns {
-        if table.header.iter().filter(|cell| cell == name).count() > 1 {
-            return Err(table
-                .error(format!("there are two `{name}` columns"))
-                .help("rename or delete one"));
+        if let Some(heading) = index.map(|index| &table.header[index])
+            && heading.unit().is_some_and(|unit| unit != Unit::Slots)
+        {
+            let error = table.error(format!(
+                "`{name}` is in {}, and a trace counts in slots",
+                heading.written_unit
+            ));
+            return Err(
+                error.help("convert it, or give a table of packets, whose header is `time,length`")
+            );
         }
         if index.is_some() || range.start() == range.end() {
             continue;
         }
-        let strangers =
-            table.header.iter().filter(|cell| columns.iter().all(|column| column.name != *cell));
+        let strangers = table
+            .header
+            .iter()
+            .map(|heading| &heading.name)
+            .filter(|cell| columns.iter().all(|column| column.name != *cell));
         let missing = table.error(format!("there is no `{name}` column"));
         if let Some(near) = nearest(
             name,

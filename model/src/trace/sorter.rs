@@ -9,10 +9,32 @@ use std::{
 
 use tempfile::SpooledTempFile;
 
-/// A timestamp in nanoseconds, and a size in slots.
-pub(super) type Packet = (u64, u32);
+/// Offset, class, link, wavelength and input.
+pub(super) type Fields = [u16; 5];
 
-const PACKET_BYTES: usize = 12;
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Packet {
+    /// In nanoseconds.
+    pub time: u64,
+    /// In slots.
+    pub size: u16,
+    pub fields: Fields,
+}
+
+const PACKET_BYTES: usize = 20;
+
+impl Packet {
+    fn to_bytes(self) -> impl Iterator<Item = u8> {
+        let halves = [self.size].into_iter().chain(self.fields);
+        self.time.to_le_bytes().into_iter().chain(halves.flat_map(u16::to_le_bytes))
+    }
+
+    fn from_bytes(bytes: &[u8; PACKET_BYTES]) -> Self {
+        let [size, fields @ ..] =
+            [8, 10, 12, 14, 16, 18].map(|at| u16::from_le_bytes([bytes[at], bytes[at + 1]]));
+        Self { time: u64::from_le_bytes(std::array::from_fn(|at| bytes[at])), size, fields }
+    }
+}
 
 pub(super) struct Sorter {
     run_length: usize,
@@ -20,7 +42,7 @@ pub(super) struct Sorter {
     file: SpooledTempFile,
     runs: Vec<Run>,
     /// Each run's next packet, earliest first; an earlier run wins a tie.
-    heads: BinaryHeap<Reverse<(u64, usize, u32)>>,
+    heads: BinaryHeap<Reverse<(u64, usize, Packet)>>,
 }
 
 struct Run {
@@ -42,11 +64,8 @@ impl Sorter {
     }
 
     fn end_run(&mut self) -> io::Result<()> {
-        self.unsorted.sort_by_key(|packet| packet.0);
-        let packets = self.unsorted.drain(..);
-        let bytes: Vec<u8> = packets
-            .flat_map(|(time, size)| time.to_le_bytes().into_iter().chain(size.to_le_bytes()))
-            .collect();
+        self.unsorted.sort_by_key(|packet| packet.time);
+        let bytes = Vec::from_iter(self.unsorted.drain(..).flat_map(Packet::to_bytes));
         let start = self.file.stream_position()?;
         self.runs.push(Run {
             start,
@@ -78,19 +97,17 @@ impl Sorter {
             self.file.read_exact(&mut bytes)?;
             run.unread.start += bytes.len() as u64;
             let packets = bytes.as_chunks::<PACKET_BYTES>().0.iter().rev();
-            run.buffered.extend(packets.map(|&[time @ .., a, b, c, d]| {
-                (u64::from_le_bytes(time), u32::from_le_bytes([a, b, c, d]))
-            }));
+            run.buffered.extend(packets.map(Packet::from_bytes));
         }
-        self.heads.extend(run.buffered.pop().map(|(time, size)| Reverse((time, index, size))));
+        self.heads.extend(run.buffered.pop().map(|packet| Reverse((packet.time, index, packet))));
         Ok(())
     }
 
     /// Packets with equal timestamps keep their order.
     pub(super) fn pop(&mut self) -> io::Result<Option<Packet>> {
-        let Some(Reverse((time, run, size))) = self.heads.pop() else { return Ok(None) };
+        let Some(Reverse((_, run, packet))) = self.heads.pop() else { return Ok(None) };
         self.advance(run)?;
-        Ok(Some((time, size)))
+        Ok(Some(packet))
     }
 }
 
@@ -98,11 +115,17 @@ impl Sorter {
 mod tests {
     #[test]
     fn many_runs_merge_as_one_stable_sort() {
-        let mut packets: Vec<_> = (0..5000u32).map(|i| (u64::from(i * 7919 % 613), i)).collect();
+        let mut packets: Vec<_> = (0..5000)
+            .map(|i| super::Packet {
+                time: u64::from(i) * 7919 % 613,
+                size: i,
+                fields: [1, 2, 3, !i, i],
+            })
+            .collect();
         let mut sorter = super::Sorter::new(700);
         packets.iter().for_each(|&packet| sorter.push(packet).unwrap());
         sorter.rewind().unwrap();
-        packets.sort_by_key(|packet| packet.0);
+        packets.sort_by_key(|packet| packet.time);
         assert_eq!(Vec::from_iter(std::iter::from_fn(|| sorter.pop().unwrap())), packets);
     }
 }

@@ -11,6 +11,7 @@ use fdlgen_spec::{Error, Result, text};
 
 use super::{
     header::{Header, single_spaced},
+    heading::{Heading, PacketColumns},
     input::{Input, Stream, unreadable},
 };
 
@@ -32,10 +33,11 @@ pub(super) struct Table {
     cells: Vec<u8>,
     ends: Vec<usize>,
     width: usize,
-    /// The columns' names, in lower case and without units.
-    pub header: Vec<String>,
-    /// It has seconds and bytes, not slots.
-    pub holds_packets: bool,
+    pub header: Vec<Heading>,
+    /// If it has times and lengths, and not slots.
+    pub packets: Option<PacketColumns>,
+    /// No line that is known names the columns.
+    pub is_guessed: bool,
 }
 
 impl Table {
@@ -56,17 +58,27 @@ impl Table {
             ends: vec![0; MOST_COLUMNS],
             width: 0,
             header: Vec::new(),
-            holds_packets: false,
+            packets: None,
+            is_guessed: false,
         };
         let header = table.find_header()?.ok_or_else(|| {
             Error::new(&table.name, "has no header with a `slot` column, and is no capture")
                 .help("a trace starts with a row such as `slot,size`, and a table of seconds and bytes with `time,length`")
         })?;
+        if header.is_guessed && header.headings.len() > 2 {
+            let why = format!(
+                "has {} columns of numbers, and no header that says which is which",
+                header.headings.len()
+            );
+            return Err(Error::new(&table.name, why)
+                .help("add a first row such as `time,length,link` or `slot,size,link`"));
+        }
         Ok(Self {
             splitter: ReaderBuilder::new().delimiter(header.delimiter).build(),
             is_spaced: header.delimiter == b' ',
-            holds_packets: header.is_of_packets(),
-            header: header.names,
+            packets: header.packets,
+            is_guessed: header.is_guessed,
+            header: header.headings,
             ..table
         })
     }

@@ -116,6 +116,11 @@ impl Hazards {
 }
 
 impl Allowance {
+    /// Widens every interval to all that is possible, which needs no trust.
+    pub(crate) fn for_anything() -> Self {
+        Self { unseen: 1.0, ..Self::default() }
+    }
+
     /// In a run whose batches have at least so many requests.
     pub(crate) fn is_negligible(&self, batch: f64) -> bool {
         self.doubt.is_none() && self.unseen + self.unseen_quiet == 0.0 && self.least_batch <= batch
