@@ -9,6 +9,14 @@ pub(crate) fn is_replaceable(path: &Path) -> bool {
     !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) || is_ours(path)
 }
 
+/// Whether people edit files of this kind, and its content cannot show that they did.
+pub(crate) fn may_hide_edits(path: &Path) -> bool {
+    const FOR_PEOPLE: &str = "v vhd py h rdl md core xdc sdc tcl pcf lpf cst sh ys toml";
+    let is_checked_core = read(path, 64).starts_with("// Core ")
+        && StoredManifest::load(&path.with_extension("json")).is_ok();
+    !is_checked_core && FOR_PEOPLE.split(' ').any(|kind| path.extension() == Some(kind.as_ref()))
+}
+
 fn is_ours(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let (start, beside) = (read(path, 4096), |name: &str| is_ours(&path.with_file_name(name)));
@@ -27,12 +35,13 @@ fn is_ours(path: &Path) -> bool {
         "json" if start.contains("\"generator\": \"fdlgen ") => true,
         "json" => is_report && beside("build.sh"),
         "md" => start.contains("\nWritten by fdlgen "),
-        "py" | "vhd" | "rdl" | "h" | "xdc" | "sdc" => {
+        "py" | "vhd" | "rdl" | "h" | "xdc" | "sdc" | "tcl" => {
             start.lines().next().is_some_and(|line| line.contains(" Written by fdlgen "))
         }
         "core" => start.contains("\nname: \"fdlgen:cores:"),
         "sh" => start.contains("\n# Repeats the build without fdlgen.\n"),
         "toml" => start.starts_with("# Dimensioned by fdlgen optimize"),
+        "old" => false,
         "vcd" => start.contains("fdlgen"),
         "csv" if stem == "sweep" => start.contains(",source,method,exact,requests,"),
         "csv" if stem.ends_with("_cut_list") => start.starts_with("fibre,slots,ns,metres\n"),

@@ -9,6 +9,8 @@ mod corrections;
 mod device;
 mod interrupt;
 mod junit;
+mod ledger;
+mod loader_log;
 mod output;
 mod progress;
 mod proposal;

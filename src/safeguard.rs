@@ -7,10 +7,15 @@ use std::{
 };
 
 use clap::Args;
-use fdlgen_flow::Result;
+use fdlgen_flow::{Result, write_files};
 use fdlgen_spec::Error;
+use itertools::{Itertools, izip};
 
-use crate::authorship::is_replaceable;
+use crate::{
+    authorship::{is_replaceable, may_hide_edits},
+    ledger::{Ledger, Standing},
+    output::{shown, warn},
+};
 
 /// One file, by whatever path or link it is reached.
 #[derive(PartialEq)]
@@ -75,24 +80,102 @@ impl Inputs {
 
 #[derive(Args)]
 pub(crate) struct Force {
-    /// Also replaces files that fdlgen did not write
+    /// Also replaces files that fdlgen did not write, or that you edited
     #[arg(long)]
     force: bool,
 }
 
 impl Force {
-    /// Fails unless each of these outputs, whose names fdlgen chose, may be written.
-    pub(crate) fn check(&self, inputs: &Inputs, outputs: &[PathBuf]) -> Result<()> {
-        inputs.keep_from(outputs)?;
-        match outputs.iter().find(|path| !self.force && !is_replaceable(path)) {
-            Some(path) => Err(Error::new(
-                path.display(),
+    /// Fails unless each of these files, whose names fdlgen chose, may be written.
+    pub(crate) fn claim(&self, inputs: &Inputs, ledger: Ledger, names: &[String]) -> Result<Claim> {
+        let names = || names.iter().chain([&ledger.name]);
+        inputs.keep_from(&names().map(|name| ledger.folder.join(name)).collect_vec())?;
+        let users = names().find(|name| !self.force && ledger.standing(name) == Standing::Users);
+        match users {
+            Some(name) => Err(Error::new(
+                ledger.folder.join(name).display(),
                 "would be replaced, and is not a file as fdlgen wrote it",
             )
             .help("write elsewhere with -o, or replace it with --force")
             .into()),
-            None => Ok(()),
+            None => Ok(Claim { ledger, is_forced: self.force }),
         }
+    }
+}
+
+/// The right to write a command's files.
+pub(crate) struct Claim {
+    ledger: Ledger,
+    is_forced: bool,
+}
+
+impl Claim {
+    pub(crate) fn write(mut self, files: &[(String, impl AsRef<[u8]>)]) -> Result<()> {
+        files.iter().for_each(|(name, content)| self.ledger.accept(name, content.as_ref()));
+        let names = files.iter().map(|file| file.0.clone()).collect_vec();
+        self.copy_doubtful(&names)?;
+        // Errors name the folder as the user did.
+        let folder = Some(self.ledger.folder.as_path()).filter(|folder| *folder != "");
+        write_files(folder.unwrap_or(".".as_ref()), files)?;
+        self.ledger.record(&names)
+    }
+
+    /// For files that `write` makes with other tools. It may fail after it has made them.
+    pub(crate) fn write_with<T>(
+        &self,
+        names: &[String],
+        write: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let identities = || names.iter().map(|name| Identity::of(&self.ledger.folder.join(name)));
+        self.copy_doubtful(names)?;
+        let (before, result) = (identities().collect_vec(), write());
+        let renewed = izip!(names, before, identities()).filter(|(_, before, now)| before != now);
+        let renewed = renewed.map(|file| file.0.clone()).collect_vec();
+        if !renewed.is_empty() {
+            self.ledger.record(&renewed)?;
+        }
+        result
+    }
+
+    /// Removes what the last run wrote and this one does not. Returns their paths.
+    pub(crate) fn remove_all_but(&self, inputs: &Inputs, names: &[String]) -> Result<Vec<PathBuf>> {
+        let mut removed = Vec::new();
+        for name in self.ledger.left_over(names) {
+            let path = self.ledger.folder.join(&name);
+            if self.ledger.standing(&name) == Standing::Users || inputs.contain(&path) {
+                warn([format!(
+                    "{} is no longer part of this core, but stays: it was edited",
+                    shown(&path)
+                )]);
+                continue;
+            }
+            self.copy_doubtful(&[name])?;
+            fs::remove_file(&path).map_err(fdlgen_flow::Error::writing(&path))?;
+            removed.push(path);
+        }
+        Ok(removed)
+    }
+
+    fn copy_doubtful(&self, names: &[String]) -> Result<()> {
+        let is_doubtful = |name: &&String| {
+            !self.is_forced
+                && self.ledger.standing(name) == Standing::Unknown
+                && may_hide_edits(&self.ledger.folder.join(name))
+        };
+        let mut copies = Vec::new();
+        for name in names.iter().filter(is_doubtful) {
+            let path = self.ledger.folder.join(name);
+            let copy = free_name(&path, "old");
+            fs::copy(&path, &copy).map_err(fdlgen_flow::Error::writing(&copy))?;
+            copies.push(shown(&copy));
+        }
+        warn((!copies.is_empty()).then(|| {
+            format!(
+                "no checksum shows whether you edited some files, so they are kept as {}",
+                copies.join(", ")
+            )
+        }));
+        Ok(())
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod bitstream;
 mod board;
+mod io_standard;
 mod pads;
 mod pinout;
 mod pll;

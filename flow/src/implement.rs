@@ -40,8 +40,7 @@ pub struct Job<'a> {
 impl Job<'_> {
     /// The name of every file that the job may write or remove.
     pub fn outputs(&self) -> Vec<String> {
-        let sources = self.files.iter().chain(&self.constraints).map(|file| file.0.clone());
-        let fixed = ["build.sh", SYNTHESIS[1], "yosys.log", "cells.txt", NETLIST, "pack.log"];
+        let fixed = ["yosys.log", "cells.txt", NETLIST, "pack.log"];
         let of_seeds = (1..=self.seeds).flat_map(|seed| {
             [
                 placer_log(seed),
@@ -49,7 +48,14 @@ impl Job<'_> {
                 recipe::routed_file(self.part.family, seed),
             ]
         });
-        sources.chain(fixed.map(String::from)).chain(of_seeds).chain([self.bitstream()]).collect()
+        let made = fixed.map(String::from).into_iter().chain(of_seeds).chain([self.bitstream()]);
+        self.sources().into_iter().chain(made).collect()
+    }
+
+    /// Those outputs from which `build.sh` makes the others.
+    pub fn sources(&self) -> Vec<String> {
+        let files = self.files.iter().chain(&self.constraints).map(|file| file.0.clone());
+        files.chain(["build.sh", SYNTHESIS[1]].map(String::from)).collect()
     }
 
     fn bitstream(&self) -> String {

@@ -98,7 +98,7 @@ pub struct StoredManifest {
     pub design: Design,
     /// What a board with this core is known by.
     pub identity: String,
-    fingerprint: String,
+    pub fingerprint: String,
 }
 
 impl StoredManifest {

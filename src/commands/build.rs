@@ -15,6 +15,7 @@ use crate::{
     arguments::{DesignArgs, positive},
     assembly::{Assembly, Top},
     build_report,
+    ledger::Ledger,
     output::{Report, shown, tell, warn},
     progress, real_time,
     safeguard::{Force, Inputs},
@@ -82,6 +83,9 @@ fn real_slot_ns(design: &Design, mhz: f64) -> f64 {
 impl Build {
     pub(crate) fn run(&self) -> Result<Report> {
         let design = self.design.load()?;
+        warn((design.axi().is_some() && !self.with_bus).then_some(
+            "this builds the core without the wrapper of `bus = \"axi\"`, which only --core-only --with-bus includes",
+        ));
         if self.board == Path::new(Fabric::SERIES_7) {
             return self.area_only(&design);
         }
@@ -91,6 +95,7 @@ impl Build {
                 Error::new("--registered-pins", "the on-chip test has no ports on pins").into()
             );
         }
+        (!self.core_only).then(|| board.check_io_standards()).transpose()?;
         let wanted = self.wanted_mhz(&design)?.unwrap_or(board.clock_mhz);
         let pll = self.pll(&board, wanted)?;
         let mhz = pll.map_or(wanted, |pll| pll.mhz);
@@ -139,9 +144,13 @@ impl Build {
                 fdlgen_bundle::cut_list(&design, manifest, slot_ns, pads_ns),
             ));
         }
-        let outputs = job.outputs().iter().map(|name| self.output.join(name)).collect_vec();
-        self.force.check(&Inputs::new([&self.design.path, &self.board]), &outputs)?;
-        let implementation = self.implement(&job)?;
+        let mut ledger = Ledger::open(&self.output, &["build", design.name()]);
+        for (name, text) in job.files.iter().chain(&job.constraints) {
+            ledger.accept(name, text.as_bytes());
+        }
+        let inputs = Inputs::new([&self.design.path, &self.board]);
+        let claim = self.force.claim(&inputs, ledger, &job.outputs())?;
+        let implementation = claim.write_with(&job.sources(), || self.implement(&job))?;
         build_report::area(&mut report, &implementation);
         if let Some(placement) = &implementation.placement {
             self.describe(&mut report, &design, manifest, &job, placement);
@@ -220,7 +229,13 @@ impl Build {
         let min_slot_ns = build_report::clock(report, design, job.mhz, placement);
         let slot_ns = real_slot_ns(design, job.mhz);
         match placement.bitstream.as_ref().zip(job.constraints.as_ref()) {
-            None => build_report::latency(report, manifest, min_slot_ns, "at the clock reached"),
+            None if self.mhz.is_some() => {
+                build_report::latency(report, manifest, slot_ns, "at the clock wanted");
+            }
+            None => {
+                let clock = "at the clock reached; --mhz gives slot and latency at yours";
+                build_report::latency(report, manifest, min_slot_ns, clock);
+            }
             Some((bitstream, (pins, _))) => {
                 let [bitstream, pins, cut_list] = [bitstream, pins, &cut_list_name(design)]
                     .map(|file| shown(&self.output.join(file)));

@@ -1,12 +1,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use fdlgen_flow::{Result, write_files};
+use fdlgen_flow::Result;
+use fdlgen_gen::StoredManifest;
 use fdlgen_spec::text::count;
 use itertools::Itertools;
 
 use crate::{
     arguments::DesignArgs,
+    ledger::Ledger,
     output::{Report, shown, warn},
     real_time,
     safeguard::{Force, Inputs},
@@ -30,9 +32,11 @@ impl Gen {
         let design = self.design.load()?;
         let core = fdlgen_gen::generate(&design)?;
         let files = fdlgen_bundle::files(&design, &core)?;
-        let paths = files.iter().map(|file| self.output.join(&file.0)).collect_vec();
-        self.force.check(&Inputs::new([&self.design.path]), &paths)?;
-        write_files(&self.output, &files)?;
+        let names = files.iter().map(|file| file.0.clone()).collect_vec();
+        let inputs = Inputs::new([&self.design.path]);
+        let claim = self.force.claim(&inputs, self.ledger(design.name(), &files), &names)?;
+        let removed = claim.remove_all_but(&inputs, &names)?;
+        claim.write(&files)?;
         let mut report = self.design.report(&design);
         report.fields(&core.manifest);
         report.row(
@@ -48,7 +52,31 @@ impl Gen {
             let (used, all) = (axi.ports, design.ports());
             format!("the bus brings one request in a cycle, so it reaches {used} of the {all} ports; cycles_per_slot = {all} reaches them all")
         }));
-        report.row("wrote", paths.iter().map(|path| shown(path)).join("\n"));
+        report.row("wrote", names.iter().map(|name| shown(&self.output.join(name))).join("\n"));
+        if !removed.is_empty() {
+            report.row("removed", removed.iter().map(|path| shown(path)).join("\n"));
+        }
         Ok(report)
+    }
+
+    /// The first two releases kept no ledger. What they wrote follows from their manifest.
+    fn ledger(&self, name: &str, files: &[(String, String)]) -> Ledger {
+        /// Those releases wrote these as this one does.
+        const UNCHANGED: [&str; 7] = [".xdc", ".sdc", "_tb.v", "_cocotb.py", ".vhd", ".h", ".rdl"];
+        let mut ledger = Ledger::open(&self.output, &["gen", name]);
+        files.iter().for_each(|(name, text)| ledger.accept(name, text.as_bytes()));
+        let written_then = || {
+            let then = StoredManifest::load(&self.output.join(format!("{name}.json"))).ok()?;
+            let mut core = fdlgen_gen::generate(&then.design).ok()?;
+            core.manifest.fingerprint = then.fingerprint;
+            fdlgen_bundle::files(&then.design, &core).ok().filter(|_| then.design.name() == name)
+        };
+        for (name, text) in ledger.is_empty().then(written_then).flatten().unwrap_or_default() {
+            let is_exact = UNCHANGED.iter().any(|ending| name.ends_with(ending));
+            ledger.assume(&name, text.as_bytes(), is_exact);
+            // The first release's testbench lacked this line.
+            ledger.accept(&name, text.replace("`timescale 1ns / 1ps\n\n", "").as_bytes());
+        }
+        ledger
     }
 }

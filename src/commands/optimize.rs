@@ -9,9 +9,11 @@ use serde_json::json;
 
 use crate::{
     arguments::{DesignArgs, TraceArgs, positive, positive_count},
+    authorship::is_replaceable,
+    ledger::Ledger,
     output::{Report, probability, shown, warn},
     progress,
-    safeguard::{Force, Inputs},
+    safeguard::{Claim, Force, Inputs},
     scoring::Scorer,
     statistics::{self, slots_and_ns},
 };
@@ -88,12 +90,9 @@ impl Optimize {
             warn(design.traffic()?.warnings());
         }
         Inputs::new(&self.trace.path).keep_from(&self.output)?;
-        let usual = [PathBuf::from(format!("{}.optimized.toml", design.name()))];
-        let path = match &self.output {
-            Some(named) => named,
-            // It may be the design itself, if that is an earlier result.
-            None => self.force.check(&Inputs::new([]), &usual).map(|()| &usual[0])?,
-        };
+        let usual = format!("{}.optimized.toml", design.name());
+        let path = self.output.as_deref().unwrap_or(usual.as_ref());
+        let claim = self.output.is_none().then(|| self.claim(design.name(), &usual)).transpose()?;
         let (goal, target) = (self.goal(&design)?, Target(self.loss.clone()));
         let scorer = Scorer {
             target: &target,
@@ -136,14 +135,15 @@ impl Optimize {
             report.fail(format!("TARGET NOT MET: {closest}, and no file is written"));
             return Ok(report);
         }
-        StagedFile::write(
-            path,
-            &format!(
-                "# Dimensioned by fdlgen optimize, for a loss of {}.\n{}",
-                probability(best.score.all.value),
-                best.design.to_toml()
-            ),
-        )?;
+        let loss = probability(best.score.all.value);
+        let text = format!(
+            "# Dimensioned by fdlgen optimize, for a loss of {loss}.\n{}",
+            best.design.to_toml()
+        );
+        match claim {
+            Some(claim) => claim.write(&[(usual.clone(), text)])?,
+            None => StagedFile::write(path, &text)?,
+        }
         report.row("wrote", shown(path));
         warn(best.design.impractical_fibres());
         warn(
@@ -151,6 +151,16 @@ impl Optimize {
                 .then_some("this design's hardware is beyond any FPGA"),
         );
         Ok(report)
+    }
+
+    fn claim(&self, design: &str, file: &str) -> Result<Claim> {
+        let mut ledger = Ledger::open("".as_ref(), &["optimize", design]);
+        // An earlier result may be the design itself, whose edits the new result then has.
+        if Inputs::new([&self.design.path]).contain(file.as_ref()) && is_replaceable(file.as_ref())
+        {
+            ledger.accept(file, &std::fs::read(file).unwrap_or_default());
+        }
+        self.force.claim(&Inputs::new([]), ledger, &[file.into()])
     }
 
     fn goal(&self, design: &Design) -> Result<Goal> {

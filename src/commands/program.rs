@@ -8,6 +8,7 @@ use itertools::Itertools;
 use serde_json::json;
 
 use crate::{
+    loader_log::{Verdict, judge},
     output::{Report, shown, tell, warn},
     progress,
 };
@@ -58,15 +59,27 @@ impl Program {
             tell(&log);
         }
         ran?;
-        if let Some(line) =
-            log.lines().find(|line| reports_failure(&line.replace(&shown(&file), "")))
-        {
-            let complaint = format!("its log says \"{}\"", printable(line.trim()));
-            return Err(fdlgen_flow::Error::broken(program.tool.name(), complaint));
-        }
+        let broken = |complaint| fdlgen_flow::Error::broken(program.tool.name(), complaint);
+        // The file's name could read like a message.
+        let is_confirmed = match judge(&log.replace(&shown(&file), "")) {
+            Verdict::Failed(line) => {
+                return Err(broken(format!("its log says \"{}\"", printable(line))));
+            }
+            Verdict::Unfinished => {
+                return Err(broken("it ended before it had written the bitstream".into()));
+            }
+            verdict => verdict == Verdict::Loaded,
+        };
         let mut report = Report::new(self.json);
-        report.line(format!("Loaded {name} into {}", board.title));
-        report.fields(json!({ "bitstream": name, "board": board.name, "log": log }));
+        report.line(match is_confirmed {
+            true => format!("Loaded {name} into {}", board.title),
+            false => format!("Gave {name} to the loader, for {}", board.title),
+        });
+        warn(
+            (!is_confirmed)
+                .then_some("the loader reported no failure, but no finished write either"),
+        );
+        report.fields(json!({ "bitstream": name, "board": board.name, "log": log, "confirmed": is_confirmed }));
         Ok(report)
     }
 
@@ -97,10 +110,4 @@ impl Program {
         };
         Err(Error::new(name, fault).help("build it again with this --board").into())
     }
-}
-
-/// The loader exits with 0 after a failed erase, write or checksum, and after a part did not start.
-fn reports_failure(line: &str) -> bool {
-    let line = line.to_lowercase();
-    ["fail", "error", "mismatch", "unable to"].iter().any(|sign| line.contains(sign))
 }

@@ -15,6 +15,7 @@ use sha2::{Digest, Sha256};
 use super::sim::{USUAL_PRECISION, USUAL_REQUESTS};
 use crate::{
     arguments::{DesignArgs, TraceArgs, positive_count, share},
+    ledger::Ledger,
     output::{Report, shown, warn},
     progress,
     safeguard::{Force, Inputs},
@@ -130,9 +131,11 @@ impl Sweep {
             .chain([TABLE.into()])
             .collect_vec();
         let written = names.iter().map(|name| output.join(name)).collect_vec();
-        if self.slurm.task(&self.output).is_none() {
-            self.force.check(&Inputs::new(paths.into_iter().chain(&self.trace.path)), &written)?;
-        }
+        let inputs = Inputs::new(paths.into_iter().chain(&self.trace.path));
+        let claim = match self.slurm.task(&self.output) {
+            Some(_) => None,
+            None => Some(self.force.claim(&inputs, Ledger::open(&output, &["sweep"]), &names)?),
+        };
         let store =
             Store::new(&output, &[self.merge.clone(), self.slurm.submit(&output)?].concat())?;
 
@@ -153,13 +156,11 @@ impl Sweep {
         let plots = plots.map_err(|error| {
             Error::new(output.display(), format!("the plot cannot be drawn: {error}"))
         })?;
-        write_files(
-            &output,
-            &names
-                .into_iter()
-                .zip(plots.into_iter().chain([csv(&axes, &points).into()]))
-                .collect_vec(),
-        )?;
+        let files = names
+            .into_iter()
+            .zip(plots.into_iter().chain([csv(&axes, &points).into()]))
+            .collect_vec();
+        claim.map_or_else(|| write_files(&output, &files), |claim| claim.write(&files))?;
         Ok(self.report(
             &designs[0],
             &points,

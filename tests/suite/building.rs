@@ -233,3 +233,21 @@ fn a_lut_that_feeds_a_register_takes_a_carry_on_its_last_input() {
     );
     folder.json("verify", "--engine netlist --requests 300 --stress 2000");
 }
+
+#[test]
+fn what_a_build_cannot_honour_is_said() {
+    let folder = Folder::with(&example("single"));
+    let board = "name = 'mine'\npart = { family = 'ice40', device = 'hx1k', package = 'tq144' }\nclock = { pin = 21, mhz = 12 }\n";
+    for key in
+        ["io_standard = 'LVDS'", "leds = { pins = [99], active = 'low', io_standard = 'LVDS' }"]
+    {
+        folder.write("mine.toml", format!("{board}{key}"));
+        folder
+            .run("fdlgen build design.toml --board mine.toml")
+            .exits(2)
+            .says(&["\"LVDS\"", "LVCMOS33"]);
+    }
+    let flags = "--core-only --set bus=axi --set physical.slot_ns=47 --set latency=3 --mhz slot";
+    let built = folder.run(&format!("fdlgen build design.toml --board mine.toml {flags}"));
+    built.exits(0).says(&["3 slots = 141.0 ns", "without the wrapper", "--with-bus"]);
+}

@@ -65,9 +65,14 @@ fn program_gives_the_loader_the_board_and_the_file_and_believes_its_log() {
     run("Writing: 5\\rWriting: 100\\nDone", load).exits(0).says(&["Writing: 100\nDone", "Loaded"]);
     let file = folder.path("failsafe.fs").canonicalize().unwrap();
     assert_eq!(folder.read("called"), format!("-b tangnano9k -f {}\n", file.display()));
-    for log in ["CRC check : FAIL", "Wait for CDONE Fail", "Error: write", "idcode mismatch"] {
+    for log in
+        ["CRC check : FAIL", "Wait for CDONE Fail", "Error: write", "idcode mismatch", "timeout"]
+    {
         assert!(!run(log, load).exits(3).says(&[log]).out.contains("Loaded"));
     }
+    run("Parse file DONE", load).exits(3).says(&["before it had written"]);
+    run("\\tCRC Error\\nWriting: 100\\nDone", load).exits(0).says(&["Loaded"]);
+    assert!(!run("", load).exits(0).says(&["no finished write"]).out.contains("Loaded"));
     folder.write("failsafe.fs", "");
     run("", load).exits(2).says(&["is empty"]);
 }

@@ -283,3 +283,21 @@ fn the_library_keeps_what_the_second_release_added() -> fdlgen::Result<()> {
     let _: Vec<ClassAnalysis> = fdlgen::analyze(&apart)?.links;
     Ok(())
 }
+
+#[test]
+fn edits_of_a_releases_files_are_never_lost() {
+    let is_data = |file: &String| file.ends_with("json") || file.ends_with("hex");
+    for file in stored(2).files("rtl").iter().filter(|file| !is_data(file)) {
+        let (folder, path) = (stored(2), format!("rtl/{file}"));
+        let edited = folder.read(&path) + "\n// Mine.\n";
+        folder.write(&path, &edited);
+        let run = folder.run("fdlgen gen design.toml -o rtl");
+        let kept = if folder.read(&path) == edited { path } else { path + ".old" };
+        assert_eq!(folder.read(&kept), edited);
+        run.says(&[&kept]);
+    }
+    let folder = stored(2);
+    folder.write("design.toml", folder.read("design.toml").replace("bus = \"axi\"", ""));
+    folder.run("fdlgen gen design.toml -o rtl").exits(0).says(&["removed", "kept_axi.v"]);
+    assert!(!folder.files("rtl").iter().any(|file| file.contains("_axi")));
+}

@@ -92,3 +92,43 @@ fn the_evidence_of_a_failure_goes_round_the_users_files() {
     }
     assert_eq!(taken.map(|file| folder.read(file)), ["mine"; 2]);
 }
+
+#[test]
+fn an_edit_of_any_written_file_is_spared() {
+    for (command, flags, fewest) in [
+        ("gen", "-o . --set bus=axi", 16),
+        ("build", "--board icebreaker -o .", 7),
+        ("sweep", "--vary traffic.load=0.5 -o .", 2),
+        ("optimize", "", 1),
+    ] {
+        let folder = Folder::with(&example("single"));
+        folder.json(command, flags);
+        let ledger = folder.files("").into_iter().find(|file| file.ends_with(".sha256")).unwrap();
+        let checked = folder.run(&format!("sha256sum -c {ledger}")).exits(0).out;
+        assert!(checked.lines().count() >= fewest, "{checked}");
+        for file in checked.lines().map(|line| line.trim_end_matches(": OK")) {
+            let written = folder.read(file);
+            folder.write(file, written.clone() + " ");
+            let line = format!("fdlgen {command} design.toml {flags} --set buffer.lines=3");
+            folder.run(&line).exits(2).says(&[file, "--force"]);
+            assert_eq!(folder.read(file), written.clone() + " ");
+            folder.write(file, written.replace('\n', "\r\n"));
+        }
+        folder.json(command, &format!("{flags} --set buffer.lines=3"));
+    }
+}
+
+#[test]
+fn gen_and_build_share_a_folder_and_stale_files_go() {
+    let folder = Folder::with(&example("single"));
+    let of_the_bus = || folder.files("build").into_iter().filter(|file| file.contains("_axi"));
+    folder.json("gen", "--set bus=axi");
+    folder.json("build", "--board icebreaker --set buffer.lines=3");
+    folder.write("build/single_axi.h", "mine");
+    for _ in 0..2 {
+        folder.run("fdlgen gen design.toml").exits(0).says(&["single_axi.h", "edited"]);
+        assert_eq!(Vec::from_iter(of_the_bus()), ["single_axi.h"]);
+    }
+    assert!(folder.path("build/single.bin").exists());
+    folder.run("fdlgen gen design.toml --set bus=axi").exits(2).says(&["single_axi.h"]);
+}
