@@ -1,13 +1,19 @@
 //! Arguments that several commands share.
 
-use std::path::{Path, PathBuf};
+use std::{
+    io,
+    path::{Path, PathBuf},
+};
 
 use clap::Args;
 use fdlgen_flow::{Result, StagedFile};
 use fdlgen_model::{DecisionLog, Workload};
 use fdlgen_spec::{Design, Dimension, Error, Quantity};
 
-use crate::output::{Report, quoted, shown, warn};
+use crate::{
+    output::{Report, quoted, shown, warn, yield_standard_output},
+    pipe::{Pipe, WhenUnread},
+};
 
 #[derive(Args)]
 pub(crate) struct DesignArgs {
@@ -110,7 +116,7 @@ pub(crate) struct WorkloadArgs {
     /// The seed of the traffic
     #[arg(long, value_name = "S", default_value_t = 1)]
     pub seed: u64,
-    /// Writes every request's fate as CSV
+    /// Writes every request's fate as CSV; - is standard output
     #[arg(long, value_name = "FILE")]
     pub decisions: Option<PathBuf>,
 }
@@ -131,14 +137,34 @@ impl WorkloadArgs {
         })
     }
 
+    /// The file that `--decisions` names, if it is one.
+    pub(crate) fn log_file(&self) -> Option<&PathBuf> {
+        self.decisions.as_ref().filter(|path| *path != "-")
+    }
+
     /// Runs `work` with the log that `--decisions` asks for, which is kept only if `work` succeeds.
     pub(crate) fn with_log<T>(
         &self,
+        design: &DesignArgs,
+        when_unread: WhenUnread,
         work: impl FnOnce(Option<&mut DecisionLog>) -> Result<T>,
     ) -> Result<T> {
         let Some(path) = &self.decisions else { return work(None) };
+        if self.log_file().is_none() {
+            if design.json {
+                let error = Error::new("--decisions -", "needs standard output, as --json does");
+                return Err(error.help("name a file for the decisions").into());
+            }
+            yield_standard_output();
+            return work(Some(&mut DecisionLog::new(
+                "standard output",
+                Pipe(io::stdout(), when_unread),
+            )));
+        }
+        // Another pipe's reader is not the report's.
+        let when_unread = if path == "/dev/stdout" { when_unread } else { WhenUnread::GoOn };
         let (staged, file) = StagedFile::create(path)?;
-        let result = work(Some(&mut DecisionLog::new(&shown(path), file)))?;
+        let result = work(Some(&mut DecisionLog::new(&shown(path), Pipe(file, when_unread))))?;
         staged.finish().map(|()| result)
     }
 }

@@ -12,6 +12,7 @@ mod junit;
 mod ledger;
 mod loader_log;
 mod output;
+mod pipe;
 mod progress;
 mod proposal;
 mod real_time;

@@ -4,11 +4,14 @@ use std::{
     fmt::Display,
     io::{self, Write},
     path::Path,
+    sync::atomic::{AtomicBool, Ordering},
 };
 
 use fdlgen_flow::{Error, Result};
 use serde::Serialize;
 use serde_json::{Map, Value};
+
+use crate::pipe::{Pipe, WhenUnread};
 
 /// A command's result, gathered in both forms.
 #[must_use]
@@ -69,14 +72,21 @@ impl Report {
     pub(crate) fn print(self) -> Result<bool> {
         let text =
             if self.as_json { format!("{:#}\n", Value::Object(self.fields)) } else { self.text };
-        let mut out = io::stdout().lock();
-        match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Error::writing(Path::new("standard output"))(error))
-            }
-            _ => Ok(self.passed),
+        if IS_STANDARD_OUTPUT_TAKEN.load(Ordering::Relaxed) {
+            tell(text.trim_end());
+            return Ok(self.passed);
         }
+        let mut out = Pipe(io::stdout().lock(), WhenUnread::GoOn);
+        let printed = out.write_all(text.as_bytes()).and_then(|()| out.flush());
+        printed.map(|()| self.passed).map_err(Error::writing(Path::new("standard output")))
     }
+}
+
+static IS_STANDARD_OUTPUT_TAKEN: AtomicBool = AtomicBool::new(false);
+
+/// Leaves standard output to data. The report goes to standard error.
+pub(crate) fn yield_standard_output() {
+    IS_STANDARD_OUTPUT_TAKEN.store(true, Ordering::Relaxed);
 }
 
 /// A line on standard error. Unlike `eprintln!`, it survives a closed pipe.

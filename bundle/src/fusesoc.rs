@@ -1,3 +1,4 @@
+use fdlgen_gen::Manifest;
 use fdlgen_spec::Design;
 
 /// In FuseSoC's CAPI2 format. With a bus, the wrapper is the top module.
@@ -27,4 +28,15 @@ pub(crate) fn clock_constraint(design: &Design) -> String {
     format!(
         "# Written by fdlgen for the top module alone. {reason}\ncreate_clock -name {port} -period {period_ns:.3} [get_ports {port}]\n"
     )
+}
+
+/// Quartus would fit every port to a real pin, and few parts have so many.
+pub(crate) fn virtual_pins(manifest: &Manifest) -> String {
+    let ports = manifest.bus.as_ref().map_or(&manifest.ports, |bus| &bus.ports);
+    let others = ports.iter().filter(|port| !["clk", "aclk"].contains(&port.name));
+    let start = "# Written by fdlgen for the top module alone. Only its clock takes a pin.\n";
+    others.fold(start.into(), |text, port| {
+        let bits = if port.width > 1 { "[*]" } else { "" };
+        format!("{text}set_instance_assignment -name VIRTUAL_PIN ON -to {{{}{bits}}}\n", port.name)
+    })
 }

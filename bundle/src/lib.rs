@@ -28,6 +28,7 @@ pub fn files(design: &Design, core: &Generated) -> Result<Vec<(String, String)>>
         (".core", fusesoc::core_file(design)),
         ("_clock.xdc", fusesoc::clock_constraint(design)),
         ("_clock.sdc", fusesoc::clock_constraint(design)),
+        ("_quartus.tcl", fusesoc::virtual_pins(manifest)),
     ];
     if let Some(axi) = design.axi() {
         bundle.extend([

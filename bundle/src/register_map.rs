@@ -56,9 +56,10 @@ pub(crate) fn c_header(
          /* What the fingerprint register holds, if the hardware is this core. */\n\
          #define {prefix}_EXPECTED_FINGERPRINT UINT64_C(0x{fingerprint})\n\n\
          /* The fields of the streams' tdata. */\n{}\n/* The registers' offsets, in bytes. */\n\n{}\n\
-         /* Reading the low word latches the high one. Let no other read come between the two. */\n\
+         /* Reads again if the low word has wrapped: a 64-bit bus latches anew on every load. */\n\
          static inline uint64_t {name}_axi_read64(const volatile uint32_t *base, uint32_t offset)\n{{\n    \
-         uint64_t low = base[offset / 4];\n    return low | (uint64_t)base[offset / 4 + 1] << 32;\n}}\n\n#endif\n",
+         uint64_t low, high;\n    do {{\n        low = base[offset / 4];\n        high = base[offset / 4 + 1];\n    \
+         }} while (base[offset / 4] < low);\n    return low | high << 32;\n}}\n\n#endif\n",
         fields.format(""),
         axi.registers.iter().map(offset).format("")
     )

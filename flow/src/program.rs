@@ -27,8 +27,11 @@ impl Program {
     pub fn command(&self, folder: &Path, arguments: &[impl AsRef<OsStr>]) -> Command {
         let mut command = Command::new(&self.path);
         // Yosys and Icarus hand the names of temporary files to a shell, which splits them at spaces.
-        command.current_dir(folder).env("TMPDIR", ".").env_remove("TMP");
-        command.args(arguments).stdin(Stdio::null());
+        // sbatch would pass the setting on to tasks that run elsewhere.
+        if self.tool != Tool::Sbatch {
+            command.env("TMPDIR", ".").env_remove("TMP");
+        }
+        command.current_dir(folder).args(arguments).stdin(Stdio::null());
         command
     }
 

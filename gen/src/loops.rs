@@ -77,6 +77,9 @@ impl Statement {
     /// The loop that runs through the first of `alike` and as many as follow in even steps.
     fn leading_loop(alike: &[Self]) -> Option<Loop> {
         const FEWEST_PASSES: usize = 3;
+        /// Quartus gives up on a loop after 5,000.
+        const MOST_PASSES: usize = 4096;
+        let alike = &alike[..alike.len().min(MOST_PASSES)];
         let difference = |pair: &[Self]| {
             pair[1].numbers.iter().zip(&pair[0].numbers).map(|(b, a)| b - a).collect_vec()
         };
@@ -178,6 +181,10 @@ mod tests {
             .map(|(row, column)| [12 * row + 4 * column, 3 * column + row, 7]);
         assert_eq!(rolled(matrix), ["[(0, 3), (0, 3)] a[12*i+4*j +: 4] = b[i+3*j] + 3'd7"]);
         assert_eq!(rolled((0..3).map(|k| [4 * k, 0, 2 * k])).len(), 3);
+        assert_eq!(
+            rolled((0..6000).map(|k| [4 * k, k, 0])),
+            ["[(0, 4096)] a[4*i +: 4] = b[i] + 3'd0", "[(4096, 1904)] a[4*i +: 4] = b[i] + 3'd0"]
+        );
         assert_eq!(rolled([[4, 2, 1]]), ["[] a[7:4] = b[2] + 3'd1"]);
     }
 }

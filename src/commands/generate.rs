@@ -62,7 +62,7 @@ impl Gen {
     /// The first two releases kept no ledger. What they wrote follows from their manifest.
     fn ledger(&self, name: &str, files: &[(String, String)]) -> Ledger {
         /// Those releases wrote these as this one does.
-        const UNCHANGED: [&str; 7] = [".xdc", ".sdc", "_tb.v", "_cocotb.py", ".vhd", ".h", ".rdl"];
+        const UNCHANGED: [&str; 6] = [".xdc", ".sdc", "_tb.v", "_cocotb.py", ".vhd", ".rdl"];
         let mut ledger = Ledger::open(&self.output, &["gen", name]);
         files.iter().for_each(|(name, text)| ledger.accept(name, text.as_bytes()));
         let written_then = || {

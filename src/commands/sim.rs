@@ -13,6 +13,7 @@ use crate::{
     arguments::{DesignArgs, WorkloadArgs, share},
     interrupt,
     output::{Report, warn},
+    pipe::WhenUnread,
     progress,
     safeguard::Inputs,
     statistics,
@@ -53,7 +54,7 @@ impl Sim {
         const USUAL_SECONDS: u32 = 50;
         let design = self.workload.trace.apply(self.design.load()?)?;
         Inputs::new(self.workload.trace.path.iter().chain([&self.design.path]))
-            .keep_from(&self.workload.decisions)?;
+            .keep_from(self.workload.log_file())?;
         let has_no_limit =
             self.rare && self.precision.is_none() && self.workload.requests.is_none();
         let seconds = self.timeout.or(has_no_limit.then_some(USUAL_SECONDS));
@@ -73,7 +74,7 @@ impl Sim {
 
     fn count(&self, design: &Design, halt: fdlgen_model::Halt) -> Result<Statistics> {
         let (workload, mut tally) = (self.workload.workload(design, || Ok(USUAL_REQUESTS))?, None);
-        let logged = self.workload.with_log(|log| {
+        let logged = self.workload.with_log(&self.design, WhenUnread::End, |log| {
             let bar = progress::counter(workload.requests(), "requests");
             tally = Some(fdlgen_model::simulate(
                 design,

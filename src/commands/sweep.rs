@@ -136,8 +136,11 @@ impl Sweep {
             Some(_) => None,
             None => Some(self.force.claim(&inputs, Ledger::open(&output, &["sweep"]), &names)?),
         };
-        let store =
-            Store::new(&output, &[self.merge.clone(), self.slurm.submit(&output)?].concat())?;
+        // A wrong --merge is refused before the cluster is asked.
+        Store::new(&output, &self.merge)?;
+        let others =
+            [self.merge.clone(), self.slurm.earlier(&self.output), self.slurm.submit(&output)?];
+        let store = Store::new(&output, &others.concat())?;
 
         let bar = progress::counter(Some(tasks.len() as u64), "points");
         let finished = tasks

@@ -20,6 +20,7 @@ use crate::{
     device::{DeviceArgs, left_out, shrunk},
     junit::{self, Outcome},
     output::{Report, quoted, shown, tell},
+    pipe::WhenUnread,
     progress, real_time,
     safeguard::Inputs,
     statistics,
@@ -73,7 +74,7 @@ impl Verify {
         let inputs = self.device.protect(
             &dut,
             self.workload.trace.path.iter().chain([&self.design.path, &self.board]),
-            self.workload.decisions.iter().chain(&self.vcd),
+            self.workload.log_file().into_iter().chain(&self.vcd),
         )?;
         let wrapper = Wrapped::around(&design, &dut, engine)?;
         let left_out = left_out(&design, &dut, wrapper.as_ref());
@@ -82,7 +83,7 @@ impl Verify {
         drop(spinner);
         let mut waveform =
             self.vcd.as_ref().map(|path| Waveform::create(path, &design)).transpose()?;
-        let result = self.workload.with_log(|log| {
+        let result = self.workload.with_log(&self.design, WhenUnread::GoOn, |log| {
             let bar =
                 progress::counter(plan.workload.as_ref().and_then(Workload::requests), "requests");
             let progress = &|done| bar.inc(done);

@@ -3,13 +3,15 @@
 use std::{
     fs,
     path::{Path, PathBuf},
-    time::Duration,
+    thread,
+    time::{Duration, Instant},
 };
 
 use clap::Args;
 use fdlgen_flow::{Error, Result, Running, StagedFile, Tool};
 use itertools::Itertools;
 
+use super::Store;
 use crate::{
     interrupt,
     output::{quoted, shown, warn},
@@ -42,6 +44,13 @@ impl SlurmArgs {
         Some(((shard as usize, shards as usize), shard_folder(output, shard)))
     }
 
+    /// Where a task finds the points of earlier runs, however those were divided.
+    pub(crate) fn earlier(&self, output: &Path) -> Vec<PathBuf> {
+        let shards = fs::read_dir(output.join("shards")).into_iter().flatten().flatten();
+        let folders = [output.to_owned()].into_iter().chain(shards.map(|shard| shard.path()));
+        folders.filter(|folder| self.slurm_task.is_some() && Store::is_in(folder)).collect()
+    }
+
     /// Returns the folders of the finished shards; none unless this command is to submit them.
     /// A shard that was killed is run again, and goes on from the points that it had finished.
     pub(crate) fn submit(&self, output: &Path) -> Result<Vec<PathBuf>> {
@@ -61,8 +70,8 @@ impl SlurmArgs {
                     open.iter().join(", ")
                 )
             }));
-            self.run_array(&folder, &open)?;
-            open.retain(|&shard| !shard_folder(output, shard).join(DONE).exists());
+            let have_all_succeeded = self.run_array(&folder, &open)?;
+            await_shards(output, &mut open, have_all_succeeded);
             if open.is_empty() {
                 return Ok((1..=shards).map(|shard| shard_folder(output, shard)).collect());
             }
@@ -77,7 +86,8 @@ impl SlurmArgs {
         ))
     }
 
-    fn run_array(&self, folder: &Path, shards: &[u32]) -> Result<()> {
+    /// Returns whether every task succeeded.
+    fn run_array(&self, folder: &Path, shards: &[u32]) -> Result<bool> {
         let log = folder.join("sbatch.log");
         let file = fs::File::create(&log).map_err(Error::writing(&log))?;
         let errors = file.try_clone().map_err(Error::writing(&log))?;
@@ -92,7 +102,7 @@ impl SlurmArgs {
         ];
         let arguments = own
             .into_iter()
-            .chain(self.sbatch.iter().map(String::as_str))
+            .chain(self.sbatch.iter().map(String::as_str).filter(|option| !is_quiet(option)))
             .chain(["task.sh"])
             .collect_vec();
         let mut running = Running::start(
@@ -100,29 +110,76 @@ impl SlurmArgs {
             Tool::Sbatch.find()?.command(folder, &arguments).stdout(file).stderr(errors),
         )?;
         let printed = || fs::read_to_string(&log).unwrap_or_default();
-        let job = || printed().lines().find_map(|line| line.split(';').next()?.parse::<u64>().ok());
         interrupt::expect();
-        while running.wait(Some(Duration::from_millis(200)))?.is_none() {
+        let status = loop {
+            if let Some(status) = running.wait(Some(Duration::from_millis(200)))? {
+                break status;
+            }
             if interrupt::has_come() {
-                if let Some(job) = job() {
-                    let _ = Tool::Scancel.find()?.command(folder, &[job.to_string()]).status();
+                if let Some(job) = job_in(&printed()) {
+                    let _ = Tool::Scancel.find()?.command(folder, &job).status();
                 }
                 return Err(Error::broken("sbatch", "interrupted"));
             }
-        }
+        };
         interrupt::expect_no_longer();
         // Its exit status is also that of a task that failed, so the job's number tells whether there was a job.
-        job().map(drop).ok_or_else(|| Error::broken("sbatch", printed().trim()))
+        match status.success() || job_in(&printed()).is_some() {
+            true => Ok(status.success()),
+            false => Err(Error::broken("sbatch", printed().trim())),
+        }
+    }
+}
+
+/// It would hide the job's number. All that sbatch prints goes to a log as it is.
+fn is_quiet(option: &str) -> bool {
+    option == "-Q" || option.len() > "--q".len() && "--quiet".starts_with(option)
+}
+
+/// The arguments by which `scancel` knows the job, from sbatch's `ID` or `ID;CLUSTER`.
+fn job_in(printed: &str) -> Option<Vec<String>> {
+    printed.lines().find_map(|line| {
+        let mut parts = line.trim().split(';');
+        let job = parts.next()?.parse::<u64>().ok()?;
+        let cluster = parts.next().filter(|name| !name.is_empty());
+        Some(
+            cluster
+                .map(|name| format!("--clusters={name}"))
+                .into_iter()
+                .chain([job.to_string()])
+                .collect(),
+        )
+    })
+}
+
+/// Leaves in `open` the shards that did not finish. Over NFS, a node's files can show late.
+fn await_shards(output: &Path, open: &mut Vec<u32>, are_expected: bool) {
+    let deadline = Instant::now() + Duration::from_secs(if are_expected { 20 } else { 2 });
+    loop {
+        open.retain(|&shard| {
+            let folder = shard_folder(output, shard);
+            // Listing a folder makes NFS ask its server again.
+            folder
+                .ancestors()
+                .take(2)
+                .for_each(|folder| drop(fs::read_dir(folder).map(Iterator::count)));
+            !folder.join(DONE).exists()
+        });
+        if open.is_empty() || Instant::now() > deadline {
+            return;
+        }
+        thread::sleep(Duration::from_millis(200));
     }
 }
 
 fn script() -> Result<String> {
     let places = std::env::current_dir().and_then(|here| Ok((here, std::env::current_exe()?)));
     let (here, program) = places.map_err(|error| Error::broken("sbatch", error))?;
+    // The task's number goes first, since `--` ends the options.
     let arguments =
-        std::env::args_os().skip(1).map(|word| quoted(&word.to_string_lossy())).join(" ");
+        std::env::args_os().skip(2).map(|word| quoted(&word.to_string_lossy())).join(" ");
     Ok(format!(
-        "#!/bin/sh\n# Written by fdlgen for one shard of a sweep.\ncd {} || exit\nexec {} {arguments} --slurm-task \"$SLURM_ARRAY_TASK_ID\"\n",
+        "#!/bin/sh\n# Written by fdlgen for one shard of a sweep.\ncd {} || exit\nexec {} sweep --slurm-task \"$SLURM_ARRAY_TASK_ID\" {arguments}\n",
         quoted(&shown(&here)),
         quoted(&shown(&program))
     ))

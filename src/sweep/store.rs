@@ -21,16 +21,17 @@ const FOLDER: &str = "points";
 
 impl Store {
     pub(crate) fn new(output: &Path, merged: &[PathBuf]) -> Result<Self> {
-        if let Some(absent) = merged
-            .iter()
-            .find(|folder| !folder.join("sweep.csv").exists() && !folder.join(FOLDER).is_dir())
-        {
+        if let Some(absent) = merged.iter().find(|folder| !Self::is_in(folder)) {
             return Err(Error::new(absent.display(), "is not the output folder of a sweep").into());
         }
         Ok(Self {
             own: output.join(FOLDER),
             others: merged.iter().map(|folder| folder.join(FOLDER)).collect(),
         })
+    }
+
+    pub(crate) fn is_in(folder: &Path) -> bool {
+        folder.join("sweep.csv").exists() || folder.join(FOLDER).is_dir()
     }
 
     fn file(identity: &str) -> String {

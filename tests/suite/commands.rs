@@ -1,20 +1,8 @@
 //! The small commands, and how every command behaves when things go wrong around it.
 
-use std::{
-    fs,
-    process::Stdio,
-    time::{Duration, Instant},
-};
+use std::{fs, process::Stdio, time::Duration};
 
-use crate::support::{Folder, Ran, example};
-
-fn wait_until(condition: impl Fn() -> bool) {
-    let start = Instant::now();
-    while !condition() {
-        assert!(start.elapsed() < Duration::from_secs(120));
-        std::thread::sleep(Duration::from_millis(20));
-    }
-}
+use crate::support::{Folder, Ran, example, wait_until};
 
 #[test]
 fn init_writes_a_design_that_works_and_overwrites_nothing() {
@@ -123,4 +111,29 @@ fn two_runs_share_a_cache_and_mend_it_when_it_is_damaged() {
     let library = folder.path(&format!("cache/verilator/{library}"));
     fs::write(&library, &fs::read(&library).unwrap()[..5000]).unwrap();
     passes(start());
+}
+
+#[test]
+fn decisions_go_to_standard_output_and_a_closed_pipe_is_no_error() {
+    let folder = Folder::with(&example("single"));
+    folder.json("sim", "--requests 100 --decisions file.csv");
+    for command in ["sim", "verify --engine icarus --stress 0"] {
+        let line = format!("fdlgen {command} design.toml --requests 100 --decisions -");
+        let run = folder.run(&line).exits(0);
+        assert!(run.out == folder.read("file.csv") && run.errors.contains("single: "));
+        folder.run(&format!("{line} --json")).exits(2).says(&["--json"]);
+    }
+    assert_eq!(folder.files(""), ["design.toml", "file.csv"]);
+    let unread = |line: &str| {
+        let mut command = folder.command(line);
+        let mut run = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        drop(run.stdout.take());
+        Ran::from(run.wait_with_output().unwrap())
+    };
+    for name in ["-", "/dev/stdout"] {
+        let endless = format!("fdlgen sim design.toml --requests 1e15 --decisions {name}");
+        assert_eq!(unread(&endless).exits(0).errors, "");
+    }
+    folder.plant("6'd63: lookup = 9'd113", "6'd63: lookup = 9'd112");
+    unread("fdlgen verify design.toml --verilog edited.v --decisions -").exits(1);
 }

@@ -91,23 +91,61 @@ fn the_vhdl_component_fits_the_verilog() {
 }
 
 #[test]
-fn a_litex_soc_reads_the_counters_over_its_own_bus() {
+fn a_litex_soc_reaches_the_registers_over_its_own_bus_and_clock() {
     let folder = generated("single");
     let script = repository().join("tests/python/litex_soc.py");
-    installed(&folder, "python", &format!("-B '{}'", script.display()))
-        .exits(0)
-        .says(&["core.v core_axi.v"]);
+    for (width, domain) in [(32, "sys"), (64, "sys"), (32, "own"), (64, "own")] {
+        installed(&folder, "python", &format!("-B '{}' {width} {domain}", script.display()))
+            .exits(0)
+            .says(&["core.v core_axi.v"]);
+        let bench = format!(
+            "`timescale 1ns / 1ps
+            module bench;
+            reg sys = 0, own = 0, rst = 1, request = 0, busy = 0, writes = 0;
+            reg [31:0] address; wire ack, err; wire [{width}-1:0] data;
+            soc soc (.sys_clk(sys), .sys_rst(rst), .own_clk(own), .own_rst(rst), .request(request),
+                .host_adr(address / ({width} / 8)), .host_cyc(busy), .host_stb(busy), .host_we(writes),
+                .host_sel(8'hff), .host_dat_w(64'd3), .host_cti(3'd0), .host_bte(2'd0),
+                .host_ack(ack), .host_err(err), .host_dat_r(data));
+            always #5 sys = !sys;
+            always #18.5 own = !own;
+            task access(input is_write, input [7:0] offset); begin
+                @(posedge sys) {{busy, writes, address}} <= {{1'b1, is_write, 24'h800000, offset}};
+                @(posedge sys) while (!ack && !err) @(posedge sys);
+                busy <= 0;
+                if (err) $write(\"error \"); else if (!is_write) $write(\"%0d \", data);
+            end endtask
+            initial begin
+                #200 rst = 0;
+                #2000 @(negedge {domain}) request = 1;
+                repeat (7) @(negedge {domain});
+                request = 0;
+                #2000 access(0, 16); access(1, 32); access(0, 32); access(1, 16); $finish;
+            end
+            initial #50000 $finish;
+            endmodule"
+        );
+        folder.write("bench.v", bench);
+        folder.run("iverilog -s bench bench.v soc.v core.v core_axi.v").exits(0);
+        folder.run("vvp a.out").exits(0).says(&["7 3 error"]);
+    }
+}
+
+#[test]
+fn the_c_header_reads_a_whole_count_over_a_64_bit_bus() {
+    let folder = generated("single");
+    // Such a bus reads the count anew for each half. This one is about to carry.
+    let header = folder.read("core_axi.h").replace("base[offset / 4]", "(uint32_t)++count");
+    let header = header.replace("base[offset / 4 + 1]", "++count >> 32");
     folder.write(
-        "bench.v",
-        "`timescale 1ns / 1ps\nmodule bench; reg clk = 0, rst = 1, request = 0, reads = 0; wire ack; wire [31:0] data;
-        soc soc (.sys_clk(clk), .sys_rst(rst), .request(request), .host_adr(30'h20000004),
-            .host_cyc(reads), .host_stb(reads), .host_ack(ack), .host_dat_r(data));
-        always #5 clk = !clk;
-        always @(posedge clk) if (ack) begin $display(\"%0d requests\", data); $finish; end
-        initial begin #50 rst = 0; #500 request = 1; #70 request = 0; #500 reads = 1; #900 $finish; end\nendmodule",
+        "main.c",
+        format!(
+            "#include <stdint.h>\nuint64_t count = 0xfffffffe;\n{header}\n\
+             int main(void) {{ return core_axi_read64(0, 0) - 0xffffffff > 9; }}\n"
+        ),
     );
-    folder.run("iverilog -s bench bench.v soc.v core.v core_axi.v").exits(0);
-    folder.run("vvp a.out").exits(0).says(&["7 requests"]);
+    folder.run("cc -o main main.c").exits(0);
+    folder.run(&folder.path("main").display().to_string()).exits(0);
 }
 
 /// As far as FuseSoC goes without the vendors' tools: it writes their projects.
@@ -126,6 +164,9 @@ fn fusesoc_sets_up_vivado_and_quartus_with_the_clock() {
         );
         assert!(folder.read(constraint).contains("-period 16.667 [get_ports aclk]"));
     }
+    assert!(folder.read("quartus/fdlgen_cores_core_1.tcl").contains("core_quartus.tcl"));
+    let pins = folder.read("core_quartus.tcl");
+    assert!(pins.contains("VIRTUAL_PIN ON -to {s_axis_req_tdata[*]}") && !pins.contains("aclk"));
     installed(&folder, "fusesoc", "--cores-root . run --target lint fdlgen:cores:core").exits(0);
 }
 
@@ -147,7 +188,7 @@ fn every_file_can_be_written_again_but_not_over_the_users() {
     let folder = generated("gates");
     let again = || folder.run("fdlgen gen design.toml -o . --set name=core --set bus=axi");
     let files = folder.files("").into_iter().filter(|file| file.starts_with("core")).collect_vec();
-    assert_eq!(files.len(), 16);
+    assert_eq!(files.len(), 17);
     for file in files {
         again().exits(0);
         let own = folder.read(&file);

@@ -7,6 +7,7 @@ mod bundle;
 mod bus;
 mod captures;
 mod cases;
+mod cluster;
 mod commands;
 mod damaged_input;
 mod datasheet;

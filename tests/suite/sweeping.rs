@@ -137,24 +137,6 @@ fn several_designs_and_three_keys_share_a_plot_with_named_axes() {
     assert!(svg.contains("Step") && svg.contains("BLP") && !svg.contains("loss probability"));
 }
 
-/// `make test-slurm` does the same with the real thing.
-#[test]
-fn a_job_array_whose_task_dies_is_run_again_and_merged() {
-    let folder = Folder::with(&example("single"));
-    let sbatch = r#"[ "$1" = --version ] && echo slurm 22.05 && exit
-for word; do case $word in --array=*) tasks=$(echo "${word#*=}" | tr , ' ');; esac; done
-echo 7
-for task in $tasks; do
-    [ "$task" = 2 ] && mkdir died 2>/dev/null || SLURM_ARRAY_TASK_ID=$task sh task.sh >/dev/null
-done"#;
-    let sbatch = folder.script("sbatch", sbatch);
-    let run =
-        folder.run_with(&[("SBATCH", &sbatch)], &format!("{SWEEP} --slurm 3 -o cluster")).exits(0);
-    assert_eq!(run.says(&["did not finish: 2"]).json()["reused"], 12);
-    folder.run(&format!("{SWEEP} -o plain")).exits(0);
-    assert_eq!(folder.read("cluster/sweep.csv"), folder.read("plain/sweep.csv"));
-}
-
 #[test]
 fn labels_go_to_the_curves_in_the_order_of_their_values() {
     let folder = Folder::with(&example("single"));
