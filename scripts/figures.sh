@@ -53,7 +53,7 @@ figure converters converters "8 wavelengths, 8 lines of 4, load 0.75" \
 figure void-creation void_creation "9 lines of 20, bursts of 20 slots, load 0.6" \
     --vary buffer.create_voids=1:20 --x-label "create_voids (slots)" --precision 3%
 
-"$fdlgen" init feed-forward --wavelengths 8 --rate 10Gb/s --burst 100us --load 0.8 -o "$work/node.toml" >/dev/null
+"$fdlgen" init feed-forward --wavelengths 8 --rate 10Gb/s --burst 100us --load 0.8 --slot 100ns -o "$work/node.toml" >/dev/null
 "$fdlgen" sweep "$work/node.toml" --vary buffer.lines=8:20:2 --vary buffer.assignment=lauc,lauc-vf,min-gap \
     --rare --label LAUC --label LAUC-VF --label min-gap -o "$work/lines" >/dev/null
 cp "$work/lines/sweep.svg" "$folder/lines.svg"

@@ -55,7 +55,7 @@ impl DesignArgs {
 
 #[derive(Args)]
 pub(crate) struct TraceArgs {
-    /// Takes requests from a trace, a pcap or pcapng capture, or a table of seconds and bytes; - is standard input
+    /// Takes requests from a trace, a pcap or pcapng capture, or a table of times and lengths; - is standard input
     #[arg(id = "trace", long, value_name = "FILE", conflicts_with = "requests")]
     pub path: Option<PathBuf>,
     /// Rescales a capture's time to this load

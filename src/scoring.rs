@@ -156,7 +156,7 @@ impl Judge for Scorer<'_> {
     }
 
     fn show(&self, Candidate { design, score, .. }: &Candidate) {
-        if score.simulated && self.target.is_met(score) {
+        if score.simulated && self.target.seems_met(score) {
             let loss = statistics::loss(score.all.value, [score.all.low, score.all.high]);
             let load = design
                 .traffic()

@@ -33,6 +33,11 @@ const WITH_AUTO: &[[&str; 3]] = &[
         "edge16 buffer.assignment=min-delay buffer.max_offset=31",
         "85 MHz, 3,294 LUTs",
     ],
+    [
+        "LAUC, 16 wavelengths, offsets to 31",
+        "edge16 buffer.assignment=lauc buffer.max_offset=31",
+        "0.9 of min-delay's clock",
+    ],
     ["JSQ, 16 wavelengths, offsets to 31", "edge16 buffer.max_offset=31", "80 MHz"],
     ["JSQ, 16 wavelengths, conversion range 2", "edge16 buffer.conversion_range=2", "80 MHz"],
     ["1 wavelength, 16 ports in one cycle", "single ports=16", "150 MHz, 4,092 LUTs"],

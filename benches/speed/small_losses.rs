@@ -24,7 +24,7 @@ const EXACT: &[[&str; 2]] = &[
 ];
 
 /// The design of the second tutorial.
-const NODE: &str = "single ports=4 buffer.wavelengths=8 buffer.assignment=lauc buffer.granularity=50 buffer.max_size=1700 traffic.arrivals=poisson traffic.load=0.8 traffic.size={exponential=100}";
+const NODE: &str = "single ports=2 buffer.wavelengths=8 buffer.assignment=lauc buffer.granularity=500 buffer.max_size=17000 traffic.arrivals=poisson traffic.load=0.8 traffic.size={exponential=1000}";
 
 pub(crate) fn measure(only: &str) {
     let number = |value: &Value| value.as_f64().unwrap();

@@ -63,7 +63,8 @@ fn timing(design: &Design, manifest: &Manifest) -> String {
     });
     let gates = design.gates().map(|gates| {
         format!(
-            "A burst's gate opens 1 + offset slots after its decision, and stays open for its size + {}.\n",
+            "A burst's gate opens 1 + offset slots after its decision, and stays open for its size + {}.\n\
+             It stays shut if the light of the burst before, sent or dropped, is still on that input.\n",
             count(gates.lead, "slot")
         )
     });

@@ -75,10 +75,9 @@ impl Program {
             true => format!("Loaded {name} into {}", board.title),
             false => format!("Gave {name} to the loader, for {}", board.title),
         });
-        warn(
-            (!is_confirmed)
-                .then_some("the loader reported no failure, but no finished write either"),
-        );
+        if !is_confirmed {
+            tell("note: the loader reported no failure, but no finished write either");
+        }
         report.fields(json!({ "bitstream": name, "board": board.name, "log": log, "confirmed": is_confirmed }));
         Ok(report)
     }

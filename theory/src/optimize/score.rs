@@ -83,6 +83,12 @@ impl Target {
         !self.is_met(score) && self.excess(score).low <= 1.0
     }
 
+    /// Steers a search, whose runs may be too short to decide. Only its answer must meet the target.
+    pub fn seems_met(&self, score: &Score) -> bool {
+        let value = self.excess(score).value;
+        self.is_met(score) || score.is_final && value > 0.0 && value <= 1.0
+    }
+
     pub fn is_met(&self, score: &Score) -> bool {
         self.0.is_empty() || self.verdict(score) == Some(true)
     }

@@ -40,7 +40,7 @@ impl Search<'_> {
             start,
             shapes.map(|(stages, step)| setting(counting(fibres, stages, step))).collect(),
         )?;
-        if self.is_content_with_target && self.target.is_met(&best.score) {
+        if self.is_content_with_target && self.target.seems_met(&best.score) {
             return Ok(best);
         }
         self.descend(best, |design| {

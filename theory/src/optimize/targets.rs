@@ -12,7 +12,7 @@ const MOST_RETREATS: u32 = 4;
 
 impl Search<'_> {
     fn meets(&self, candidate: &Candidate) -> bool {
-        self.target.is_met(&candidate.score)
+        self.target.seems_met(&candidate.score)
     }
 
     pub(super) fn fewest_lines(&self, design: &Design) -> Result<Candidate> {
@@ -67,7 +67,7 @@ impl Search<'_> {
                 best = self.shortened(best)?;
             }
             best = self.confirmed(best)?;
-            match counts.next().filter(|_| !self.meets(&best)) {
+            match counts.next().filter(|_| !self.target.is_met(&best.score)) {
                 Some(count) => best = with_count(count, Some(&best))?,
                 None => return Ok(best),
             }
@@ -144,7 +144,7 @@ impl Search<'_> {
         }
         best = self.confirmed(best)?;
         for _ in 0..MOST_RETREATS {
-            if best.score.simulated && !self.meets(&best) {
+            if best.score.simulated && !self.target.is_met(&best.score) {
                 load /= precision;
                 best = self.confirmed(self.judged(at(load)?)?)?;
             }
