@@ -17,10 +17,14 @@
 //! # Ok::<(), fdlgen::Error>(())
 //! ```
 
+pub mod embed;
+
 pub use fdlgen_gen::{Generated, Manifest, ManifestBus, ManifestPort, Wrapper, generate, wrapper};
 pub use fdlgen_model::{ClassStatistics, Percentiles, Statistics, Workload};
 pub use fdlgen_spec::{Design, Error, Result};
 pub use fdlgen_theory::{Analysis, ClassAnalysis, analyze, analyze_with};
+/// The version that [`core_block!`] is made for.
+pub use rust_hdl;
 
 /// Runs the reference model on a workload, on all cores.
 pub fn simulate(design: &Design, workload: &Workload) -> Result<Statistics> {

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 
 use crate::{Engine, Outputs};
 
-/// rust-hdl's own simulator. It runs the blocks themselves, and needs nothing installed.
+/// Runs the core as rust-hdl blocks, and needs nothing installed.
 pub struct RustHdl {
     /// The block whose ports the frames hold.
     top: Simulation,
@@ -52,28 +52,46 @@ fn clock_core(bridge: &mut Simulation, (core, ports): &mut (Simulation, Interfac
     Ok(())
 }
 
+impl RustHdl {
+    /// Every inner signal, as the next rising edge will see it.
+    pub fn blocks(&self) -> &Simulation {
+        &self.top
+    }
+
+    /// Applies one frame of inputs, lets `look` see the result, and gives the rising edge.
+    pub fn cycle<T>(
+        &mut self,
+        frame: &[u32],
+        look: impl FnOnce(&Simulation, &Interface) -> T,
+    ) -> Result<T> {
+        let Self { top, interface, behind } = self;
+        for port in interface.data_ports(Direction::Input) {
+            top.set(port.name(), BigUint::from_slice(port.slice(frame)));
+        }
+        let reset = interface.read(frame, Field::Reset, 0) == 1;
+        let enable = interface.port(Field::Enable).is_none_or(|port| port.read(frame, 0) == 1);
+        settle(top, reset, enable)?;
+        if let Some(core) = behind {
+            clock_core(top, core)?;
+            settle(top, reset, enable)?;
+        }
+        let seen = look(top, interface);
+        top.rising_edge();
+        Ok(seen)
+    }
+}
+
 impl Engine for RustHdl {
     fn run(&mut self, inputs: &[u32], outputs: &mut Outputs) -> Result<()> {
-        let Self { top, interface, behind } = self;
         outputs.frames.clear();
-        for frame in inputs.chunks(interface.frame_words(Direction::Input)) {
-            for port in interface.data_ports(Direction::Input) {
-                top.set(port.name(), BigUint::from_slice(port.slice(frame)));
-            }
-            let reset = interface.read(frame, Field::Reset, 0) == 1;
-            let enable = interface.port(Field::Enable).is_none_or(|port| port.read(frame, 0) == 1);
-            settle(top, reset, enable)?;
-            if let Some(core) = behind {
-                clock_core(top, core)?;
-                settle(top, reset, enable)?;
-            }
-            for port in interface.data_ports(Direction::Output) {
-                let value = top.get(port.name());
-                let words = value.iter_u32_digits().chain(std::iter::repeat(0));
-                outputs.frames.extend(words.take(port.words()));
-            }
-            top.rising_edge();
-        }
-        Ok(())
+        inputs.chunks(self.interface.frame_words(Direction::Input)).try_for_each(|frame| {
+            self.cycle(frame, |top, interface| {
+                for port in interface.data_ports(Direction::Output) {
+                    let value = top.get(port.name());
+                    let words = value.iter_u32_digits().chain(std::iter::repeat(0));
+                    outputs.frames.extend(words.take(port.words()));
+                }
+            })
+        })
     }
 }

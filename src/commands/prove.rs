@@ -163,7 +163,7 @@ impl Prove {
             let path = vcd.insert(
                 self.vcd.clone().unwrap_or_else(|| free_name(&trace.with_extension(""), "vcd")),
             );
-            let mut waveform = Waveform::create(path, design)?;
+            let mut waveform = Waveform::create(path, design, engine)?;
             let plan = Plan {
                 replay: Some(short.unwrap_or_else(|| counterexample.clone())),
                 ..Plan::default()

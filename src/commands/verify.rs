@@ -39,7 +39,8 @@ pub(crate) struct Verify {
     #[command(flatten)]
     device: DeviceArgs,
     /// The simulator [default: verilator if it is installed, else rust]
-    #[arg(long, value_parser = engine_parser())]
+    // A replay command may name one already, and scripts add theirs.
+    #[arg(long, value_parser = engine_parser(), overrides_with = "engine")]
     engine: Option<EngineKind>,
     /// The board for whose part the netlist engine synthesizes, or xc7 for AMD's 7 series
     #[arg(long, default_value = "hx8k-breakout")]
@@ -82,7 +83,7 @@ impl Verify {
         let simulator = Simulator::new(&design, &dut, engine)?;
         drop(spinner);
         let mut waveform =
-            self.vcd.as_ref().map(|path| Waveform::create(path, &design)).transpose()?;
+            self.vcd.as_ref().map(|path| Waveform::create(path, &design, engine)).transpose()?;
         let result = self.workload.with_log(&self.design, WhenUnread::GoOn, |log| {
             let bar =
                 progress::counter(plan.workload.as_ref().and_then(Workload::requests), "requests");

@@ -19,6 +19,7 @@ mod foreign;
 mod further_rules;
 mod gates;
 mod generation;
+mod in_rust_hdl;
 mod integration;
 mod lauc;
 mod links;

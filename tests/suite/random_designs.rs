@@ -11,7 +11,7 @@ use std::{
 
 use fdlgen::{Design, Workload};
 use fdlgen_gen::Verilog;
-use fdlgen_hdl::{Core, Estimate, Judge};
+use fdlgen_hdl::{Core, Estimate, Judge, kit::Simulation};
 use fdlgen_verify::{
     Dut, EngineKind, Plan, Property, Simulator, Sinks, Verdict, Wrapped, prove, verify,
 };
@@ -66,7 +66,9 @@ fn check_designs(kind: Kind, usual_count: u32) -> BTreeSet<String> {
         let design = with_heavy_traffic(text);
         let seed = design.seed();
         let dut = Dut::from(fdlgen::generate(&design).unwrap());
-        reached.borrow_mut().insert(Core::new(&design).unwrap().form().to_owned());
+        let core = Core::new(&design).unwrap();
+        assert_eq!(Simulation::new(core.netlist()).check(), Ok(()));
+        reached.borrow_mut().insert(core.form().to_owned());
         let folder = Folder::with(text);
         folder.write("core.v", &dut.verilog);
         let lint = folder.run("verilator --lint-only -Wall -Wno-DECLFILENAME core.v");

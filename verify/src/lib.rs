@@ -6,6 +6,7 @@ mod coverage;
 mod episode;
 mod foreign;
 mod gate_check;
+mod inner_signals;
 mod lockstep;
 mod mismatch;
 mod mutation;

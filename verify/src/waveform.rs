@@ -9,6 +9,8 @@ use fdlgen_sim::Outputs;
 use fdlgen_spec::{Design, Direction, Field, Port};
 use vcd::{IdCode, TimescaleUnit, Value, Writer};
 
+use crate::{EngineKind, inner_signals::Inner};
+
 /// The core's ports as a VCD file. Signals change on the falling edge before the one that samples them.
 pub struct Waveform {
     path: PathBuf,
@@ -16,6 +18,7 @@ pub struct Waveform {
     writer: Writer<BufWriter<File>>,
     clock: IdCode,
     signals: Vec<Signal>,
+    inner: Option<Inner>,
     frame_words: [usize; 2],
     half_period_ps: u64,
     now_ps: u64,
@@ -28,10 +31,12 @@ struct Signal {
 }
 
 impl Waveform {
-    pub fn create(path: &Path, design: &Design) -> Result<Self> {
+    /// With [`EngineKind::Rust`], it also has every inner signal.
+    pub fn create(path: &Path, design: &Design, engine: EngineKind) -> Result<Self> {
         const USUAL_SLOT_NS: f64 = 10.0;
         let (staged, file) = StagedFile::create(path)?;
         let mut writer = Writer::new(BufWriter::new(file));
+        let mut inner = (engine == EngineKind::Rust).then(|| Inner::new(design)).transpose()?;
         let mut declare = || {
             writer.version(concat!("fdlgen ", env!("CARGO_PKG_VERSION")))?;
             writer.timescale(1, TimescaleUnit::PS)?;
@@ -46,6 +51,7 @@ impl Waveform {
                 })
             });
             let signals = signals.collect::<io::Result<_>>()?;
+            inner.as_mut().map(|inner| inner.declare(&mut writer)).transpose()?;
             writer.upscope()?;
             writer.enddefinitions().map(|()| (clock, signals))
         };
@@ -59,6 +65,7 @@ impl Waveform {
             writer,
             clock,
             signals,
+            inner,
             frame_words,
             half_period_ps: (slot_ns * 500.0 / f64::from(design.cycles_per_slot())).ceil() as u64,
             now_ps: 0,
@@ -100,6 +107,7 @@ impl Waveform {
                 }
             }
         }
+        self.inner.as_mut().map(|inner| inner.cycle(inputs, &mut self.writer)).transpose()?;
         self.edge(Value::V1)
     }
 

@@ -69,7 +69,7 @@ pub use fdlgen_hdl_macros::{Signals, block, logic};
 pub use naming::{Binding, IsPlain, IsSignals};
 pub use netlist::{Item, Label, Module, Net, Netlist, Place, Port, Role};
 pub use signals::{Signals, Visitor};
-pub use simulation::Simulation;
+pub use simulation::{Seen, Simulation};
 pub(crate) use state::changing_only_if;
 pub use state::{Stateful, lookup, memory, register, registers, wire};
 pub use word::{Bit, Word, all_of, any_of, concat, constant, lanes, ones, zeros};

@@ -6,7 +6,7 @@
 mod operators;
 mod wiring;
 
-use std::{ops::Range, sync::Arc};
+use std::{borrow::Borrow, ops::Range, sync::Arc};
 
 use num_bigint::BigUint;
 
@@ -198,14 +198,14 @@ impl Expr {
     }
 
     /// Its value, given that of each net.
-    pub(super) fn value(&self, nets: &[BigUint]) -> BigUint {
+    pub(super) fn value(&self, nets: &[impl Borrow<BigUint>]) -> BigUint {
         let operand = |index: usize| self.operands[index].value(nets);
         let is_set = |index| operand(index).bits() > 0;
         match &self.op {
             Op::Const(value, _) => value.clone(),
-            Op::Net(id) => nets[*id].clone(),
+            Op::Net(id) => nets[*id].borrow().clone(),
             Op::Slice(low) => match self.operands[0].op {
-                Op::Net(id) => extract(&nets[id], *low, self.width),
+                Op::Net(id) => extract(nets[id].borrow(), *low, self.width),
                 _ => extract(&operand(0), *low, self.width),
             },
             Op::Index => operand(0).bit(u64::try_from(operand(1)).unwrap_or(u64::MAX)).into(),
