@@ -3,7 +3,7 @@
 use fdlgen_constraints::PinTiming;
 use fdlgen_flow::{Cells, Implementation, Job, Placement};
 use fdlgen_gen::Manifest;
-use fdlgen_hdl::Advice;
+use fdlgen_hdl::{Advice, Form};
 use fdlgen_spec::{
     Design,
     text::{count, grouped},
@@ -98,7 +98,7 @@ pub(crate) fn pins(report: &mut Report, job: &Job, placement: &Placement) {
 }
 
 /// Says what holds the clock back: if it was missed, and if a longer latency would be much faster.
-pub(crate) fn advise(report: &mut Report, design: &Design, form: &str, fmax: f64, target: f64) {
+pub(crate) fn advise(report: &mut Report, design: &Design, form: Form, fmax: f64, target: f64) {
     /// Placements differ by about this much.
     const SEED_NOISE: f64 = 1.1;
     let is_met = fmax >= target;
@@ -107,7 +107,7 @@ pub(crate) fn advise(report: &mut Report, design: &Design, form: &str, fmax: f64
     } else {
         Some(Advice::on_clock(design, form))
     };
-    report.fields(json!({ "form": form, "advice": advice.as_ref().map(|own| json!({ "key": own.key, "cure": own.cure })) }));
+    report.fields(json!({ "form": form.name(), "advice": advice.as_ref().map(|own| json!({ "key": own.key, "cure": own.cure })) }));
     let Some(Advice { key, cure }) = advice else { return };
     if is_met {
         report.row("could be faster", cure);

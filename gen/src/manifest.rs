@@ -151,7 +151,7 @@ impl Manifest {
             name: design.name().into(),
             kind: design.shape().kind,
             tuning: design.tuning().name(),
-            form: core.form(),
+            form: core.form().name(),
             latency: core.latency(),
             cycles_per_slot: design.cycles_per_slot(),
             reset_cycles: core.reset_cycles(),

@@ -1,68 +1,27 @@
-use fdlgen_spec::{Buffer, Design, Error, Field, Latency, Result, Tuning, limits, text::grouped};
+//! The top of every core: it checks the requests, pads the latency, and holds the scheduler.
+
+use fdlgen_spec::{Design, Error, Field, Latency, Result};
 
 use crate::{
     common::request_register,
-    estimate::Estimate,
-    feed_forward, fibre_loop,
-    form::{Form, Tier},
+    forms::{Blueprint, Estimate, Form, blueprints},
     kit::*,
-    multi_stage,
     ports::{Request, Steering, blank},
-    priority, recirculating,
     turns::{Pace, slot_clock},
 };
 
 /// The hardware of one design.
 pub struct Core {
     netlist: Netlist,
-    form: &'static str,
+    form: Form,
     latency: usize,
     reset_cycles: usize,
-}
-
-/// The forms that a design's keys allow, the fastest first. The last is always the plain one.
-fn forms(design: &Design) -> Vec<Form<'_>> {
-    let highest = match (design.tuning(), design.latency(), design.cycles_per_slot()) {
-        (Tuning::Latency, ..) => Tier::Plain,
-        (Tuning::Clock, Latency::Kept, 1) => Tier::FirstRelease,
-        (Tuning::Clock, ..) => Tier::SecondRelease,
-    };
-    let all = match design.buffer() {
-        Buffer::FeedForward(buffer) => feed_forward::forms(design, buffer),
-        Buffer::Priority(buffer) => priority::forms(design, buffer),
-        Buffer::Loop(buffer) => fibre_loop::forms(design, buffer),
-        Buffer::Recirculating(buffer) => recirculating::forms(design, buffer),
-        Buffer::MultiStage(buffer) => multi_stage::forms(design, buffer),
-    };
-    let affordable =
-        |form: &Form| form.tier < Tier::SecondRelease || form.estimate.cells <= limits::CELLS;
-    all.into_iter().filter(|form| form.tier <= highest && affordable(form)).collect()
-}
-
-impl Estimate {
-    /// Of the fastest form that the design may have.
-    pub fn of(design: &Design) -> Self {
-        forms(design).first().map_or(Self::blaming(0, &[]), |form| form.estimate)
-    }
-
-    pub(crate) fn within_limit(self, design: &Design) -> Result<()> {
-        let Self { cells, driver } = self;
-        if cells <= limits::CELLS {
-            return Ok(());
-        }
-        let (cells, limit) = (grouped(cells), grouped(limits::CELLS));
-        let message = format!(
-            "the core would need about {cells} flip-flops or LUTs, and the limit is {limit}"
-        );
-        let help = format!("`{driver}` drives the size; `sim` and `analyze` still work");
-        Err(design.document().error(driver, &message).help(help))
-    }
 }
 
 /// A design's form, and the slots for which requests wait in front of it.
 pub(crate) struct Layout<'a> {
     design: &'a Design,
-    pub form: Form<'a>,
+    pub blueprint: Blueprint<'a>,
     padding: usize,
 }
 
@@ -70,9 +29,9 @@ impl<'a> Layout<'a> {
     /// The fastest form that keeps to the design's latency.
     pub(crate) fn of(design: &'a Design) -> Result<Self> {
         let mut least = usize::MAX;
-        for form in forms(design) {
-            form.estimate.within_limit(design)?;
-            let layout = Self { design, form, padding: 0 };
+        for blueprint in blueprints(design) {
+            blueprint.estimate.within_limit(design)?;
+            let layout = Self { design, blueprint, padding: 0 };
             let Latency::Slots(wanted) = design.latency() else { return Ok(layout) };
             least = least.min(elaborate(|| layout.build())?.1);
             if let Some(padding) = (wanted as usize).checked_sub(least) {
@@ -103,11 +62,11 @@ impl Core {
         let layout = Layout::of(design)?;
         let (netlist, latency) = elaborate(|| layout.build())?;
         check_ports(design, &netlist)?;
-        let Layout { form, padding, .. } = layout;
-        let cycles = if form.takes_turns { design.cycles_per_slot() as usize } else { 1 };
+        let Layout { blueprint, padding, .. } = layout;
+        let cycles = if blueprint.takes_turns { design.cycles_per_slot() as usize } else { 1 };
         Ok(Self {
             netlist,
-            form: form.name,
+            form: blueprint.form,
             latency,
             reset_cycles: padding + (latency - padding) * cycles,
         })
@@ -123,8 +82,7 @@ impl Core {
         self.reset_cycles as u32
     }
 
-    /// The way in which the scheduler is built, as the manual names it.
-    pub fn form(&self) -> &'static str {
+    pub fn form(&self) -> Form {
         self.form
     }
 
@@ -167,7 +125,7 @@ fn core(
     /// Each port's request.
     req: &[Request],
 ) -> (Vec<Bit>, Steering, usize) {
-    let &Layout { design, ref form, padding } = layout;
+    let &Layout { design, ref blueprint, padding } = layout;
     /// The requests, held back to make up the latency that the design asks for.
     let late_valid = lanes(req.len(), |port| req[port].valid).delay_cleared(padding);
     let late =
@@ -175,7 +133,7 @@ fn core(
     let request = lanes(req.len(), |port| {
         request_register(design, Request { valid: late_valid[port], ..late[port] })
     });
-    let (steering, deciding) = (form.schedule)(&request, pace);
+    let (steering, deciding) = (blueprint.schedule)(&request, pace);
     /// The ports whose decisions are on the outputs.
     let dec_valid = late_valid.delay_cleared(1 + deciding);
     (dec_valid, Steering { ..steering }, padding + 1 + deciding)

@@ -5,15 +5,13 @@
 // The kit's macros name this crate as its users do.
 extern crate self as fdlgen_hdl;
 
-mod advice;
 pub mod board;
 pub mod bus;
 mod common;
 mod core;
-mod estimate;
 mod feed_forward;
 mod fibre_loop;
-mod form;
+mod forms;
 mod judge;
 pub mod kit;
 mod links;
@@ -26,7 +24,6 @@ mod turns;
 
 pub use core::Core;
 
-pub use advice::Advice;
-pub use estimate::Estimate;
+pub use forms::{Advice, Estimate, Form};
 pub use judge::{Judge, Tap};
 pub use proof::Claim;

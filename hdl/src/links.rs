@@ -3,8 +3,7 @@
 use fdlgen_spec::Design;
 
 use crate::{
-    estimate::Estimate,
-    form::{Form, Tier},
+    forms::{Blueprint, Form},
     kit::*,
     ports::{Decision, Departure, Hop, Request, Steering},
     proof::of_link,
@@ -16,46 +15,32 @@ type OneLink<'a> = &'a dyn Fn(&[Request], Pace) -> (Steering, usize);
 
 /// How one link's scheduler is repeated.
 #[derive(Clone, Copy)]
-pub(crate) struct Links {
-    pub count: usize,
+struct Links {
+    count: usize,
     /// Sorting the requests by link gets a stage of its own.
-    pub pipelined: bool,
+    pipelined: bool,
     /// The cycles that a stage lasts.
-    pub cycles: usize,
+    cycles: usize,
 }
 
-impl Links {
-    /// Returns the outputs of all links, and their latency.
-    #[track_caller]
-    pub(crate) fn repeat(
-        self,
-        pace: Pace,
-        requests: &[Request],
-        one: OneLink,
-    ) -> (Steering, usize) {
-        if self.count == 1 { one(requests, pace) } else { link_bank(self, one, pace, requests) }
-    }
-
-    pub(crate) fn estimate(self, of_one: Estimate) -> Estimate {
-        /// From this many on, the links do more to the size than any key of one buffer.
-        const MANY: usize = 8;
-        let driver = if self.count >= MANY { "buffer.links" } else { of_one.driver };
-        Estimate { cells: of_one.cells.saturating_mul(self.count as u64), driver }
-    }
-}
-
-impl<'a> Form<'a> {
-    /// The same form on each of the design's links.
-    pub(crate) fn on_each_link(self, design: &Design) -> Self {
-        let (count, cycles) = (design.shape().buffers as usize, design.cycles_per_slot() as usize);
-        let links =
-            Links { count, pipelined: self.tier != Tier::Plain && !self.takes_turns, cycles };
-        let one = self.schedule;
+impl Blueprint<'_> {
+    /// `count` copies, each of which gets its own link's requests. A stage lasts `cycles`.
+    pub(crate) fn on_links(self, count: usize, cycles: usize) -> Self {
+        let Self { form, takes_turns, estimate, schedule: one } = self;
+        let links = Links { count, pipelined: form != Form::Plain && !takes_turns, cycles };
         Self {
-            estimate: links.estimate(self.estimate),
-            schedule: Box::new(move |requests, pace| links.repeat(pace, requests, &one)),
+            estimate: estimate.on_links(count),
+            schedule: match count {
+                1 => one,
+                _ => Box::new(move |requests, pace| link_bank(links, &one, pace, requests)),
+            },
             ..self
         }
+    }
+
+    /// For a scheduler that gets a whole slot's requests at once.
+    pub(crate) fn on_each_link(self, design: &Design) -> Self {
+        self.on_links(design.shape().buffers as usize, design.cycles_per_slot() as usize)
     }
 }
 

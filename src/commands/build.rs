@@ -7,6 +7,7 @@ use clap::Args;
 use fdlgen_constraints::{Board, Pll, TooFewPins};
 use fdlgen_flow::{Fabric, Implementation, Job, Placement, Program, Result, implement};
 use fdlgen_gen::{Generated, Manifest};
+use fdlgen_hdl::Core;
 use fdlgen_spec::{Design, Error};
 use itertools::Itertools;
 use serde_json::json;
@@ -154,6 +155,13 @@ impl Build {
         build_report::area(&mut report, &implementation);
         if let Some(placement) = &implementation.placement {
             self.describe(&mut report, &design, manifest, &job, placement);
+            build_report::advise(
+                &mut report,
+                &design,
+                Core::new(&design)?.form(),
+                placement.fmax,
+                mhz,
+            );
         }
         Ok(report)
     }
@@ -250,7 +258,6 @@ impl Build {
                 report.row("bitstream", bitstream);
             }
         }
-        build_report::advise(report, design, manifest.form, placement.fmax, job.mhz);
     }
 
     fn implement(&self, job: &Job) -> Result<Implementation> {

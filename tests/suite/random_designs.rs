@@ -68,7 +68,7 @@ fn check_designs(kind: Kind, usual_count: u32) -> BTreeSet<String> {
         let dut = Dut::from(fdlgen::generate(&design).unwrap());
         let core = Core::new(&design).unwrap();
         assert_eq!(Simulation::new(core.netlist()).check(), Ok(()));
-        reached.borrow_mut().insert(core.form().to_owned());
+        reached.borrow_mut().insert(core.form().name().to_owned());
         let folder = Folder::with(text);
         folder.write("core.v", &dut.verilog);
         let lint = folder.run("verilator --lint-only -Wall -Wno-DECLFILENAME core.v");

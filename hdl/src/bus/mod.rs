@@ -25,7 +25,7 @@ use self::{
     tally::tally,
 };
 use crate::{
-    estimate::Estimate,
+    forms::Estimate,
     kit::*,
     ports::{Request, Steering, blank},
 };

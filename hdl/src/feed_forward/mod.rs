@@ -18,31 +18,35 @@ mod wavelength_filter;
 
 use fdlgen_spec::{Design, FeedForward};
 
-use self::{forms::Listed, gates::gate_bank, plan::Plan};
-pub(crate) use self::{forms::obstacle, monitor::watch};
+use self::gates::gate_bank;
+pub(crate) use self::{forms::obstacle, monitor::watch, plan::Plan};
 use crate::{
-    estimate::Estimate,
-    form::Form,
+    forms::{Blueprint, Estimate, Schedule},
     kit::*,
     ports::{Decision, Request, Steering},
     turns::{Pace, in_turns},
 };
 
-pub(crate) fn forms<'a>(design: &'a Design, buffer: &FeedForward) -> Vec<Form<'a>> {
+/// Each form, with the turns and the switch drivers around it.
+pub(crate) fn blueprints<'a>(design: &'a Design, buffer: &FeedForward) -> Vec<Blueprint<'a>> {
     let plans = [true, false].map(|pipelined| Plan::new(design, buffer, pipelined));
-    let form = |plan: &Plan, own: Listed| {
-        let (plan, scheduler) = (plan.clone(), own.estimate_of_all(plan));
-        let gates = design.gates().map_or(0, |gates| gates::cells(&plans[1], gates)) as u64;
-        let driver = if gates > scheduler.cells { "gates.inputs" } else { scheduler.driver };
-        Form {
-            name: own.name,
-            tier: own.tier,
+    let gates = design.gates().map_or(0, |gates| gates::cells(&plans[1], gates)) as u64;
+    let whole = |plan: &Plan, scheduler: Blueprint<'a>| {
+        let Blueprint { form, estimate: Estimate { cells, driver }, schedule: decide, .. } =
+            scheduler;
+        let (plan, driver) = (plan.clone(), if gates > cells { "gates.inputs" } else { driver });
+        Blueprint {
+            form,
             takes_turns: plan.taking_turns.is_some(),
-            estimate: Estimate { cells: scheduler.cells + gates, driver },
-            schedule: Box::new(move |requests, pace| schedule(design, &plan, own, pace, requests)),
+            estimate: Estimate { cells: cells + gates, driver },
+            schedule: Box::new(move |requests, pace| {
+                schedule(design, &plan, &decide, pace, requests)
+            }),
         }
     };
-    plans.iter().flat_map(|plan| forms::serving(plan).map(|own| form(plan, own))).collect()
+    let of_plan =
+        |plan| forms::serving(plan).into_iter().map(move |scheduler| whole(plan, scheduler));
+    plans.iter().flat_map(of_plan).collect()
 }
 
 /// Returns the outputs, and the slots from a checked request to them.
@@ -50,15 +54,15 @@ pub(crate) fn forms<'a>(design: &'a Design, buffer: &FeedForward) -> Vec<Form<'a
 fn schedule(
     design: &Design,
     plan: &Plan,
-    form: Listed,
+    scheduler: &Schedule,
     pace: Pace,
     requests: &[Request],
 ) -> (Steering, usize) {
     let (decision, latency) = match plan.taking_turns {
-        None => form.decide(plan, requests),
+        None => decisions(scheduler, requests),
         Some(ports) => {
             let (by_turn, slots) =
-                in_turns(design, pace, requests, |current| form.decide(plan, current));
+                in_turns(design, pace, requests, |turn| decisions(scheduler, turn));
             let by_port = by_turn.concat();
             (slot_register(&by_port[..ports]), slots)
         }
@@ -76,6 +80,11 @@ fn schedule(
         },
         latency,
     )
+}
+
+fn decisions(scheduler: &Schedule, requests: &[Request]) -> (Vec<Decision>, usize) {
+    let (steering, latency) = scheduler(requests, Pace::default());
+    (steering.dec, latency)
 }
 
 /// Takes in the decisions of all turns at a slot's edge.

@@ -4,7 +4,7 @@ use crate::{kit::width_of, turns::ports_at_a_time};
 
 /// A design's figures in the form that the blocks use.
 #[derive(Clone)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     /// Those that go in one cycle.
     pub ports: usize,
     /// If ports take turns: how many there are in all.
@@ -31,7 +31,7 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(design: &Design, buffer: &FeedForward, pipelined: bool) -> Self {
+    pub(crate) fn new(design: &Design, buffer: &FeedForward, pipelined: bool) -> Self {
         // Every key is named here, so that a new one cannot be overlooked.
         let &FeedForward {
             ref delays,
@@ -72,7 +72,7 @@ impl Plan {
     }
 
     /// For the forms that need equidistant lines. With no line at all, any step will do.
-    pub(super) fn step(&self) -> usize {
+    pub(crate) fn step(&self) -> usize {
         self.granularity.unwrap_or(1)
     }
 
@@ -86,7 +86,7 @@ impl Plan {
     }
 
     /// In the pool; 0 if there is none.
-    pub(super) fn converters(&self) -> usize {
+    pub(crate) fn converters(&self) -> usize {
         self.conversion.and_then(|own| own.converters).unwrap_or(0) as usize
     }
 
@@ -111,17 +111,17 @@ impl Plan {
         self.links * self.delays.len()
     }
 
-    pub(super) fn longest_delay(&self) -> usize {
+    pub(crate) fn longest_delay(&self) -> usize {
         self.delays[self.last_line()]
     }
 
     /// The most slots for which one burst holds the output.
-    pub(super) fn longest_hold(&self) -> usize {
+    pub(crate) fn longest_hold(&self) -> usize {
         self.max_size + self.guard
     }
 
     /// The most slots from a request to the end of its booking.
-    pub(super) fn reach(&self) -> usize {
+    pub(crate) fn reach(&self) -> usize {
         self.max_offset + self.longest_delay() + self.longest_hold()
     }
 

@@ -10,16 +10,14 @@ pub(crate) use self::monitor::watch;
 use self::void_avoider::void_avoider;
 use crate::{
     common::route_register,
-    estimate::Estimate,
-    form::{Form, Tier},
+    forms::{Blueprint, Estimate, Form},
     kit::*,
     ports::{Departure, Request, Steering},
 };
 
-pub(crate) fn forms<'a>(design: &'a Design, buffer: &'a FibreLoop) -> Vec<Form<'a>> {
-    let form = |pipelined| Form {
-        name: if pipelined { "general" } else { "plain" },
-        tier: Tier::of_general(pipelined),
+pub(crate) fn blueprints<'a>(design: &'a Design, buffer: &'a FibreLoop) -> Vec<Blueprint<'a>> {
+    let form = |pipelined| Blueprint {
+        form: Form::basic(pipelined),
         takes_turns: false,
         estimate: estimate(design, buffer),
         schedule: Box::new(move |requests, _| schedule(buffer, pipelined, requests)),

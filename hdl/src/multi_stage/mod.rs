@@ -18,8 +18,7 @@ use self::{
     switch_setter::switch_setter,
 };
 use crate::{
-    estimate::Estimate,
-    form::{Form, Tier},
+    forms::{Blueprint, Estimate, Form, promise::LONGEST_THERMOMETER},
     ports::{Request, Steering},
     turns::{Pace, in_turns, ports_at_a_time},
 };
@@ -31,24 +30,21 @@ enum Scheme {
     Plain,
 }
 
-pub(crate) fn forms<'a>(design: &'a Design, buffer: &MultiStage) -> Vec<Form<'a>> {
-    /// Beyond this many slots, a bit for each costs more area than its speed is worth.
-    const LONGEST_THERMOMETER: u32 = 200;
+pub(crate) fn blueprints<'a>(design: &'a Design, buffer: &MultiStage) -> Vec<Blueprint<'a>> {
     let plan = Plan::new(design, buffer);
     let is_short = design.shape().reach() <= LONGEST_THERMOMETER;
     let all = [
-        states(&plan).map(|states| ("state machine", Scheme::Machine(states))),
-        is_short.then_some(("thermometers", Scheme::Pipelined(Code::Thermometer))),
-        Some(("general", Scheme::Pipelined(Code::Binary))),
-        Some(("plain", Scheme::Plain)),
+        states(&plan).map(|states| (Form::StateMachine, Scheme::Machine(states))),
+        is_short.then_some((Form::Thermometers, Scheme::Pipelined(Code::Thermometer))),
+        Some((Form::General, Scheme::Pipelined(Code::Binary))),
+        Some((Form::Plain, Scheme::Plain)),
     ];
-    let form = |(name, scheme)| {
+    let blueprint = |(form, scheme)| {
         let (plan, takes_turns) =
             (plan.clone(), matches!(scheme, Scheme::Pipelined(_)) && design.cycles_per_slot() > 1);
         let ports = if takes_turns { ports_at_a_time(design) } else { plan.ports };
-        Form {
-            name,
-            tier: Tier::of_general(!matches!(scheme, Scheme::Plain)),
+        Blueprint {
+            form,
             takes_turns,
             estimate: estimate(&plan, &scheme, ports),
             schedule: Box::new(move |requests, pace| {
@@ -57,7 +53,7 @@ pub(crate) fn forms<'a>(design: &'a Design, buffer: &MultiStage) -> Vec<Form<'a>
         }
         .on_each_link(design)
     };
-    all.into_iter().flatten().map(form).collect()
+    all.into_iter().flatten().map(blueprint).collect()
 }
 
 fn estimate(plan: &Plan, scheme: &Scheme, ports: usize) -> Estimate {

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::plan::{Plan, Route};
+use crate::forms::promise::{MOST_HORIZONS_TRIED, MOST_STATES};
 
 pub(super) const PORTS: usize = 2;
 
@@ -23,13 +24,11 @@ pub(super) struct State {
 /// State 0 is the empty buffer. `None` if the design has several sizes, more ports or too many
 /// states, or if nothing ever has to wait.
 pub(super) fn states(plan: &Plan) -> Option<Vec<State>> {
-    const MOST_STATES: usize = 300;
     Some(merged(reachable(plan)?)).filter(|states| (2..=MOST_STATES).contains(&states.len()))
 }
 
 /// Each with one member.
 fn reachable(plan: &Plan) -> Option<Vec<State>> {
-    const MOST: usize = 60_000;
     if plan.longest_hold > plan.guard + 1 || plan.ports > PORTS {
         return None;
     }
@@ -56,7 +55,7 @@ fn reachable(plan: &Plan) -> Option<Vec<State>> {
             }
         }
         states.push(State { routes, next, members: vec![start] });
-        if found.len() > MOST {
+        if found.len() > MOST_HORIZONS_TRIED {
             return None;
         }
     }

@@ -27,26 +27,23 @@ use self::{
     threshold_step::threshold_pointers,
 };
 use crate::{
-    estimate::Estimate,
-    form::{Form, Tier},
+    forms::{Blueprint, Estimate, Form},
     kit::*,
     ports::{Decision, Request, Steering},
     proof::invariant,
     turns::ports_at_a_time,
 };
 
-pub(crate) fn forms<'a>(design: &'a Design, buffer: &'a Priority) -> Vec<Form<'a>> {
+pub(crate) fn blueprints<'a>(design: &'a Design, buffer: &'a Priority) -> Vec<Blueprint<'a>> {
     let plan = move |pipelined| Plan::new(design, buffer, pipelined);
-    let at_once = |pipelined| Form {
-        name: if pipelined { "prefix network" } else { "plain" },
-        tier: Tier::of_general(pipelined),
+    let at_once = |pipelined| Blueprint {
+        form: if pipelined { Form::PrefixNetwork } else { Form::Plain },
         takes_turns: false,
         estimate: estimate(&plan(pipelined)),
         schedule: Box::new(move |requests, _| schedule(&plan(pipelined), requests)),
     };
-    let port_by_port = Form {
-        name: "port by port",
-        tier: Tier::SecondRelease,
+    let port_by_port = Blueprint {
+        form: Form::PortByPort,
         takes_turns: true,
         estimate: estimate(&Plan { ports: ports_at_a_time(design), ..plan(false) }),
         schedule: Box::new(move |requests, pace| {

@@ -14,16 +14,14 @@ pub(crate) use self::monitor::watch;
 use self::{plan::Plan, scheduler::pool_scheduler};
 use crate::{
     common::route_register,
-    estimate::Estimate,
-    form::{Form, Tier},
+    forms::{Blueprint, Estimate, Form},
     kit::*,
     ports::{Decision, Request, Return, Steering},
 };
 
-pub(crate) fn forms<'a>(design: &'a Design, buffer: &'a Recirculating) -> Vec<Form<'a>> {
-    let form = |pipelined| Form {
-        name: if pipelined { "general" } else { "plain" },
-        tier: Tier::of_general(pipelined),
+pub(crate) fn blueprints<'a>(design: &'a Design, buffer: &'a Recirculating) -> Vec<Blueprint<'a>> {
+    let form = |pipelined| Blueprint {
+        form: Form::basic(pipelined),
         takes_turns: false,
         estimate: estimate(design, buffer),
         schedule: Box::new(move |requests, _| {

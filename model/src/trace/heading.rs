@@ -66,8 +66,10 @@ impl Heading {
                     && (is_known(name) || name.ends_with(|c: char| !c.is_alphanumeric()))
             })
         };
-        let (name, written) = match cell.split_once(['(', '[']) {
-            Some((name, rest)) => (name, rest.trim_end_matches([')', ']', ' '])),
+        let (name, written) = match cell.split_once(['(', '[', '\u{ff08}', '\u{ff3b}']) {
+            Some((name, rest)) => {
+                (name, rest.trim_end_matches([')', ']', '\u{ff09}', '\u{ff3d}', ' ']))
+            }
             None => suffix().unwrap_or((cell, "")),
         };
         let name = name.trim_end_matches([' ', '_']);
@@ -117,6 +119,7 @@ fn a_unit_is_found_however_it_is_written() {
     for (cell, name, unit) in [
         ("Time (\u{b5}s)", "time", micro),
         ("time[in us]", "time", micro),
+        ("time\u{ff08}us\u{ff09}", "time", micro),
         ("TIME_US", "time", micro),
         ("timeUs", "time", micro),
         ("time in microseconds", "time", micro),

@@ -1,12 +1,12 @@
 use super::batch_horizon::{Outcome, batch_horizon};
 use crate::{
     common::{in_gates, one_hot_mux, running_sum, transposed},
-    estimate::Estimate,
     feed_forward::{
         coding::{Coding, Horizon},
         plan::Plan,
         size_encoder::encode_size,
     },
+    forms::Estimate,
     kit::*,
     ports::{Decision, Request},
 };

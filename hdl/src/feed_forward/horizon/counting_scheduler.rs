@@ -1,7 +1,7 @@
 use crate::{
     common::{TABLE_INPUTS, divide, in_gates, running_count},
-    estimate::Estimate,
     feed_forward::{monitor::Booked, plan::Plan},
+    forms::Estimate,
     kit::*,
     ports::{Decision, Request},
     proof::invariant,

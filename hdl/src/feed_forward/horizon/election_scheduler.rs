@@ -7,7 +7,6 @@ use super::{
 };
 use crate::{
     common::{elect, in_gates, one_hot_index, one_hot_mux},
-    estimate::Estimate,
     feed_forward::{
         converter_pool::{Passage, trailing_pool},
         monitor::Booked,
@@ -15,6 +14,7 @@ use crate::{
         port_stages::{conversion_register, incoming_wavelength},
         wavelength_filter::allowed_wavelengths,
     },
+    forms::Estimate,
     kit::*,
     ports::{Decision, Request},
     proof::{Prover, invariant, of_link},

@@ -1,6 +1,5 @@
 use super::port_scheduler::{port_scheduler, rank_by_line};
 use crate::{
-    estimate::Estimate,
     feed_forward::{
         coding::{Coding, Horizon},
         converter_pool::Pool,
@@ -9,6 +8,7 @@ use crate::{
         port_stages::{decision_latency, decision_register, waiting},
         size_encoder::encode_size,
     },
+    forms::Estimate,
     kit::*,
     ports::{Decision, Request},
 };

@@ -1,7 +1,6 @@
 use super::{
     bitmap::bitmap_port,
     intervals::{claim_voids_are_free, empty_list, void_list_port},
-    storage::listed_voids,
 };
 use crate::{
     feed_forward::{
@@ -10,6 +9,7 @@ use crate::{
         plan::Plan,
         port_stages::{Grant, Waiting, decision_latency, decision_register, waiting},
     },
+    forms::promise::listed_voids,
     kit::*,
     ports::{Decision, Request},
     proof::{Shared, same_in_both_cores},

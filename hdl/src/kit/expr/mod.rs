@@ -116,8 +116,10 @@ pub(super) fn all_ones(width: usize) -> BigUint {
 /// `width` bits of `value` from `low` up. A narrow slice of a wide bus copies nothing else.
 #[inline]
 fn extract(value: &BigUint, low: usize, width: usize) -> BigUint {
-    if width >= 64 {
-        return (value >> low) & all_ones(width);
+    match width {
+        1 => return value.bit(low as u64).into(),
+        64.. => return (value >> low) & all_ones(width),
+        _ => {}
     }
     let mut digits = value.iter_u64_digits();
     let pair = [digits.nth(low / 64), digits.next()].map(|digit| u128::from(digit.unwrap_or(0)));
@@ -209,6 +211,15 @@ impl Expr {
                 _ => extract(&operand(0), *low, self.width),
             },
             Op::Index => operand(0).bit(u64::try_from(operand(1)).unwrap_or(u64::MAX)).into(),
+            // Machine words are much faster.
+            Op::Concat if self.width < 64 => {
+                let word = |piece: &Self| u64::try_from(piece.value(nets)).unwrap_or(0);
+                self.operands
+                    .iter()
+                    .rev()
+                    .fold(0, |high, piece| high << piece.width | word(piece))
+                    .into()
+            }
             Op::Concat => (self.operands.iter().rev())
                 .fold(BigUint::ZERO, |high, piece| high << piece.width | piece.value(nets)),
             Op::Repeat => all_ones(if is_set(0) { self.width } else { 0 }),

@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 use itertools::Itertools;
 use rust_hdl::core::ast::{VerilogBlock, VerilogExpression, VerilogOp, VerilogStatement};
 
-use super::blueprint::{Blueprint, nets_in};
+use super::shared::{Shared, nets_in};
 use crate::kit::{Item, NetId, Role};
 
 pub(super) struct Dataflow {
@@ -19,8 +19,8 @@ pub(super) struct Dataflow {
 }
 
 impl Dataflow {
-    pub(super) fn of(blueprint: &Blueprint) -> Self {
-        let (module, steps) = (&blueprint.module, sorted(steps(blueprint)));
+    pub(super) fn of(shared: &Shared) -> Self {
+        let (module, steps) = (&shared.module, sorted(steps(shared)));
         let ports = |role| module.ports.iter().filter(move |port| port.role == role);
         let mut inputs_of = vec![BTreeSet::new(); module.nets.len()];
         ports(Role::Input).for_each(|port| inputs_of[port.net] = [port.net].into());
@@ -44,9 +44,9 @@ impl Dataflow {
     }
 }
 
-fn steps(blueprint: &Blueprint) -> Vec<(NetId, Vec<NetId>)> {
-    let (mut children, mut steps) = (blueprint.children.iter(), Vec::new());
-    for (item, reads) in blueprint.module.items.iter().zip(&blueprint.reads) {
+fn steps(shared: &Shared) -> Vec<(NetId, Vec<NetId>)> {
+    let (mut children, mut steps) = (shared.children.iter(), Vec::new());
+    for (item, reads) in shared.module.items.iter().zip(&shared.reads) {
         match item {
             Item::Assign { net, .. } | Item::Table { net, .. } => steps.push((*net, reads.clone())),
             Item::Constant { net, .. } | Item::Register { net, .. } | Item::Memory { net, .. } => {

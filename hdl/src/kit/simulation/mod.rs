@@ -3,17 +3,17 @@
 //! rust-hdl settles the tree, checks it and walks it. The kit supplies the blocks, because
 //! rust-hdl's own signals have widths that are fixed when Rust is compiled.
 
-mod blueprint;
 mod dataflow;
 mod running;
+mod shared;
 mod signal;
 
 use num_bigint::BigUint;
 use rust_hdl::prelude::{Atom, Block, Probe, VCDValue, check_all, simulate};
 
 use self::{
-    blueprint::Blueprint,
     running::{Clock, Running},
+    shared::Shared,
 };
 use super::{
     expr::{NetId, all_ones},
@@ -33,7 +33,7 @@ pub enum Seen<'a> {
 
 impl Simulation {
     pub fn new(netlist: &Netlist) -> Self {
-        let mut top = Running::new(Blueprint::of_top(netlist));
+        let mut top = Running::new(Shared::of_top(netlist));
         top.connect_all();
         Self(top)
     }
@@ -44,7 +44,7 @@ impl Simulation {
     }
 
     fn port(&self, name: &str) -> Option<NetId> {
-        let Module { ports, nets, .. } = &self.0.blueprint.module;
+        let Module { ports, nets, .. } = &self.0.shared.module;
         ports.iter().map(|port| port.net).find(|&net| nets[net].label.name == name)
     }
 

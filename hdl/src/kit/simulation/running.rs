@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use rust_hdl::prelude::{AtomKind, Block, Logic, Probe, Verilog};
 
-use super::{blueprint::Blueprint, signal::Signal};
+use super::{shared::Shared, signal::Signal};
 use crate::kit::{Item, NetId, Role, expr::all_ones};
 
 #[derive(Clone, Copy, Default)]
@@ -16,7 +16,7 @@ pub(super) struct Clock {
 }
 
 pub(super) struct Running {
-    pub blueprint: Arc<Blueprint>,
+    pub shared: Arc<Shared>,
     pub clock: Clock,
     /// One for each net.
     pub signals: Vec<Signal>,
@@ -28,8 +28,8 @@ pub(super) struct Running {
 }
 
 impl Running {
-    pub(super) fn new(blueprint: Arc<Blueprint>) -> Self {
-        let module = &blueprint.module;
+    pub(super) fn new(shared: Arc<Shared>) -> Self {
+        let module = &shared.module;
         let mut kinds = vec![AtomKind::LocalSignal; module.nets.len()];
         for port in &module.ports {
             kinds[port.net] = match port.role {
@@ -51,8 +51,8 @@ impl Running {
                 _ => {}
             }
         }
-        let children = blueprint.children.iter().map(|child| Self::new(child.1.clone())).collect();
-        Self { blueprint, clock: Clock::default(), signals, children, memories, is_stale: true }
+        let children = shared.children.iter().map(|child| Self::new(child.1.clone())).collect();
+        Self { shared, clock: Clock::default(), signals, children, memories, is_stale: true }
     }
 
     pub(super) fn drive(&mut self, net: NetId, value: BigUint) {
@@ -62,16 +62,19 @@ impl Running {
     /// Loads every register from the values as they were before the edge.
     fn clock_edge(&mut self) {
         let (Clock { reset: in_reset, enable, .. }, signals) = (self.clock, &self.signals);
-        let advances = in_reset || enable || !self.blueprint.module.is_enabled;
+        let advances = in_reset || enable || !self.shared.module.is_enabled;
         let (mut children, mut memories) = (self.children.iter_mut(), self.memories.iter_mut());
         let mut loads = Vec::new();
-        for item in &self.blueprint.module.items {
+        for item in &self.shared.module.items {
             match item {
                 Item::Register { net, reset: Some(value), .. } if in_reset => {
                     loads.push((*net, value.clone()))
                 }
                 Item::Register { net, next, .. } if advances => {
-                    loads.push((*net, next.value(signals)))
+                    let next = next.value(signals);
+                    if next != signals[*net].value {
+                        loads.push((*net, next));
+                    }
                 }
                 Item::Memory { net, inputs, .. } if advances => {
                     let [write, write_at, data, read_at] =
@@ -101,7 +104,7 @@ impl Running {
         let (signals, mut children) = (&mut self.signals, self.children.iter_mut());
         let mut fed_back = Vec::new();
         self.is_stale = false;
-        for (item, reads) in self.blueprint.module.items.iter().zip(&self.blueprint.reads) {
+        for (item, reads) in self.shared.module.items.iter().zip(&self.shared.reads) {
             let is_due = reads.is_empty() || reads.iter().any(|&net| signals[net].has_changed);
             match item {
                 Item::Assign { net, value, is_read_early } if is_due => {
@@ -145,7 +148,7 @@ impl Logic for Running {
 
     fn connect(&mut self) {
         let mut children = self.children.iter_mut();
-        for item in &self.blueprint.module.items {
+        for item in &self.shared.module.items {
             item.driven().into_iter().for_each(|net| self.signals[net].is_driven = true);
             if let Item::Instance { inputs, .. } = item
                 && let Some(child) = children.next()
@@ -157,7 +160,7 @@ impl Logic for Running {
 
     /// For rust-hdl's checks. The Verilog comes from `fdlgen-gen`.
     fn hdl(&self) -> Verilog {
-        Verilog::Combinatorial(self.blueprint.dataflow().statements(&self.blueprint.names))
+        Verilog::Combinatorial(self.shared.dataflow().statements(&self.shared.names))
     }
 }
 
@@ -178,10 +181,10 @@ impl Block for Running {
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
         probe.visit_start_scope(name, self);
-        for (name, signal) in self.blueprint.names.iter().zip(&self.signals) {
+        for (name, signal) in self.shared.names.iter().zip(&self.signals) {
             probe.visit_atom(name, signal);
         }
-        for ((name, _), child) in self.blueprint.children.iter().zip(&self.children) {
+        for ((name, _), child) in self.shared.children.iter().zip(&self.children) {
             child.accept(name, probe);
         }
         probe.visit_end_scope(name, self);

@@ -25,6 +25,7 @@ impl Signal {
     }
 
     /// Returns whether that is a change.
+    #[inline]
     pub(super) fn set(&mut self, value: BigUint) -> bool {
         let is_new = self.value != value;
         self.has_changed |= is_new;

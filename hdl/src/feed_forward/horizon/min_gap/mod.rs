@@ -15,8 +15,8 @@ use self::{
 };
 use crate::{
     common::{late_mux, one_hot_index, one_lut},
-    estimate::Estimate,
     feed_forward::{coding::Coding, plan::Plan, size_encoder::encode_size},
+    forms::Estimate,
     kit::*,
     ports::{Decision, Request},
     proof::invariant,

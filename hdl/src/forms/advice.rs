@@ -2,7 +2,8 @@
 
 use fdlgen_spec::{Buffer, Design, Latency, Tuning};
 
-use crate::{core::Core, estimate::Estimate, feed_forward};
+use super::{Estimate, Form};
+use crate::{core::Core, feed_forward};
 
 /// The key that costs a design most of its clock, and what would help.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,7 +14,7 @@ pub struct Advice {
 
 impl Advice {
     /// If a longer latency would give the design a much faster form than `form`.
-    pub fn on_latency(design: &Design, form: &str) -> Option<Self> {
+    pub fn on_latency(design: &Design, form: Form) -> Option<Self> {
         if design.latency() == Latency::Auto || design.tuning() == Tuning::Latency {
             return None;
         }
@@ -23,13 +24,13 @@ impl Advice {
             cure: format!(
                 "latency = \"auto\" takes {} slots, and gives the faster form \"{}\"",
                 fastest.latency(),
-                fastest.form()
+                fastest.form().name()
             ),
         })
     }
 
     /// For a design whose core has this `form`.
-    pub fn on_clock(design: &Design, form: &str) -> Self {
+    pub fn on_clock(design: &Design, form: Form) -> Self {
         if design.tuning() == Tuning::Latency {
             return Self { key: "tuning", cure: "tuning = \"clock\" pipelines the logic".into() };
         }
@@ -39,7 +40,7 @@ impl Advice {
         );
         let of_kind = match design.buffer() {
             Buffer::FeedForward(buffer) => feed_forward::obstacle(design, buffer),
-            Buffer::Priority(_) if form == "plain" => Some((
+            Buffer::Priority(_) if form == Form::Plain => Some((
                 "buffer.thresholds",
                 format!("more than two classes are not pipelined; {turns}"),
             )),
@@ -47,7 +48,7 @@ impl Advice {
                 Some(("ports", "they take their loops one after another, so use fewer".into()))
             }
             Buffer::MultiStage(_)
-                if form != "state machine" && design.ports() > design.cycles_per_slot() =>
+                if form != Form::StateMachine && design.ports() > design.cycles_per_slot() =>
             {
                 Some(("ports", format!("they decide one after another within a cycle; {turns}")))
             }

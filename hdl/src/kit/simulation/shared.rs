@@ -11,18 +11,18 @@ use super::dataflow::Dataflow;
 use crate::kit::{Expr, Item, Module, NetId, Netlist};
 
 #[derive(Default)]
-pub(super) struct Blueprint {
+pub(super) struct Shared {
     pub module: Module,
     /// One for each net, and all different.
     pub names: Vec<String>,
     /// For each item, the nets that it reads.
     pub reads: Vec<Vec<NetId>>,
-    /// The instances' names and blueprints, in the order of the items.
+    /// The instances' names and modules, in the order of the items.
     pub children: Vec<(String, Arc<Self>)>,
     dataflow: OnceLock<Dataflow>,
 }
 
-impl Blueprint {
+impl Shared {
     pub(super) fn of_top(netlist: &Netlist) -> Arc<Self> {
         let mut all: Vec<Arc<Self>> = Vec::new();
         for module in &netlist.modules {

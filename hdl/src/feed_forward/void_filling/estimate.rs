@@ -1,16 +1,10 @@
-//! How a wavelength's bookings are held: as one bit for each slot ahead, or as a list of voids.
+//! The size of void filling, which depends on whether bookings are held as bitmaps or as lists of voids.
 
-use crate::{estimate::Estimate, feed_forward::plan::Plan, kit::width_of};
-
-/// The length of the list, if that is cheaper than a bitmap or the rule forgets voids, which a
-/// bitmap cannot do.
-pub(in crate::feed_forward) fn listed_voids(plan: &Plan) -> Option<usize> {
-    // Voids lie before the latest possible start, with a booking between any two.
-    let latest_start = plan.max_offset + plan.longest_delay();
-    let possible = (latest_start + 1 + plan.guard) / (2 + plan.guard);
-    let is_cheaper = cells(plan, Some(possible)) < cells(plan, None);
-    plan.max_voids.filter(|&voids| voids < possible).or(is_cheaper.then_some(possible))
-}
+use crate::{
+    feed_forward::Plan,
+    forms::{Estimate, promise::listed_voids},
+    kit::width_of,
+};
 
 fn cells(plan: &Plan, listed: Option<usize>) -> usize {
     let lines = plan.delays.len();
