@@ -42,8 +42,8 @@ impl Judge {
         cores: [Option<&Design>; 2],
         is_missing: &dyn Fn(&Tap) -> bool,
     ) -> Result<Self> {
-        let [own, other] = cores.map(|design| design.map(Layout::of).transpose());
-        let layouts = [own?, other?];
+        let [first, other] = cores.map(|design| design.map(Layout::of).transpose());
+        let layouts = [first?, other?];
         let (netlist, judge) = elaborate(|| {
             let invariants = layouts.map(|layout| {
                 layout.as_ref().map(Layout::build);
@@ -123,13 +123,13 @@ fn judge(
                 .map(|(what, word)| (what, is_whole.then_some((word, is_exempt)))),
         );
     }
-    let [own, others] = shared.map(|all| all.into_iter().into_group_map());
-    for (what, own) in own.iter().sorted_by_key(|group| group.0) {
-        let pairs = own.iter().zip(others.get(what).into_iter().flatten());
+    let [first, others] = shared.map(|all| all.into_iter().into_group_map());
+    for (what, first) in first.iter().sorted_by_key(|group| group.0) {
+        let pairs = first.iter().zip(others.get(what).into_iter().flatten());
         invariants.extend(
             pairs
-                .filter_map(|(own, other)| own.zip(*other))
-                .map(|(own, other)| own.0.equals(other.0) | own.1 | other.1),
+                .filter_map(|(first, other)| first.zip(*other))
+                .map(|(first, other)| first.0.equals(other.0) | first.1 | other.1),
         );
     }
 

@@ -57,15 +57,16 @@ fn link_bank(
     let sorting = usize::from(links.pipelined);
     /// For each link, the ports that have a request for it.
     let wanted = lanes(links.count, |link| {
-        concat(request.iter().map(|own| own.valid & own.link.equals(link)))
+        concat(request.iter().map(|asking| asking.valid & asking.link.equals(link)))
     })
     .delay_cleared(sorting);
-    let unsorted = |own: &Request| Request { valid: Bit::default(), link: Word::default(), ..*own };
+    let unsorted =
+        |asking: &Request| Request { valid: Bit::default(), link: Word::default(), ..*asking };
     let sorted = Vec::from_iter(request.iter().map(unsorted)).delay(sorting);
     let buffers = (0..links.count).map(|link| {
-        let own =
+        let of_this_link =
             lanes(sorted.len(), |port| Request { valid: wanted[link].bit(port), ..sorted[port] });
-        of_link(link, 1, links.cycles, || link_buffer(one, pace, &own))
+        of_link(link, 1, links.cycles, || link_buffer(one, pace, &of_this_link))
     });
     let (of_links, deciding): (Vec<_>, Vec<_>) = buffers.unzip();
     (Steering { ..merged(&of_links) }, sorting + deciding[0] + 1)
@@ -95,13 +96,14 @@ fn merged(links: &[Steering]) -> Steering {
     let accept = lanes(ports, |port| chosen[port].accept).delay_cleared(1);
     let place = lanes(ports, |port| Decision { accept: Bit::default(), ..chosen[port] }).delay(1);
     let departures = Vec::from_iter(links.iter().flat_map(|link| link.out.clone()));
-    let leaves = Vec::from_iter(departures.iter().map(|own| own.valid)).delay_cleared(1);
-    let from = Vec::from_iter(departures.iter().map(|own| own.line)).delay(1);
+    let leaves =
+        Vec::from_iter(departures.iter().map(|departure| departure.valid)).delay_cleared(1);
+    let from = Vec::from_iter(departures.iter().map(|departure| departure.line)).delay(1);
     let discards =
         Vec::from_iter(links.iter().flat_map(|link| link.loop_drop.clone())).delay_cleared(1);
     let hops = Vec::from_iter(links.iter().flat_map(|link| link.stage.clone()));
-    let hops_on = Vec::from_iter(hops.iter().map(|own| own.valid)).delay_cleared(1);
-    let hops_to = Vec::from_iter(hops.iter().map(|own| own.line)).delay(1);
+    let hops_on = Vec::from_iter(hops.iter().map(|hop| hop.valid)).delay_cleared(1);
+    let hops_to = Vec::from_iter(hops.iter().map(|hop| hop.line)).delay(1);
     Steering {
         stage: lanes(hops.len(), |lane| Hop { valid: hops_on[lane], line: hops_to[lane] }),
         dec: lanes(ports, |port| Decision { accept: accept[port], ..place[port] }),
@@ -121,7 +123,7 @@ pub(crate) fn seen_by(
     let buffers = design.shape().buffers as usize;
     let is_own = |port: usize| requests[port].link.equals(buffer) | (buffers == 1);
     let [loops, hops] = [steering.loop_drop.len(), steering.stage.len()].map(|all| all / buffers);
-    let own = Steering {
+    let of_buffer = Steering {
         dec: lanes(requests.len(), |port| Decision {
             accept: steering.dec[port].accept & is_own(port),
             ..steering.dec[port]
@@ -133,5 +135,5 @@ pub(crate) fn seen_by(
     };
     let request =
         |port: usize| Request { valid: requests[port].valid & is_own(port), ..requests[port] };
-    (lanes(requests.len(), request), own)
+    (lanes(requests.len(), request), of_buffer)
 }

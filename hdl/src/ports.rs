@@ -139,14 +139,12 @@ pub(crate) fn classes_leaving(
     let entering = vec![decided[0].class; delays.len()].wire_like();
     /// And of the one that comes out of it.
     let leaving = lanes(delays.len(), |line| entering[line].delay(delays[line] as usize));
-    let classes = decided.iter().map(|own| own.class).chain(leaving.clone());
+    let classes = decided.iter().map(|request| request.class).chain(leaving.clone());
     let switches = Vec::from_iter(steering.decisions().zip(classes));
     entering.assign(&lanes(delays.len(), |line| {
-        any_of(
-            switches
-                .iter()
-                .map(|(own, class)| *class & (own.destinations().0 & own.line.equals(line))),
-        )
+        any_of(switches.iter().map(|(decision, class)| {
+            *class & (decision.destinations().0 & decision.line.equals(line))
+        }))
     }));
     leaving
 }
@@ -193,9 +191,9 @@ impl Steering {
             loop_drop: all(Field::LoopDrop),
             ret: each(Field::RetValid).map(returned).collect(),
             stage: each(Field::StageValid)
-                .map(|own| Hop {
-                    valid: lane(Field::StageValid, own),
-                    line: lane(Field::StageLine, own),
+                .map(|hop| Hop {
+                    valid: lane(Field::StageValid, hop),
+                    line: lane(Field::StageLine, hop),
                 })
                 .collect(),
             gate_open: all(Field::GateOpen),

@@ -128,7 +128,7 @@ fn echo(
     request: &[Request],
 ) -> Vec<Bit> {
     /// Which of them were valid.
-    let answered = Vec::from_iter(request.iter().map(|own| own.valid)).delay(cycles);
+    let answered = Vec::from_iter(request.iter().map(|asking| asking.valid)).delay(cycles);
     answered
 }
 

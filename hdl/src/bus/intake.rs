@@ -66,8 +66,8 @@ pub(super) fn intake(
 
     let data = beat.tdata.delay(1);
     let lane = |field: Field, _| {
-        let place = plan.axi.request.iter().find(|own| own.field == field);
-        place.map_or(Word::default(), |own| data.window(own.lsb as usize, own.width as usize))
+        let place = plan.axi.request.iter().find(|part| part.field == field);
+        place.map_or(Word::default(), |part| data.window(part.lsb as usize, part.width as usize))
     };
     let asked = Request::from_ports(plan.design, &lane)[0];
     let (sum, is_sized) = ((asked.size + extra_guard).delay(1), asked.size.any().delay(1));

@@ -116,15 +116,15 @@ pub(super) fn register_file(
     counts: &[Word],
 ) -> (LiteAnswers, Settings) {
     let registers = &plan.axi.registers;
-    let writable = Vec::from_iter(registers.iter().filter(|own| own.role.is_writable()));
+    let writable = Vec::from_iter(registers.iter().filter(|entry| entry.role.is_writable()));
     let (written, write) = write_port(&writable, order);
     let (mut strobes, mut counts) = (write.strobes.bits(), counts.iter().copied());
     let mut held =
         Settings { clear: Bit::default(), extra_guard: Word::default(), trims: Vec::new() };
-    let mut value_of = |own: &Register| {
-        let strobe = own.role.is_writable().then(|| strobes.next()).flatten().unwrap_or_default();
-        let stored = || setting(own.width as usize, Write { strobes: strobe, ..write });
-        match own.role {
+    let mut value_of = |entry: &Register| {
+        let strobe = entry.role.is_writable().then(|| strobes.next()).flatten().unwrap_or_default();
+        let stored = || setting(entry.width as usize, Write { strobes: strobe, ..write });
+        match entry.role {
             Role::Fingerprint => Word::from_fn(64, |bit| plan.fingerprint >> bit & 1 == 1),
             Role::Clear => {
                 let clears = register(1).reset_to(true);
@@ -140,8 +140,8 @@ pub(super) fn register_file(
             Role::Count(_) => counts.next().unwrap_or_default(),
         }
     };
-    let values = Vec::from_iter(registers.iter().map(|own| value_of(own).resize(64)));
-    let is_wide = Vec::from_iter(registers.iter().map(|own| own.width > 32));
+    let values = Vec::from_iter(registers.iter().map(|entry| value_of(entry).resize(64)));
+    let is_wide = Vec::from_iter(registers.iter().map(|entry| entry.width > 32));
     let LiteAnswers { arready, rdata, rresp, rvalid, .. } =
         read_port(&is_wide, order.araddr, order.arvalid, order.rready, &values);
     /// To the processor.
@@ -233,12 +233,12 @@ fn read_port(
     let address = register(araddr.width() - 2);
     address.set_if(arready, araddr >> 2);
     let (wants_high, index) = (address.bit(0), address >> width_of(Axi::STRIDE as usize / 8));
-    let selected = lanes(values.len(), |own| index.equals(own)).delay(1);
+    let selected = lanes(values.len(), |number| index.equals(number)).delay(1);
     /// {has a high word, has a low word, value}
     let (found, stages) = pipelined_or(
         2,
-        lanes(values.len(), |own| {
-            concat([values[own], true.into(), is_wide[own].into()]) & selected[own]
+        lanes(values.len(), |number| {
+            concat([values[number], true.into(), is_wide[number].into()]) & selected[number]
         }),
     );
     let has_come = (arready & arvalid).delay_cleared(2 + stages);

@@ -108,9 +108,9 @@ fn axi_bridge(
     let pace = slot_pacer(plan);
     let (ready, taken, requests) = intake(plan, pace, settings.extra_guard, s_axis_req);
     let asked = &requests[..plan.axi.ports as usize];
-    let tags = Vec::from_iter(asked.iter().map(|own| Request {
-        link: own.link,
-        class: own.class,
+    let tags = Vec::from_iter(asked.iter().map(|request| Request {
+        link: request.link,
+        class: request.class,
         ..Request::default()
     }));
     let decided = enabled_by(Some(pace.core_edge), || tag_delay(plan.latency, &tags));

@@ -39,8 +39,9 @@ pub fn bus_monitor(plan: &BridgePlan) -> Result<(Netlist, &'static [Claim])> {
         let inputs = Vec::from_iter(
             ports.map(|port| (port.field, new_input(port.name(), port.width() as usize))),
         );
-        let port =
-            |field| inputs.iter().find(|own| own.0 == field).map_or(Word::default(), |own| own.1);
+        let port = |field| {
+            inputs.iter().find(|input| input.0 == field).map_or(Word::default(), |input| input.1)
+        };
         use Field::*;
         let write = watch_channel(
             &[[Awvalid, Awready].map(port), [Wvalid, Wready].map(port)],

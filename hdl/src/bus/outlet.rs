@@ -56,15 +56,15 @@ pub(super) fn outlet(
     core: Steering,
 ) -> (Slot, Answer) {
     let ports = plan.axi.ports as usize;
-    let meaningful = |own: &Decision| {
-        let (to_line, to_output) = own.destinations();
+    let meaningful = |decision: &Decision| {
+        let (to_line, to_output) = decision.destinations();
         Decision {
-            accept: own.accept,
-            buffered: own.buffered & own.accept,
-            line: own.line & to_line,
-            wavelength: own.wavelength & to_output,
-            convert: own.convert,
-            converter: own.converter & own.convert,
+            accept: decision.accept,
+            buffered: decision.buffered & decision.accept,
+            line: decision.line & to_line,
+            wavelength: decision.wavelength & to_output,
+            convert: decision.convert,
+            converter: decision.converter & decision.convert,
         }
     };
     let dec = core.dec[..ports].iter().map(meaningful).collect();

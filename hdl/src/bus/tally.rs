@@ -66,9 +66,9 @@ pub(super) fn tally(
             class_follower(design, &slot.asked, slot.steering.clone())
         }),
     };
-    losses.extend(returns.iter().zip(classes).map(|(own, class)| Event {
-        happens: own.valid & !own.accept & slot.ends,
-        link: own.link,
+    losses.extend(returns.iter().zip(classes).map(|(returned, class)| Event {
+        happens: returned.valid & !returned.accept & slot.ends,
+        link: returned.link,
         class,
     }));
 
@@ -79,9 +79,9 @@ pub(super) fn tally(
         Counted::Lost(group) => losses.iter().map(|loss| loss.is_of(group)).collect(),
         Counted::Uses { buffer, line } => {
             let is_own = entered_link.equals(buffer as usize) | (shape.buffers == 1);
-            let again = returns
-                .iter()
-                .map(|own| own.decision().destinations().0 & own.line.equals(line as usize));
+            let again = returns.iter().map(|returned| {
+                returned.decision().destinations().0 & returned.line.equals(line as usize)
+            });
             vec![enters & is_own & entered_line.equals(line as usize), any_of(again) & slot.ends]
         }
     };
@@ -128,8 +128,8 @@ fn overwrite_finder(
     /// For each link and class, the places that its packets hold.
     let held = vec![zeros(places); links * classes].as_reset_value();
     held.assign(&lanes(held.len(), |lane| {
-        let own = taken[lane / classes];
-        let after = held[lane] & !own | own & newcomer.equals(lane % classes);
+        let is_taken = taken[lane / classes];
+        let after = held[lane] & !is_taken | is_taken & newcomer.equals(lane % classes);
         moves_up.select(after.window(1, places), after)
     }));
     /// For each link and class: one of its packets has lost its place.

@@ -23,13 +23,13 @@ fn all_pairs(
     inverted: &[Word],
 ) -> Word {
     /// For each entry: the lower entries that it beats.
-    let beats = lanes(key.len(), |own| {
-        Word::from_fn(own, |lower| inverted_less(inverted[own], key[lower]))
+    let beats = lanes(key.len(), |entrant| {
+        Word::from_fn(entrant, |lower| inverted_less(inverted[entrant], key[lower]))
     });
     /// One-hot, or zero.
-    let winner = Word::from_fn(key.len(), |own| {
-        let beaten_by = beats[own + 1..].iter().map(|higher| higher.bit(own));
-        unbeaten(beats[own], concat(beaten_by.chain([key[own].top_bit()])))
+    let winner = Word::from_fn(key.len(), |entrant| {
+        let beaten_by = beats[entrant + 1..].iter().map(|higher| higher.bit(entrant));
+        unbeaten(beats[entrant], concat(beaten_by.chain([key[entrant].top_bit()])))
     });
     winner
 }

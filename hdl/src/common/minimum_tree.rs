@@ -23,9 +23,9 @@ pub(crate) fn minimum_tree<T: Signals>(
     });
     let (finalist, carried, within): (Vec<_>, Vec<_>, Vec<_>) = itertools::multiunzip(branches);
     /// One-hot: the finalist that beats all the others.
-    let wins = lanes(finalist.len(), |own| {
-        let lower = finalist[..own].iter().map(|&other| finalist[own].below(other));
-        let higher = finalist[own + 1..].iter().map(|other| other.at_least(finalist[own]));
+    let wins = lanes(finalist.len(), |entrant| {
+        let lower = finalist[..entrant].iter().map(|&other| finalist[entrant].below(other));
+        let higher = finalist[entrant + 1..].iter().map(|other| other.at_least(finalist[entrant]));
         all_of(lower.chain(higher))
     });
     /// The smallest key.

@@ -86,7 +86,8 @@ fn prefix_maximum(
     let half = (1 << (stages.len() - 1)).min(values.len());
     let lower = maxima(&values[..half], &stages[1..]);
     let upper = maxima(&values[half..], &stages[1..]);
-    let raised = upper.iter().map(|own| own.below(lower[half - 1]).select(lower[half - 1], *own));
+    let raised =
+        upper.iter().map(|value| value.below(lower[half - 1]).select(lower[half - 1], *value));
     let largest = Vec::from_iter(lower.iter().copied().chain(raised));
     /// Lane i: the largest of values 0 to i.
     let running = largest.delay(stages[0]);

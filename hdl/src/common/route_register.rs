@@ -27,8 +27,8 @@ fn grants_become_numbers() {
     for (count, latency) in itertools::iproduct!(trial::SIZES, [1, 2]) {
         let grant = |index: Word| constant(count, 1) << index;
         let block = |x: &[Word]| {
-            let own = route_register(latency, grant(x[0]) & !x[1], grant(x[0]) & x[1]);
-            vec![own.accept, own.buffered, own.line, own.wavelength]
+            let route = route_register(latency, grant(x[0]) & !x[1], grant(x[0]) & x[1]);
+            vec![route.accept, route.buffered, route.line, route.wavelength]
         };
         trial::Trial::new(&[width_of(count), 1], block).check(latency, |x| match x[0] < count {
             true => vec![1, x[1], x[0] * x[1], x[0] * (1 - x[1])],

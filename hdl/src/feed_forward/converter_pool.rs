@@ -43,8 +43,9 @@ impl Pool {
         let (grant, rest) = decide(Waiting { allowed, ..request });
         let converter =
             first_one(free) & (grant.accept & (grant.wavelength & request.incoming).is_zero());
-        let booked =
-            lanes(free.width(), |own| converter.bit(own).select(request.passed, self.so_far[own]));
+        let booked = lanes(free.width(), |number| {
+            converter.bit(number).select(request.passed, self.so_far[number])
+        });
         self.so_far = booked;
         (Grant { converter, ..grant }, rest)
     }
@@ -68,7 +69,7 @@ fn timers_are_the_monitors(plan: &Plan, timers: &[Word], age: usize) {
                 let seen = prover.see(&timers, age);
                 seen.into_iter()
                     .zip(converters)
-                    .for_each(|(own, &recorded)| prover.claim(own.equals(recorded)));
+                    .for_each(|(timer, &recorded)| prover.claim(timer.equals(recorded)));
             })
         });
     }
@@ -124,8 +125,8 @@ pub(super) fn trailing_pool(
     /// One-hot: the converter that the previous request takes; zero if none.
     let taken = lowest & converted;
     let booked = aged(previous.leaves, previous.stays);
-    timer.assign(&lanes(timer.len(), |own| {
-        taken.bit(own).select(booked, aged(timer[own], previous.stays))
+    timer.assign(&lanes(timer.len(), |number| {
+        taken.bit(number).select(booked, aged(timer[number], previous.stays))
     }));
     timers_are_the_monitors(plan, &timer, age);
     (any_free, taken)
@@ -154,8 +155,8 @@ fn the_lowest_free_converter_is_taken() {
         trial::Trial::new(&[1, 5, 2], block).check(2, |x| {
             slot += 1;
             let free = ends.iter().position(|&end| end <= slot + x[2]).filter(|_| x[0] == 1);
-            free.inspect(|&own| ends[own] = slot + x[2] + x[1] + 1);
-            vec![free.map_or(0, |own| 1 << own)]
+            free.inspect(|&number| ends[number] = slot + x[2] + x[1] + 1);
+            vec![free.map_or(0, |number| 1 << number)]
         });
     }
 }

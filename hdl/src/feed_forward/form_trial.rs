@@ -21,31 +21,36 @@ fn decide(
 ) -> [usize; 3] {
     let (arrival, holds) = (slot + offset, size + plan.guard);
     let earliest = if plan.assignment == Assignment::Lauc { slot } else { arrival };
-    let offers = iproduct!(0..booked.len(), 0..plan.delays.len()).filter_map(|(own, line)| {
-        let start = arrival + plan.delays[line];
-        let must_be_free =
-            if plan.scheduler == Scheduler::Horizon { usize::MAX } else { start + holds };
-        let free_from =
-            booked[own].range(earliest..start).next_back().map_or(earliest, |last| last + 1);
-        let rank = match plan.assignment {
-            Assignment::Jsq => [free_from, line],
-            Assignment::MinDelay | Assignment::Lauc => [line, start - free_from],
-            Assignment::MinGap => [start - free_from, line],
-            _ => [line, 0],
-        };
-        let is_shortest = line == 0 || free_from > arrival + plan.delays[line - 1];
-        let is_narrow =
-            plan.max_gap.as_ref().is_none_or(|gaps| is_shortest && start - free_from <= gaps[line]);
-        (is_narrow && booked[own].range(start..must_be_free).next().is_none())
-            .then_some((rank, own, line))
-    });
-    let Some((_, own, mut line)) = offers.min() else { return [0; 3] };
+    let offers =
+        iproduct!(0..booked.len(), 0..plan.delays.len()).filter_map(|(wavelength, line)| {
+            let start = arrival + plan.delays[line];
+            let must_be_free =
+                if plan.scheduler == Scheduler::Horizon { usize::MAX } else { start + holds };
+            let free_from = booked[wavelength]
+                .range(earliest..start)
+                .next_back()
+                .map_or(earliest, |last| last + 1);
+            let rank = match plan.assignment {
+                Assignment::Jsq => [free_from, line],
+                Assignment::MinDelay | Assignment::Lauc => [line, start - free_from],
+                Assignment::MinGap => [start - free_from, line],
+                _ => [line, 0],
+            };
+            let is_shortest = line == 0 || free_from > arrival + plan.delays[line - 1];
+            let is_narrow = plan
+                .max_gap
+                .as_ref()
+                .is_none_or(|gaps| is_shortest && start - free_from <= gaps[line]);
+            (is_narrow && booked[wavelength].range(start..must_be_free).next().is_none())
+                .then_some((rank, wavelength, line))
+        });
+    let Some((_, wavelength, mut line)) = offers.min() else { return [0; 3] };
     line += usize::from(
         plan.void_start(line)
-            .is_some_and(|start| booked[own].range(arrival + start..).next().is_none()),
+            .is_some_and(|start| booked[wavelength].range(arrival + start..).next().is_none()),
     );
-    booked[own].extend((arrival + plan.delays[line]..).take(holds));
-    [1, line, own]
+    booked[wavelength].extend((arrival + plan.delays[line]..).take(holds));
+    [1, line, wavelength]
 }
 
 /// `keys` are those of `[buffer]`. The load swings between none and far too much.
@@ -65,11 +70,9 @@ pub(super) fn check_form(
             |x: &[Word]| Request { valid: x[0], size: x[1], offset: x[2], ..Request::default() };
         let decisions;
         (decisions, latency) = form(&plan, &Vec::from_iter(x.chunks(3).map(request)));
-        Vec::from_iter(
-            decisions
-                .iter()
-                .map(|own| vec![own.accept, own.line, own.wavelength].only_if(own.accept)),
-        )
+        Vec::from_iter(decisions.iter().map(|decision| {
+            vec![decision.accept, decision.line, decision.wavelength].only_if(decision.accept)
+        }))
     });
     let (mut booked, mut due) = (vec![BTreeSet::new(); plan.wavelengths], VecDeque::new());
     let mut random = Random::seed_from_u64(1);

@@ -20,12 +20,12 @@ pub(super) fn invariant_of_each_link<T: Signals + 'static>(
     age: usize,
     claim: impl Fn(&mut Prover, T, Word) + Clone + 'static,
 ) {
-    for (link, own) in state.chunks(plan.wavelengths).enumerate() {
-        let (own, claim) = (own.to_vec(), claim.clone());
+    for (link, in_link) in state.chunks(plan.wavelengths).enumerate() {
+        let (in_link, claim) = (in_link.to_vec(), claim.clone());
         of_link(link, 0, 1, || {
             invariant(move |prover, Booked { wavelengths, .. }| {
-                for (own, &recorded) in prover.see(&own, age).into_iter().zip(wavelengths) {
-                    claim(prover, own, recorded);
+                for (held, &recorded) in prover.see(&in_link, age).into_iter().zip(wavelengths) {
+                    claim(prover, held, recorded);
                 }
             })
         });
@@ -58,8 +58,9 @@ fn watch_pool(
         verdicts.note(AN_EMPTY_POOL, request.valid & free.is_zero());
         let leaves =
             (request.offset + request.size + plan.guard).resize(plan.converter_time_width());
-        let booked = lanes(so_far.len(), |own| {
-            (decision.convert & decision.converter.equals(own)).select(leaves, so_far[own])
+        let booked = lanes(so_far.len(), |converter| {
+            (decision.convert & decision.converter.equals(converter))
+                .select(leaves, so_far[converter])
         });
         so_far = booked;
         free.any()
@@ -169,8 +170,8 @@ pub(crate) fn watch(
             after
         },
     );
-    booked.assign(
-        &after_all.map(|own| if fills_voids { own.window(1, width) } else { own.count_down() }),
-    );
+    booked.assign(&after_all.map(|bookings| {
+        if fills_voids { bookings.window(1, width) } else { bookings.count_down() }
+    }));
     Booked { wavelengths: booked, converters }
 }

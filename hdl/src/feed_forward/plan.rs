@@ -87,11 +87,11 @@ impl Plan {
 
     /// In the pool; 0 if there is none.
     pub(crate) fn converters(&self) -> usize {
-        self.conversion.and_then(|own| own.converters).unwrap_or(0) as usize
+        self.conversion.and_then(|conversion| conversion.converters).unwrap_or(0) as usize
     }
 
     pub(super) fn converts_only_when_blocked(&self) -> bool {
-        self.conversion.is_some_and(|own| own.only_when_blocked)
+        self.conversion.is_some_and(|conversion| conversion.only_when_blocked)
     }
 
     /// Bits for the slots from a request until its burst has left its converter.

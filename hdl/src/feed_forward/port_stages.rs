@@ -47,7 +47,7 @@ pub(super) fn waiting(plan: &Plan, requests: &[Request], cycles: usize) -> Vec<W
     let offset = lanes(requests.len(), |port| requests[port].offset).delay(cycles);
     let allowed = allowed_wavelengths(plan, requests, cycles, decision_latency(plan));
     let on_link = |wavelengths: Word, link: Word| {
-        concat(lanes(plan.links, |own| wavelengths & link.equals(own)))
+        concat(lanes(plan.links, |number| wavelengths & link.equals(number)))
     };
     let link = lanes(requests.len(), |port| requests[port].link).delay(cycles);
     let incoming = lanes(requests.len(), |port| {
@@ -56,14 +56,14 @@ pub(super) fn waiting(plan: &Plan, requests: &[Request], cycles: usize) -> Vec<W
     .delay(cycles);
     let passed = lanes(requests.len(), |port| converter_time(plan, requests[port])).delay(cycles);
     lanes(requests.len(), |port| {
-        let own = allowed
+        let usable = allowed
             .as_ref()
             .map(|allowed| allowed[port])
             .or(plan.conversion.map(|_| ones(plan.wavelengths)));
         Waiting {
             valid: valid[port],
             offset: offset[port],
-            allowed: own.map(|own| on_link(own, link[port])),
+            allowed: usable.map(|usable| on_link(usable, link[port])),
             incoming: incoming[port],
             passed: passed[port],
         }
@@ -72,8 +72,8 @@ pub(super) fn waiting(plan: &Plan, requests: &[Request], cycles: usize) -> Vec<W
 
 /// One-hot. It has no bits unless conversions are used sparingly.
 pub(super) fn incoming_wavelength(plan: &Plan, request: Request) -> Word {
-    Word::from_fn(plan.conversion.map_or(0, |_| plan.wavelengths), |own| {
-        request.wavelength.equals(own)
+    Word::from_fn(plan.conversion.map_or(0, |_| plan.wavelengths), |wavelength| {
+        request.wavelength.equals(wavelength)
     })
 }
 

@@ -15,12 +15,12 @@ pub(super) fn assign_wavelength<T: Signals>(
     (ranks, fits): (&[Word], &[Bit]),
     offers: &[T],
 ) -> (Word, T) {
-    let ranks = &lanes(ranks.len(), |own| match plan.conversion {
-        None => ranks[own],
+    let ranks = &lanes(ranks.len(), |wavelength| match plan.conversion {
+        None => ranks[wavelength],
         Some(_) if plan.converts_only_when_blocked() => {
-            concat([ranks[own], !(incoming.bit(own) & fits[own])])
+            concat([ranks[wavelength], !(incoming.bit(wavelength) & fits[wavelength])])
         }
-        Some(_) => concat([!incoming.bit(own), ranks[own]]),
+        Some(_) => concat([!incoming.bit(wavelength), ranks[wavelength]]),
     });
     match (offers, allowed) {
         ([only], _) => (ones(1), only.clone()),

@@ -134,8 +134,8 @@ fn converter_reach(
     incoming: Word,
 ) -> Word {
     /// One bit for each wavelength.
-    let reachable = Word::from_fn(wavelengths, |own| {
-        incoming.at_most(own + range) & incoming.at_least(own.saturating_sub(range))
+    let reachable = Word::from_fn(wavelengths, |wavelength| {
+        incoming.at_most(wavelength + range) & incoming.at_least(wavelength.saturating_sub(range))
     });
     reachable
 }

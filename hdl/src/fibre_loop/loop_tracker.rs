@@ -47,7 +47,7 @@ pub(super) fn loop_tracker(
     invariant(move |prover, record: &Loops| {
         let seen = record.packets[number];
         let [occupied, just_entered, due, stamp, phase] =
-            [occupied, just_entered, due, stamp, phase].map(|own| prover.see(&own, age));
+            [occupied, just_entered, due, stamp, phase].map(|signal| prover.see(&signal, age));
         let (named, real) = (stamp + 1, phase + seen.to_turn);
         let names_the_end = stamp.below(size)
             & (named.equals(real) | named.equals(real + size) | real.equals(named + size));

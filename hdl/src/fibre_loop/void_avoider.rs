@@ -42,14 +42,23 @@ pub(super) fn void_avoider(
     let filled = wire(loops);
     /// A packet starts on the output in this slot, if the output is free.
     let starts = wire(1);
-    let state = lanes(loops, |own| {
-        loop_tracker(buffer, (own, age), phase, earlier_phase, vacant.bit(own), filled.bit(own))
+    let state = lanes(loops, |number| {
+        loop_tracker(
+            buffer,
+            (number, age),
+            phase,
+            earlier_phase,
+            vacant.bit(number),
+            filled.bit(number),
+        )
     });
     let (output_free, timer) = busy_timer(starts & (last_slot > 0), last_slot.into());
 
-    let (occupied, due) =
-        (concat(state.iter().map(|own| own.occupied)), concat(state.iter().map(|own| own.due)));
-    let last_turn = due & concat(state.iter().map(|own| own.spent));
+    let (occupied, due) = (
+        concat(state.iter().map(|tracker| tracker.occupied)),
+        concat(state.iter().map(|tracker| tracker.due)),
+    );
+    let last_turn = due & concat(state.iter().map(|tracker| tracker.spent));
     let sent = first_one(due) & output_free;
     vacant.set(!occupied | sent | last_turn);
 
@@ -88,15 +97,16 @@ fn a_packet_that_is_due_goes_before_a_new_one() {
             let is_due =
                 |entry: &Option<usize>| entry.is_some_and(|entry| (slot - entry) % size == 0);
             let sent = entered_in.iter().position(is_due).filter(|_| slot >= free_from);
-            sent.inspect(|&own| entered_in[own] = None);
+            sent.inspect(|&number| entered_in[number] = None);
             let is_direct = x[0] == 1 && slot >= free_from && sent.is_none();
             if is_direct || sent.is_some() {
                 free_from = slot + size;
             }
             let entered =
                 entered_in.iter().position(Option::is_none).filter(|_| x[0] == 1 && !is_direct);
-            entered.inspect(|&own| entered_in[own] = Some(slot));
-            let [sent, entered] = [sent, entered].map(|own| own.map_or(0, |own| 1 << own));
+            entered.inspect(|&number| entered_in[number] = Some(slot));
+            let [sent, entered] =
+                [sent, entered].map(|number| number.map_or(0, |number| 1 << number));
             vec![sent, is_direct.into(), entered]
         });
     }

@@ -109,17 +109,20 @@ impl OpenBlock {
             module
                 .items
                 .sort_by_key(|item| matches!(item, Item::Assign { is_read_early: true, .. }));
-            let (own, mut outputs) = (&mut builder.current.module, Vec::new());
+            let (parent, mut outputs) = (&mut builder.current.module, Vec::new());
             for port in module.ports.iter().filter(|port| port.role == Role::Output) {
                 let net = &module.nets[port.net];
                 let label = Label::made_up(format!("{}_{}", module.block, net.label.name));
-                outputs.push((port.net, own.add_net(label, net.width, net.lanes)));
+                outputs.push((port.net, parent.add_net(label, net.width, net.lanes)));
             }
             let instance = Instance {
-                outputs: outputs.iter().map(|&(inner, outer)| (inner, own.whole(outer))).collect(),
+                outputs: outputs
+                    .iter()
+                    .map(|&(inner, outer)| (inner, parent.whole(outer)))
+                    .collect(),
             };
             let known = builder.modules.len();
-            own.items.push(Item::Instance {
+            parent.items.push(Item::Instance {
                 module: *builder.modules.entry(module).or_insert(known),
                 call: self.call,
                 enable: builder.current.enable.clone().filter(can_be_low),

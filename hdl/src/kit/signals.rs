@@ -112,9 +112,9 @@ impl Bus {
             all.filter(|text: &&str| !text.is_empty()).collect_vec()
         };
         let mut docs = parts(docs, 1);
-        let own = docs.pop().unwrap_or_default().into();
+        let innermost = docs.pop().unwrap_or_default().into();
         let heading = docs.last().copied().unwrap_or_default().into();
-        Label { name: parts(name, 0).join("_"), docs: own, heading, site }
+        Label { name: parts(name, 0).join("_"), docs: innermost, heading, site }
     }
 
     pub(super) fn value(&self) -> Expr {

@@ -68,12 +68,12 @@ pub(crate) fn watch(
 fn state_of(plan: &Plan, horizons: &[Word]) -> Option<Word> {
     const MOST_MEMBERS: usize = 4000;
     let states = states(plan)
-        .filter(|all| all.iter().map(|own| own.members.len()).sum::<usize>() <= MOST_MEMBERS)?;
+        .filter(|all| all.iter().map(|group| group.members.len()).sum::<usize>() <= MOST_MEMBERS)?;
     let (packed, width) = (horizons.to_vec().pack(), horizons[0].width());
     let is_in = |member: &Vec<usize>| {
         packed.equals(concat(member.iter().map(|&slots| constant(width, slots))))
     };
-    let state = concat(states.iter().map(|own| concat(own.members.iter().map(is_in)).any()));
+    let state = concat(states.iter().map(|group| concat(group.members.iter().map(is_in)).any()));
     Some(state)
 }
 
@@ -81,17 +81,20 @@ fn state_of(plan: &Plan, horizons: &[Word]) -> Option<Word> {
 #[logic]
 fn follow_light(plan: &Plan, steering: &Steering, verdicts: &mut Verdicts) -> Vec<Vec<Head>> {
     let mut heads = Vec::from_iter(
-        steering.dec.iter().map(|own| Head { valid: own.accept, lines: plan.lines_of(own.line) }),
+        steering
+            .dec
+            .iter()
+            .map(|decision| Head { valid: decision.accept, lines: plan.lines_of(decision.line) }),
     );
     let mut light = Vec::new();
     for (stage, delays) in plan.stages[..plan.stages.len() - 1].iter().enumerate() {
         let width = plan.line_width(stage);
         let leaving = lanes(delays.len(), |line| {
             let dark = Head { valid: zeros(1), lines: zeros(heads[0].lines.width() - width) };
-            let entering = heads.iter().fold(dark, |so_far, own| {
+            let entering = heads.iter().fold(dark, |so_far, head| {
                 so_far.replaced_if(
-                    own.valid & own.lines.low(width).equals(line),
-                    &Head { valid: ones(1), lines: own.lines >> width },
+                    head.valid & head.lines.low(width).equals(line),
+                    &Head { valid: ones(1), lines: head.lines >> width },
                 )
             });
             let inside = vec![dark; delays[line]].as_reset_value();

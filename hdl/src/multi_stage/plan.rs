@@ -48,7 +48,7 @@ impl Plan {
         };
         let routes = (0..design.shape().lines())
             .map(route)
-            .sorted_by_key(|own| (own.delay, Reverse(own.number)))
+            .sorted_by_key(|route| (route.delay, Reverse(route.number)))
             .collect_vec();
         let stops = || routes.iter().flat_map(|route| &route.stops);
         let arrivals = lanes(fibres.len() + 1, |place| {

@@ -67,16 +67,16 @@ pub(super) fn route_scheduler(
         so_far = booked;
         taken
     });
-    horizon.assign(&so_far.map(|own| match code {
-        Code::Binary => own.wrapping_sub(own.any() & !stays),
-        Code::Thermometer => stays.select(own, own.window(1, own.width())),
+    horizon.assign(&so_far.map(|slots| match code {
+        Code::Binary => slots.wrapping_sub(slots.any() & !stays),
+        Code::Thermometer => stays.select(slots, slots.window(1, slots.width())),
     }));
     let reaches = lanes(horizon.len(), |place| plan.reach(place));
     invariant(move |prover, Booked { horizons, .. }| {
-        for (own, &recorded, reach) in
+        for (held, &recorded, reach) in
             itertools::izip!(prover.see(&horizon, 2 * stage + later_cycles), horizons, reaches)
         {
-            prover.claim(own.equals(code.encode(recorded, reach)) & recorded.at_most(reach));
+            prover.claim(held.equals(code.encode(recorded, reach)) & recorded.at_most(reach));
         }
     });
 
@@ -117,7 +117,9 @@ fn route_picker(
     let booked = lanes(horizon.len(), |place| {
         let (arrivals, old) = (&plan.arrivals[place], horizon[place]);
         let passes = |slots| {
-            Word::from_fn(plan.routes.len(), |own| plan.routes[own].stops.contains(&(place, slots)))
+            Word::from_fn(plan.routes.len(), |route| {
+                plan.routes[route].stops.contains(&(place, slots))
+            })
         };
         /// One-hot: when the burst reaches this place; zero if it never does.
         let comes = concat(arrivals.iter().map(|&slots| (taken & passes(slots)).any()));

@@ -21,7 +21,7 @@ pub(super) fn state_machine(
     request: &[Request],
 ) -> (Vec<Decision>, usize) {
     const ENCODING: usize = 2;
-    let valid = lanes(PORTS, |port| request.get(port).map_or(false.into(), |own| own.valid));
+    let valid = lanes(PORTS, |port| request.get(port).map_or(false.into(), |asking| asking.valid));
     let (any, both) =
         ((valid[0] | valid[1]).delay_cleared(1), (valid[0] & valid[1]).delay_cleared(1));
     /// One-hot: the slot has 0, 1 or 2 requests.
@@ -29,11 +29,11 @@ pub(super) fn state_machine(
     /// One-hot. Bit 0 is the empty buffer.
     let state = register(states.len()).reset_to(1);
     let is_one_that = |holds: &dyn Fn(&State) -> bool| {
-        any_of(state.bits().zip(states).filter(|own| holds(own.1)).map(|own| own.0))
+        any_of(state.bits().zip(states).filter(|pair| holds(pair.1)).map(|pair| pair.0))
     };
     state.set(Word::from_fn(states.len(), |next| {
         any_of(lanes(request.len() + 1, |requests| {
-            count.bit(requests) & is_one_that(&|own| own.next[requests] == next)
+            count.bit(requests) & is_one_that(&|from| from.next[requests] == next)
         }))
     }));
     invariant(move |prover, Booked { state: recorded, .. }| {
@@ -43,9 +43,9 @@ pub(super) fn state_machine(
 
     /// What the slot's first request gets, and its second.
     let offer = lanes(request.len(), |place| {
-        let routes = Vec::from_iter(states.iter().map(|own| own.routes[place].unwrap_or(0)));
+        let routes = Vec::from_iter(states.iter().map(|from| from.routes[place].unwrap_or(0)));
         Decision {
-            accept: !is_one_that(&|own| own.routes[place].is_none()),
+            accept: !is_one_that(&|from| from.routes[place].is_none()),
             line: one_hot_encoder(&routes, state).resize(plan.route_width()),
             ..Decision::default()
         }
@@ -54,8 +54,8 @@ pub(super) fn state_machine(
     let asked = valid.delay_cleared(2);
     /// Each port's decision.
     let decision = lanes(request.len(), |port| {
-        let own = offer[0].replaced_if(asked[0], &offer[port]);
-        Decision { accept: own.accept & asked[port], ..own }
+        let offered = offer[0].replaced_if(asked[0], &offer[port]);
+        Decision { accept: offered.accept & asked[port], ..offered }
     })
     .delay_cleared(1);
     (decision, 1 + ENCODING)
@@ -81,7 +81,7 @@ fn packets_queue_up_until_the_longest_route_is_taken() {
                 state_machine(&plan, &super::states::states(&plan).unwrap(), 0, &requests).0;
             let delay =
                 |route| lookup(route, 4, |number| design.shape().delays[number] as usize + 1);
-            Vec::from_iter(decisions.iter().map(|own| delay(own.line) & own.accept))
+            Vec::from_iter(decisions.iter().map(|decision| delay(decision.line) & decision.accept))
         };
         trial::Trial::new(&[1, 1], block).check(3, |x| {
             let places = lanes(2, |port| {

@@ -77,8 +77,8 @@ fn merged(states: Vec<State>) -> Vec<State> {
         }
     }
     let mut groups = Vec::<State>::new();
-    for (state, &own) in states.into_iter().zip(&group) {
-        match groups.get_mut(own) {
+    for (state, &number) in states.into_iter().zip(&group) {
+        match groups.get_mut(number) {
             Some(known) => known.members.extend(state.members),
             None => groups.push(State { next: state.next.map(|next| group[next]), ..state }),
         }

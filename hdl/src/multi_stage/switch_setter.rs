@@ -38,7 +38,9 @@ pub(super) fn switch_setter(
     let switches = plan.stages.len() - 1;
     let hop_width = (1..=switches).map(|stage| plan.line_width(stage)).max().unwrap_or(0);
     let mut heads = Vec::from_iter(
-        decided.iter().map(|own| Head { valid: own.accept, lines: plan.lines_of(own.line) }),
+        decided
+            .iter()
+            .map(|decision| Head { valid: decision.accept, lines: plan.lines_of(decision.line) }),
     );
     let mut hops = Vec::new();
     for (stage, delays) in plan.stages[..switches].iter().enumerate() {
@@ -77,9 +79,10 @@ fn stage_switch(
     /// What enters each line.
     let entering = lanes(lines, |line| {
         let wants = Vec::from_iter(
-            head.iter().map(|own| own.valid & own.lines.low(line_width).equals(line)),
+            head.iter().map(|burst| burst.valid & burst.lines.low(line_width).equals(line)),
         );
-        let rest = head.iter().zip(&wants).map(|(own, &wants)| (own.lines >> line_width) & wants);
+        let rest =
+            head.iter().zip(&wants).map(|(burst, &wants)| (burst.lines >> line_width) & wants);
         Head { lines: any_of(rest), valid: any_of(wants) }
     });
     entering
@@ -100,8 +103,8 @@ fn short_shadow(
     let leaving = inside[delay - 1];
     let (fibre, age) = for_invariant;
     invariant(move |prover, Booked { light, .. }| {
-        for (own, recorded) in prover.see(&inside, age).into_iter().zip(&light[fibre]) {
-            prover.claim(own.pack().equals(recorded.pack()));
+        for (held, recorded) in prover.see(&inside, age).into_iter().zip(&light[fibre]) {
+            prover.claim(held.pack().equals(recorded.pack()));
         }
     });
     leaving

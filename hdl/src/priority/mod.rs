@@ -96,7 +96,7 @@ fn schedule(plan: &Plan, requests: &[Request]) -> (Steering, usize) {
         pointers
             .iter()
             .zip(&queue.pointers)
-            .for_each(|(own, &recorded)| prover.claim(own.equals(recorded)));
+            .for_each(|(held, &recorded)| prover.claim(held.equals(recorded)));
     });
     let (accept, line) = (slot.accept.delay_cleared(after), slot.position.delay(after));
     let dec = lanes(plan.ports, |port| Decision {

@@ -33,8 +33,8 @@ pub(crate) fn watch(
     is_sound.push(waiting.equals(!(ones(positions) << pointers[plan.pointers - 1])));
     is_sound.extend(pointers.iter().chain(&lines).map(|position| position.below(positions)));
     is_sound.extend((1..plan.pointers).map(|class| {
-        let (better, own) = (pointers[class - 1], pointers[class]);
-        better.equals(own) | better.below(own) & better.at_least(plan.thresholds[class])
+        let (better, pointer) = (pointers[class - 1], pointers[class]);
+        better.equals(pointer) | better.below(pointer) & better.at_least(plan.thresholds[class])
     }));
 
     let mut moving = pointers.map(|pointer| pointer.resize(width_of(positions)));
@@ -59,8 +59,10 @@ pub(crate) fn watch(
     verdicts.forbid(NO_OVERLAP, (entered & waiting).any() & !overwrites);
 
     let now_occupied = waiting | entered;
-    let now_lines = lanes(positions, |own| {
-        entered.bit(own).select(own, lines.get(own + 1).copied().unwrap_or(zeros(width)))
+    let now_lines = lanes(positions, |position| {
+        entered
+            .bit(position)
+            .select(position, lines.get(position + 1).copied().unwrap_or(zeros(width)))
     });
     occupied.set(now_occupied);
     lines.assign(&now_lines);

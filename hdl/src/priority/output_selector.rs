@@ -22,15 +22,15 @@ pub(super) fn output_selector(
     occupied.set(occupied.window(1, positions) | written);
     /// The line that each position's packet entered.
     let entered = vec![none; positions].as_reset_value();
-    entered.assign(&lanes(positions, |own| {
-        written.bit(own).select(own, entered.get(own + 1).copied().unwrap_or(none))
+    entered.assign(&lanes(positions, |position| {
+        written.bit(position).select(position, entered.get(position + 1).copied().unwrap_or(none))
     }));
     let head = entered[0];
     invariant(move |prover, queue: &Queue| {
-        let own = prover.see(&[vec![occupied], entered].concat(), 1);
-        own.iter()
+        let seen = prover.see(&[vec![occupied], entered].concat(), 1);
+        seen.iter()
             .zip([&queue.occupied].into_iter().chain(&queue.lines))
-            .for_each(|(own, &recorded)| prover.claim(own.equals(recorded)));
+            .for_each(|(held, &recorded)| prover.claim(held.equals(recorded)));
     });
     /// The packet that leaves for the output.
     let out = Departure { valid: occupied.bit(0), line: head };

@@ -27,9 +27,10 @@ pub(super) fn plain_pointers(
     let width = plan.pointer_width();
     /// Each pointer after the head of the queue has left.
     let shifted = lanes(reached.len(), |class| {
-        let own = reached[class];
-        own.at_least(plan.positions)
-            .select(plan.positions - 1, own.resize(width).wrapping_sub(1) & own.any())
+        let position = reached[class];
+        position
+            .at_least(plan.positions)
+            .select(plan.positions - 1, position.resize(width).wrapping_sub(1) & position.any())
     });
     /// Each pointer at the start of the slot.
     let pointer = vec![zeros(width); reached.len()].as_reset_value();
@@ -42,9 +43,9 @@ pub(super) fn plain_pointers(
 fn settled(plan: &Plan, pointers: &[Word]) -> Vec<Word> {
     let mut settled = pointers.to_vec();
     for worse in (1..pointers.len()).rev() {
-        let (own, threshold) =
+        let (position, threshold) =
             (settled[worse], plan.thresholds[worse].min((1 << pointers[worse].width()) - 1));
-        let protected = own.above(threshold).select(threshold, own);
+        let protected = position.above(threshold).select(threshold, position);
         settled[worse - 1] =
             protected.above(pointers[worse - 1]).select(protected, pointers[worse - 1]);
     }

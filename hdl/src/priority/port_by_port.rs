@@ -74,14 +74,14 @@ fn stepping_pointers(
     let mut moving = pointer.clone();
     let packet = lanes(request.len(), |lane| place(plan, request[lane], &mut moving));
     let mut holds = Bit::from(false);
-    for own in (0..plan.pointers).rev() {
+    for rank in (0..plan.pointers).rev() {
         // A pointer stands still while a packet of the next worse class moves down past it into safety.
-        if let Some(&worse) = moving.get(own + 1) {
-            let is_passed = holds | worse.differs(moving[own]);
-            holds = is_passed & in_gates::at_most(moving[own], plan.thresholds[own + 1]);
+        if let Some(&worse) = moving.get(rank + 1) {
+            let is_passed = holds | worse.differs(moving[rank]);
+            holds = is_passed & in_gates::at_most(moving[rank], plan.thresholds[rank + 1]);
         }
-        let falls = moving[own].any() & !holds & !request[0].stays;
-        pointer[own].set(falls.select(in_gates::decremented(moving[own]), moving[own]));
+        let falls = moving[rank].any() & !holds & !request[0].stays;
+        pointer[rank].set(falls.select(in_gates::decremented(moving[rank]), moving[rank]));
     }
     let seen = pointer.clone();
     invariant(move |prover, queue: &Queue| {
@@ -89,7 +89,7 @@ fn stepping_pointers(
         pointers
             .iter()
             .zip(&queue.pointers)
-            .for_each(|(own, &recorded)| prover.claim(own.equals(recorded)));
+            .for_each(|(held, &recorded)| prover.claim(held.equals(recorded)));
     });
     /// What the turn did, a cycle later.
     let done = Turn { packet, started: pointer.clone(), reached: moving }.delay_cleared(1);
@@ -114,12 +114,12 @@ fn place(plan: &Plan, request: Request, pointers: &mut Vec<Word>) -> Placement {
         } else {
             is_safe
         };
-    let moved = lanes(plan.pointers, |own| {
+    let moved = lanes(plan.pointers, |rank| {
         // A safe packet moves every pointer that stands at its position, and an unsafe one only those of worse classes.
         let pushes = Word::from_fn(plan.classes(), |class| {
-            (is_safe.bit(class) | (class <= own)) & of_pointer(class).equals(before[own])
+            (is_safe.bit(class) | (class <= rank)) & of_pointer(class).equals(before[rank])
         });
-        (enters & pushes).any().select(in_gates::incremented(before[own]), before[own])
+        (enters & pushes).any().select(in_gates::incremented(before[rank]), before[rank])
     });
     *pointers = moved;
     let positions = (0..plan.classes())

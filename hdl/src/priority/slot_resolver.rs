@@ -36,10 +36,10 @@ pub(super) fn slot_resolver(
         admission(plan, class, pointer[0], present, of_class[class])
     });
     /// For each pointer, the ports whose packets take their positions from it.
-    let owned = lanes(plan.pointers, |own| {
-        if own == 0 { admitted } else { of_class[own].delay(admitting) & !admitted }
+    let owned = lanes(plan.pointers, |rank| {
+        if rank == 0 { admitted } else { of_class[rank].delay(admitting) & !admitted }
     });
-    let counts = lanes(plan.pointers, |own| running_count(owned[own], plan.counting_levels()));
+    let counts = lanes(plan.pointers, |rank| running_count(owned[rank], plan.counting_levels()));
     let counted = admitting + counts[0].1;
 
     let first = pointer[0].delay(counted);
@@ -47,9 +47,9 @@ pub(super) fn slot_resolver(
     let shared =
         lanes(ports, |port| first.resize(width).wrapping_add(counts[0].0[port])).delay(stage);
     let (mut after, mut overflowing) = (vec![shared], 0);
-    for own in 1..plan.pointers {
-        let (start, count) = (pointer[own].delay(counted + stage), counts[own].0.delay(stage));
-        let (overflow, cycles) = overflow_pointer(plan, start, &count, &after[own - 1]);
+    for rank in 1..plan.pointers {
+        let (start, count) = (pointer[rank].delay(counted + stage), counts[rank].0.delay(stage));
+        let (overflow, cycles) = overflow_pointer(plan, start, &count, &after[rank - 1]);
         after.push(overflow);
         overflowing = cycles;
     }
@@ -58,32 +58,32 @@ pub(super) fn slot_resolver(
     after[0] = shared_late;
     let (started, owner) = (pointer.to_vec().delay(latency), owned.delay(latency - admitting));
 
-    let before = |own: usize, port: usize| {
-        if port == 0 { started[own].resize(width) } else { after[own][port - 1] }
+    let before = |rank: usize, port: usize| {
+        if port == 0 { started[rank].resize(width) } else { after[rank][port - 1] }
     };
-    let enters = |own: usize, port: usize| {
+    let enters = |rank: usize, port: usize| {
         let in_buffer =
-            || owner[own].bit(port) & in_gates::at_most(before(own, port), plan.positions - 1);
+            || owner[rank].bit(port) & in_gates::at_most(before(rank, port), plan.positions - 1);
         // A packet that the better pointer passes in this same slot never enters a fibre.
-        if own == 0 {
+        if rank == 0 {
             in_buffer()
         } else {
-            in_buffer() & before(own - 1, ports).at_most(before(own, port))
+            in_buffer() & before(rank - 1, ports).at_most(before(rank, port))
         }
     };
     let position = |port: usize| {
-        let worse = (1..plan.pointers).map(|own| (owner[own].bit(port), before(own, port)));
+        let worse = (1..plan.pointers).map(|rank| (owner[rank].bit(port), before(rank, port)));
         worse
-            .fold(before(0, port), |others, (is_own, own)| is_own.select(own, others))
+            .fold(before(0, port), |others, (is_own, rank)| is_own.select(rank, others))
             .low(plan.pointer_width())
     };
     (
         Slot {
             accept: Word::from_fn(ports, |port| {
-                any_of((0..plan.pointers).map(|own| enters(own, port)))
+                any_of((0..plan.pointers).map(|rank| enters(rank, port)))
             }),
             position: lanes(ports, position),
-            reached: lanes(plan.pointers, |own| before(own, ports)),
+            reached: lanes(plan.pointers, |rank| before(rank, ports)),
             started: started.clone(),
         },
         latency,

@@ -98,10 +98,10 @@ fn the_pointers_move_as_if_the_ports_came_one_by_one() {
             let before = at.clone();
             for port in (0..ports).filter(|port| (x[0] & x[1]) >> port & x[1] & 1 == 1) {
                 let class = 1 - (x[2] >> port & 1);
-                let own = class.min(pointers - 1);
-                let position = at[own];
-                if position < plan.thresholds[class - own] {
-                    at[own..]
+                let rank = class.min(pointers - 1);
+                let position = at[rank];
+                if position < plan.thresholds[class - rank] {
+                    at[rank..]
                         .iter_mut()
                         .for_each(|pointer| *pointer = (position + 1).max(*pointer));
                     settle(&mut at);

@@ -54,11 +54,17 @@ impl Verdicts {
 
     /// The property is broken in any cycle in which `fault` is high, if it is listed.
     pub(crate) fn forbid(&mut self, property: Claim, fault: Bit) {
-        self.properties.iter_mut().filter(|own| own.0 == property).for_each(|own| own.1 &= !fault);
+        self.properties
+            .iter_mut()
+            .filter(|entry| entry.0 == property)
+            .for_each(|entry| entry.1 &= !fault);
     }
 
     pub(crate) fn note(&mut self, cover: Claim, happens: Bit) {
-        self.covers.iter_mut().filter(|own| own.0 == cover).for_each(|own| own.1 |= happens);
+        self.covers
+            .iter_mut()
+            .filter(|entry| entry.0 == cover)
+            .for_each(|entry| entry.1 |= happens);
     }
 }
 

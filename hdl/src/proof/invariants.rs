@@ -83,26 +83,26 @@ impl Invariant {
 /// Changes the invariants of the blocks that `call` calls.
 fn adjusted<T>(call: impl FnOnce() -> T, change: impl Fn(Invariant) -> Invariant) -> T {
     let (earlier, result) = (annotations::<Invariant>(), call());
-    let own = annotations::<Invariant>().into_iter().map(change);
-    earlier.into_iter().chain(own).for_each(annotate);
+    let inner = annotations::<Invariant>().into_iter().map(change);
+    earlier.into_iter().chain(inner).for_each(annotate);
     result
 }
 
 /// The blocks that `call` calls move in every cycle, and are `cycles_to_edge` from the slot's edge.
 pub(crate) fn between_slot_edges<T>(cycles_to_edge: usize, call: impl FnOnce() -> T) -> T {
-    adjusted(call, |own| Invariant {
+    adjusted(call, |stated| Invariant {
         is_paced: true,
-        further_age: own.further_age + cycles_to_edge,
-        ..own
+        further_age: stated.further_age + cycles_to_edge,
+        ..stated
     })
 }
 
 /// The blocks that `call` calls serve one link, and their outputs pass `stages` more registers. A
 /// stage lasts `cycles` for those that move in every cycle.
 pub(crate) fn of_link<T>(link: usize, stages: usize, cycles: usize, call: impl FnOnce() -> T) -> T {
-    adjusted(call, |own| {
-        let further_age = own.further_age + stages * if own.is_paced { cycles } else { 1 };
-        Invariant { link, further_age, ..own }
+    adjusted(call, |stated| {
+        let further_age = stated.further_age + stages * if stated.is_paced { cycles } else { 1 };
+        Invariant { link, further_age, ..stated }
     })
 }
 

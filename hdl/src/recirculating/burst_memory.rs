@@ -103,7 +103,7 @@ fn ring_line(
             let words = lanes(length, |address| prover.see_word(oldest, address, age));
             let [newest, read_at, write_at, read, primed, leaving] =
                 [newest, read_at, write_at, oldest, primed, leaving]
-                    .map(|own| prover.see(&own, age));
+                    .map(|signal| prover.see(&signal, age));
             let follows =
                 (write_at + 1).equals(read_at) | read_at.is_zero() & write_at.equals(length - 1);
             prover.claim(read_at.below(length) & follows);
@@ -134,12 +134,12 @@ fn mirrors_fibre(
     invariant(move |prover, record: &Fibres| {
         let pairs =
             slots(prover, age).into_iter().zip(&record.slots[line]).map(|(packed, seen)| {
-                let own = layout.unpack(packed);
-                let agrees = (own.further + 1).equals(seen.size)
-                    & own.link.equals(seen.link)
-                    & own.link.below(links)
-                    & (own.turns + seen.turns).equals(limit);
-                own.present.equals(seen.present) & (!own.present | agrees)
+                let stored = layout.unpack(packed);
+                let agrees = (stored.further + 1).equals(seen.size)
+                    & stored.link.equals(seen.link)
+                    & stored.link.below(links)
+                    & (stored.turns + seen.turns).equals(limit);
+                stored.present.equals(seen.present) & (!stored.present | agrees)
             });
         prover.claim(all_of(pairs));
     });

@@ -22,7 +22,8 @@ pub(super) fn line_order(
     let seeds = lanes(lines, |line| seed(plan.seed, Stream::Key(line as u32)));
     let sources =
         seeds.iter().map(|&seed| random_source(KEY_BITS, (Shared::LineKeys, age), seed, used));
-    let (next_key, differences): (Vec<_>, Vec<_>) = sources.map(|own| (own.1, own.2)).unzip();
+    let (next_key, differences): (Vec<_>, Vec<_>) =
+        sources.map(|source| (source.1, source.2)).unzip();
     let order_of = |key: &[Word]| {
         lanes(key.len(), |line| Word::from_fn(line, |lower| key[lower].at_most(key[line])))
     };
@@ -40,8 +41,9 @@ pub(super) fn line_order(
     // The registered order is that of the current keys, and so it is a true order.
     invariant(move |prover, &()| {
         let (held, differences) = (prover.see(&lower_ahead, age), prover.see(&differences, age));
-        let keys =
-            differences.zip(&seeds, |own, seed| (own ^ seed) >> (STATE_BITS - KEY_BITS) as usize);
+        let keys = differences.zip(&seeds, |difference, seed| {
+            (difference ^ seed) >> (STATE_BITS - KEY_BITS) as usize
+        });
         held.iter().zip(order_of(&keys)).for_each(|(held, real)| prover.claim(held.equals(real)));
     });
     ahead

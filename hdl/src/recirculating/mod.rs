@@ -70,9 +70,9 @@ fn schedule(plan: &Plan, requests: &[Request]) -> (Steering, usize) {
     });
     let (valid, link) =
         (grants.returning.delay_cleared(plan.after), grants.returning_link.delay(plan.after));
-    let returned = |own: usize| {
-        let Decision { accept, buffered, line, wavelength, .. } = route[own];
-        Return { valid: valid[own], accept, buffered, line, link: link[own], wavelength }
+    let returned = |lane: usize| {
+        let Decision { accept, buffered, line, wavelength, .. } = route[lane];
+        Return { valid: valid[lane], accept, buffered, line, link: link[lane], wavelength }
     };
     let (dec, ret) = (route[plan.lines..].to_vec(), lanes(plan.lines, returned));
     (Steering { dec, ret, ..Steering::default() }, plan.before + plan.after)

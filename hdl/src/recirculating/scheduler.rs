@@ -51,20 +51,20 @@ pub(super) fn pool_scheduler(
     let arrived = lanes(plan.ports, |port| new_burst(plan, seeds[lines + port], request[port]));
     /// The bursts of this slot, in the order in which they are served.
     let contender = [&returned[..], &arrived[..]].concat();
-    let present = concat(contender.iter().map(|own| own.burst.present));
-    let lasts = concat(contender.iter().map(|own| own.lasts));
-    let further = lanes(bursts, |own| contender[own].burst.further);
+    let present = concat(contender.iter().map(|entry| entry.burst.present));
+    let lasts = concat(contender.iter().map(|entry| entry.lasts));
+    let further = lanes(bursts, |burst| contender[burst].burst.further);
 
     /// For each link, the bursts that want it.
     let wants = lanes(plan.links, |link| {
-        present & concat(contender.iter().map(|own| own.burst.link.equals(link)))
+        present & concat(contender.iter().map(|entry| entry.burst.link.equals(link)))
     });
     let links =
         wants.iter().map(|&wants| pool(plan.wavelengths, wants, lasts, &further, None, None));
     let (on_link, link_timers): (Vec<_>, Vec<_>) = links.unzip();
     let sent = any_of(on_link.iter().map(|link| link.served));
 
-    let waiting = present & concat(contender.iter().map(|own| own.may_wait)) & !sent;
+    let waiting = present & concat(contender.iter().map(|entry| entry.may_wait)) & !sent;
     let admits = singles
         .iter()
         .map(|single| Some(single.as_ref()?.0))
@@ -74,19 +74,19 @@ pub(super) fn pool_scheduler(
         .then(|| line_order(plan, present.any()));
     let (entrances, entrance_timers) = pool(lines, waiting, lasts, &further, admits, order);
     let record =
-        lanes(bursts, |own| Record { present: true.into(), ..contender[own].burst }.pack());
+        lanes(bursts, |burst| Record { present: true.into(), ..contender[burst].burst }.pack());
     entering.assign(&lanes(lines, |line| one_hot_mux(entrances.taker[line], &record)));
 
     let of_wavelengths = link_timers.concat().into_iter().map(|timer| vec![timer]);
     let of_lines = entrance_timers
         .into_iter()
         .zip(singles)
-        .map(|(own, single)| [own].into_iter().chain(single.map(|single| single.1)).collect());
+        .map(|(first, single)| [first].into_iter().chain(single.map(|single| single.1)).collect());
     timers_spell_busy(of_wavelengths.chain(of_lines).collect(), plan.after);
     Grants {
         returning: lanes(lines, |line| returned[line].burst.present),
         returning_link: lanes(lines, |line| returned[line].burst.link),
-        wavelength: lanes(bursts, |own| any_of(on_link.iter().map(|link| link.grant[own]))),
+        wavelength: lanes(bursts, |burst| any_of(on_link.iter().map(|link| link.grant[burst]))),
         line: entrances.grant.clone(),
     }
 }
@@ -97,8 +97,8 @@ fn timers_spell_busy(places: Vec<Vec<Timer>>, age: usize) {
         for (timers, &busy) in places.iter().zip(&record.busy) {
             let left = Vec::from_iter(timers.iter().map(|timer| timer.remaining(prover, age)));
             prover.claim(
-                all_of(left.iter().map(|own| own.at_most(busy)))
-                    & any_of(left.iter().map(|own| own.equals(busy))),
+                all_of(left.iter().map(|slots| slots.at_most(busy)))
+                    & any_of(left.iter().map(|slots| slots.equals(busy))),
             );
         }
     });

@@ -33,10 +33,11 @@ pub(super) fn follower(
     /// For each link and class, {bursts sent, requests}, in 64 bits each.
     let counts = concat(lanes(design.shape().buffers as usize, |buffer| {
         let asked = seen_by(design, buffer, &request, &steering).0;
-        let own = seen_by(design, buffer, &decided, &steering).1;
-        let sent = sent_by_class(design, &decided, &own);
+        let of_buffer = seen_by(design, buffer, &decided, &steering).1;
+        let sent = sent_by_class(design, &decided, &of_buffer);
         concat(sent.into_iter().enumerate().map(|(class, sent)| {
-            let asked = concat(asked.iter().map(|own| own.valid & own.class.equals(class)));
+            let asked =
+                concat(asked.iter().map(|request| request.valid & request.class.equals(class)));
             concat([counter(clear, asked), counter(clear, sent)])
         }))
     }));
@@ -49,15 +50,17 @@ fn sent_by_class(design: &Design, decided: &[Request], steering: &Steering) -> V
     let (out, delays) = (steering.out.first(), &design.shape().delays);
     let leaving = classes_leaving(design, decided, steering);
     // Without a `buffered` port, either the output switch has the last word or there is none.
-    let is_buffered =
-        |own: &Decision| if own.buffered.width() > 0 { own.buffered } else { out.is_some().into() };
-    let classes = decided.iter().map(|own| own.class).chain(leaving.clone());
+    let is_buffered = |decision: &Decision| {
+        if decision.buffered.width() > 0 { decision.buffered } else { out.is_some().into() }
+    };
+    let classes = decided.iter().map(|request| request.class).chain(leaving.clone());
     let switches = Vec::from_iter(steering.decisions().zip(classes));
     let departing = out.map(|out| {
         (out.valid, any_of(lanes(delays.len(), |line| leaving[line] & out.line.equals(line))))
     });
     lanes(counted_classes(design), |class| {
-        let direct = switches.iter().map(|(own, tag)| (own.accept & !is_buffered(own), *tag));
+        let direct =
+            switches.iter().map(|(decision, tag)| (decision.accept & !is_buffered(decision), *tag));
         concat(direct.chain(departing).map(|(is_sent, tag)| is_sent & tag.equals(class)))
     })
 }

@@ -41,7 +41,7 @@ fn on_chip_test(
         .delay_cleared(1);
     let [push, store, run, replay] =
         [Operation::Push, Operation::Store, Operation::Run, Operation::Replay]
-            .map(|own| order.bit(own as usize));
+            .map(|command| order.bit(command as usize));
     /// The words that the host has pushed, the last in the low bits.
     let staging = register((STAMP_BITS + plan.requests().width).max(32));
     staging.set_if(push, staging.shift_in(command.argument));

@@ -37,7 +37,7 @@ pub(super) fn traffic_source(
         _ => Word::default(),
     };
     let bits = |field: Field| plan.design.interface().bits(field) as usize;
-    let fields = dice.fields.iter().zip(values).map(|(own, value)| value.resize(bits(own.0)));
+    let fields = dice.fields.iter().zip(values).map(|(field, value)| value.resize(bits(field.0)));
     /// The core's `req_` ports.
     let requests = concat([valid].into_iter().chain(fields)).delay(1);
     requests

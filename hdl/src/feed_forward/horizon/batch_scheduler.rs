@@ -35,7 +35,7 @@ pub(in crate::feed_forward) fn batch_scheduler(
     let narrow = Coding { steps_width: width_of(longest_span(plan)), ..coding };
     let encoded = lanes(ports, |port| encode_size(plan, narrow, false, request[port]));
     let encoding = encoded[0].1;
-    let valid = concat(request.iter().map(|own| own.valid)).delay_cleared(encoding);
+    let valid = concat(request.iter().map(|asking| asking.valid)).delay_cleared(encoding);
     /// The lines by which each port's burst moves the next.
     let span = lanes(ports, |port| encoded[port].0.steps & valid.bit(port)).delay(1);
     let (up_to, summing) = running_sum(&span, longest_span(plan));

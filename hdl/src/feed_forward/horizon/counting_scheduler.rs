@@ -19,7 +19,7 @@ pub(in crate::feed_forward) fn counting_scheduler(
     request: &[Request],
 ) -> (Vec<Decision>, usize) {
     let (count, positions) = (plan.wavelengths, plan.wavelengths * plan.delays.len());
-    let valid = concat(request.iter().map(|own| own.valid)).delay_cleared(1);
+    let valid = concat(request.iter().map(|asking| asking.valid)).delay_cleared(1);
     let (up_to, counting) = running_count(valid, Some(1));
     let waiting = packet_counter(
         count,
@@ -50,9 +50,9 @@ pub(in crate::feed_forward) fn counting_scheduler(
     .delay_cleared(after);
     let place = lanes(plan.ports, |port| split[port].0).delay(after - dividing);
     invariant(move |prover, Booked { wavelengths: recorded, .. }| {
-        let total = recorded
-            .iter()
-            .fold(Word::default(), |so_far, &own| (so_far + own).resize(width_of(2 * positions)));
+        let total = recorded.iter().fold(Word::default(), |so_far, &horizon| {
+            (so_far + horizon).resize(width_of(2 * positions))
+        });
         let is_level = recorded
             .windows(2)
             .map(|pair| pair[0].at_least(pair[1]) & recorded[0].at_most(pair[1] + 1));

@@ -48,8 +48,8 @@ pub(in crate::feed_forward) fn election_scheduler(
         }),
     }
     .delay(1);
-    let permitted =
-        allowed_wavelengths(plan, request, timing, 2 + ENCODING).map_or(ones(count), |own| own[0]);
+    let permitted = allowed_wavelengths(plan, request, timing, 2 + ENCODING)
+        .map_or(ones(count), |by_port| by_port[0]);
     /// The wavelengths that the next request may take; none if there is no request.
     let next_allowed = (permitted & request[0].valid.delay_cleared(timing)).delay_cleared(1);
 
@@ -65,16 +65,27 @@ pub(in crate::feed_forward) fn election_scheduler(
 
     /// One-hot: the wavelength that this request takes; zero if it is dropped.
     let winner = wire(count);
-    let wavelengths = (0..count).map(|own| {
-        let is_foreign = plan.conversion.map_or(Bit::default(), |_| next_foreign.bit(own));
-        wavelength_offer(plan, prospect, links, next_allowed.bit(own), is_foreign, winner.bit(own))
+    let wavelengths = (0..count).map(|wavelength| {
+        let is_foreign = plan.conversion.map_or(Bit::default(), |_| next_foreign.bit(wavelength));
+        wavelength_offer(
+            plan,
+            prospect,
+            links,
+            next_allowed.bit(wavelength),
+            is_foreign,
+            winner.bit(wavelength),
+        )
     });
     let (offer, rank_inverted, last): (Vec<_>, Vec<_>, Vec<_>) = itertools::multiunzip(wavelengths);
-    let (offered, foreign) =
-        (concat(offer.iter().map(|own| !own.barred)), concat(offer.iter().map(|own| own.foreign)));
+    let (offered, foreign) = (
+        concat(offer.iter().map(|offered| !offered.barred)),
+        concat(offer.iter().map(|offered| offered.foreign)),
+    );
     let elected = match plan.assignment.is_blind() || count == 1 {
         true => offered,
-        false => elect(&Vec::from_iter(offer.iter().map(|own| own.rank(plan))), &rank_inverted),
+        false => {
+            elect(&Vec::from_iter(offer.iter().map(|offered| offered.rank(plan))), &rank_inverted)
+        }
     };
     let grant = winner.delay_cleared(1);
     let (any_free, converter) = match plan.converters() {
@@ -92,7 +103,8 @@ pub(in crate::feed_forward) fn election_scheduler(
         may_convert.select(elected, unconverted)
     }));
 
-    let waits = lanes(count, |own| concat([offer[own].wait, offer[own].busy])).delay(1);
+    let waits = lanes(count, |wavelength| concat([offer[wavelength].wait, offer[wavelength].busy]))
+        .delay(1);
     /// {busy, line less one} of the winner.
     let wait = one_hot_mux(grant, &waits).delay(1);
     let line = in_gates::incremented(wait.low(wait.width() - 1).resize(plan.line_width()))

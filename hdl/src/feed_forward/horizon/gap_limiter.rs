@@ -33,8 +33,8 @@ pub(in crate::feed_forward) fn gap_limiter(
     horizon.assign(&horizon.unpack(one_lut(&terms, |term| {
         term[2] & (term[0] & term[1]) | term[3] & !(term[0] & term[1])
     })));
-    invariant_of_each_link(plan, &[horizon], 1, move |prover, own, recorded| {
-        let (slots, is_sound) = coding.decoded(own);
+    invariant_of_each_link(plan, &[horizon], 1, move |prover, held, recorded| {
+        let (slots, is_sound) = coding.decoded(held);
         prover.claim(is_sound & slots.equals(recorded));
     });
     /// The decision.

@@ -84,9 +84,9 @@ pub(super) fn horizons_by_line(
     let new = new_entry(coding, occupancy.phase, booking.steps, stays_later);
     let aged = lanes(count, |place| entry_countdown(coding, entry[place].horizon, stays));
     // `own` stays in its place if it lies beyond the new horizon, or in front of the entry that goes.
-    let shifted = |place: usize, own: Word, behind: Word, new: Word| {
+    let shifted = |place: usize, current: Word, behind: Word, new: Word| {
         let successor = late_mux(beyond_new[place + 1], new, behind);
-        (late_keep(beyond_new[place], beyond_line[place], own, successor), successor)
+        (late_keep(beyond_new[place], beyond_line[place], current, successor), successor)
     };
     entry.assign(&lanes(count, |place| {
         new.unpack(match aged.get(place + 1) {

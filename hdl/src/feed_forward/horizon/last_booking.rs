@@ -56,7 +56,7 @@ impl LinksInFlight {
         let next = fetched.delay(1);
         let this = next.delay(1);
         let previous = this.delay(1);
-        let one_hot = |link: Word| Word::from_fn(links, |own| link.equals(own));
+        let one_hot = |link: Word| Word::from_fn(links, |number| link.equals(number));
         Self {
             previous: one_hot(previous),
             fetched: one_hot(fetched),

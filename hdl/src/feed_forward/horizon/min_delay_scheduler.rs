@@ -86,14 +86,16 @@ fn list_holds_the_horizons(
                 & (!fell | passes)
                 & (!is_busy | fell.equals(passes & horizon.phase.equals(coding.step - 1))),
         );
-        let own = slots + (passes & (is_busy | fell));
+        let expected = slots + (passes & (is_busy | fell));
         let count = |is_counted: fn(Word, Word) -> Bit| {
-            recorded.iter().fold(Word::default(), |so_far, &other| so_far + is_counted(other, own))
+            recorded
+                .iter()
+                .fold(Word::default(), |so_far, &other| so_far + is_counted(other, expected))
         };
         prover.claim(count(Word::below).at_most(place) & count(Word::at_most).above(place));
         let is_on_line = (horizon.steps + fell).equals(line);
         prover.claim(is_on_line | (place > 0));
-        taken = is_on_line.select(own.resize(taken.width()), taken);
+        taken = is_on_line.select(expected.resize(taken.width()), taken);
     }
     tracked.claim_follows(prover, coding, recorded, taken);
 }

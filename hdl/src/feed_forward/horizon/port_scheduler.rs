@@ -45,20 +45,22 @@ pub(super) fn port_scheduler(
     horizon: &[Horizon],
 ) -> (Grant, Horizon) {
     /// Each horizon when the burst arrives.
-    let on_arrival = lanes(horizon.len(), |own| Horizon {
-        steps: horizon[own].steps.saturating_sub(request.offset),
-        ..horizon[own]
+    let on_arrival = lanes(horizon.len(), |wavelength| Horizon {
+        steps: horizon[wavelength].steps.saturating_sub(request.offset),
+        ..horizon[wavelength]
     });
     let (wavelength, choice) = match rank_by_line(plan) {
         Some(rank_of) => {
-            let offer = lanes(horizon.len(), |own| select_line(plan, coding, on_arrival[own]));
-            let fits = Vec::from_iter(offer.iter().map(|own| own.fits));
+            let offer = lanes(horizon.len(), |wavelength| {
+                select_line(plan, coding, on_arrival[wavelength])
+            });
+            let fits = Vec::from_iter(offer.iter().map(|offered| offered.fits));
             // A wavelength that is refused for its gap may otherwise rank well.
-            let rank = lanes(offer.len(), |own| {
+            let rank = lanes(offer.len(), |wavelength| {
                 concat(
-                    [rank_of(&offer[own], horizon[own], on_arrival[own])]
+                    [rank_of(&offer[wavelength], horizon[wavelength], on_arrival[wavelength])]
                         .into_iter()
-                        .chain(plan.max_gap.as_ref().map(|_| !fits[own])),
+                        .chain(plan.max_gap.as_ref().map(|_| !fits[wavelength])),
                 )
             });
             assign_wavelength(plan, request, (&rank, &fits), &offer)

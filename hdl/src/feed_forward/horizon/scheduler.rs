@@ -38,19 +38,20 @@ pub(in crate::feed_forward) fn horizon_scheduler(
             port_scheduler(plan, coding, request, occupancy[port], &so_far)
         });
         if port < last {
-            let updated =
-                lanes(so_far.len(), |own| so_far[own].replaced_if(grant.books(own), &booked));
+            let updated = lanes(so_far.len(), |wavelength| {
+                so_far[wavelength].replaced_if(grant.books(wavelength), &booked)
+            });
             so_far = updated;
         } else {
-            horizon.assign(&lanes(so_far.len(), |own| {
-                horizon_register(coding, so_far[own], grant.books(own), booked, stays)
+            horizon.assign(&lanes(so_far.len(), |wavelength| {
+                horizon_register(coding, so_far[wavelength], grant.books(wavelength), booked, stays)
             }));
         }
         grant
     });
     pool.end_cycle(plan, stays);
-    invariant_of_each_link(plan, &horizon, after, move |prover, own, recorded| {
-        let (slots, is_sound) = coding.decoded(own);
+    invariant_of_each_link(plan, &horizon, after, move |prover, held, recorded| {
+        let (slots, is_sound) = coding.decoded(held);
         prover.claim(is_sound & slots.equals(recorded));
     });
     /// Each port's decision.

@@ -59,11 +59,11 @@ fn list_holds_the_horizons(
     }
     for (owner, slots) in owner.iter().zip(&slots) {
         prover.claim(all_of(
-            owner.bits().zip(recorded).map(|(owns, &own)| !owns | slots.equals(own)),
+            owner.bits().zip(recorded).map(|(owns, &horizon)| !owns | slots.equals(horizon)),
         ));
     }
     let smallest = rank[0].below(rank[1]).select(slots[0], slots[1]);
-    recorded.iter().for_each(|&own| prover.claim(smallest.at_most(own)));
+    recorded.iter().for_each(|&horizon| prover.claim(smallest.at_most(horizon)));
     tracked.claim_follows(prover, coding, recorded, smallest);
 }
 
@@ -72,7 +72,8 @@ fn list_holds_the_horizons(
 #[logic]
 fn owners(rank: &[Word], granted: Word) -> Vec<Word> {
     let count = rank.len();
-    let owner = lanes(count, |place| Word::from_fn(count, |own| own == place)).as_reset_value();
+    let owner = lanes(count, |place| Word::from_fn(count, |wavelength| wavelength == place))
+        .as_reset_value();
     let taken = rank[0].below(rank[1]).select(owner[0], owner[1]);
     // The granted wavelength changes places with the one whose horizon is taken. Their horizons tie.
     let swapped = lanes(count, |place| (owner[place] & granted).any().select(taken, owner[place]));

@@ -76,7 +76,7 @@ fn wavelength_tracker(
         .for_each(|(end, is_granted)| end.set_if(is_granted, last_end));
 
     /// The wavelengths whose end is wanted for the next request, if they have not been granted lately.
-    let stale = Word::from_fn(tracked, |own| ends[own].equals(wanted)).delay(1);
+    let stale = Word::from_fn(tracked, |wavelength| ends[wavelength].equals(wanted)).delay(1);
     let [this_joins, last_joins, older_joins] =
         [next_end, this_end, last_end].map(|end| end.equals(wanted).delay(1));
     let corrected = |others: Word, grant: Word, joins: Bit| {
@@ -147,12 +147,12 @@ impl Tracked {
         let origin = prover.see(&self.now, LATENCY).wrapping_add(coding.step - 1);
         let (wanted, candidates) =
             (prover.see(&self.wanted, LATENCY - TO_END), self.candidates(prover));
-        for (own, end) in prover.see(&self.ends, 1).into_iter().enumerate() {
+        for (wavelength, end) in prover.see(&self.ends, 1).into_iter().enumerate() {
             let (is_taken, expected) =
-                (recorded[own].equals(taken), origin.wrapping_add(recorded[own]));
-            prover.claim(recorded[own].is_zero() | end.equals(expected));
+                (recorded[wavelength].equals(taken), origin.wrapping_add(recorded[wavelength]));
+            prover.claim(recorded[wavelength].is_zero() | end.equals(expected));
             prover.claim(expected.equals(wanted).equals(is_taken));
-            prover.claim(candidates.bit(own).equals(is_taken));
+            prover.claim(candidates.bit(wavelength).equals(is_taken));
         }
     }
 }

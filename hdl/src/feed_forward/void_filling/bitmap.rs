@@ -26,9 +26,11 @@ pub(super) fn bitmap_port(
 ) -> (Grant, Vec<Word>) {
     /// One bit for each slot that the burst holds.
     let slots = !(ones(plan.longest_hold()) << holds);
-    let offer = lanes(booked.len(), |own| bitmap_search(plan, booked[own], slots, request.offset));
-    let rank = Vec::from_iter(offer.iter().map(|own| own.rank(plan)));
-    let fits = Vec::from_iter(offer.iter().map(|own| own.fits));
+    let offer = lanes(booked.len(), |wavelength| {
+        bitmap_search(plan, booked[wavelength], slots, request.offset)
+    });
+    let rank = Vec::from_iter(offer.iter().map(|offered| offered.rank(plan)));
+    let fits = Vec::from_iter(offer.iter().map(|offered| offered.fits));
     let (wavelength, best) = assign_wavelength(plan, request, (&rank, &fits), &offer);
     /// The decision.
     let grant = Grant {
@@ -43,7 +45,8 @@ pub(super) fn bitmap_port(
     /// The burst's slots, moved by its line and by its offset.
     let booking = any_of(plan.delays.iter().enumerate().map(on_line)) << request.offset;
     /// The bitmaps with this booking.
-    let after = lanes(booked.len(), |own| booked[own] | booking & grant.books(own));
+    let after =
+        lanes(booked.len(), |wavelength| booked[wavelength] | booking & grant.books(wavelength));
     (grant, after)
 }
 
@@ -101,7 +104,9 @@ fn bitmap_search(
             fits: fits.any(),
             line: one_hot_index(shortest),
             gap: one_hot_mux(shortest, &gap),
-            moves_on: any_of(shortest.bits().zip(&moves_on).map(|(is_taken, &own)| own & is_taken)),
+            moves_on: any_of(
+                shortest.bits().zip(&moves_on).map(|(is_taken, &moves)| moves & is_taken),
+            ),
         }
     };
     best

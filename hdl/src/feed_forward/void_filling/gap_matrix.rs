@@ -92,7 +92,7 @@ fn smallest_gap(
     let count = gap.len();
     /// Zero if none fits.
     let winner = if count > MOST_IN_ONE_ROUND {
-        let key = lanes(count, |own| concat([gap[own], !fits.bit(own)]));
+        let key = lanes(count, |wavelength| concat([gap[wavelength], !fits.bit(wavelength)]));
         minimum_tree(8, &key, &vec![Word::default(); count]).2 & fits
     } else {
         unbeaten_places(fits, &smaller_gaps(gap))
@@ -107,8 +107,8 @@ fn smaller_gaps(
     gap: &[Word],
 ) -> Vec<Word> {
     /// For each place: the lower places whose gaps are larger.
-    let beats = lanes(gap.len(), |own| {
-        Word::from_fn(own, |lower| !in_gates::at_least(gap[own], gap[lower]))
+    let beats = lanes(gap.len(), |wavelength| {
+        Word::from_fn(wavelength, |lower| !in_gates::at_least(gap[wavelength], gap[lower]))
     });
     beats
 }
@@ -122,10 +122,11 @@ fn unbeaten_places(
     beats: &[Word],
 ) -> Word {
     /// One-hot, or zero.
-    let unbeaten = Word::from_fn(beats.len(), |own| {
-        let higher = beats[own + 1..].iter().map(|higher| higher.bit(own));
-        fits.bit(own)
-            & (fits & concat([!beats[own], false.into()].into_iter().chain(higher))).is_zero()
+    let unbeaten = Word::from_fn(beats.len(), |wavelength| {
+        let higher = beats[wavelength + 1..].iter().map(|higher| higher.bit(wavelength));
+        fits.bit(wavelength)
+            & (fits & concat([!beats[wavelength], false.into()].into_iter().chain(higher)))
+                .is_zero()
     });
     unbeaten
 }
@@ -165,7 +166,8 @@ fn narrow_gap(
     open: &[Word],
 ) -> Vec<Word> {
     /// Each wavelength's gap.
-    let gap =
-        lanes(open.len(), |own| (granted & is_near).bit(own).select(narrower[own], open[own]));
+    let gap = lanes(open.len(), |wavelength| {
+        (granted & is_near).bit(wavelength).select(narrower[wavelength], open[wavelength])
+    });
     gap
 }

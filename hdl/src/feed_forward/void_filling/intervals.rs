@@ -46,11 +46,12 @@ pub(super) fn void_list_port(
     voids: &[Vec<Void>],
 ) -> (Grant, Vec<Vec<Void>>) {
     let book = wire(voids.len());
-    let lists = (0..voids.len())
-        .map(|own| void_list(plan, &voids[own], holds, request.offset, book.bit(own)));
+    let lists = (0..voids.len()).map(|wavelength| {
+        void_list(plan, &voids[wavelength], holds, request.offset, book.bit(wavelength))
+    });
     let (offer, updated): (Vec<_>, Vec<_>) = lists.unzip();
-    let rank = Vec::from_iter(offer.iter().map(|own| own.rank(plan)));
-    let fits = Vec::from_iter(offer.iter().map(|own| own.fits));
+    let rank = Vec::from_iter(offer.iter().map(|offered| offered.rank(plan)));
+    let fits = Vec::from_iter(offer.iter().map(|offered| offered.fits));
     let (wavelength, best) = assign_wavelength(plan, request, (&rank, &fits), &offer);
     /// The decision.
     let grant = Grant {

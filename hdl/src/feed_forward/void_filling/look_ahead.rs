@@ -69,8 +69,8 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
         ((last_slots & last_line.bit(line)) << delays[line]).window(2, span + 1)
     }));
     /// The bitmaps with the last grant.
-    let with_last = lanes(wavelengths, |own| {
-        booked[own].resize(span + 1) | last_booking & last_wavelength.bit(own)
+    let with_last = lanes(wavelengths, |wavelength| {
+        booked[wavelength].resize(span + 1) | last_booking & last_wavelength.bit(wavelength)
     });
     booked.assign(&with_last.map(|bitmap| after_one(bitmap).low(span)));
 
@@ -81,8 +81,8 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
         let last_ahead = any_of(lanes(delays.len(), |line| {
             (concat([ones(delays[line]), last_until]) & last_line.bit(line)).window(2, span + 1)
         }));
-        let ahead_with_last = lanes(wavelengths, |own| {
-            ahead[own].resize(span + 1) | last_ahead & last_wavelength.bit(own)
+        let ahead_with_last = lanes(wavelengths, |wavelength| {
+            ahead[wavelength].resize(span + 1) | last_ahead & last_wavelength.bit(wavelength)
         });
         ahead.assign(&ahead_with_last.map(|bitmap| after_one(bitmap).low(span)));
         let booked = booked.clone();
@@ -98,24 +98,25 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
     let ruled_out = one_hot_mux(last_line, &overlaps(delays, last_meets));
     /// For each line, the wavelengths on which the next request fits, this one left aside.
     let open = lanes(delays.len(), |line| {
-        Word::from_fn(wavelengths, |own| {
-            let is_free =
-                || (booked[own].window(delays[line], next_slots.width()) & next_slots).is_zero();
+        Word::from_fn(wavelengths, |wavelength| {
+            let is_free = || {
+                (booked[wavelength].window(delays[line], next_slots.width()) & next_slots).is_zero()
+            };
             next_valid
-                & allowed.bit(own)
+                & allowed.bit(wavelength)
                 & is_free()
-                & !(last_wavelength.bit(own) & ruled_out.bit(line))
+                & !(last_wavelength.bit(wavelength) & ruled_out.bit(line))
         })
     });
     let (line, wavelength) = match encoded {
         None => fit_matrix(&open, &overlaps(delays, this_meets), creation),
         Some((occupancy, _)) => {
-            let behind = |line: usize, own: usize| {
-                with_last[own].window(delays[line + 1] + 1 - plan.step(), plan.step() - 1)
+            let behind = |line: usize, wavelength: usize| {
+                with_last[wavelength].window(delays[line + 1] + 1 - plan.step(), plan.step() - 1)
             };
             /// For each line but the first, each wavelength's gap for the next request, this one left aside.
             let gap = lanes(plan.last_line(), |line| {
-                lanes(wavelengths, |own| short_gap(behind(line, own)))
+                lanes(wavelengths, |wavelength| short_gap(behind(line, wavelength)))
             });
             let landing = Landing {
                 lines_on: Word::from_fn(delays.len(), |lines| occupancy.steps.equals(lines)),
@@ -134,8 +135,8 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
             .see(&stays, 2)
             .into_iter()
             .fold(Word::default(), |so_far, stayed| so_far + stayed.is_zero());
-        for (own, &recorded) in prover.see(&booked, 1).into_iter().zip(recorded) {
-            prover.claim(own.equals((recorded >> passed).low(span)));
+        for (bitmap, &recorded) in prover.see(&booked, 1).into_iter().zip(recorded) {
+            prover.claim(bitmap.equals((recorded >> passed).low(span)));
         }
     });
     /// The decision.

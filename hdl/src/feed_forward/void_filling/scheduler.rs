@@ -41,8 +41,8 @@ pub(in crate::feed_forward) fn void_scheduler(
             booked.assign(
                 &left.map(|bitmap| stays.any().select(bitmap, bitmap.window(1, plan.reach()))),
             );
-            invariant_of_each_link(plan, &booked, after, |prover, own, recorded| {
-                prover.claim(own.equals(recorded))
+            invariant_of_each_link(plan, &booked, after, |prover, bitmap, recorded| {
+                prover.claim(bitmap.equals(recorded))
             });
             grant
         }
@@ -53,9 +53,9 @@ pub(in crate::feed_forward) fn void_scheduler(
                 in_port_order(plan, void_list_port, (&waiting, &holds, stays), &voids);
             voids.assign(&left.map(|slots| slots.wrapping_sub(slots.any() & stays.is_zero())));
             same_in_both_cores(Shared::Voids, &voids, after);
-            let own = plan.clone();
+            let kept_plan = plan.clone();
             invariant_of_each_link(plan, &voids, after, move |prover, list, bitmap| {
-                claim_voids_are_free(prover, &own, &list, bitmap)
+                claim_voids_are_free(prover, &kept_plan, &list, bitmap)
             });
             grant
         }

@@ -18,8 +18,9 @@ impl Creation {
     pub(super) fn new(plan: &Plan, ahead: &[Word], this_slots: Word) -> Self {
         let lines = plan.delays.len();
         let open = |line| {
-            Word::from_fn(ahead.len(), |own| {
-                plan.void_start(line).map_or(false.into(), |start| !ahead[own].window(start, 1))
+            Word::from_fn(ahead.len(), |wavelength| {
+                plan.void_start(line)
+                    .map_or(false.into(), |start| !ahead[wavelength].window(start, 1))
             })
         };
         let covers = |taken: usize, line| match plan
@@ -113,7 +114,7 @@ impl<'a> Outcome<'a> {
             )],
             Move::ByWavelength(moves) => vec![(
                 self.granted,
-                lines(rows).zip(&lines(&next_rows), |own, next| !moves & own | moves & next),
+                lines(rows).zip(&lines(&next_rows), |this, next| !moves & this | moves & next),
             )],
             Move::ByGrant([stays, moves]) => vec![(stays, lines(rows)), (moves, lines(&next_rows))],
         }

@@ -30,7 +30,8 @@ pub(super) fn standings_are_in_order(
     prover.claim(!newest_wins | newest.any());
     prover.claim(above_newest.equals(Word::from_fn(newest.width(), |bit| newest.low(bit).any())));
     prover.claim(all_of([newest, best_old].map(|word| (word & word.wrapping_sub(1)).is_zero())));
-    for (own, (&Standing { line, gap, idle }, &slots)) in standing.iter().zip(recorded).enumerate()
+    for (wavelength, (&Standing { line, gap, idle }, &slots)) in
+        standing.iter().zip(recorded).enumerate()
     {
         let width = scale.width + gap.width() + 1;
         let delay = in_gates::times(line.wrapping_sub(scale.line_0), scale.step, width);
@@ -42,10 +43,10 @@ pub(super) fn standings_are_in_order(
         prover.claim(delay.equals(slots.wrapping_sub(slots.any() & stays.is_zero()) + gap));
         let is_right = |lower: usize| {
             newest.bit(lower)
-                | beaten_by[own]
+                | beaten_by[wavelength]
                     .bit(lower)
-                    .equals(standing[lower].rank().at_most(standing[own].rank()))
+                    .equals(standing[lower].rank().at_most(standing[wavelength].rank()))
         };
-        prover.claim(newest.bit(own) | all_of((0..own).map(is_right)));
+        prover.claim(newest.bit(wavelength) | all_of((0..wavelength).map(is_right)));
     }
 }

@@ -72,23 +72,25 @@ pub(in crate::feed_forward) fn min_gap_scheduler(
     let newest_standing = booked_later.delay(1);
     /// The old wavelengths, as the next request will find them.
     let old = vec![scale.idle(); count].as_reset_value();
-    let standing = lanes(count, |own| old[own].replaced_if(newest.bit(own), &newest_standing));
+    let standing = lanes(count, |wavelength| {
+        old[wavelength].replaced_if(newest.bit(wavelength), &newest_standing)
+    });
     let (later, to_front): (Vec<_>, Vec<_>) =
-        standing.iter().map(|&own| own.a_slot_later(scale, next_stays)).unzip();
+        standing.iter().map(|&stands| stands.a_slot_later(scale, next_stays)).unzip();
     old.assign(&later);
-    leaves.assign(&lanes(count, |own| !standing[own].line.wrapping_add(next_span)));
-    newest_beats.set(Word::from_fn(count, |own| {
+    leaves.assign(&lanes(count, |wavelength| !standing[wavelength].line.wrapping_add(next_span)));
+    newest_beats.set(Word::from_fn(count, |wavelength| {
         challenge(
-            standing[own],
+            standing[wavelength],
             gap,
             line_inverted,
-            grant.bit(own),
-            above_grant.bit(own),
+            grant.bit(wavelength),
+            above_grant.bit(wavelength),
             next_valid,
         )
     }));
 
-    let idle = |all: &[Standing]| concat(all.iter().map(|own| own.idle));
+    let idle = |all: &[Standing]| concat(all.iter().map(|stands| stands.idle));
     /// The wavelengths whose rows in the matrix are out of date, with this request's booking.
     let outdated = one_lut(&[best_old, newest_beats, newest], |x| x[0] & !x[1] | x[2]);
     /// Those, and the wavelengths that the last booking will beat at the next request.
@@ -100,11 +102,13 @@ pub(in crate::feed_forward) fn min_gap_scheduler(
     let beaten_by = order_matrix(newest, yielding, to_front.pack(), idle(&later));
     let is_clear = unbeaten_wavelength(&beaten_by, outdated);
     /// The wavelengths that the next request can take.
-    let usable = !concat(standing.iter().map(|own| own.is_beyond_reach())) & next_valid;
+    let usable = !concat(standing.iter().map(|stands| stands.is_beyond_reach())) & next_valid;
     /// The old ones among them that the last booking does not keep from being the best.
     let open =
         one_lut(&[usable, outdated, newest_wins, yielding], |x| x[0] & !x[1] & (x[2] | !x[3]));
-    let of_the_old = Word::from_fn(count, |own| all_high(concat([is_clear[own], open.bit(own)])));
+    let of_the_old = Word::from_fn(count, |wavelength| {
+        all_high(concat([is_clear[wavelength], open.bit(wavelength)]))
+    });
     /// The last booking's wavelength, if it is about to join the old ones.
     let joining = one_lut(&[usable, newest, newest_wins], |x| x[0] & x[1] & !x[2]);
     best_old.set(one_lut(&[of_the_old, joining, all_high(yielding)], |x| x[0] | x[1] & x[2]));

@@ -22,16 +22,21 @@ pub(super) fn order_matrix(
 ) -> Vec<Word> {
     /// For each wavelength: the lower ones that beat it.
     let beaten_by = lanes(newest.width(), zeros).register_like();
-    for (own, &row) in beaten_by.iter().enumerate().skip(1) {
-        let lower = |word: Word| word.low(own);
+    for (wavelength, &row) in beaten_by.iter().enumerate().skip(1) {
+        let lower = |word: Word| word.low(wavelength);
         let with_newest = row_with_newest(
             row,
             lower(newest),
             lower(newest_beats),
-            newest.bit(own),
-            newest_beats.bit(own),
+            newest.bit(wavelength),
+            newest_beats.bit(wavelength),
         );
-        row.set(row_after_a_slot(with_newest, lower(to_front), lower(idle), to_front.bit(own)));
+        row.set(row_after_a_slot(
+            with_newest,
+            lower(to_front),
+            lower(idle),
+            to_front.bit(wavelength),
+        ));
     }
     beaten_by
 }
@@ -101,8 +106,8 @@ fn order_ager(
     newest_idle: Bit,
 ) -> (Word, Word) {
     /// The wavelengths that it beats after that slot, unless both are idle.
-    let later = Word::from_fn(beats.width(), |own| {
-        after_a_slot(beats.bit(own), newest_to_front, to_front.bit(own))
+    let later = Word::from_fn(beats.width(), |wavelength| {
+        after_a_slot(beats.bit(wavelength), newest_to_front, to_front.bit(wavelength))
     });
     /// Both are.
     let both_idle = idle & newest_idle;
@@ -136,9 +141,10 @@ pub(super) fn unbeaten_wavelength(
 ) -> Vec<Word> {
     let count = beaten_by.len();
     /// For each wavelength and each eight others: none of them beats it.
-    let is_clear = lanes(count, |own| {
-        let higher = beaten_by[own + 1..].iter().map(|row| !row.bit(own));
-        let rivals = concat([beaten_by[own], false.into()].into_iter().chain(higher)) & !excluded;
+    let is_clear = lanes(count, |wavelength| {
+        let higher = beaten_by[wavelength + 1..].iter().map(|row| !row.bit(wavelength));
+        let rivals =
+            concat([beaten_by[wavelength], false.into()].into_iter().chain(higher)) & !excluded;
         Word::from_fn(count.div_ceil(8), |group| rivals.window(8 * group, 8).is_zero())
     });
     is_clear
