@@ -1,3 +1,5 @@
+//! A board's button and a PLL's lock come at any time, and a core needs a long, clean reset.
+
 use crate::kit::*;
 
 /// Its reset outlasts the cause by at least `cycles`.

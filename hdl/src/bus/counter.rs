@@ -1,3 +1,5 @@
+//! The counts behind the bus's registers. A plain 64-bit adder would set the wrapper's clock.
+
 use crate::kit::*;
 
 /// Counts events. All bits of the total change in the same cycle, so it can be read at any time.

@@ -1,3 +1,5 @@
+//! For buffers that book nothing ahead, and only need to know what is in use now.
+
 use crate::{kit::*, proof::Prover};
 
 /// Keeps a wavelength or a fibre's entrance busy for the length of a burst.

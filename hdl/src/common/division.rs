@@ -1,3 +1,5 @@
+//! Lets a granularity be any number: sizes and times are split into steps ahead of the feedback path.
+
 use crate::kit::*;
 
 /// Inputs of the tables that one pipeline stage can afford.

@@ -1,3 +1,5 @@
+//! Finds a winner in the fewest levels of logic, for a choice that lies on a feedback path.
+
 use super::{late_signals::inverted_less, minimum_tree::minimum_tree};
 use crate::kit::*;
 

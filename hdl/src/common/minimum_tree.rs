@@ -1,3 +1,5 @@
+//! The general way to choose among wavelengths or places, where area matters too.
+
 use super::one_hot::gather;
 use crate::kit::*;
 

@@ -11,6 +11,7 @@ mod prefix_network;
 mod random_source;
 mod request_register;
 mod route_register;
+mod stages;
 
 pub(crate) use busy_timer::{Timer, busy_timer};
 pub(crate) use division::{LUT_INPUTS, TABLE_INPUTS, divide};
@@ -24,3 +25,4 @@ pub(crate) use prefix_network::{running_count, running_maximum, running_sum};
 pub(crate) use random_source::{random_source, seed, xorshift};
 pub(crate) use request_register::request_register;
 pub(crate) use route_register::route_register;
+pub(crate) use stages::cycles_through;

@@ -1,3 +1,5 @@
+//! Random choices that the reference model can repeat exactly.
+
 use fdlgen_spec::random::{SHIFTS, STATE_BITS, Stream, first_state};
 
 use crate::{

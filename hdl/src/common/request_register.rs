@@ -1,3 +1,5 @@
+//! The first stage of every core. Behind it, no block needs to doubt a request.
+
 use fdlgen_spec::Design;
 
 use super::in_gates;

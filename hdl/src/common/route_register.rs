@@ -1,3 +1,5 @@
+//! The last stage of the loop and recirculating buffers, which decide in one-hot codes.
+
 use super::one_hot::one_hot_index;
 use crate::{kit::*, ports::Decision};
 

@@ -1,3 +1,5 @@
+//! How the horizon forms hold a time, so that choosing a line needs no comparator.
+
 use super::plan::Plan;
 use crate::{common::in_gates, kit::*};
 

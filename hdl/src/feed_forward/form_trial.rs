@@ -34,7 +34,7 @@ fn decide(
                 Assignment::Jsq => [free_from, line],
                 Assignment::MinDelay | Assignment::Lauc => [line, start - free_from],
                 Assignment::MinGap => [start - free_from, line],
-                _ => [line, 0],
+                Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => [line, 0],
             };
             let is_shortest = line == 0 || free_from > arrival + plan.delays[line - 1];
             let is_narrow = plan

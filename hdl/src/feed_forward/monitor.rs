@@ -1,3 +1,6 @@
+//! For `prove` only: keeps a plain record of the bookings from a core's ports, and states the rule on
+//! it.
+
 use fdlgen_spec::{FeedForward, Scheduler};
 
 use itertools::izip;

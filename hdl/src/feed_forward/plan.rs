@@ -1,3 +1,5 @@
+//! What every feed-forward block is given, so that none reads the design file's types.
+
 use fdlgen_spec::{Assignment, Conversion, Design, FeedForward, Scheduler};
 
 use crate::{kit::width_of, turns::ports_at_a_time};

@@ -1,3 +1,5 @@
+//! The state of one loop. The void avoider has one for each.
+
 use fdlgen_spec::FibreLoop;
 
 use super::monitor::Loops;

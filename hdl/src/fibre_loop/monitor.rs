@@ -1,3 +1,6 @@
+//! For `prove` only: follows each packet round its loop from a core's ports, and states the rule on
+//! that.
+
 use fdlgen_spec::FibreLoop;
 
 use crate::{kit::*, proof::*};

@@ -1,3 +1,5 @@
+//! The loop buffer's scheduler: in each slot, which packet leaves and which loop a new one takes.
+
 use fdlgen_spec::FibreLoop;
 
 use super::{loop_tracker::loop_tracker, monitor::Loops};

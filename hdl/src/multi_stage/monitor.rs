@@ -1,3 +1,6 @@
+//! For `prove` only: follows the light through the stages from a core's ports, and states the rule on
+//! that.
+
 use fdlgen_spec::MultiStage;
 
 use super::{

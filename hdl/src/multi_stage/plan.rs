@@ -1,3 +1,5 @@
+//! Lists the routes through the stages and the places that each passes, before any hardware is built.
+
 use std::cmp::Reverse;
 
 use fdlgen_spec::{Design, MultiStage};

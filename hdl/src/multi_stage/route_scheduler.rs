@@ -1,3 +1,6 @@
+//! The forms "thermometers", "general" and "plain" of the multi-stage buffer, with a horizon for each
+//! place.
+
 use super::{monitor::Booked, plan::Plan};
 use crate::{
     common::{first_one, in_gates, one_hot_encoder},

@@ -1,3 +1,5 @@
+//! The form "state machine", whose feedback path is a one-hot state. `states` works the states out.
+
 use super::{
     monitor::Booked,
     plan::Plan,

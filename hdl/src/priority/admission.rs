@@ -1,3 +1,5 @@
+//! The slot resolver's first step, taken once for each class but the best.
+
 use super::plan::Plan;
 use crate::{common::running_count, kit::*};
 

@@ -27,6 +27,7 @@ use self::{
     threshold_step::threshold_pointers,
 };
 use crate::{
+    common::cycles_through,
     forms::{Blueprint, Estimate, Form},
     kit::*,
     ports::{Decision, Request, Steering},
@@ -105,5 +106,10 @@ fn schedule(plan: &Plan, requests: &[Request]) -> (Steering, usize) {
         ..Decision::default()
     });
     let out = vec![output_selector(plan, &slot.started, &slot.reached)];
-    (Steering { dec, out, ..Steering::default() }, before + resolving + after)
+    let latency = cycles_through(&[
+        before,    // feedback: `pointer` is where the slot's packets start
+        resolving, // `slot`: each packet's fate and position
+        after,     // `accept` and `line`
+    ]);
+    (Steering { dec, out, ..Steering::default() }, latency)
 }

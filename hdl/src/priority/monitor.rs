@@ -1,3 +1,5 @@
+//! For `prove` only: keeps a plain queue from a core's ports, and states the rule on it.
+
 use fdlgen_spec::Priority;
 
 use super::plan::Plan;

@@ -1,3 +1,5 @@
+//! A packet may be overwritten after its decision, so the output switch needs a signal of its own.
+
 use super::{monitor::Queue, plan::Plan};
 use crate::{kit::*, ports::Departure, proof::invariant};
 

@@ -1,3 +1,5 @@
+//! The slot resolver's step for the packets that wait beyond their threshold.
+
 use super::plan::Plan;
 use crate::{common::running_maximum, kit::*};
 

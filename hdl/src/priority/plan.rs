@@ -1,3 +1,5 @@
+//! What every priority block is given: the sizes of pointers and counts, and the length of a stage.
+
 use fdlgen_spec::{Design, Policy, Priority};
 
 use crate::kit::width_of;

@@ -1,3 +1,5 @@
+//! The arithmetic on the feedback path of the form "prefix network".
+
 use super::plan::Plan;
 use crate::{common::in_gates, kit::*};
 

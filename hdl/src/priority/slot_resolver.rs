@@ -1,3 +1,5 @@
+//! Decides all ports of a slot at once from the pointers at its start, off the feedback path.
+
 use super::{admission::admission, overflow_pointer::overflow_pointer, plan::Plan};
 use crate::{
     common::{in_gates, running_count},

@@ -1,3 +1,5 @@
+//! Boils a slot down to the few numbers that the feedback path needs, before its pointers are known.
+
 use super::plan::Plan;
 use crate::{
     common::{running_count, running_maximum},

@@ -1,3 +1,5 @@
+//! The feedback path of the form "prefix network" with two classes.
+
 use super::{
     plan::Plan,
     pointer_advance::pointer_advance,

@@ -1,3 +1,5 @@
+//! The properties and covers that the monitors state, and that `prove` reports by name.
+
 use crate::kit::*;
 
 /// Something that must always hold, or that must be able to happen.

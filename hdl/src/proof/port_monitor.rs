@@ -1,3 +1,5 @@
+//! The part of the monitor that all kinds of buffer share.
+
 use fdlgen_spec::Design;
 
 use super::claims::{IN_RANGE, ON_TIME, Verdicts};

@@ -1,3 +1,5 @@
+//! Lets the pool choose a random line with the same logic as the first free one.
+
 use fdlgen_spec::random::{KEY_BITS, STATE_BITS, Stream, first_state};
 
 use super::plan::Plan;

@@ -1,3 +1,6 @@
+//! For `prove` only: follows each burst through the lines from a core's ports, and states the rule on
+//! that.
+
 use fdlgen_spec::{
     Recirculating,
     random::{DRAW_BITS, coin_threshold},

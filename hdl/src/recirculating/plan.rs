@@ -1,3 +1,5 @@
+//! What every recirculating block is given, so that none reads the design file's types.
+
 use fdlgen_spec::{Design, LineHolds, Recirculating};
 
 use crate::kit::*;

@@ -1,3 +1,6 @@
+//! Serves many bursts in one cycle with no chain from one to the next. The scheduler uses it for
+//! wavelengths and lines.
+
 use crate::{
     common::{Timer, busy_timer, in_gates, one_hot_mux, running_count, transposed},
     kit::*,

@@ -1,3 +1,5 @@
+//! The recirculating buffer's feedback path, in both its forms.
+
 use fdlgen_spec::{LineChoice, random::Stream};
 
 use super::{

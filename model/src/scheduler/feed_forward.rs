@@ -72,10 +72,13 @@ impl<T: Timeline> FeedForward<T> {
             |best: Candidate, own: Candidate| if own.gap < best.gap { own } else { best };
         Some((
             wavelength,
-            if self.assignment == Assignment::MinGap {
-                candidates.fold(shortest, narrowest)
-            } else {
-                shortest
+            match self.assignment {
+                Assignment::MinGap => candidates.fold(shortest, narrowest),
+                Assignment::Jsq
+                | Assignment::FirstFit
+                | Assignment::MinDelay
+                | Assignment::Lauc => shortest,
+                Assignment::RoundRobin | Assignment::Random => shortest,
             },
         ))
     }

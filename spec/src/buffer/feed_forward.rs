@@ -111,7 +111,10 @@ impl Assignment {
 
     /// Whether the wavelength is chosen without a look at the bookings.
     pub fn is_blind(self) -> bool {
-        matches!(self, Self::RoundRobin | Self::Random)
+        match self {
+            Self::RoundRobin | Self::Random => true,
+            Self::Jsq | Self::FirstFit | Self::MinDelay | Self::Lauc | Self::MinGap => false,
+        }
     }
 }
 

@@ -43,9 +43,12 @@ struct Rule<'a> {
 pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
     let buffer = any_horizon_buffer(design)?;
     let followed = if buffer.assignment.is_blind() { 1 } else { buffer.wavelengths as usize };
-    let anonymous = buffer.assignment != Assignment::FirstFit
-        && !buffer.minds_incoming()
-        && traffic.offset.largest() == 0;
+    let ignores_numbers = match buffer.assignment {
+        Assignment::FirstFit => false,
+        Assignment::Jsq | Assignment::MinDelay | Assignment::Lauc | Assignment::MinGap => true,
+        Assignment::RoundRobin | Assignment::Random => true,
+    };
+    let anonymous = ignores_numbers && !buffer.minds_incoming() && traffic.offset.largest() == 0;
     let rule = Rule {
         buffer,
         traffic,

@@ -1,3 +1,5 @@
+//! The on-chip test's counts, built so that 64 bits do not hold its clock back.
+
 use crate::kit::*;
 
 /// Counts pulses in 64 bits. Sums and carries travel a step in each cycle, so the total is right

@@ -1,3 +1,5 @@
+//! The on-chip test's statistics: it follows the core's outputs, as the optics would.
+
 use fdlgen_spec::{Design, selftest::counted_classes};
 
 use super::{

@@ -1,3 +1,5 @@
+//! The on-chip test's side of the serial protocol. The host's side is in `fdlgen-lab`.
+
 use fdlgen_spec::selftest::{CRC_POLYNOMIAL, REFUSED, REPLY_BYTES, SYNC};
 
 use super::uart::{uart_receiver, uart_sender};

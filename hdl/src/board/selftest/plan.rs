@@ -1,3 +1,5 @@
+//! The figures that the blocks of the on-chip test share.
+
 use fdlgen_spec::{Bus, Design, Field, selftest::Dice};
 
 use crate::kit::*;

@@ -1,3 +1,5 @@
+//! Lets the host replay a trace on the chip, in place of the traffic source.
+
 use fdlgen_spec::selftest::{DEPTH, STAMP_BITS};
 
 use crate::kit::*;

@@ -1,3 +1,5 @@
+//! The serial port is too slow for every decision, so the host gets a checksum and a sample.
+
 use fdlgen_spec::selftest::{CHECKSUM_POLYNOMIAL, DEPTH, STAMP_BITS};
 
 use super::plan::{TesterPlan, lanes_in};

@@ -1,3 +1,5 @@
+//! The on-chip test's state machine, which starts and stops the other blocks.
+
 use super::plan::TesterPlan;
 use crate::kit::*;
 

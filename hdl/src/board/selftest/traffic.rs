@@ -1,3 +1,5 @@
+//! Random requests at the core's full rate, which the host can repeat from the seed.
+
 use fdlgen_spec::{
     Field,
     selftest::{self, DRAW_BITS, DRAW_POSITIONS, SHIFTS},

@@ -1,3 +1,5 @@
+//! The feedback path of the batch table: it only looks up what the stages before have tabulated.
+
 use crate::{
     common::{one_hot_index, transposed},
     feed_forward::{

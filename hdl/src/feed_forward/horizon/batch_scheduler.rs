@@ -1,6 +1,8 @@
+//! The form "batch table": a whole slot's ports in one cycle, with no chain from port to port.
+
 use super::batch_horizon::{Outcome, batch_horizon};
 use crate::{
-    common::{in_gates, one_hot_mux, running_sum, transposed},
+    common::{cycles_through, in_gates, one_hot_mux, running_sum, transposed},
     feed_forward::{
         coding::{Coding, Horizon},
         plan::Plan,
@@ -85,7 +87,14 @@ pub(in crate::feed_forward) fn batch_scheduler(
         line: taken[port],
         ..Decision::default()
     });
-    (decision, encoding + 1 + summing + TABULATING + DECIDING)
+    let latency = cycles_through(&[
+        encoding,   // `encoded`: each size in whole steps
+        1,          // `span`: the same, or 0 with no request
+        summing,    // `before`: the steps of the earlier ports
+        TABULATING, // `outcome`: what the slot leaves, for every line
+        DECIDING,   // feedback gives `first_line`; then `line`, then `accept`
+    ]);
+    (decision, latency)
 }
 
 /// Tabulates, in four cycles, what a slot makes of the horizon. The *room* is the last line less

@@ -1,5 +1,7 @@
+//! The form "counter": a packet switch's output, where all horizons shrink to one number.
+
 use crate::{
-    common::{TABLE_INPUTS, divide, in_gates, running_count},
+    common::{TABLE_INPUTS, cycles_through, divide, in_gates, running_count},
     feed_forward::{monitor::Booked, plan::Plan},
     forms::Estimate,
     kit::*,
@@ -66,7 +68,15 @@ pub(in crate::feed_forward) fn counting_scheduler(
         wavelength: place[port].low(width_of(count - 1)),
         ..Decision::default()
     });
-    (decision, counting + 4 + after)
+    let latency = cycles_through(&[
+        1,        // `valid`: the ports with a packet
+        counting, // `up_to`: the packets up to each port
+        1,        // the change that the slot makes to `waiting`
+        1,        // feedback: `waiting` has it, and `start` its value before
+        1,        // `position`: each packet's place in the queue
+        after,    // `place`: that, as line and wavelength
+    ]);
+    (decision, latency)
 }
 
 /// Counts the packets that wait: up by those that come, to the last position at most, and down by

@@ -1,3 +1,5 @@
+//! The forms "election" and "shared election", for the rules that no sorted list can follow.
+
 use fdlgen_spec::Assignment;
 
 use super::{
@@ -6,7 +8,7 @@ use super::{
     wavelength_offer::{NextSlot, Prospect, wavelength_offer},
 };
 use crate::{
-    common::{elect, in_gates, one_hot_index, one_hot_mux},
+    common::{cycles_through, elect, in_gates, one_hot_index, one_hot_mux},
     feed_forward::{
         converter_pool::{Passage, trailing_pool},
         monitor::Booked,
@@ -129,7 +131,14 @@ pub(in crate::feed_forward) fn election_scheduler(
         wavelength: one_hot_index(grant).delay(ENCODING - 1),
         ..conversion_register(converter.delay_cleared(ENCODING - 2))
     }];
-    (decision, timing + 2 + ENCODING)
+    let latency = cycles_through(&[
+        timing,       // `coming`: when the burst arrives and ends
+        1,            // `prospect`: it is the next request
+        1,            // `offer`: it is this request, on each wavelength
+        1,            // feedback: `grant` is the winner, one-hot
+        ENCODING - 1, // `wait`, then `decision`: line and wavelength as numbers
+    ]);
+    (decision, latency)
 }
 
 /// A booking that is over is behind the present, and any other ends where the monitor says.

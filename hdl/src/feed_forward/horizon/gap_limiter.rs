@@ -1,5 +1,7 @@
+//! The form "gap limiter", which keeps `max_gap` from lengthening the feedback path.
+
 use crate::{
-    common::{in_gates, one_lut},
+    common::{cycles_through, in_gates, one_lut},
     feed_forward::{
         coding::{Coding, Horizon},
         delay_line_selector::gap_check,
@@ -43,7 +45,11 @@ pub(in crate::feed_forward) fn gap_limiter(
         line: line.delay(1),
         ..Decision::default()
     }];
-    (decision, before + 1)
+    let latency = cycles_through(&[
+        before, // `occupancy`: the size, as steps and phase
+        1,      // feedback: `horizon` has the booking, and `decision` its line
+    ]);
+    (decision, latency)
 }
 
 #[cfg(test)]

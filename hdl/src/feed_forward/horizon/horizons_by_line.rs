@@ -1,3 +1,5 @@
+//! The feedback path of "sorted list by lines": horizons kept in the order that min-delay wants.
+
 use crate::{
     common::{in_gates, inverted_less, late_mux},
     feed_forward::{

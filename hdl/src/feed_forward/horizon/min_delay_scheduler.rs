@@ -1,10 +1,12 @@
+//! The form "sorted list by lines". With the horizons in order, min-delay needs no search.
+
 use super::{
     horizons_by_line::{Entry, horizons_by_line},
     sorted_horizons::Outcome,
     wavelength_tracker::{self, Tracked, name_wavelength},
 };
 use crate::{
-    common::{in_gates, one_hot_mux},
+    common::{cycles_through, in_gates, one_hot_mux},
     feed_forward::{
         coding::{Coding, Horizon},
         monitor::Booked,
@@ -62,7 +64,13 @@ pub(in crate::feed_forward) fn min_delay_scheduler(
     });
     /// The decision.
     let decision = vec![decided];
-    (decision, encoding + 1 + READING + wavelength_tracker::LATENCY)
+    let latency = cycles_through(&[
+        encoding,                    // `occupancy`: the size, as steps and phase
+        1,                           // feedback: `list` has the booking
+        READING,                     // `tails`, `tail`, `outcome`: the horizon taken
+        wavelength_tracker::LATENCY, // `decided` has the wavelength too
+    ]);
+    (decision, latency)
 }
 
 /// Each place holds the horizon of its rank. The tracker follows the largest on the head's line.

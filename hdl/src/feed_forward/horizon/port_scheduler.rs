@@ -1,3 +1,5 @@
+//! One port's decision in the general horizon scheduler, which chains one of these for each port.
+
 use fdlgen_spec::Assignment;
 
 use crate::{

@@ -1,3 +1,5 @@
+//! The forms "general" and "plain" of horizon scheduling: every key works, at a slow clock.
+
 use super::port_scheduler::{port_scheduler, rank_by_line};
 use crate::{
     feed_forward::{

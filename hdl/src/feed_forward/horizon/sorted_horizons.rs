@@ -1,3 +1,5 @@
+//! The feedback path of "sorted list": the smallest horizon is always at hand.
+
 use super::port_scheduler::behind_line;
 use crate::{
     common::{inverted_less, late_inverting_mux, late_mux},

@@ -1,9 +1,11 @@
+//! The form "sorted list". With the horizons in order, JSQ needs no search.
+
 use super::{
     sorted_horizons::{List, sorted_horizons},
     wavelength_tracker::{self, Tracked, name_wavelength},
 };
 use crate::{
-    common::{first_one, transposed},
+    common::{cycles_through, first_one, transposed},
     feed_forward::{coding::Coding, monitor::Booked, plan::Plan, size_encoder::encode_size},
     kit::*,
     ports::{Decision, Request},
@@ -29,7 +31,12 @@ pub(in crate::feed_forward) fn sorted_scheduler(
     });
     /// The decision.
     let decision = vec![decided];
-    (decision, encoding + 1 + wavelength_tracker::LATENCY)
+    let latency = cycles_through(&[
+        encoding,                    // `occupancy`: the size, as steps and phase
+        1,                           // feedback: `list` has the booking, and `outcome` its line
+        wavelength_tracker::LATENCY, // `decided` has the wavelength too
+    ]);
+    (decision, latency)
 }
 
 /// The places are in order, and each holds one wavelength's horizon. The tracker follows the smallest.

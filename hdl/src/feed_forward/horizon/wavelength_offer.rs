@@ -1,3 +1,5 @@
+//! One wavelength's side of an election: it prepares its offer for either outcome of the one before.
+
 use fdlgen_spec::Assignment;
 
 use super::{
@@ -147,9 +149,12 @@ fn offer_from(
     let (wait, longest) =
         (difference.steps.low(difference.steps.width() - 1), plan.last_line().checked_sub(1));
     let has_line = longest.map_or(false.into(), |longest| in_gates::at_most(wait, longest));
-    let needs_gap =
-        matches!(plan.assignment, Assignment::Jsq | Assignment::MinDelay | Assignment::MinGap)
-            && plan.wavelengths > 1;
+    let needs_gap = match plan.assignment {
+        Assignment::Jsq | Assignment::MinDelay | Assignment::MinGap => plan.wavelengths > 1,
+        Assignment::Lauc | Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => {
+            false
+        }
+    };
     let line_width = width_of(longest.unwrap_or(0));
     let is_widest = has_ended.map(|has_ended| any_of([has_ended, is_over.any()]));
     let gap = match is_widest {

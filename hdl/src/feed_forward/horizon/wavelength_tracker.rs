@@ -1,3 +1,5 @@
+//! A sorted list forgets whose horizons it holds. This works that out behind it, off its feedback path.
+
 use fdlgen_spec::Assignment;
 
 use super::sorted_horizons::Outcome;

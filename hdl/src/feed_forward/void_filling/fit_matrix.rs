@@ -1,3 +1,5 @@
+//! The heart of the form "fit matrix". `look_ahead` feeds it.
+
 use super::{
     rows::first_row,
     void_creation::{Creation, Outcome},

@@ -1,3 +1,6 @@
+//! The heart of the form "gap matrix", which also ranks the places by their gaps. `look_ahead` feeds
+//! it.
+
 use super::{
     rows::first_row,
     void_creation::{Creation, Outcome},

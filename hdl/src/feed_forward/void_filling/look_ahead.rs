@@ -1,3 +1,6 @@
+//! The frame of the forms "fit matrix" and "gap matrix": it keeps the bitmaps, and searches them a
+//! cycle early.
+
 use super::{
     fit_matrix::fit_matrix,
     gap_matrix::{Landing, gap_matrix},
@@ -5,7 +8,7 @@ use super::{
     void_picker::gap_comes_first,
 };
 use crate::{
-    common::{first_one, one_hot_index, one_hot_mux},
+    common::{cycles_through, first_one, one_hot_index, one_hot_mux},
     feed_forward::{
         coding::Coding, monitor::Booked, plan::Plan, size_encoder::encode_size,
         wavelength_filter::allowed_wavelengths,
@@ -146,7 +149,13 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
         wavelength: one_hot_index(wavelength).delay(1),
         ..Decision::default()
     }];
-    (decision, before + 3)
+    let latency = cycles_through(&[
+        before, // `next_slots`: it is the next request, and is tried everywhere
+        1,      // the matrix holds where it fits: it is this request
+        1,      // feedback: `last_line` and `last_wavelength`, one-hot
+        1,      // `decision` has them as numbers, and `booked` the booking
+    ]);
+    (decision, latency)
 }
 
 /// Whether two bursts meet, for each lead of the earlier one's start over the later one's. A lead

@@ -1,3 +1,5 @@
+//! The forms "general" and "plain" of void filling: every key works, at a slow clock.
+
 use super::{
     bitmap::bitmap_port,
     intervals::{claim_voids_are_free, empty_list, void_list_port},

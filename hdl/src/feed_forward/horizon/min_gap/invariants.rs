@@ -1,3 +1,5 @@
+//! What `prove` must know about the order matrix's registers for its induction to go through.
+
 use super::standing::{Scale, Standing};
 use crate::{common::in_gates, feed_forward::monitor::Booked, kit::*, proof::Prover};
 

@@ -14,7 +14,7 @@ use self::{
     winner::{above_the_bit, all_high, line_of_winner, lines_by_eight},
 };
 use crate::{
-    common::{late_mux, one_hot_index, one_lut},
+    common::{cycles_through, late_mux, one_hot_index, one_lut},
     feed_forward::{coding::Coding, plan::Plan, size_encoder::encode_size},
     forms::Estimate,
     kit::*,
@@ -134,7 +134,12 @@ pub(in crate::feed_forward) fn min_gap_scheduler(
         wavelength: one_hot_index(newest).delay(1),
         ..Decision::default()
     }];
-    (decision, encoding + 1 + ENCODING)
+    let latency = cycles_through(&[
+        encoding, // `occupancy`: the size, as steps and phase
+        1,        // `leaves`, `best_old`, `newest_beats`: it is this request
+        ENCODING, // feedback gives `newest`, one-hot; then `decision`
+    ]);
+    (decision, latency)
 }
 
 pub(in crate::feed_forward) fn min_gap_estimate(plan: &Plan) -> Estimate {

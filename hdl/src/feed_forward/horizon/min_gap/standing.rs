@@ -1,3 +1,5 @@
+//! How the order matrix holds a horizon, so that two compare as min-gap ranks them.
+
 use crate::{common::in_gates, feed_forward::plan::Plan, kit::*};
 
 /// A horizon, as the line and the gap that it offers.
