@@ -1,30 +1,17 @@
-//! The `fdlgen` command. Each subcommand has a file in `commands`.
+//! The `fdlgen` command. Each subcommand has a file or a folder in `commands`.
 
-mod arguments;
-mod assembly;
-mod authorship;
-mod build_report;
 mod commands;
-mod corrections;
-mod device;
-mod interrupt;
-mod junit;
-mod ledger;
-mod loader_log;
-mod output;
-mod pipe;
-mod progress;
-mod proposal;
-mod real_time;
-mod safeguard;
-mod scoring;
-mod statistics;
-mod sweep;
+mod files;
+mod reports;
+mod subject;
+mod terminal;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 use fdlgen_flow::Error;
+
+use crate::terminal::{interrupt, output};
 
 /// Generates, verifies and builds FPGA schedulers for fibre-delay-line optical buffers.
 #[derive(Parser)]

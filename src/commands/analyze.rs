@@ -5,9 +5,11 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use crate::{
-    arguments::DesignArgs,
-    output::{Report, figure, probability, warn},
-    statistics::{best_possible, percentages, slots_and_ns},
+    reports::statistics::{best_possible, percentages, slots_and_ns},
+    terminal::{
+        arguments::DesignArgs,
+        output::{Report, figure, probability, warn},
+    },
 };
 
 /// Works out loss and delay by queueing theory

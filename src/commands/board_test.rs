@@ -13,10 +13,13 @@ use itertools::Itertools;
 use serde_json::json;
 
 use crate::{
-    arguments::{DesignArgs, positive_count, refuse_empty},
-    corrections::WAS_MIN_DELAY,
-    output::{Report, warn},
-    progress, statistics,
+    reports::statistics,
+    subject::corrections::WAS_MIN_DELAY,
+    terminal::{
+        arguments::{DesignArgs, positive_count, refuse_empty},
+        output::{Report, warn},
+        progress,
+    },
 };
 
 /// Checks a board that runs `build --top selftest`, and measures its loss

@@ -4,7 +4,7 @@ use fdlgen_flow::Result;
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::output::Report;
+use crate::terminal::output::Report;
 
 /// Lists the boards that `build` knows
 #[derive(Args)]

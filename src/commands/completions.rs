@@ -2,7 +2,7 @@ use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 use fdlgen_flow::Result;
 
-use crate::{Cli, output::Report};
+use crate::{Cli, terminal::output::Report};
 
 /// Prints a shell's completions for fdlgen
 #[derive(Args)]

@@ -3,7 +3,7 @@ use fdlgen_flow::{Error, Result, Tool};
 use itertools::{Itertools, chain};
 use serde_json::json;
 
-use crate::{
+use crate::terminal::{
     output::{Report, shown},
     progress,
 };

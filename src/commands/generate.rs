@@ -7,11 +7,15 @@ use fdlgen_spec::text::count;
 use itertools::Itertools;
 
 use crate::{
-    arguments::DesignArgs,
-    ledger::Ledger,
-    output::{Report, shown, warn},
-    real_time,
-    safeguard::{Force, Inputs},
+    files::{
+        ledger::Ledger,
+        safeguard::{Force, Inputs},
+    },
+    reports::real_time,
+    terminal::{
+        arguments::DesignArgs,
+        output::{Report, shown, warn},
+    },
 };
 
 /// Writes the core as Verilog, with its manifest, datasheet, testbenches and files for other tools

@@ -16,7 +16,7 @@ mod verify;
 use clap::Subcommand;
 use fdlgen_flow::Result;
 
-use crate::output::Report;
+use crate::terminal::output::Report;
 
 /// Lists each command once, in the order of `--help`.
 macro_rules! commands {

@@ -13,13 +13,17 @@ use fdlgen_verify::{
 use serde_json::json;
 
 use crate::{
-    arguments::DesignArgs,
-    corrections,
-    device::{DeviceArgs, left_out, shrunk},
-    junit::{self, Outcome},
-    output::{Report, quoted, shown, warn},
-    progress,
-    safeguard::{Inputs, free_name},
+    files::safeguard::{Inputs, free_name},
+    reports::junit::{self, Outcome},
+    subject::{
+        corrections,
+        device::{DeviceArgs, left_out, shrunk},
+    },
+    terminal::{
+        arguments::DesignArgs,
+        output::{Report, quoted, shown, warn},
+        progress,
+    },
 };
 
 /// Proves the core's Verilog safe for all time, with Yosys and ABC

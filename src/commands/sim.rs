@@ -10,13 +10,15 @@ use fdlgen_spec::{
 use serde_json::json;
 
 use crate::{
-    arguments::{DesignArgs, WorkloadArgs, share},
-    interrupt,
-    output::{Report, warn},
-    pipe::WhenUnread,
-    progress,
-    safeguard::Inputs,
-    statistics,
+    files::safeguard::Inputs,
+    reports::statistics,
+    terminal::{
+        arguments::{DesignArgs, WorkloadArgs, share},
+        interrupt,
+        output::{Report, warn},
+        pipe::WhenUnread,
+        progress,
+    },
 };
 
 pub(crate) const USUAL_REQUESTS: u64 = 1_000_000;

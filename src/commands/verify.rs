@@ -15,15 +15,21 @@ use itertools::Itertools;
 use serde_json::json;
 
 use crate::{
-    arguments::{self, DesignArgs, WorkloadArgs},
-    corrections,
-    device::{DeviceArgs, left_out, shrunk},
-    junit::{self, Outcome},
-    output::{Report, quoted, shown, tell},
-    pipe::WhenUnread,
-    progress, real_time,
-    safeguard::Inputs,
-    statistics,
+    files::safeguard::Inputs,
+    reports::{
+        junit::{self, Outcome},
+        real_time, statistics,
+    },
+    subject::{
+        corrections,
+        device::{DeviceArgs, left_out, shrunk},
+    },
+    terminal::{
+        arguments::{self, DesignArgs, WorkloadArgs},
+        output::{Report, quoted, shown, tell},
+        pipe::WhenUnread,
+        progress,
+    },
 };
 
 /// Runs the hardware and the reference model in lockstep

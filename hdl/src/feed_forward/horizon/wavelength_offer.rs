@@ -59,7 +59,7 @@ pub(super) struct Prospect {
     pub end: Instant,
     /// The next request's arrival, with every bit inverted.
     pub arrival_inverted: Word,
-    /// The first less the second less one, with {steps, phase} as one binary number.
+    /// That end less that arrival, less one, with {steps, phase} as one binary number.
     pub lead: Word,
     /// The step before that of this request. A booking that ends in it is over for good.
     pub past: Word,

@@ -1,0 +1,4 @@
+//! Bitstreams, and the test on the chip.
+
+mod building;
+mod on_chip;

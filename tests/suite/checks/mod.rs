@@ -1,0 +1,8 @@
+//! `verify` and `prove` pass what is right, and catch what is wrong.
+
+mod edited_cores;
+mod handwritten_cores;
+mod mutation;
+mod proving;
+mod verdicts;
+mod verification;

@@ -1,0 +1,11 @@
+//! Loss and delay: by theory, by simulation, in searches and in sweeps.
+
+pub(crate) mod analysis;
+mod arrivals;
+mod cluster;
+mod dimensioning;
+mod gains_of_rules;
+mod simulation;
+mod small_losses;
+mod sweeping;
+mod trust;
