@@ -1,4 +1,4 @@
-//! The hardware: every scheduler as a tree of rust-hdl blocks, written in the language of [`kit`].
+//! The hardware: every scheduler, written in the language of [`kit`].
 //!
 //! The doc comments of a block, of its ports and of its wires become comments in the Verilog.
 

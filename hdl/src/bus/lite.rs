@@ -130,7 +130,7 @@ pub(super) fn register_file(
                 let clears = register(1).reset_to(true);
                 clears.set(strobe & write.bytes.bit(0) & write.data.bit(0));
                 held.clear = clears;
-                Word::default()
+                0.into()
             }
             Role::ExtraGuard => {
                 held.extra_guard = stored();

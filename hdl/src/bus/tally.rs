@@ -56,12 +56,12 @@ pub(super) fn tally(
     let discard = |(lane, &discards): (usize, &Bit)| Event {
         happens: discards & slot.ends,
         link: (lane / shape.lines() as usize).into(),
-        class: Word::default(),
+        class: 0.into(),
     };
     losses.extend(slot.steering.loop_drop.iter().enumerate().map(discard));
     let returns = &slot.steering.ret;
     let classes = match returns.is_empty() || shape.classes == 1 {
-        true => vec![Word::default(); returns.len()],
+        true => vec![0.into(); returns.len()],
         false => enabled_by(Some(slot.ends), || {
             class_follower(design, &slot.asked, slot.steering.clone())
         }),

@@ -12,7 +12,7 @@ pub(crate) fn elect(key: &[Word], inverted: &[Word]) -> Word {
     if key.len() <= MOST_IN_ONE_ROUND {
         return all_pairs(key, inverted);
     }
-    let (_, _, winner) = minimum_tree(8, key, &vec![Word::default(); key.len()]);
+    let (_, _, winner) = minimum_tree(8, key, &vec![None::<Word>; key.len()]);
     winner & concat(key.iter().map(|key| !key.top_bit()))
 }
 

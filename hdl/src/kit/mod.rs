@@ -2,8 +2,8 @@
 //!
 //! rust-hdl fixes a signal's width when Rust is compiled, and a design file is read later than
 //! that. So here a block is a function that runs once, with the design at hand, and wires up
-//! [`Word`]s. What it builds is a tree of rust-hdl blocks, which rust-hdl's simulator runs
-//! ([`Simulation`]), and a [`Netlist`], which `fdlgen-gen` prints as Verilog.
+//! [`Word`]s. It builds a [`Netlist`], which `fdlgen-gen` prints as Verilog, and which
+//! [`Simulation`] turns into a tree of rust-hdl blocks. `docs/architecture.md` has the rules.
 //!
 //! ```
 //! use fdlgen_hdl::kit::*;
@@ -34,19 +34,6 @@
 //! assert_eq!(counts, ["0", "1", "2", "2", "2"]);
 //! # Ok::<(), Fault>(())
 //! ```
-//!
-//! - A `#[block]` function becomes a module, and each call an instance. A `#[logic]` function puts
-//!   its logic into its caller's module.
-//! - A parameter with a doc comment is an input port. A block's last expression lists its results;
-//!   a variable with a doc comment, or a struct, is an output port. All else is plain Rust.
-//! - Each `let` names a wire, and its doc comment goes into the Verilog. A constant with a doc
-//!   comment becomes a `localparam`. A `let mut` names nothing.
-//! - Rust's `if`, `for` and `Option` choose what is built. [`Word::select`] and [`Word::set_if`]
-//!   choose in hardware.
-//! - A struct that derives [`Signals`] is a word with named fields, and a `Vec` is a bus of lanes.
-//! - Clock, reset and enable reach every register by themselves.
-//! - No bit is dropped unless the code says so. A mismatch of widths is a [`Fault`] that names the
-//!   block and the signal.
 
 mod block;
 mod builder;

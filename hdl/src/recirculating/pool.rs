@@ -41,7 +41,7 @@ pub(super) fn pool(
     let free = unheld & admits.unwrap_or(ones(places));
     let (free_count, want_count) = (running_count(free, None).0, running_count(wants, None).0);
     let before = |counts: &[Word], index: usize| {
-        index.checked_sub(1).map_or(Word::default(), |last| counts[last].resize(width_of(index)))
+        index.checked_sub(1).map_or(0.into(), |last| counts[last].resize(width_of(index)))
     };
     /// How many free places come before each one.
     let place_rank = lanes(places, |place| {

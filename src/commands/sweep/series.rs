@@ -76,7 +76,7 @@ pub(super) fn gather(axes: &[Axis], quantity: Quantity, points: &[(usize, &Point
         for (class, y, interval) in quantity.of(figures) {
             let curve =
                 others.clone().chain(class.map(|class| format!("class {class}"))).join(", ");
-            let origin = origin(figures).to_owned();
+            let origin = origin(figures);
             if y.is_finite() && (y > 0.0 || interval.is_some_and(|ends| ends[1] > 0.0)) {
                 match all.iter_mut().find(|own| own.curve == curve && own.origin == origin) {
                     Some(series) => series.marks.push(Mark { x, y, interval }),
@@ -96,11 +96,12 @@ pub(super) fn gather(axes: &[Axis], quantity: Quantity, points: &[(usize, &Point
 }
 
 /// Where figures come from, in the legend's words. None is from a physical board.
-fn origin(figures: &Figures) -> &str {
+fn origin(figures: &Figures) -> String {
     match (&figures.method, figures.engine.as_deref()) {
-        (Some(method), _) => method,
+        (Some(method), _) => return format!("{method} (theory)"),
         (None, None) => "reference model",
         (None, Some("rust")) => "simulated rust-hdl",
         (None, Some(_)) => "simulated Verilog",
     }
+    .into()
 }

@@ -13,11 +13,10 @@ pub(super) fn counter(
 ) -> Word {
     const LIMB_BITS: usize = 16;
     let registered = hits.delay(1);
-    let mut addend =
-        registered.bits().enumerate().fold(Word::default(), |so_far, (earlier, hit)| {
-            let partial = (so_far + hit).resize(width_of(earlier + 1)).delay(1);
-            partial
-        });
+    let mut addend = registered.bits().enumerate().fold(Word::from(0), |so_far, (earlier, hit)| {
+        let partial = (so_far + hit).resize(width_of(earlier + 1)).delay(1);
+        partial
+    });
     /// Each is {carry out, 16 bits of the total}.
     let limbs = registers(4, LIMB_BITS + 1);
     for limb in &limbs {

@@ -28,7 +28,7 @@ pub(super) fn follower(
     let steering = Steering::from_ports(design, &lanes_in(plan.decisions(), decisions));
     /// The link and class of the burst that each port's decision is about.
     let decided = lanes(request.len(), |port| {
-        let link = if design.shape().buffers > 1 { request[port].link } else { Word::default() };
+        let link = if design.shape().buffers > 1 { request[port].link } else { 0.into() };
         Request { class: request[port].class, link, ..Request::default() }
     })
     .delay(plan.latency + 1);

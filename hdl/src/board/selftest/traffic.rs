@@ -36,7 +36,7 @@ pub(super) fn traffic_source(
         [stays, after_gap, after_pause] => {
             trains(clear.delay(LATENCY - 1), stays, after_gap, after_pause).resize(ports)
         }
-        _ => Word::default(),
+        _ => 0.into(),
     };
     let bits = |field: Field| plan.design.interface().bits(field) as usize;
     let fields = dice.fields.iter().zip(values).map(|(field, value)| value.resize(bits(field.0)));

@@ -52,7 +52,7 @@ pub(in crate::feed_forward) fn counting_scheduler(
     .delay_cleared(after);
     let place = lanes(plan.ports, |port| split[port].0).delay(after - dividing);
     invariant(move |prover, Booked { wavelengths: recorded, .. }| {
-        let total = recorded.iter().fold(Word::default(), |so_far, &horizon| {
+        let total = recorded.iter().fold(Word::from(0), |so_far, &horizon| {
             (so_far + horizon).resize(width_of(2 * positions))
         });
         let is_level = recorded

@@ -98,7 +98,7 @@ fn list_holds_the_horizons(
         let count = |is_counted: fn(Word, Word) -> Bit| {
             recorded
                 .iter()
-                .fold(Word::default(), |so_far, &other| so_far + is_counted(other, expected))
+                .fold(Word::from(0), |so_far, &other| so_far + is_counted(other, expected))
         };
         prover.claim(count(Word::below).at_most(place) & count(Word::at_most).above(place));
         let is_on_line = (horizon.steps + fell).equals(line);

@@ -106,7 +106,7 @@ pub(super) fn wavelength_offer(
     let has_ended = next_slot.map(|slot| end.pack().wrapping_add(slot.inverted).top_bit());
     let if_it_loses = Offer {
         foreign: next_foreign,
-        ..offer_from(plan, unbooked, is_over, has_ended, next_allowed)
+        ..offer_from(plan, unbooked, Some(is_over), has_ended, next_allowed)
     };
     /// The offer to this request.
     let offer = if_it_loses.register_like();
@@ -116,7 +116,7 @@ pub(super) fn wavelength_offer(
     let ends_at_once = next_slot.map(|slot| slot.is_end_on_line_0 & !offer.busy);
     let on_same_link = Offer {
         foreign: next_foreign,
-        ..offer_from(plan, booked, Bit::default(), ends_at_once, next_allowed)
+        ..offer_from(plan, booked, None, ends_at_once, next_allowed)
     };
     let if_it_wins = links
         .map_or(on_same_link, |links| if_it_loses.replaced_if(links.next_is_same, &on_same_link));
@@ -139,13 +139,13 @@ fn offer_from(
     /// The end less the arrival less one; negative if the wavelength is idle.
     difference: Instant,
     /// It is idle whatever the difference says.
-    is_over: Bit,
+    is_over: Option<Bit>,
     /// Under LAUC: the booking ends no later than the request's slot, so the gap is the widest.
     has_ended: Option<Bit>,
     /// The request may take it.
     allowed: Bit,
 ) -> Offer {
-    let busy = concat([difference.steps.top_bit(), is_over]).is_zero();
+    let busy = concat([difference.steps.top_bit()].into_iter().chain(is_over)).is_zero();
     let (wait, longest) =
         (difference.steps.low(difference.steps.width() - 1), plan.last_line().checked_sub(1));
     let has_line = longest.map_or(false.into(), |longest| in_gates::at_most(wait, longest));
@@ -156,7 +156,7 @@ fn offer_from(
         }
     };
     let line_width = width_of(longest.unwrap_or(0));
-    let is_widest = has_ended.map(|has_ended| any_of([has_ended, is_over.any()]));
+    let is_widest = has_ended.map(|has_ended| any_of(is_over.into_iter().chain([has_ended])));
     let gap = match is_widest {
         Some(is_widest) => !difference.phase | is_widest,
         None if needs_gap => !difference.phase & busy,

@@ -96,7 +96,7 @@ fn smallest_gap(
     /// Zero if none fits.
     let winner = if count > MOST_IN_ONE_ROUND {
         let key = lanes(count, |wavelength| concat([gap[wavelength], !fits.bit(wavelength)]));
-        minimum_tree(8, &key, &vec![Word::default(); count]).2 & fits
+        minimum_tree(8, &key, &vec![None::<Word>; count]).2 & fits
     } else {
         unbeaten_places(fits, &smaller_gaps(gap))
     };

@@ -137,7 +137,7 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
         let passed = prover
             .see(&stays, 2)
             .into_iter()
-            .fold(Word::default(), |so_far, stayed| so_far + stayed.is_zero());
+            .fold(Word::from(0), |so_far, stayed| so_far + stayed.is_zero());
         for (bitmap, &recorded) in prover.see(&booked, 1).into_iter().zip(recorded) {
             prover.claim(bitmap.equals((recorded >> passed).low(span)));
         }

@@ -59,7 +59,7 @@ pub(super) fn void_picker(
     candidate: &[Candidate],
 ) -> (Candidate, Word) {
     let rank = Vec::from_iter(candidate.iter().map(|place| place.rank(plan)));
-    let (least, _, winner) = minimum_tree(2, &rank, &vec![Word::default(); rank.len()]);
+    let (least, _, winner) = minimum_tree(2, &rank, &vec![None::<Word>; rank.len()]);
     let parts = candidate[0].order(plan).unpack(least);
     let moves_on = any_of(winner.bits().zip(candidate).map(|(wins, place)| place.moves_on & wins));
     let line_at = usize::from(gap_comes_first(plan) != Some(true));

@@ -202,6 +202,8 @@ impl Expr {
     /// Its value, given that of each net.
     pub(super) fn value(&self, nets: &[impl Borrow<BigUint>]) -> BigUint {
         let operand = |index: usize| self.operands[index].value(nets);
+        // Machine words are much faster.
+        let word = |narrow: &Self| u64::try_from(narrow.value(nets)).unwrap_or(0);
         let is_set = |index| operand(index).bits() > 0;
         match &self.op {
             Op::Const(value, _) => value.clone(),
@@ -211,19 +213,22 @@ impl Expr {
                 _ => extract(&operand(0), *low, self.width),
             },
             Op::Index => operand(0).bit(u64::try_from(operand(1)).unwrap_or(u64::MAX)).into(),
-            // Machine words are much faster.
-            Op::Concat if self.width < 64 => {
-                let word = |piece: &Self| u64::try_from(piece.value(nets)).unwrap_or(0);
-                self.operands
-                    .iter()
-                    .rev()
-                    .fold(0, |high, piece| high << piece.width | word(piece))
-                    .into()
-            }
+            Op::Concat if self.width < 64 => self
+                .operands
+                .iter()
+                .rev()
+                .fold(0, |high, piece| high << piece.width | word(piece))
+                .into(),
             Op::Concat => (self.operands.iter().rev())
                 .fold(BigUint::ZERO, |high, piece| high << piece.width | piece.value(nets)),
             Op::Repeat => all_ones(if is_set(0) { self.width } else { 0 }),
+            Op::Not if self.width < 64 => {
+                (!word(&self.operands[0]) & ((1 << self.width) - 1)).into()
+            }
             Op::Not => operand(0) ^ all_ones(self.width),
+            Op::Gate(Gate::Or) if self.width < 64 => {
+                self.operands.iter().fold(0, |so_far, term| so_far | word(term)).into()
+            }
             Op::Gate(gate) => (self.operands[1..].iter())
                 .fold(operand(0), |so_far, term| gate.apply(so_far, &term.value(nets))),
             Op::Reduce(Gate::And) => (operand(0) == all_ones(self.operands[0].width)).into(),
