@@ -6,6 +6,7 @@
 
 mod board;
 mod comments;
+mod comparison;
 mod emit;
 mod file;
 mod header;

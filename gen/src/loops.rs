@@ -13,8 +13,8 @@ pub(crate) const TIE: char = '\u{a0}';
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Use {
-    /// The lowest bit of a slice of this width.
-    Slice(usize),
+    /// The lowest bit of a slice. `lane` is the width of each of its net's lanes, if there are several.
+    Slice { width: usize, lane: Option<i64> },
     /// A literal of this width.
     Literal(usize),
 }
@@ -66,9 +66,11 @@ impl Statement {
                 (Use::Literal(width), [(.., variable), ..]) => {
                     format!("{variable}[{}:0]", width - 1)
                 }
-                (Use::Slice(1), _) => sum(number, &terms),
-                (Use::Slice(width), []) => format!("{}:{number}", number + width as i64 - 1),
-                (Use::Slice(width), _) => format!("{}{TIE}+:{TIE}{width}", sum(number, &terms)),
+                (Use::Slice { width: 1, lane }, _) => index(number, &terms, lane),
+                (Use::Slice { width, .. }, []) => format!("{}:{number}", number + width as i64 - 1),
+                (Use::Slice { width, lane }, _) => {
+                    format!("{}{TIE}+:{TIE}{width}", index(number, &terms, lane))
+                }
             }
         });
         self.text.split(HOLE).map(String::from).interleave(numbers).collect()
@@ -84,8 +86,26 @@ impl Statement {
             pair[1].numbers.iter().zip(&pair[0].numbers).map(|(b, a)| b - a).collect_vec()
         };
         let (first, steps) = (&alike[0], difference(alike.get(..2)?));
-        let passes = 1 + alike.windows(2).take_while(|pair| difference(pair) == steps).count();
         let moving = || (0..steps.len()).filter(|&hole| steps[hole] != 0);
+        let lane_of = |hole: usize| match first.uses[hole] {
+            Use::Slice { lane, .. } => lane,
+            Use::Literal(_) => None,
+        };
+        // An index goes from lane to lane, or stays in one. Any other pattern is chance.
+        let keeps_to_lanes = |pass: &Self| {
+            moving().filter_map(|hole| Some((hole, lane_of(hole)?))).all(|(hole, lane)| {
+                steps[hole] % lane == 0 || pass.numbers[hole] / lane == first.numbers[hole] / lane
+            })
+        };
+        let goes_on = |pair: &&[Self]| difference(pair) == steps && keeps_to_lanes(&pair[1]);
+        let passes = 1 + alike.windows(2).take_while(goes_on).count();
+        // So is one value that stands in a few neighbouring bits of a word.
+        if moving().exactly_one().is_ok_and(|hole| lane_of(hole).is_none())
+            && first.loops.is_empty()
+            && passes < 8
+        {
+            return None;
+        }
         // A literal can vary only if it is the loop's variable itself.
         let literals =
             moving().filter(|&hole| matches!(first.uses[hole], Use::Literal(_))).collect_vec();
@@ -106,6 +126,18 @@ impl Statement {
         (passes >= FEWEST_PASSES && literals.iter().all(is_variable))
             .then_some(Loop { range: (start, passes as i64), steps })
     }
+}
+
+/// As [`sum`]. An index that goes from lane to lane shows the lane, and the bit within it.
+fn index(first: i64, terms: &[(i64, i64, &str)], lane: Option<i64>) -> String {
+    let is_whole = |lane: &i64| *lane > 1 && terms.iter().all(|term| term.0 % lane == 0);
+    let Some(lane) = lane.filter(is_whole).filter(|_| !terms.is_empty()) else {
+        return sum(first, terms);
+    };
+    let terms = terms.iter().map(|&(step, start, variable)| (step / lane, start, variable));
+    let (number, bit) = (sum(first / lane, &terms.collect_vec()), first % lane);
+    let number = if number.len() > 1 { format!("({number})") } else { number };
+    if bit == 0 { format!("{lane}*{number}") } else { format!("{lane}*{number}+{bit}") }
 }
 
 /// `first` in the first pass, as a function of the variables: each with its step and first value.
@@ -157,7 +189,11 @@ mod tests {
     use super::*;
 
     fn rolled(rows: impl IntoIterator<Item = [i64; 3]>) -> Vec<String> {
-        let uses = [Use::Slice(4), Use::Slice(1), Use::Literal(3)];
+        let uses = [
+            Use::Slice { width: 4, lane: Some(4) },
+            Use::Slice { width: 1, lane: None },
+            Use::Literal(3),
+        ];
         let text = format!("a[{HOLE}] = b[{HOLE}] + {HOLE}");
         let statements = rows
             .into_iter()
@@ -179,12 +215,17 @@ mod tests {
         let matrix = (0..3)
             .cartesian_product(0..3)
             .map(|(row, column)| [12 * row + 4 * column, 3 * column + row, 7]);
-        assert_eq!(rolled(matrix), ["[(0, 3), (0, 3)] a[12*i+4*j +: 4] = b[i+3*j] + 3'd7"]);
+        assert_eq!(rolled(matrix), ["[(0, 3), (0, 3)] a[4*(3*i+j) +: 4] = b[i+3*j] + 3'd7"]);
         assert_eq!(rolled((0..3).map(|k| [4 * k, 0, 2 * k])).len(), 3);
         assert_eq!(
             rolled((0..6000).map(|k| [4 * k, k, 0])),
             ["[(0, 4096)] a[4*i +: 4] = b[i] + 3'd0", "[(4096, 1904)] a[4*i +: 4] = b[i] + 3'd0"]
         );
+        assert_eq!(
+            rolled((0..3).map(|k| [4 * k + 4, k, 0])),
+            ["[(1, 3)] a[4*i +: 4] = b[i-1] + 3'd0"]
+        );
+        assert_eq!(rolled((0..3).map(|k| [3 * k, k, 0])).len(), 3, "across lanes");
         assert_eq!(rolled([[4, 2, 1]]), ["[] a[7:4] = b[2] + 3'd1"]);
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use fdlgen_hdl::kit::{Expr, Item, Label, Module, NetId, Op};
+use fdlgen_hdl::kit::{Expr, Item, Label, Module, Net, NetId, Op};
 use itertools::Itertools;
 
 pub(crate) fn prepare(module: &mut Module, children: &[Module]) {
+    widen_constants(module);
     let mut named = HashMap::new();
     let instances = module.items.iter().filter(|item| matches!(item, Item::Instance { .. }));
     let unnamed_outputs: HashSet<_> = instances
@@ -42,6 +43,19 @@ pub(crate) fn prepare(module: &mut Module, children: &[Module]) {
     }
 }
 
+/// A `localparam` is as wide as its widest use, so that it seldom needs zeros in front.
+fn widen_constants(Module { items, nets, .. }: &mut Module) {
+    for input in items.iter().flat_map(Item::inputs) {
+        input.each_part(&mut |part| {
+            if let Op::Const(_, Some(origin)) = &part.op
+                && let Net { lanes: 1, width, .. } = &mut nets[origin.net]
+            {
+                *width = part.width.max(*width);
+            }
+        });
+    }
+}
+
 /// A value that has been given a name before keeps it.
 fn assign(
     module: &mut Module,
@@ -67,6 +81,9 @@ fn with_names(
     named: &mut HashMap<Expr, NetId>,
 ) -> Expr {
     expr.replacing(&mut |part| match (&part.op, &part.operands[..]) {
+        (Op::Const(_, Some(origin)), _) if module.nets[origin.net].lanes == 1 => {
+            Some(module.whole(origin.net).resized(part.width))
+        }
         (Op::Const(_, Some(origin)), _) => Some(
             module
                 .whole(origin.net)

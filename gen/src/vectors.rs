@@ -108,15 +108,14 @@ pub(crate) fn join(module: &mut Module, children: &[Paths]) -> Result<(Moves, Pa
 /// The nets that have one label, one width and one kind of driver, where there are several.
 fn families(module: &Module) -> Vec<Vec<NetId>> {
     let mut apart: HashSet<NetId> = module.ports.iter().map(|port| port.net).collect();
-    fn indexed(value: &Expr, nets: &mut HashSet<NetId>) {
-        if let (Op::Index, Some(Op::Net(net))) =
-            (&value.op, value.operands.first().map(|whole| &whole.op))
-        {
-            nets.insert(*net);
-        }
-        value.operands.iter().for_each(|operand| indexed(operand, nets));
+    for input in module.items.iter().flat_map(Item::inputs) {
+        input.each_part(&mut |part| {
+            if let (Op::Index, [Expr { op: Op::Net(net), .. }, ..]) = (&part.op, &part.operands[..])
+            {
+                apart.insert(*net);
+            }
+        });
     }
-    module.items.iter().flat_map(Item::inputs).for_each(|value| indexed(value, &mut apart));
     let members = module.items.iter().flat_map(|item| {
         let kind = match item {
             Item::Assign { .. } => Some((None, None)),

@@ -14,6 +14,7 @@ mod fibre_loop;
 mod forms;
 mod judge;
 pub mod kit;
+mod limits;
 mod links;
 mod multi_stage;
 mod ports;

@@ -121,11 +121,11 @@ pub(crate) fn seen_by(
     steering: &Steering,
 ) -> (Vec<Request>, Steering) {
     let buffers = design.shape().buffers as usize;
-    let is_own = |port: usize| requests[port].link.equals(buffer) | (buffers == 1);
+    let is_of_buffer = |port: usize| requests[port].link.equals(buffer) | (buffers == 1);
     let [loops, hops] = [steering.loop_drop.len(), steering.stage.len()].map(|all| all / buffers);
     let of_buffer = Steering {
         dec: lanes(requests.len(), |port| Decision {
-            accept: steering.dec[port].accept & is_own(port),
+            accept: steering.dec[port].accept & is_of_buffer(port),
             ..steering.dec[port]
         }),
         out: steering.out.get(buffer).into_iter().copied().collect(),
@@ -133,7 +133,9 @@ pub(crate) fn seen_by(
         stage: steering.stage[buffer * hops..][..hops].into(),
         ..steering.clone()
     };
-    let request =
-        |port: usize| Request { valid: requests[port].valid & is_own(port), ..requests[port] };
+    let request = |port: usize| Request {
+        valid: requests[port].valid & is_of_buffer(port),
+        ..requests[port]
+    };
     (lanes(requests.len(), request), of_buffer)
 }

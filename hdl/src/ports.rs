@@ -34,7 +34,7 @@ pub(crate) struct Decision {
     pub buffered: Bit,
     /// The line or loop that it enters.
     pub line: Word,
-    /// Its output wavelength.
+    /// The burst's output wavelength.
     pub wavelength: Word,
     /// It takes a converter from the pool.
     pub convert: Bit,
@@ -137,7 +137,7 @@ pub(crate) fn classes_leaving(
     let delays = &design.shape().delays;
     /// The class of the burst that enters each fibre.
     let entering = vec![decided[0].class; delays.len()].wire_like();
-    /// And of the one that comes out of it.
+    /// The class of the burst that comes out of each fibre.
     let leaving = lanes(delays.len(), |line| entering[line].delay(delays[line] as usize));
     let classes = decided.iter().map(|request| request.class).chain(leaving.clone());
     let switches = Vec::from_iter(steering.decisions().zip(classes));

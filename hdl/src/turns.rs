@@ -7,6 +7,7 @@ use fdlgen_spec::Design;
 
 use crate::{
     kit::*,
+    limits,
     ports::Request,
     proof::{between_slot_edges, invariant},
 };
@@ -32,7 +33,7 @@ pub(crate) fn slot_clock(
     /// The next edge starts a slot.
     let starts = register(1).reset_to(true);
     let waits = may_start.map_or(Bit::default(), |may_start| starts & !may_start);
-    let is_last = cycle.equals(cycles - 1);
+    let is_last = cycle.equals(limits::last_cycle(cycles - 1));
     cycle.set_if(waits.is_zero(), cycle.wrapping_add(1) & !is_last);
     starts.set_if(waits.is_zero(), is_last);
     invariant(move |prover, &()| {
@@ -85,6 +86,8 @@ fn turn_taker(
     request: &[Request],
 ) -> Vec<Request> {
     let turns = request.len().div_ceil(at_a_time);
+    /// The cycle after which the first turn is taken.
+    let start = Word::from(start);
     let starts = cycle.equals(start).delay_cleared(1);
     /// The requests that have not had their turn, the next in the low lanes.
     let queue = request.to_vec().register_like();

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, HashMap};
 
 use fdlgen_hdl::kit::{Expr, Item, Label, Module, NetId, Op};
-use itertools::Itertools;
 use num_bigint::BigUint;
 
 use crate::vectors::Moves;
@@ -83,9 +82,12 @@ impl Body {
                 continue;
             }
             if is_long(&value) {
-                let own = module.nets[net].clone();
-                let wire =
-                    module.add_net(Label::made_up(own.label.name + "_next"), own.width, own.lanes);
+                let register = module.nets[net].clone();
+                let wire = module.add_net(
+                    Label::made_up(register.label.name + "_next"),
+                    register.width,
+                    register.lanes,
+                );
                 next_values.extend(assignments(module, wire, &value));
                 value = module.whole(wire);
             }
@@ -101,18 +103,15 @@ impl Body {
     }
 }
 
-/// One assignment; or, for a long concatenation, one for each lane or piece.
+/// One assignment; or, for a long concatenation, one for each lane, or piece of the only lane.
 fn assignments(module: &Module, net: NetId, value: &Expr) -> Vec<Driver> {
     let (lanes, mut low) = (module.nets[net].lanes, 0);
-    let parts = match is_long(value) && value.pieces().len() >= lanes {
-        true => (0..lanes)
-            .map(|lane| value.slice(lane * value.width / lanes, value.width / lanes))
-            .collect_vec(),
+    let lane = |lane: usize| value.slice(lane * value.width / lanes, value.width / lanes);
+    let pieces = match is_long(value) {
+        true if lanes > 1 && value.pieces().len() >= lanes => (0..lanes).map(lane).collect(),
+        true => value.pieces().to_vec(),
         false => vec![value.clone()],
     };
-    let pieces = parts
-        .iter()
-        .flat_map(|part| if is_long(part) { part.pieces() } else { std::slice::from_ref(part) });
     let assign = |piece: &Expr| {
         low += piece.width;
         Driver::Assign {
@@ -120,5 +119,5 @@ fn assignments(module: &Module, net: NetId, value: &Expr) -> Vec<Driver> {
             value: piece.clone(),
         }
     };
-    pieces.map(assign).collect()
+    pieces.iter().map(assign).collect()
 }

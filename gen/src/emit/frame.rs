@@ -34,7 +34,7 @@ impl Emitter<'_> {
         );
         let mut heading = "";
         for port in &self.module.ports {
-            let (net, name) = (&self.module.nets[port.net], &self.names[port.net]);
+            let (net, name) = (&self.module.nets[port.net], &self.names.of[port.net]);
             match port.role {
                 Role::Input => ast.add_input(name, net.width as u64),
                 Role::Output if self.procedural.contains(&port.net) => {

@@ -140,7 +140,7 @@ impl Emitter<'_> {
             Driver::Table(item) => {
                 let item = &self.module.items[item];
                 self.declare(item.driven()[0], None);
-                self.lines.push(processes::table(item, self.module, &self.names));
+                self.lines.push(processes::table(item, &self.names));
             }
             _ => return false,
         }
@@ -152,7 +152,7 @@ impl Emitter<'_> {
         let mut labels = Vec::new();
         for (&(first, count), variable) in ranges.iter().zip(VARIABLES) {
             let (start, label) = match labels.len() {
-                0 => ("    generate", self.namer.claim(&format!("each_{}", self.names[driven]))),
+                0 => ("    generate", self.namer.claim(&format!("each_{}", self.names.of[driven]))),
                 _ => ("       ", "each_part".into()),
             };
             let end = first + count;

@@ -7,9 +7,9 @@ mod logic;
 mod names;
 mod processes;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use fdlgen_hdl::kit::{Expr, Item, Module, NetId, Role};
+use fdlgen_hdl::kit::{Expr, Item, Module, Net, NetId, Role};
 use itertools::Itertools;
 
 use self::{
@@ -18,9 +18,10 @@ use self::{
     processes::Processes,
 };
 use crate::{
-    comments::{WIDTH, code, comment},
+    comments::{code, commented},
+    comparison::Comparison,
     loops::TIE,
-    print::{Printer, literal},
+    print::{NetNames, Printer, packed},
     vectors::Moves,
 };
 
@@ -52,7 +53,7 @@ struct Emitter<'a> {
     children: &'a [Emitted],
     child_modules: &'a [Module],
     body: Body,
-    names: Vec<String>,
+    names: NetNames<'a>,
     namer: Names,
     declared: HashSet<NetId>,
     /// Those that are assigned in an `always` block.
@@ -78,7 +79,7 @@ pub(crate) fn emit(
         children,
         child_modules,
         body,
-        names: vec![String::new(); module.nets.len()],
+        names: NetNames { nets: &module.nets, of: vec![String::new(); module.nets.len()] },
         namer: Names::new(top_name),
         declared: module.ports.iter().map(|port| port.net).collect(),
         procedural: HashSet::new(),
@@ -87,6 +88,7 @@ pub(crate) fn emit(
         heading: "",
     };
     let arrays = emitter.name_nets();
+    emitter.preamble();
     let instances = emitter.logic();
     emitter.sink();
     let processes = Processes { module: &module, names: &emitter.names, arrays: &arrays };
@@ -94,7 +96,7 @@ pub(crate) fn emit(
     emitter.lines.extend(declarations);
     let controls = emitter.controls(is_top);
     let text = emitter.text(&controls, processes, is_top);
-    Emitted { text, number: 0, controls, names: emitter.names, arrays, instances }
+    Emitted { text, number: 0, controls, names: emitter.names.of, arrays, instances }
 }
 
 fn range(width: usize) -> String {
@@ -145,12 +147,16 @@ impl Emitter<'_> {
         for nets in [ports.clone(), inner.collect()] {
             let wanted = nets.iter().map(|net| match &module.nets[*net].label.name {
                 name if constants.contains(net) => name.to_uppercase(),
+                name if self.namer.is_taken(name) && !ports.contains(net) => {
+                    format!("{name}_inner")
+                }
                 name => name.clone(),
             });
-            for (&net, name) in nets.iter().zip(self.namer.claim_all(&wanted.collect_vec())) {
+            let wanted = wanted.collect_vec();
+            for (&net, name) in nets.iter().zip(self.namer.claim_all(&wanted)) {
                 // A top module that steps its own slots has `ce` as an ordinary input.
                 let is_enable = module.nets[net].label.name == "ce" && !module.is_enabled;
-                self.names[net] = if is_enable { "ce".into() } else { name };
+                self.names.of[net] = if is_enable { "ce".into() } else { name };
             }
         }
         self.procedural.extend(self.body.loads.iter().map(|load| load.net));
@@ -160,7 +166,7 @@ impl Emitter<'_> {
                 self.procedural.insert(net);
             }
             if let Item::Memory { net, .. } = *item {
-                arrays.insert(net, self.namer.claim(&format!("{}_words", self.names[net])));
+                arrays.insert(net, self.namer.claim(&format!("{}_words", self.names.of[net])));
             }
         }
         arrays
@@ -169,10 +175,26 @@ impl Emitter<'_> {
     fn constants(&self) -> impl Iterator<Item = (NetId, String)> {
         self.module.items.iter().filter_map(|item| match item {
             Item::Constant { net, value } => {
-                Some((*net, literal(self.module.nets[*net].width, value)))
+                let Net { width, lanes, .. } = self.module.nets[*net];
+                Some((*net, packed(value, std::iter::repeat_n(width / lanes, lanes))))
             }
             _ => None,
         })
+    }
+
+    /// Writes the `localparam`s and the functions.
+    fn preamble(&mut self) {
+        for (net, _) in self.constants().collect_vec() {
+            self.declare(net, None);
+        }
+        let mut comparisons = BTreeSet::new();
+        for input in self.module.items.iter().flat_map(Item::inputs) {
+            input.each_part(&mut |part| comparisons.extend(Comparison::of(part)));
+        }
+        for comparison in comparisons {
+            self.lines.extend([GAP.into(), comparison.function()]);
+        }
+        self.lines.extend((!self.lines.is_empty()).then(|| GAP.into()));
     }
 
     /// Writes a net's comment and declaration, with `value` if it has only one, unless that is done.
@@ -191,20 +213,15 @@ impl Emitter<'_> {
             None => "wire",
         };
         let value = constant.or(value).map(|value| format!("{TIE}= {value}")).unwrap_or_default();
-        let line = code(&format!("{kind} {}{}{value};", range(net.width), self.names[id]), 4);
-        let above = |text| textwrap::indent(&comment(text), "    ").trim_end().to_owned();
-        let heading = &net.label.heading;
-        if std::mem::replace(&mut self.heading, heading) != heading && is_first {
-            self.lines.extend((!heading.is_empty()).then(|| above(heading)));
+        let line = code(&format!("{kind} {}{}{value};", range(net.width), self.names.of[id]), 4);
+        // Empty lines show how far a struct's comment reaches.
+        let heading = if is_first { &net.label.heading } else { self.heading };
+        if std::mem::replace(&mut self.heading, heading) != heading {
+            self.lines.extend((!self.lines.is_empty()).then(|| GAP.into()));
+            let text = heading.trim_end_matches('.').to_owned() + ":";
+            self.lines.extend((!heading.is_empty()).then(|| commented("", &text, 4)));
         }
-        let docs = net.label.docs.split_whitespace().filter(|_| is_first).join(" ");
-        match docs.len() {
-            0 => self.lines.push(line),
-            length if line.len() + length + 5 <= WIDTH => {
-                self.lines.push(format!("{line}  // {docs}"))
-            }
-            _ => self.lines.extend([above(&docs), line]),
-        }
+        self.lines.push(commented(&line, if is_first { &net.label.docs } else { "" }, 4));
     }
 
     /// Linters take a wire called `unused` as the mark of bits that are left unread on purpose.

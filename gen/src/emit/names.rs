@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use fdlgen_spec::is_keyword;
 use itertools::Itertools;
 
-use crate::loops::VARIABLES;
+use crate::{comparison::LOCAL_NAMES, loops::VARIABLES};
 
 pub(super) struct Names(HashSet<String>);
 
@@ -13,7 +13,11 @@ impl Names {
     /// Verilator refuses a net that has the top module's name.
     pub(super) fn new(top_name: &str) -> Self {
         let reserved = ["clk", "rst", "ce", "unused", top_name].into_iter().chain(VARIABLES);
-        Self(reserved.map(String::from).collect())
+        Self(reserved.chain(LOCAL_NAMES).map(String::from).collect())
+    }
+
+    pub(super) fn is_taken(&self, name: &str) -> bool {
+        self.0.contains(name)
     }
 
     pub(super) fn claim(&mut self, wanted: &str) -> String {

@@ -3,7 +3,7 @@
 use fdlgen_spec::Field;
 
 use super::{Beat, BridgePlan};
-use crate::{kit::*, ports::Request};
+use crate::{kit::*, limits, ports::Request};
 
 /// The cycles from a beat until the core can see it.
 pub(super) const STAGES: usize = 3;
@@ -30,7 +30,7 @@ pub(super) fn slot_pacer(plan: &BridgePlan) -> SlotPace {
     waiting.set_if(!is_awake, waiting.wrapping_sub(1));
     /// The number that the next cycle has within its slot.
     let cycle = register(width_of(cycles - 1)).reset_to(0);
-    let wraps = is_awake & cycle.equals(cycles - 1);
+    let wraps = is_awake & cycle.equals(limits::last_cycle(cycles - 1));
     cycle.set(cycle.wrapping_add(is_awake) & !wraps);
     let is_gathered_next = wraps.delay_cleared(STAGES);
     let core_reset = register(1).reset_to(true);

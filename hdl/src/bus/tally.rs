@@ -78,11 +78,14 @@ pub(super) fn tally(
         Counted::Requests(group) => vec![request.is_of(group)],
         Counted::Lost(group) => losses.iter().map(|loss| loss.is_of(group)).collect(),
         Counted::Uses { buffer, line } => {
-            let is_own = entered_link.equals(buffer as usize) | (shape.buffers == 1);
+            let is_of_buffer = entered_link.equals(buffer as usize) | (shape.buffers == 1);
             let again = returns.iter().map(|returned| {
                 returned.decision().destinations().0 & returned.line.equals(line as usize)
             });
-            vec![enters & is_own & entered_line.equals(line as usize), any_of(again) & slot.ends]
+            vec![
+                enters & is_of_buffer & entered_line.equals(line as usize),
+                any_of(again) & slot.ends,
+            ]
         }
     };
     let counted = plan.axi.registers.iter().filter_map(|register| register.role.counted());

@@ -39,9 +39,13 @@ fn division_step(
     /// {quotient bits, new remainder} for the remainder with the bits that are brought down.
     let outcome = match window.width() {
         ..=TABLE_INPUTS => {
-            lookup(window, window.width(), |x| (x / divisor) << remainder_width | (x % divisor))
+            let quotient_width = window.width() - remainder_width;
+            let fields = [("remainder", remainder_width), ("quotient", quotient_width)];
+            lookup(window, &fields, |dividend| [dividend % divisor, dividend / divisor])
         }
         _ => {
+            /// The lines' step, less its factors of two.
+            let divisor = Word::from(divisor);
             let reduced = concat([window.wrapping_sub(divisor).low(remainder_width), true.into()]);
             window.at_least(divisor).select(reduced, window)
         }

@@ -41,7 +41,7 @@ fn all_pairs(
 fn unbeaten(
     /// These must all be high.
     wins: Word,
-    /// And these low.
+    /// These must all be low.
     losses: Word,
 ) -> Bit {
     /// They are.

@@ -47,21 +47,12 @@ pub(crate) fn decremented(value: Word) -> Word {
     value ^ Word::from_fn(value.width(), |bit| value.low(bit).is_zero())
 }
 
-/// The value does not exceed a fixed limit.
-pub(crate) fn at_most(value: Word, limit: usize) -> Bit {
-    let limit = limit.min((1 << value.width()) - 1);
-    // Each bit settles the matter if it differs from the limit's, and else leaves it to those below.
-    value.bits().enumerate().fold(true.into(), |so_far, (place, bit)| match limit >> place & 1 {
-        1 => !bit | so_far,
-        _ => !bit & so_far,
-    })
+pub(crate) fn at_most(value: Word, limit: impl Into<Word>) -> Bit {
+    value.at_most(limit).in_gates()
 }
 
-/// The value is not below the bound.
-pub(crate) fn at_least(value: Word, bound: Word) -> Bit {
-    let width = value.width().max(bound.width());
-    let pairs = value.resize(width).bits().zip(bound.resize(width).bits());
-    pairs.fold(true.into(), |so_far, (value, bound)| value & !bound | so_far & (value | !bound))
+pub(crate) fn at_least(value: Word, bound: impl Into<Word>) -> Bit {
+    value.at_least(bound).in_gates()
 }
 
 #[cfg(test)]

@@ -23,7 +23,7 @@ pub(crate) fn minimum_tree<T: Signals>(
         [only] => (*only, payload[0].clone(), ones(1)),
         _ => minimum_tree(most_finalists, key, payload),
     });
-    let (finalist, carried, within): (Vec<_>, Vec<_>, Vec<_>) = itertools::multiunzip(branches);
+    let (finalist, carried, in_branch): (Vec<_>, Vec<_>, Vec<_>) = itertools::multiunzip(branches);
     /// One-hot: the finalist that beats all the others.
     let wins = lanes(finalist.len(), |entrant| {
         let lower = finalist[..entrant].iter().map(|&other| finalist[entrant].below(other));
@@ -35,7 +35,7 @@ pub(crate) fn minimum_tree<T: Signals>(
     /// What travels with it.
     let least = gather(&wins, &carried);
     /// One-hot: the entry that has it.
-    let winner = concat(within.iter().zip(&wins).map(|(&within, &wins)| within & wins));
+    let winner = concat(in_branch.iter().zip(&wins).map(|(&winner, &wins)| winner & wins));
     (least_key, least, winner)
 }
 

@@ -3,7 +3,7 @@
 use fdlgen_spec::Design;
 
 use super::in_gates;
-use crate::{kit::*, ports::Request};
+use crate::{kit::*, limits, ports::Request};
 
 /// Registers one port's request, and checks that every field is in range.
 #[block]
@@ -15,14 +15,14 @@ pub(crate) fn request_register(
     let shape = design.shape();
     let valid_q = req.valid.delay_cleared(1);
     let held = Request { valid: Bit::default(), ..req }.delay(1).sized(design);
-    let exists = |index: Word, count: u32| index.at_most(count as usize - 1);
+    let last = |count: u32| count as usize - 1;
     let in_range = held.size.any()
-        & in_gates::at_most(held.size, *shape.sizes.end() as usize)
-        & exists(held.offset, shape.max_offset + 1)
-        & exists(held.class, shape.classes)
-        & exists(held.link, shape.links)
-        & exists(held.wavelength, shape.wavelengths)
-        & exists(held.input, shape.inputs);
+        & in_gates::at_most(held.size, limits::max_size(*shape.sizes.end() as usize))
+        & held.offset.at_most(limits::max_offset(shape.max_offset as usize))
+        & held.class.at_most(limits::last_class(last(shape.classes)))
+        & held.link.at_most(limits::last_link(last(shape.links)))
+        & held.wavelength.at_most(limits::last_wavelength(last(shape.wavelengths)))
+        & held.input.at_most(limits::last_input(last(shape.inputs)));
     /// The request one cycle later, unless a field is out of range.
     let checked = Request { valid: valid_q & in_range, ..held };
     checked

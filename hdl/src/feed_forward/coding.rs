@@ -1,7 +1,7 @@
 //! How the horizon forms hold a time, so that choosing a line needs no comparator.
 
 use super::plan::Plan;
-use crate::{common::in_gates, kit::*};
+use crate::{common::in_gates, kit::*, limits};
 
 /// The slots H until a wavelength is free, with H + step − 1 = steps × step + phase.
 ///
@@ -70,7 +70,7 @@ impl Coding {
     }
 
     pub(super) fn last_phase(self) -> Word {
-        constant(self.phase_width, self.step - 1)
+        limits::last_phase(self.step - 1)
     }
 
     /// For invariants: the plain number of slots, and whether the phase is below the step.

@@ -103,19 +103,19 @@ pub(super) fn trailing_pool(
     /// The previous request has changed its wavelength.
     converted: Bit,
 ) -> (Bit, Word) {
-    let this = next.delay(1);
-    let previous = this.delay(1);
+    let current = next.delay(1);
+    let previous = current.delay(1);
     /// The slots until each converter is free, as the previous request found them.
     let timer = vec![zeros(next.leaves.width()); plan.converters()].as_reset_value();
     /// The converters that it found free.
     let was_free = register(timer.len()).reset_to(ones(timer.len()));
     let lowest = first_one(was_free);
 
-    let coming_lead = next.comes + this.stays.is_zero();
+    let coming_lead = next.comes + current.stays.is_zero();
     /// The slots from the previous request to this one's burst.
     let lead = coming_lead.delay(1);
     /// The previous burst has left its converter by then.
-    let is_back = this.leaves.at_most(coming_lead).delay(1);
+    let is_back = current.leaves.at_most(coming_lead).delay(1);
     let free_if_not = concat(timer.iter().map(|&left| in_gates::at_least(lead, left)));
     let free_if_converted = free_if_not & (!lowest | is_back);
     was_free.set(converted.select(free_if_converted, free_if_not));

@@ -9,6 +9,7 @@ use super::{
 use crate::{
     common::{in_gates, one_hot_encoder, one_hot_index},
     kit::*,
+    limits,
 };
 
 #[derive(Clone, Copy, Signals)]
@@ -33,17 +34,19 @@ pub(super) fn select_line(plan: &Plan, coding: Coding, horizon: Horizon) -> Sele
         delay: horizon.steps.resize(plan.line_width()),
         line: horizon.steps,
         fits: all_of(
-            [in_gates::at_most(horizon.steps, plan.last_line())].into_iter().chain(is_narrow),
+            [in_gates::at_most(horizon.steps, limits::last_line(plan.last_line()))]
+                .into_iter()
+                .chain(is_narrow),
         ),
         gap: coding.last_phase().wrapping_sub(horizon.phase) & horizon.steps.any(),
     }
 }
 
-/// Holds the gap in front of a horizon's line to that line's limit. The gap is the step less one less
-/// the phase, so a limit on it is a least phase.
+/// Holds the gap in front of a horizon's line to that line's limit. The gap and the phase add up to
+/// one slot less than the step, so the gap is too wide if the phase is too small.
 #[block(fenced)]
 pub(super) fn gap_check(
-    limits: &[usize],
+    max_gaps: &[usize],
     step: usize,
     /// The horizon. Beyond the last line, the result means nothing.
     horizon: Horizon,
@@ -51,12 +54,12 @@ pub(super) fn gap_check(
     // A low bit need not be looked at if setting it would lead beyond the last line.
     let is_line = |line: usize| {
         let needed =
-            horizon.steps.bits().enumerate().filter(|(bit, _)| line | 1 << bit < limits.len());
+            horizon.steps.bits().enumerate().filter(|(bit, _)| line | 1 << bit < max_gaps.len());
         all_of(needed.map(|(bit, level)| level ^ (line >> bit & 1 == 0)))
     };
-    let by_limit = (1..limits.len())
-        .filter(|&line| limits[line] + 1 < step)
-        .into_group_map_by(|&line| limits[line]);
+    let by_limit = (1..max_gaps.len())
+        .filter(|&line| max_gaps[line] + 1 < step)
+        .into_group_map_by(|&line| max_gaps[line]);
     let is_too_wide = by_limit.into_iter().sorted().map(|(limit, lines)| {
         any_of(lines.into_iter().map(is_line)) & in_gates::at_most(horizon.phase, step - 2 - limit)
     });
@@ -74,14 +77,20 @@ fn delay_line_selector(
     horizon: Word,
 ) -> Selection {
     let lines = plan.delays.len();
+    let width = horizon.width().max(width_of(plan.longest_delay()));
+    /// Each line's delay in slots, line 0 in the low bits.
+    let delays = lanes(lines, |line| constant(width, plan.delays[line]));
     /// Bit i: line i is long enough.
-    let long_enough = Word::from_fn(lines, |line| horizon.at_most(plan.delays[line]));
+    let long_enough = Word::from_fn(lines, |line| horizon.at_most(delays[line]));
     /// One-hot. The top bit stands for no line.
     let shortest = concat([long_enough, true.into()]) & !(long_enough << 1);
     let delay = one_hot_encoder(&plan.delays, shortest.low(lines));
     /// Bit i: the gap in front of line i is within its limit.
     let is_narrow = plan.max_gap.as_ref().map(|gaps| {
-        Word::from_fn(lines, |line| horizon.at_least(plan.delays[line].saturating_sub(gaps[line])))
+        /// For each line, the least horizon that leaves no more than `max_gap` in front of it.
+        let least_horizons =
+            lanes(lines, |line| constant(width, plan.delays[line].saturating_sub(gaps[line])));
+        Word::from_fn(lines, |line| horizon.at_least(least_horizons[line]))
     });
     Selection {
         delay,

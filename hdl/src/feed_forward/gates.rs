@@ -10,6 +10,7 @@ use super::plan::Plan;
 use crate::{
     common::in_gates,
     kit::*,
+    limits,
     ports::{Decision, Request},
     proof::{Shared, same_in_both_cores},
 };
@@ -24,9 +25,9 @@ pub(super) fn cells(plan: &Plan, gates: Gates) -> usize {
 
 #[derive(Clone, Copy, Signals)]
 struct Burst {
-    /// Its length in slots; zero if there is none.
+    /// The burst's length in slots; zero if there is none.
     size: Word,
-    /// It was accepted, and no other starts on its input in the same slot.
+    /// The burst was accepted, and no other starts on its input in the same slot.
     may_pass: Bit,
     /// The line that it takes, counted over all links.
     line: Word,
@@ -78,7 +79,7 @@ pub(super) fn gate_bank(
         let comes = lanes(request.len(), |port| is_valid[port] & decided[port].input.equals(input));
         gate_driver(plan, lead, &comes, &offset, &burst)
     });
-    let (gates, passes, own_tunings): (Vec<_>, Vec<_>, Vec<_>) = itertools::multiunzip(drivers);
+    let (gates, passes, input_tunings): (Vec<_>, Vec<_>, Vec<_>) = itertools::multiunzip(drivers);
     let pool_tunings = lanes(plan.converters(), |converter| {
         let retuning = lanes(request.len(), |port| Retuning {
             is_due: decision[port].convert & decision[port].converter.equals(converter),
@@ -91,7 +92,7 @@ pub(super) fn gate_bank(
     /// For each input, one bit for each converter of the pool.
     let through = passes;
     /// The wavelength that each converter is tuned to.
-    let tuned = if pool_tunings.is_empty() { own_tunings } else { pool_tunings };
+    let tuned = if pool_tunings.is_empty() { input_tunings } else { pool_tunings };
     (open, through, tuned)
 }
 
@@ -151,12 +152,13 @@ fn gate_driver(
     /// The converter's wavelength.
     let tuned = zeros(starting.wavelength.width()).as_reset_value();
 
+    let lead = limits::lead(lead);
     let starts = starting.size.any();
     let opens = starting.may_pass & lit.is_zero();
     /// Slots after the next until the starting burst's light has passed; zero if there is none.
     let lasts = (starting.size + lead).wrapping_sub(1).resize(lit.width()) & starts;
     /// An open gate must close before the light of a burst that overlaps its own.
-    let may_stay = (starts & left.above(lead)).select(Word::from(lead).resize(left.width()), left);
+    let may_stay = (starts & left.above(lead)).select(lead.resize(left.width()), left);
     lit.set(lasts.at_least(lit).select(lasts, lit.count_down()));
     left.set(opens.select(lasts, may_stay.count_down()));
     open.set(opens.select(constant(open.width(), 1) << starting.line, open & may_stay.any()));

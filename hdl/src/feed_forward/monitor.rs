@@ -108,8 +108,9 @@ pub(crate) fn watch(
     let after_all = izip!(requests, &steering.dec, any_free).fold(
         booked.clone(),
         |before, (request, decision, any_free)| {
-            let delay =
-                lookup(decision.line, time, |line| plan.delays.get(line).copied().unwrap_or(0));
+            let delay = lookup(decision.line, &[("delay", time)], |line| {
+                [plan.delays.get(line).copied().unwrap_or(0)]
+            });
             let holds = (request.size + plan.guard).resize(time);
             let start = (request.offset + delay).resize(time);
             let slots = !(ones(width) << holds);

@@ -7,7 +7,7 @@ use crate::{kit::width_of, turns::ports_at_a_time};
 /// A design's figures in the form that the blocks use.
 #[derive(Clone)]
 pub(crate) struct Plan {
-    /// Those that go in one cycle.
+    /// The ports that go in one cycle.
     pub ports: usize,
     /// If ports take turns: how many there are in all.
     pub taking_turns: Option<usize>,

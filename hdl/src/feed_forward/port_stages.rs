@@ -4,6 +4,7 @@ use super::{plan::Plan, wavelength_filter::allowed_wavelengths};
 use crate::{
     common::one_hot_index,
     kit::*,
+    limits,
     ports::{Decision, Request},
 };
 
@@ -79,7 +80,7 @@ pub(super) fn incoming_wavelength(plan: &Plan, request: Request) -> Word {
 
 /// The slots from a request until its burst would leave a converter.
 pub(super) fn converter_time(plan: &Plan, request: Request) -> Word {
-    (request.size + request.offset + plan.guard).resize(plan.converter_time_width())
+    (request.size + request.offset + limits::guard(plan.guard)).resize(plan.converter_time_width())
 }
 
 /// In the "clock" tuning, turning a grant into a number gets a cycle of its own.

@@ -8,6 +8,7 @@ use super::{
 use crate::{
     common::{LUT_INPUTS, TABLE_INPUTS, divide},
     kit::*,
+    limits,
     ports::Request,
 };
 
@@ -31,7 +32,11 @@ pub(super) fn encode_size(
         return (size_table(coding, rounding - aged, request.size), 1);
     }
     let (sum, stages) = (request.size + request.offset, usize::from(plan.pipelined));
-    let total = if rounding >= aged { sum + (rounding - aged) } else { sum.wrapping_sub(aged) };
+    let total = if rounding >= aged {
+        sum + limits::added_slots(rounding - aged)
+    } else {
+        sum.wrapping_sub(aged)
+    };
     let width = width_of(plan.max_offset + plan.max_size + rounding).max(coding.phase_width);
     let (divided, dividing) = divide(total.resize(width).delay(stages), coding.step, LUT_INPUTS);
     (coding.unpack(divided), stages + dividing)
@@ -45,9 +50,11 @@ fn size_table(
     /// The burst's length in slots.
     size: Word,
 ) -> Horizon {
-    let code = |total: usize| (total / coding.step) << coding.phase_width | (total % coding.step);
-    let lookup = lookup(size, coding.width(), |size| code(size + added));
-    /// That horizon, a cycle later.
-    let occupancy = coding.unpack(lookup).delay(1);
+    let fields = [("phase", coding.phase_width), ("steps", coding.steps_width)];
+    /// The size and a constant for the guard time and for rounding up, divided by the lines' step.
+    let divided =
+        lookup(size, &fields, |size| [(size + added) % coding.step, (size + added) / coding.step]);
+    /// The horizon that the burst would leave, a cycle later.
+    let occupancy = coding.unpack(divided).delay(1);
     occupancy
 }

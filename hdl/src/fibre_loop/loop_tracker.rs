@@ -3,7 +3,7 @@
 use fdlgen_spec::FibreLoop;
 
 use super::monitor::Loops;
-use crate::{kit::*, proof::invariant};
+use crate::{kit::*, limits, proof::invariant};
 
 #[derive(Clone, Copy, Signals)]
 pub(super) struct LoopState {
@@ -77,7 +77,7 @@ fn turn_counter(
     let spent = register(1);
     turns_left.set_if(due, turns_left.wrapping_sub(1));
     spent.set_if(due, turns_left.equals(1));
-    turns_left.set_if(vacant, limit - 1);
+    turns_left.set_if(vacant, limits::further_turns(limit - 1));
     spent.set_if(vacant, limit == 1);
     invariant(move |prover, record: &Loops| {
         let (seen, turns_left, spent) =

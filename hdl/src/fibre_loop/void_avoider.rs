@@ -6,6 +6,7 @@ use super::{loop_tracker::loop_tracker, monitor::Loops};
 use crate::{
     common::{busy_timer, first_one},
     kit::*,
+    limits,
     proof::invariant,
 };
 
@@ -36,7 +37,7 @@ pub(super) fn void_avoider(
     let (loops, last_slot) = (buffer.loops as usize, buffer.size as usize - 1);
     /// The slot, modulo the loops' length.
     let phase = register(width_of(last_slot)).reset_to(0);
-    phase.set(phase.wrapping_add(1) & phase.differs(last_slot));
+    phase.set(phase.wrapping_add(1) & phase.differs(limits::last_slot(last_slot)));
     let earlier_phase = phase.delay(2);
     /// The loops that are empty once this slot's turns have been dealt with.
     let vacant = wire(loops);
@@ -54,7 +55,7 @@ pub(super) fn void_avoider(
             filled.bit(number),
         )
     });
-    let (output_free, timer) = busy_timer(starts & (last_slot > 0), last_slot.into());
+    let (output_free, timer) = busy_timer(starts & (last_slot > 0), limits::last_slot(last_slot));
 
     let (occupied, due) = (
         concat(state.iter().map(|tracker| tracker.occupied)),

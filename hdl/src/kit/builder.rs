@@ -2,6 +2,8 @@
 
 use std::{any::Any, cell::RefCell, collections::HashMap, fmt};
 
+use num_bigint::BigUint;
+
 use super::{
     expr::{Expr, NetId, Op},
     netlist::{Item, Label, Module},
@@ -39,6 +41,8 @@ pub(super) struct Open {
     pub settable: HashMap<NetId, (usize, bool)>,
     /// For the output of each pipeline, the net of all its stages.
     pub stages: HashMap<NetId, NetId>,
+    /// The net of each named constant, by its label, width and value.
+    pub constants: HashMap<(Label, usize, BigUint), NetId>,
     /// The clock enable for the blocks that are called now.
     pub enable: Option<Expr>,
 }

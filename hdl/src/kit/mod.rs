@@ -52,6 +52,7 @@ pub(crate) use block::{annotate, annotations, import, new_input};
 pub use builder::Fault;
 pub use expr::{Arith, Compare, Expr, Gate, NetId, Op, Origin};
 pub use fdlgen_hdl_macros::{Signals, block, logic};
+pub(crate) use naming::parameter;
 #[doc(hidden)]
 pub use naming::{Binding, IsPlain, IsSignals};
 pub use netlist::{Item, Label, Module, Net, Netlist, Place, Port, Role};

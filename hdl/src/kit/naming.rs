@@ -42,9 +42,14 @@ impl SignalNamer {
     }
 }
 
+/// Constants that the Verilog has as a `localparam`, once in each module that uses them.
+pub(crate) fn parameter<T: Signals>(name: &str, docs: &str, value: T) -> T {
+    map_buses(&value, |bus| name_bus(bus, bus.label(name, docs, "parameter"), true))
+}
+
 fn name_bus(bus: &Bus, label: Label, is_described: bool) -> Vec<Word> {
-    let is_own = |lane: &Word| build(|builder| builder.stored(lane.0).1 == builder.current.scope);
-    if !bus.lanes.iter().all(|lane| is_own(lane) || lane.is_constant()) {
+    let is_local = |lane: &Word| build(|builder| builder.stored(lane.0).1 == builder.current.scope);
+    if !bus.lanes.iter().all(|lane| is_local(lane) || lane.is_constant()) {
         return bus.lanes.clone();
     }
     let (whole, count) = (bus.value(), bus.lanes.len());
@@ -52,8 +57,14 @@ fn name_bus(bus: &Bus, label: Label, is_described: bool) -> Vec<Word> {
         if !is_described {
             return bus.lanes.clone();
         }
-        let constant = |net| Item::Constant { net, value: value.clone() };
-        let net = build(|builder| builder.drive(label, [whole.width, count], constant));
+        let net = build(|builder| {
+            let key = (label.clone(), whole.width, value.clone());
+            let constant = |net| Item::Constant { net, value: value.clone() };
+            let known = builder.current.constants.get(&key).copied();
+            let net = known.unwrap_or_else(|| builder.drive(label, [whole.width, count], constant));
+            builder.current.constants.insert(key, net);
+            net
+        });
         let width = whole.width / count;
         let named = |lane: usize| {
             let (value, bits) =

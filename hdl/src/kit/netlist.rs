@@ -81,6 +81,8 @@ pub enum Item {
         net: NetId,
         address: Expr,
         entries: Vec<u64>,
+        /// The name and width of each part of an entry, from the low bits up.
+        fields: Vec<(String, usize)>,
     },
     /// `inputs` are write, write address, write data and read address.
     Memory {

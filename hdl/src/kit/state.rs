@@ -37,9 +37,18 @@ pub(crate) fn changing_only_if<T>(condition: Bit, describe: impl FnOnce() -> T) 
     result
 }
 
-/// A fixed function of a few bits.
-pub fn lookup(address: Word, width: usize, entry: impl Fn(usize) -> usize) -> Word {
-    let (address, entry) = (address.value(), |address| Expr::constant(width, entry(address)));
+/// A fixed function of a few bits. `row` gives a number for each of the `fields`, which have a name
+/// and a width and are packed from the low bits up.
+pub fn lookup<R: IntoIterator<Item = usize>>(
+    address: Word,
+    fields: &[(impl ToString, usize)],
+    row: impl Fn(usize) -> R,
+) -> Word {
+    let entry = |address| {
+        let parts = fields.iter().zip(row(address));
+        Expr::concat(parts.map(|(field, number)| Expr::constant(field.1, number)))
+    };
+    let address = address.value();
     if let Some(address) = address.as_const() {
         return Word::of(entry(usize::try_from(address).unwrap_or(0)));
     }
@@ -48,7 +57,9 @@ pub fn lookup(address: Word, width: usize, entry: impl Fn(usize) -> usize) -> Wo
     if entries.iter().all(|&value| value == entries[0]) {
         return Word::of(entry(0));
     }
-    driven("lookup", width, |net| Item::Table { net, address, entries })
+    let present = fields.iter().filter(|field| field.1 > 0);
+    let fields = present.map(|(name, width)| (name.to_string(), *width)).collect();
+    driven("lookup", entry(0).width, |net| Item::Table { net, address, entries, fields })
 }
 
 /// Block RAM. Returns the word at `read_at`, a cycle later. Reset leaves its contents alone, and a
@@ -208,7 +219,7 @@ fn pipeline(bus: &Bus, cycles: usize, is_cleared: bool) -> Vec<Word> {
         if cycles == 1 {
             return builder.drive(label, [width, lanes], register);
         }
-        let docs = format!("{cycles} stages, the newest in the low bits.");
+        let docs = format!("A pipeline of {cycles} stages, the newest in the low bits.");
         let stages =
             builder.drive(Label { docs, ..Label::default() }, [all, lanes * cycles], register);
         let output = builder.assign(

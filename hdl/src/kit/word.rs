@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use super::{
     builder::{Builder, build},
-    expr::{Arith, Compare, Expr, Gate, all_ones},
+    expr::{Arith, Compare, Expr, Gate, Op, all_ones},
 };
 
 /// An unsigned number of any width. The default has no bits: it reads as 0 and leaves no hardware.
@@ -189,6 +189,16 @@ impl Word {
     /// One less, unless it is zero already.
     pub fn count_down(self) -> Self {
         self.wrapping_sub(self.any())
+    }
+
+    /// A comparison that synthesis may not put on the carry chain.
+    pub fn in_gates(self) -> Bit {
+        self.map(|value| match value.op {
+            Op::Compare(op @ (Compare::Le | Compare::Ge)) => {
+                Expr { op: Op::CompareInGates(op), ..value.clone() }
+            }
+            _ => value.clone(),
+        })
     }
 
     fn wrapping(self, op: Arith, other: Self) -> Self {

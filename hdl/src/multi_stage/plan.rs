@@ -89,14 +89,11 @@ impl Plan {
         if self.stages.iter().all(|stage| stage.len().is_power_of_two()) {
             return route;
         }
-        let widths = lanes(self.stages.len(), |stage| self.line_width(stage));
-        lookup(route, widths.iter().sum(), |mut rest| {
-            let (mut packed, mut low) = (0, 0);
-            for (stage, width) in self.stages.iter().zip(&widths) {
-                (packed, low, rest) =
-                    (packed | (rest % stage.len()) << low, low + width, rest / stage.len());
-            }
-            packed
+        let field = |stage| (format!("line of stage {stage}"), self.line_width(stage));
+        lookup(route, &lanes(self.stages.len(), field), |route| {
+            self.stages.iter().scan(route, |rest, stage| {
+                Some(std::mem::replace(rest, *rest / stage.len()) % stage.len())
+            })
         })
     }
 }

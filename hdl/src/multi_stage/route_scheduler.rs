@@ -3,8 +3,10 @@
 
 use super::{monitor::Booked, plan::Plan};
 use crate::{
+    common::cycles_through,
     common::{first_one, in_gates, one_hot_encoder},
     kit::*,
+    limits,
     ports::{Decision, Request},
     proof::invariant,
 };
@@ -56,9 +58,10 @@ pub(super) fn route_scheduler(
     let (ports, stage) = (request.len(), usize::from(pipelined));
     let valid = lanes(ports, |port| request[port].valid).delay_cleared(stage);
     /// The slots for which each burst holds a place.
-    let holds =
-        lanes(ports, |port| code.encode(request[port].size + plan.guard, plan.longest_hold))
-            .delay(stage);
+    let holds = lanes(ports, |port| {
+        code.encode(request[port].size + limits::guard(plan.guard), plan.longest_hold)
+    })
+    .delay(stage);
     let stays = request[0].stays.delay(stage).any();
     /// The slots until each place is free. The output is last.
     let horizon =
@@ -92,7 +95,12 @@ pub(super) fn route_scheduler(
         ..Decision::default()
     })
     .delay_cleared(stage);
-    (decision, 3 * stage)
+    let latency = cycles_through(&[
+        stage, // `holds`: each burst's slots, in the horizons' code
+        stage, // feedback: `horizon` has the bookings, and `grant` each route, one-hot
+        stage, // `decision`: each route's number
+    ]);
+    (decision, latency)
 }
 
 /// Gives one request the best route that is free, and books the places on it.

@@ -6,6 +6,7 @@ use super::{
     states::{PORTS, State},
 };
 use crate::{
+    common::cycles_through,
     common::one_hot_encoder,
     kit::*,
     ports::{Decision, Request},
@@ -22,6 +23,7 @@ pub(super) fn state_machine(
     /// Each port's request.
     request: &[Request],
 ) -> (Vec<Decision>, usize) {
+    /// The stages behind `count`.
     const ENCODING: usize = 2;
     let valid = lanes(PORTS, |port| request.get(port).map_or(false.into(), |asking| asking.valid));
     let (any, both) =
@@ -60,7 +62,12 @@ pub(super) fn state_machine(
         Decision { accept: offered.accept & asked[port], ..offered }
     })
     .delay_cleared(1);
-    (decision, 1 + ENCODING)
+    let latency = cycles_through(&[
+        1, // `count`: the slot's number of requests
+        1, // feedback: `state` has them, and `offer` the routes from the state before
+        1, // `decision`: each port has its offer
+    ]);
+    (decision, latency)
 }
 
 #[cfg(test)]
@@ -82,7 +89,11 @@ fn packets_queue_up_until_the_longest_route_is_taken() {
             let decisions =
                 state_machine(&plan, &super::states::states(&plan).unwrap(), 0, &requests).0;
             let delay =
-                |route| lookup(route, 4, |number| design.shape().delays[number] as usize + 1);
+                |route| {
+                    lookup(route, &[("slots", 4)], |number| {
+                        [design.shape().delays[number] as usize + 1]
+                    })
+                };
             Vec::from_iter(decisions.iter().map(|decision| delay(decision.line) & decision.accept))
         };
         trial::Trial::new(&[1, 1], block).check(3, |x| {

@@ -6,6 +6,7 @@ use super::{
 };
 use crate::{
     kit::*,
+    limits,
     ports::{Decision, Hop},
     proof::invariant,
 };
@@ -97,13 +98,13 @@ fn short_shadow(
     entering: Head,
 ) -> Head {
     /// What is in it, the newest in the low lane.
-    let inside = vec![entering.map(|field| zeros(field.width())); delay].as_reset_value();
-    inside.assign(&[&[entering], &inside[..delay - 1]].concat());
+    let in_fibre = vec![entering.map(|field| zeros(field.width())); delay].as_reset_value();
+    in_fibre.assign(&[&[entering], &in_fibre[..delay - 1]].concat());
     /// What comes out.
-    let leaving = inside[delay - 1];
+    let leaving = in_fibre[delay - 1];
     let (fibre, age) = for_invariant;
     invariant(move |prover, Booked { light, .. }| {
-        for (held, recorded) in prover.see(&inside, age).into_iter().zip(&light[fibre]) {
+        for (held, recorded) in prover.see(&in_fibre, age).into_iter().zip(&light[fibre]) {
             prover.claim(held.pack().equals(recorded.pack()));
         }
     });
@@ -120,7 +121,7 @@ fn long_shadow(
     let write_at = register(width_of(delay - 1)).reset_to(0);
     let read_at = register(write_at.width()).reset_to(1);
     write_at.set(read_at);
-    read_at.set(read_at.wrapping_add(1) & read_at.differs(delay - 1));
+    read_at.set(read_at.wrapping_add(1) & read_at.differs(limits::last_slot(delay - 1)));
     /// Every word has been written since reset.
     let is_filled = register(1).reset_to(false);
     is_filled.set(is_filled | read_at.is_zero());

@@ -26,8 +26,9 @@ pub(super) fn overflow_pointer(
     })
     .delay(stage);
     let (greatest, searching) = running_maximum(&lead, plan.pipelined.then_some(1));
-    let own = count.to_vec().delay(stage + searching);
+    let count_late = count.to_vec().delay(stage + searching);
     /// This pointer after each port.
-    let after = lanes(plan.ports, |port| greatest[port].wrapping_add(own[port])).delay(stage);
+    let after =
+        lanes(plan.ports, |port| greatest[port].wrapping_add(count_late[port])).delay(stage);
     (after, searching + 2 * stage)
 }

@@ -1,7 +1,7 @@
 //! The arithmetic on the feedback path of the form "prefix network".
 
 use super::plan::Plan;
-use crate::{common::in_gates, kit::*};
+use crate::{common::in_gates, kit::*, limits};
 
 /// Works out a pointer for the next slot: up by a count, stopped at the buffer's end, and down by the
 /// packet that leaves. The count comes a cycle early, so that the feedback path is one add beside
@@ -14,17 +14,15 @@ pub(super) fn pointer_advance(
     /// The pointer at the start of this slot.
     pointer: Word,
 ) -> Word {
-    /// The length of the queue.
-    let positions = Word::from(plan.positions);
     /// The count less one, modulo the pointer's range.
     let step = count.resize(pointer.width()).wrapping_sub(1).delay(1);
     /// The least pointer that the count takes to the end.
-    let fills_from = positions.saturating_sub(count).delay(1);
+    let fills_from = limits::positions(plan.positions).saturating_sub(count).delay(1);
     let no_packet = count.is_zero().delay(1);
     let fills = in_gates::at_least(pointer, fills_from);
     let sum = in_gates::sum(pointer, step, pointer.width());
     /// The pointer at the start of the next slot.
-    let advanced = constant(pointer.width(), plan.positions - 1) & fills
+    let advanced = constant(pointer.width(), limits::last_position(plan.positions - 1)) & fills
         | sum & (!fills & (pointer.any() | !no_packet));
     advanced
 }

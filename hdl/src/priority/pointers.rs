@@ -1,7 +1,7 @@
 //! The pointers from slot to slot, for one class or as plain logic.
 
 use super::{plan::Plan, pointer_advance::pointer_advance};
-use crate::{common::running_count, kit::*};
+use crate::{common::running_count, kit::*, limits};
 
 /// The pointer from slot to slot, from a count of the packets that is made ahead of it.
 #[block]
@@ -28,9 +28,10 @@ pub(super) fn plain_pointers(
     /// Each pointer after the head of the queue has left.
     let shifted = lanes(reached.len(), |class| {
         let position = reached[class];
-        position
-            .at_least(plan.positions)
-            .select(plan.positions - 1, position.resize(width).wrapping_sub(1) & position.any())
+        position.at_least(limits::positions(plan.positions)).select(
+            limits::last_position(plan.positions - 1),
+            position.resize(width).wrapping_sub(1) & position.any(),
+        )
     });
     /// Each pointer at the start of the slot.
     let pointer = vec![zeros(width); reached.len()].as_reset_value();
@@ -43,8 +44,10 @@ pub(super) fn plain_pointers(
 fn settled(plan: &Plan, pointers: &[Word]) -> Vec<Word> {
     let mut settled = pointers.to_vec();
     for worse in (1..pointers.len()).rev() {
-        let (position, threshold) =
-            (settled[worse], plan.thresholds[worse].min((1 << pointers[worse].width()) - 1));
+        let (position, threshold) = (
+            settled[worse],
+            limits::threshold(plan.thresholds[worse].min((1 << pointers[worse].width()) - 1)),
+        );
         let protected = position.above(threshold).select(threshold, position);
         settled[worse - 1] =
             protected.above(pointers[worse - 1]).select(protected, pointers[worse - 1]);

@@ -6,6 +6,7 @@ use super::{monitor::Queue, output_selector::output_selector, plan::Plan};
 use crate::{
     common::in_gates,
     kit::*,
+    limits,
     ports::{Decision, Request, Steering},
     proof::invariant,
     turns::{Pace, in_turns},
@@ -15,7 +16,7 @@ use crate::{
 struct Placement {
     /// The packet has a position.
     placed: Bit,
-    /// That position.
+    /// The packet's position.
     position: Word,
     /// For each pointer but the last: the packet is displaced if that pointer passes it.
     yields_to: Word,
@@ -33,12 +34,13 @@ struct Turn {
 
 /// Returns the outputs, and the slots from a checked request to them.
 #[logic]
-pub(super) fn schedule_in_turns(
+pub(super) fn port_by_port(
     design: &Design,
     plan: &Plan,
     pace: Pace,
     requests: &[Request],
 ) -> (Steering, usize) {
+    // One stage, with the feedback: the pointers have the turn's packets, and `turn` their fates.
     let (turn, slots) =
         in_turns(design, pace, requests, |current| (stepping_pointers(plan, current), 1));
     let (started, reached) = (&turn[0].started, &turn[turn.len() - 1].reached);
@@ -78,7 +80,8 @@ fn stepping_pointers(
         // A pointer stands still while a packet of the next worse class moves down past it into safety.
         if let Some(&worse) = moving.get(rank + 1) {
             let is_passed = holds | worse.differs(moving[rank]);
-            holds = is_passed & in_gates::at_most(moving[rank], plan.thresholds[rank + 1]);
+            holds = is_passed
+                & in_gates::at_most(moving[rank], limits::threshold(plan.thresholds[rank + 1]));
         }
         let falls = moving[rank].any() & !holds & !request[0].stays;
         pointer[rank].set(falls.select(in_gates::decremented(moving[rank]), moving[rank]));
@@ -99,27 +102,29 @@ fn stepping_pointers(
 /// Moves the pointers for one packet.
 #[logic]
 fn place(plan: &Plan, request: Request, pointers: &mut Vec<Word>) -> Placement {
-    let before = pointers.clone();
-    let of_pointer = |class: usize| before[class.min(plan.pointers - 1)];
-    let is_below = |class, limit: usize| {
-        limit.checked_sub(1).map_or(false.into(), |last| in_gates::at_most(of_pointer(class), last))
-    };
+    let on_arrival = pointers.clone();
+    let of_pointer = |class: usize| on_arrival[class.min(plan.pointers - 1)];
+    let is_below = |class, limit| !in_gates::at_least(of_pointer(class), limit);
     let is_of = Word::from_fn(plan.classes(), |class| request.valid & request.class.equals(class));
     /// For each class: a packet of it would stand below its threshold.
-    let is_safe = Word::from_fn(plan.classes(), |class| is_below(class, plan.thresholds[class]));
+    let is_safe = Word::from_fn(plan.classes(), |class| {
+        is_below(class, limits::threshold(plan.thresholds[class]))
+    });
     /// The packet's class, one-hot, if it has a position.
     let enters = is_of
         & if plan.pointers > 1 {
-            Word::from_fn(plan.classes(), |class| is_below(class, plan.positions))
+            Word::from_fn(plan.classes(), |class| {
+                is_below(class, limits::positions(plan.positions))
+            })
         } else {
             is_safe
         };
     let moved = lanes(plan.pointers, |rank| {
         // A safe packet moves every pointer that stands at its position, and an unsafe one only those of worse classes.
         let pushes = Word::from_fn(plan.classes(), |class| {
-            (is_safe.bit(class) | (class <= rank)) & of_pointer(class).equals(before[rank])
+            (is_safe.bit(class) | (class <= rank)) & of_pointer(class).equals(on_arrival[rank])
         });
-        (enters & pushes).any().select(in_gates::incremented(before[rank]), before[rank])
+        (enters & pushes).any().select(in_gates::incremented(on_arrival[rank]), on_arrival[rank])
     });
     *pointers = moved;
     let positions = (0..plan.classes())

@@ -4,6 +4,7 @@ use super::{admission::admission, overflow_pointer::overflow_pointer, plan::Plan
 use crate::{
     common::{in_gates, running_count},
     kit::*,
+    limits,
 };
 
 /// What becomes of one slot's packets.
@@ -64,8 +65,10 @@ pub(super) fn slot_resolver(
         if port == 0 { started[rank].resize(width) } else { after[rank][port - 1] }
     };
     let enters = |rank: usize, port: usize| {
-        let in_buffer =
-            || owner[rank].bit(port) & in_gates::at_most(before(rank, port), plan.positions - 1);
+        let in_buffer = || {
+            owner[rank].bit(port)
+                & in_gates::at_most(before(rank, port), limits::last_position(plan.positions - 1))
+        };
         // A packet that the better pointer passes in this same slot never enters a fibre.
         if rank == 0 {
             in_buffer()

@@ -4,15 +4,16 @@ use super::plan::Plan;
 use crate::{
     common::{running_count, running_maximum},
     kit::*,
+    limits,
 };
 
 #[derive(Clone, Copy, Signals)]
 pub(super) struct Counts {
     /// The packets of both classes.
     pub all: Word,
-    /// Those of class 0.
+    /// The packets of class 0.
     pub better: Word,
-    /// Those of class 1.
+    /// The packets of class 1.
     pub worse: Word,
     /// How far pointer 1 ends beyond the start of pointer 0, if that pushes it.
     pub push: Word,
@@ -23,7 +24,7 @@ pub(super) struct Counts {
 pub(super) struct Cut {
     /// Some start of the pointers does so.
     pub exists: Bit,
-    /// That start.
+    /// The start of the pointers that does so.
     pub from: Word,
     /// The pointers in the next slot.
     pub outcome: Vec<Word>,
@@ -63,8 +64,7 @@ pub(super) fn slot_summary(
     let tail_push = per_tail(&|tail| better_late[tail] + greatest_surplus[tail]).delay(1);
     /// The packets in front of each tail.
     let in_front = lanes(ports, |tail| all_tail[last].wrapping_sub(all_tail[tail])).delay(1);
-    /// The first position that class 1 may not take from pointer 0.
-    let threshold = Word::from(plan.thresholds[1]);
+    let threshold = limits::threshold(plan.thresholds[1]);
     let exists = lanes(ports, |tail| in_front[tail].at_most(threshold)).delay(1);
     let from =
         lanes(ports, |tail| threshold.resize(plan.pointer_width()).wrapping_sub(in_front[tail]))
@@ -101,7 +101,8 @@ fn cut_outcome(
 ) -> Vec<Word> {
     let (threshold, width) = (plan.thresholds[1], plan.pointer_width());
     let end = |count| {
-        lookup(count, width, |count| (threshold + count).min(plan.positions).saturating_sub(1))
+        let pointer = |count| [plan.positions.min(threshold + count).saturating_sub(1)];
+        lookup(count, &[("pointer", width)], pointer)
     };
     let (better_end, worse_end) = (end(better), push.map(end));
     // A packet of class 1 moves below the threshold, and pointer 0 passes over it.

@@ -8,6 +8,7 @@ use super::{
 use crate::{
     common::{in_gates, one_hot_mux},
     kit::*,
+    limits,
 };
 
 /// The pointers of two classes from slot to slot.
@@ -33,8 +34,9 @@ pub(super) fn threshold_pointers(
     pointer.assign(&vec![together; plan.pointers]);
 
     /// The least pointer that this slot takes beyond the threshold.
-    let crosses_from =
-        (Word::from(threshold + 1).wrapping_sub(count.all) & count.all.at_most(threshold)).delay(1);
+    let crosses_from = (Word::from(threshold + 1).wrapping_sub(count.all)
+        & count.all.at_most(limits::threshold(threshold)))
+    .delay(1);
     /// Cuts with only idle ports between them match together, but they have one outcome.
     let at_cut = concat(cut.iter().map(|cut| cut.from.equals(first) & cut.exists));
     let crossing = one_hot_mux(at_cut, &Vec::from_iter(cut.iter().map(|cut| cut.outcome.clone())));
@@ -46,9 +48,8 @@ pub(super) fn threshold_pointers(
         [_, second] => both_beyond(plan, count, [first, second], alone),
         _ => vec![alone],
     };
-    let starts_below =
-        threshold.checked_sub(1).map_or(false.into(), |last| in_gates::at_most(first, last));
-    pointer.assign_if(!starts_below, &beyond);
+    let starts_beyond = in_gates::at_least(first, limits::threshold(threshold));
+    pointer.assign_if(starts_beyond, &beyond);
     (pointer, summing + 2)
 }
 
@@ -62,10 +63,12 @@ fn both_beyond(
 ) -> Vec<Word> {
     let threshold = plan.thresholds[1];
     let longest_lead = (plan.positions - 1).saturating_sub(threshold);
+    /// The most by which pointer 1 can be ahead of a pointer 0 that is beyond the threshold.
+    let most_ahead = Word::from(longest_lead);
     let needed = count.push.wrapping_sub(count.worse);
     /// The lead that keeps pointer 1 from being pushed.
     let safe_lead = needed
-        .above(longest_lead)
+        .above(most_ahead)
         .select(longest_lead + 1, needed.resize(width_of(longest_lead + 1)))
         .delay(1);
     /// Both pointers are beyond the threshold, so a few low bits give the lead.
@@ -73,6 +76,7 @@ fn both_beyond(
     let (second_alone, second_pushed) =
         (pointer_advance(plan, count.worse, second), pointer_advance(plan, count.push, first));
     let (no_better, some_worse) = (count.better.is_zero().delay(1), count.worse.any().delay(1));
+    let threshold = limits::threshold(threshold);
     /// Pointer 0 stays at the threshold while packets of class 1 move down past it.
     let stays = first.equals(threshold) & no_better & (some_worse | second.differs(threshold));
     vec![

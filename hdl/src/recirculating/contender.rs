@@ -6,6 +6,7 @@ use super::plan::{Plan, Record};
 use crate::{
     common::{in_gates, random_source},
     kit::*,
+    limits,
     ports::Request,
     proof::Shared,
 };
@@ -43,11 +44,15 @@ pub(super) fn new_burst(
             present: request.valid.delay_cleared(cycles),
             further: request.size.resize(further).wrapping_sub(1).delay(cycles),
             link: request.link.delay(cycles),
-            turns: constant(turns, plan.max_circulations.map_or(0, |limit| limit - 1)),
+            turns: constant(
+                turns,
+                limits::further_turns(plan.max_circulations.map_or(0, |limit| limit - 1)),
+            ),
         },
         lasts: (request.size >> 1).any().delay(cycles),
-        may_wait: (is_willing & request.class.below(buffer.buffered_classes as usize))
-            .delay(cycles),
+        may_wait: (is_willing
+            & request.class.below(limits::buffered_classes(buffer.buffered_classes as usize)))
+        .delay(cycles),
     }
 }
 
@@ -81,7 +86,9 @@ fn chance(probability: f64, role: (Shared, usize), seed: Word, toss: Bit) -> Bit
         threshold if threshold == 1 << DRAW_BITS => true.into(),
         threshold => {
             let (draw, ..) = random_source(DRAW_BITS, role, seed, toss);
-            in_gates::at_most(draw, threshold - 1)
+            /// The highest draw that lets a burst enter a line.
+            let last_lucky_draw = Word::from(threshold - 1);
+            in_gates::at_most(draw, last_lucky_draw)
         }
     }
 }

@@ -102,6 +102,41 @@ fn every_port_of_every_module_has_a_comment() {
 }
 
 #[test]
+fn the_verilog_can_be_reviewed() {
+    let verilog = |name: &str| {
+        let folder = Folder::with(&example(name));
+        folder.json("gen", "-o . --set name=core");
+        folder.read("core.v")
+    };
+    let limits = verilog("burst_switch");
+    for text in ["] MAX_SIZE = 12'd4000;", "at_most_12bit(checked_size, MAX_SIZE)", "+ GUARD;"] {
+        assert!(limits.contains(text), "{text}");
+    }
+    for name in example_names() {
+        let text = verilog(&name);
+        for line in text.lines() {
+            let code = line.split("//").next().unwrap().trim();
+            let is_row = code
+                .split_once(": ")
+                .is_some_and(|row| row.0.contains("'d") && row.1.contains(" = "));
+            let numbered = code
+                .split(|c: char| !c.is_alphanumeric() && c != '_')
+                .filter_map(|word| word.strip_suffix("_2"));
+            let faults = [
+                line.len() > 100,
+                code.contains("if(1'b1)"),
+                code.ends_with(['&', '|', '^', '+', '?', ':']),
+                is_row && !line.contains("//"),
+                line.contains("// And "),
+                // A second of something has a first.
+                numbered.into_iter().any(|stem| !text.contains(&format!("{stem}_1"))),
+            ];
+            assert_eq!(faults, [false; 6], "{name}: {line}");
+        }
+    }
+}
+
+#[test]
 fn the_manifest_lists_the_ports_that_the_verilog_has() {
     for example_name in example_names() {
         let folder = Folder::with(&example(&example_name));

@@ -104,7 +104,9 @@ impl Author<'_> {
 
     fn bit(&mut self, depth: u32) -> Term {
         let [a, b] = [(); 2].map(|()| self.word(depth.saturating_sub(1)));
-        match self.0.random_range(0..9) {
+        match self.0.random_range(0..11) {
+            9 => a.with(&b, a.0.at_most(b.0).in_gates(), |a, b| a <= b),
+            10 => a.with(&b, a.0.at_least(b.0).in_gates(), |a, b| a >= b),
             0 => a.with(&b, a.0.equals(b.0), |a, b| a == b),
             1 => a.with(&b, a.0.differs(b.0), |a, b| a != b),
             2 => a.with(&b, a.0.below(b.0), |a, b| a < b),

@@ -32,6 +32,17 @@ pub(super) enum Assertions {
     Watched,
 }
 
+/// Parts of a register's name, today and in the cores that a release wrote.
+const RENAMED: [(&str, &str); 7] = [
+    ("u_counter.", "u_counting_scheduler."),
+    ("u_batch_table.", "u_batch_scheduler."),
+    ("u_sorted_list.", "u_sorted_scheduler."),
+    ("u_sorted_list_by_lines.", "u_min_delay_scheduler."),
+    ("u_order_matrix.", "u_min_gap_scheduler."),
+    ("u_pair_order.", "u_order_matrix."),
+    ("u_election.", "u_election_scheduler."),
+];
+
 const WATCHING: &str = "chformal -assume -cover -live -fair -remove; async2sync
 rename -hide t:$assert t:$check; rename -enumerate -pattern own_assertion_% t:$assert t:$check
 techmap -map assertion_map.v";
@@ -88,7 +99,11 @@ impl Subject {
 
     /// `None` if the generated Verilog lacks the net too, because nothing reads it.
     pub(super) fn wire(&self, tap: &Tap) -> Option<Wire> {
-        self.generated.as_ref()?.wire(&tap.place)
+        let wire = self.generated.as_ref()?.wire(&tap.place)?;
+        let released =
+            RENAMED.iter().fold(wire.name.clone(), |name, (now, then)| name.replace(now, then));
+        let is_released = !self.wires.contains(&wire.name) && self.wires.contains(&released);
+        Some(if is_released { Wire { name: released, ..wire } } else { wire })
     }
 
     /// The tap's name, if an edit has removed or renamed it.

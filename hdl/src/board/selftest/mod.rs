@@ -17,7 +17,7 @@ use self::{
     follower::follower, link::link, plan::long_constant, player::player, recorder::recorder,
     sequencer::sequencer, traffic::traffic_source,
 };
-use crate::kit::*;
+use crate::{kit::*, limits};
 
 pub fn tester(plan: &TesterPlan) -> Result<Netlist, Fault> {
     elaborate(|| on_chip_test(plan, zeros(1), zeros(plan.decisions().width))).map(|built| built.0)
@@ -87,7 +87,7 @@ fn slot_timer(
     restart: Bit,
 ) -> Bit {
     let cycle = register(width_of(cycles - 1)).reset_to(0);
-    let ends = restart | cycle.equals(cycles - 1);
+    let ends = restart | cycle.equals(limits::last_cycle(cycles - 1));
     cycle.set(cycle.wrapping_add(1) & !ends);
     /// The next edge starts a slot.
     let starts = ends.delay(1);
@@ -104,7 +104,7 @@ fn test_run(
     store: Bit,
     /// The run plays the stored requests.
     replaying: Bit,
-    /// That of the host's last command.
+    /// The argument of the host's last command.
     argument: Word,
     /// The words that the host has pushed, the last in the low bits.
     staging: Word,

@@ -86,11 +86,10 @@ fn die(
     draw: Word,
 ) -> Word {
     let coin_bits = (DRAW_BITS - law.column_bits) as usize;
-    let entry = |column: usize| {
-        (law.columns[column].1 as usize) << coin_bits | law.columns[column].0 as usize
-    };
+    let entry = |column: usize| [law.columns[column].0 as usize, law.columns[column].1 as usize];
+    let fields = [("keep", coin_bits), ("alias", draw.width() - coin_bits)];
     /// {alias, keep}: a coin below `keep` gives the column's own number, and any other the alias.
-    let column = lookup(draw >> coin_bits, draw.width(), entry).delay(1);
+    let column = lookup(draw >> coin_bits, &fields, entry).delay(1);
     let drawn = draw.delay(1);
     /// The value.
     let value = drawn

@@ -31,14 +31,14 @@ pub(super) const TUNED: &[Row] = &[
     Row {
         form: Form::Counter,
         can: &[HORIZON, BY_RANK, ANY_WAVELENGTHS, &[SeveralPorts, ManyLines]],
-        build: horizon::counting_scheduler,
-        estimate: horizon::counting_estimate,
+        build: horizon::counter,
+        estimate: horizon::counter_estimate,
     },
     Row {
         form: Form::BatchTable,
         can: &[HORIZON, BY_RANK, BLIND, &[OneWavelength, SeveralPorts, LongerThanASlot]],
-        build: horizon::batch_scheduler,
-        estimate: horizon::batch_estimate,
+        build: horizon::batch_table,
+        estimate: horizon::batch_table_estimate,
     },
     Row {
         form: Form::SortedList,
@@ -46,7 +46,7 @@ pub(super) const TUNED: &[Row] = &[
             HORIZON,
             &[Assign(Jsq), SeveralWavelengths, OnePort, LongerThanASlot, UnevenLines, ManyLines],
         ],
-        build: horizon::sorted_scheduler,
+        build: horizon::sorted_list,
         estimate: horizon::estimate,
     },
     Row {
@@ -55,14 +55,14 @@ pub(super) const TUNED: &[Row] = &[
             HORIZON,
             &[Assign(MinDelay), SeveralWavelengths, OnePort, LongerThanASlot, ManyLines],
         ],
-        build: horizon::min_delay_scheduler,
+        build: horizon::sorted_list_by_lines,
         estimate: horizon::estimate,
     },
     Row {
         form: Form::OrderMatrix,
         can: &[HORIZON, &[Assign(MinGap), SeveralWavelengths, OnePort, LongerThanASlot, ManyLines]],
-        build: horizon::min_gap_scheduler,
-        estimate: horizon::min_gap_estimate,
+        build: horizon::order_matrix,
+        estimate: horizon::order_matrix_estimate,
     },
     // With one wavelength and no offsets, the general scheduler is as fast as any.
     Row {
@@ -96,7 +96,7 @@ pub(super) const TUNED: &[Row] = &[
             ANY_WAVELENGTHS,
             &[OnePort, LongerThanASlot, Offsets, LimitedConversion, SparingConversion, ManyLines],
         ],
-        build: horizon::election_scheduler,
+        build: horizon::election,
         estimate: horizon::election_estimate,
     },
     // Round robin and random are first fit with one wavelength allowed.
@@ -146,7 +146,7 @@ pub(super) const SHARED: Row = Row {
         ANY_WAVELENGTHS,
         &[OnePort, LongerThanASlot, Offsets, LimitedConversion, SparingConversion, ManyLines],
     ],
-    build: horizon::election_scheduler,
+    build: horizon::election,
     estimate: horizon::shared_election_estimate,
 };
 

@@ -4,6 +4,7 @@ use crate::{
     common::{TABLE_INPUTS, divide},
     feed_forward::plan::Plan,
     kit::*,
+    limits,
     ports::Request,
 };
 
@@ -46,16 +47,17 @@ pub(super) fn burst_times(
     let (step, phase_width) = (plan.step(), width_of(plan.step() - 1));
     /// The slot within its step.
     let phase = register(phase_width).reset_to(0);
-    let (passes, is_last) = (request.stays.is_zero(), phase.equals(step - 1));
+    let (passes, is_last) = (request.stays.is_zero(), phase.equals(limits::last_phase(step - 1)));
     phase.set_if(passes, phase.wrapping_add(1) & !is_last);
 
     let latest = step - 1 + plan.max_offset;
     /// The slots from the start of this step to the burst.
     let comes = (phase + request.offset).resize(width_of(latest)).delay(1);
-    let holds = (request.size + plan.guard).resize(width_of(plan.longest_hold())).delay(1);
-    /// And to the end of its booking on line 0.
+    let holds =
+        (request.size + limits::guard(plan.guard)).resize(width_of(plan.longest_hold())).delay(1);
+    /// The slots from the start of this step to the end of its booking on line 0.
     let ends = (comes + holds).resize(width_of(latest + plan.longest_hold())).delay(1);
-    let (end, dividing) = divide(ends, step, TABLE_INPUTS);
+    let (divided_end, dividing) = divide(ends, step, TABLE_INPUTS);
     let (arrival, cycles) =
         if plan.max_offset > 0 { divide(comes, step, TABLE_INPUTS) } else { (comes, 0) };
     let latency = dividing + 3;
@@ -70,5 +72,5 @@ pub(super) fn burst_times(
     let arrival = from_now(arrival.delay(1 + dividing - cycles));
     let phase_for_invariants = phase;
     let now = Instant { phase: phase.delay(latency), steps: steps.delay(1) };
-    (Times { now, arrival, end: from_now(end) }, latency, phase_for_invariants)
+    (Times { now, arrival, end: from_now(divided_end) }, latency, phase_for_invariants)
 }

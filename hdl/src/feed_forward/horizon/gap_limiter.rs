@@ -10,6 +10,7 @@ use crate::{
         size_encoder::encode_size,
     },
     kit::*,
+    limits,
     ports::{Decision, Request},
 };
 
@@ -27,7 +28,7 @@ pub(in crate::feed_forward) fn gap_limiter(
     /// The horizon at the start of the slot.
     let horizon = coding.idle().as_reset_value();
     let line = horizon.steps.resize(plan.line_width());
-    let has_line = valid & in_gates::at_most(horizon.steps, plan.last_line());
+    let has_line = valid & in_gates::at_most(horizon.steps, limits::last_line(plan.last_line()));
     let is_narrow = gap_check(plan.max_gap.as_deref().unwrap_or_default(), coding.step, horizon);
     let booked =
         Horizon { steps: in_gates::sum(line, occupancy.steps, coding.steps_width), ..occupancy };

@@ -7,6 +7,7 @@ use crate::{
         plan::Plan,
     },
     kit::*,
+    limits,
 };
 
 /// A horizon as the next request will find it.
@@ -85,7 +86,7 @@ pub(super) fn horizons_by_line(
     });
     let new = new_entry(coding, occupancy.phase, booking.steps, stays_later);
     let aged = lanes(count, |place| entry_countdown(coding, entry[place].horizon, stays));
-    // `own` stays in its place if it lies beyond the new horizon, or in front of the entry that goes.
+    // An entry stays in its place if it lies beyond the new horizon, or in front of the entry that goes.
     let shifted = |place: usize, current: Word, behind: Word, new: Word| {
         let successor = late_mux(beyond_new[place + 1], new, behind);
         (late_keep(beyond_new[place], beyond_line[place], current, successor), successor)
@@ -138,7 +139,7 @@ fn line_booking(
     offered: Word,
 ) -> Booking {
     Booking {
-        refused: !(valid & in_gates::at_most(offered, plan.last_line())),
+        refused: !(valid & in_gates::at_most(offered, limits::last_line(plan.last_line()))),
         line: offered,
         steps: in_gates::sum(offered, span, span.width()),
     }
@@ -167,12 +168,12 @@ fn late_keep(
     /// The entry behind it needs a longer line than the head does.
     next_beyond_line: Bit,
     /// What the place holds if its entry stays.
-    own: Word,
-    /// And if it does not.
+    current: Word,
+    /// What it holds if its entry leaves.
     successor: Word,
 ) -> Word {
     /// What the place holds.
-    let kept = (beyond_new | !next_beyond_line).select(own, successor);
+    let kept = (beyond_new | !next_beyond_line).select(current, successor);
     kept
 }
 
@@ -184,11 +185,11 @@ fn late_inverting_keep(
     /// The second entry needs a longer line than the head does.
     next_beyond_line: Bit,
     /// Passed if the head stays.
-    own: Word,
+    current: Word,
     /// Passed if it does not.
     successor: Word,
 ) -> Word {
     /// The one that is passed, with every bit inverted.
-    let inverted = !(refused | !next_beyond_line).select(own, successor);
+    let inverted = !(refused | !next_beyond_line).select(current, successor);
     inverted
 }

@@ -10,7 +10,7 @@ use crate::{
 pub(super) struct LastBooking {
     /// The end of the last booking.
     pub end: Instant,
-    /// That end is so long ago that its time may have wrapped round.
+    /// The last booking ended so long ago that its time may have wrapped round.
     pub is_over: Bit,
 }
 
@@ -45,7 +45,7 @@ pub(super) struct LinksInFlight {
     pub next_is_same: Bit,
     /// The request after the next has this one's link.
     pub fetched_is_same: Bit,
-    /// It has the previous one's.
+    /// The request that is being fetched has the previous one's link.
     pub fetched_is_previous: Bit,
 }
 
@@ -54,14 +54,14 @@ impl LinksInFlight {
     #[logic]
     pub(super) fn new(links: usize, fetched: Word) -> Self {
         let next = fetched.delay(1);
-        let this = next.delay(1);
-        let previous = this.delay(1);
+        let current = next.delay(1);
+        let previous = current.delay(1);
         let one_hot = |link: Word| Word::from_fn(links, |number| link.equals(number));
         Self {
             previous: one_hot(previous),
             fetched: one_hot(fetched),
-            next_is_same: next.equals(this),
-            fetched_is_same: fetched.equals(this),
+            next_is_same: next.equals(current),
+            fetched_is_same: fetched.equals(current),
             fetched_is_previous: fetched.equals(previous),
         }
         .delay(1)

@@ -1,29 +1,27 @@
 //! Horizon scheduling: all that is kept of a wavelength is when its last booking ends.
 
 mod batch_horizon;
-mod batch_scheduler;
+mod batch_table;
 mod burst_times;
-mod counting_scheduler;
-mod election_scheduler;
+mod counter;
+mod election;
 mod gap_limiter;
+mod horizon_scheduler;
 mod horizons_by_line;
 mod last_booking;
-mod min_delay_scheduler;
-mod min_gap;
+mod order_matrix;
 mod port_scheduler;
-mod scheduler;
 mod sorted_horizons;
-mod sorted_scheduler;
+mod sorted_list;
+mod sorted_list_by_lines;
 mod wavelength_offer;
 mod wavelength_tracker;
 
-pub(super) use batch_scheduler::{batch_estimate, batch_scheduler};
-pub(super) use counting_scheduler::{counting_estimate, counting_scheduler};
-pub(super) use election_scheduler::{
-    election_estimate, election_scheduler, shared_election_estimate,
-};
+pub(super) use batch_table::{batch_table, batch_table_estimate};
+pub(super) use counter::{counter, counter_estimate};
+pub(super) use election::{election, election_estimate, shared_election_estimate};
 pub(super) use gap_limiter::gap_limiter;
-pub(super) use min_delay_scheduler::min_delay_scheduler;
-pub(super) use min_gap::{min_gap_estimate, min_gap_scheduler};
-pub(super) use scheduler::{estimate, horizon_scheduler};
-pub(super) use sorted_scheduler::sorted_scheduler;
+pub(super) use horizon_scheduler::{estimate, horizon_scheduler};
+pub(super) use order_matrix::{order_matrix, order_matrix_estimate};
+pub(super) use sorted_list::sorted_list;
+pub(super) use sorted_list_by_lines::sorted_list_by_lines;

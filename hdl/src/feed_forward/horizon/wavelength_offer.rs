@@ -59,7 +59,7 @@ pub(super) struct Prospect {
     pub end: Instant,
     /// The next request's arrival, with every bit inverted.
     pub arrival_inverted: Word,
-    /// That end less that arrival, less one, with {steps, phase} as one binary number.
+    /// From the slot after the next request's arrival to the end of this one's booking, with {steps, phase} as one binary number.
     pub lead: Word,
     /// The step before that of this request. A booking that ends in it is over for good.
     pub past: Word,
@@ -70,7 +70,7 @@ pub(super) struct Prospect {
 /// The slot in which the next request is made.
 #[derive(Clone, Copy, Signals)]
 pub(super) struct NextSlot {
-    /// That slot, with every bit inverted.
+    /// The next request's slot, with every bit inverted.
     pub inverted: Word,
     /// On line 0, this request's booking would end in it.
     pub is_end_on_line_0: Bit,
@@ -110,9 +110,9 @@ pub(super) fn wavelength_offer(
     };
     /// The offer to this request.
     let offer = if_it_loses.register_like();
-    let (lead, wait) = (end.unpack(lead), offer.signed_wait(past.width()));
-    let booked = Instant { steps: lead.steps.wrapping_add(wait), ..lead };
-    /// So would this request's.
+    let (lead, offered_wait) = (end.unpack(lead), offer.signed_wait(past.width()));
+    let booked = Instant { steps: lead.steps.wrapping_add(offered_wait), ..lead };
+    /// This request's booking would end no later than the next request's slot.
     let ends_at_once = next_slot.map(|slot| slot.is_end_on_line_0 & !offer.busy);
     let on_same_link = Offer {
         foreign: next_foreign,
@@ -125,7 +125,7 @@ pub(super) fn wavelength_offer(
     /// The offer's rank with every bit inverted, which a carry chain needs of one side.
     let rank_inverted =
         late_inverting_mux(wins, if_it_wins.rank(plan), if_it_loses.rank(plan)).delay(1);
-    new_end.assign(&Instant { steps: on_line_1.steps.wrapping_add(wait), ..on_line_1 });
+    new_end.assign(&Instant { steps: on_line_1.steps.wrapping_add(offered_wait), ..on_line_1 });
     (offer, rank_inverted, for_invariants)
 }
 
@@ -136,7 +136,7 @@ pub(super) fn wavelength_offer(
 #[block]
 fn offer_from(
     plan: &Plan,
-    /// The end less the arrival less one; negative if the wavelength is idle.
+    /// From the slot after the burst's arrival to the end of the last booking; negative if the wavelength is idle.
     difference: Instant,
     /// It is idle whatever the difference says.
     is_over: Option<Bit>,
@@ -146,16 +146,18 @@ fn offer_from(
     allowed: Bit,
 ) -> Offer {
     let busy = concat([difference.steps.top_bit()].into_iter().chain(is_over)).is_zero();
-    let (wait, longest) =
-        (difference.steps.low(difference.steps.width() - 1), plan.last_line().checked_sub(1));
-    let has_line = longest.map_or(false.into(), |longest| in_gates::at_most(wait, longest));
+    let waited_steps = difference.steps.low(difference.steps.width() - 1);
+    /// The wait that takes the longest line.
+    let longest_wait = plan.last_line().checked_sub(1).map(Word::from);
+    let has_line =
+        longest_wait.map_or(false.into(), |longest| in_gates::at_most(waited_steps, longest));
     let needs_gap = match plan.assignment {
         Assignment::Jsq | Assignment::MinDelay | Assignment::MinGap => plan.wavelengths > 1,
         Assignment::Lauc | Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => {
             false
         }
     };
-    let line_width = width_of(longest.unwrap_or(0));
+    let line_width = longest_wait.map_or(0, Word::width);
     let is_widest = has_ended.map(|has_ended| any_of(is_over.into_iter().chain([has_ended])));
     let gap = match is_widest {
         Some(is_widest) => !difference.phase | is_widest,
@@ -165,12 +167,12 @@ fn offer_from(
     // Inverting a negative difference gives the arrival less the end. All ones is more than any such.
     let distance = is_widest.map(|is_widest| {
         let width = line_width.max(width_of(plan.max_offset / plan.step()));
-        (wait.low(width) ^ difference.steps.top_bit()) | is_widest
+        (waited_steps.low(width) ^ difference.steps.top_bit()) | is_widest
     });
     Offer {
         gap,
         distance,
-        wait: wait.low(line_width) | !busy,
+        wait: waited_steps.low(line_width) | !busy,
         busy,
         barred: !allowed | busy & !has_line,
         foreign: Bit::default(),

@@ -113,7 +113,7 @@ fn horizon_end(
     let phase = horizon.steps.any().select(horizon.phase, coding.last_phase()).delay(1);
     let whole_steps = in_gates::times(steps, coding.step, now.width()).delay(1);
     let rest = now.wrapping_add(phase).delay(1);
-    /// That slot, modulo the range of `now`.
+    /// The slot in which it runs out, modulo the range of `now`.
     let slot = whole_steps.wrapping_add(rest).delay(1);
     slot
 }

@@ -26,7 +26,7 @@ pub(super) fn fit_matrix(
     fits.assign(&outcome.struck_out(open, overlaps));
     /// The previous request's line, one-hot; zero if it was dropped.
     let last_line = outcome.line.delay(1);
-    /// And its wavelength.
+    /// The previous request's wavelength, one-hot.
     let last_wavelength = outcome.granted.delay(1);
     (last_line, last_wavelength)
 }

@@ -77,7 +77,7 @@ pub(super) fn gap_matrix(
     ));
     /// The previous request's line, one-hot; zero if it was dropped.
     let last_line = outcome.line.delay(1);
-    /// And its wavelength.
+    /// The previous request's wavelength, one-hot.
     let last_wavelength = outcome.granted.delay(1);
     (last_line, last_wavelength)
 }
@@ -165,7 +165,7 @@ fn narrow_gap(
     is_near: Word,
     /// Each wavelength's gap if it does.
     narrower: &[Word],
-    /// And if it does not.
+    /// Each wavelength's gap if it does not.
     open: &[Word],
 ) -> Vec<Word> {
     /// Each wavelength's gap.

@@ -84,14 +84,15 @@ fn void_list(
 ) -> (Candidate, Vec<Void>) {
     let (coding, time, count) = (Coding::plain(plan), voids[0].from.width(), voids.len());
     /// The slots from the burst's arrival to each void.
-    let wait = lanes(count, |entry| voids[entry].from.saturating_sub(offset));
-    let selection = lanes(count, |entry| select_line(plan, coding, coding.unpack(wait[entry])));
+    let until_void = lanes(count, |entry| voids[entry].from.saturating_sub(offset));
+    let selection =
+        lanes(count, |entry| select_line(plan, coding, coding.unpack(until_void[entry])));
     let (mut delay, mut moves_on) =
         (lanes(count, |entry| selection[entry].delay), vec![Bit::default(); count]);
     if plan.create_voids.is_some() {
         let passed_over = Word::from_fn(plan.delays.len(), |line| {
             plan.void_start(line).map_or(false.into(), |start| {
-                selection[0].line.equals(line) & wait[0].at_most(start)
+                selection[0].line.equals(line) & until_void[0].at_most(start)
             })
         });
         let next_delay = one_hot_encoder(&plan.delays, passed_over.shift_in(false));
@@ -100,7 +101,7 @@ fn void_list(
     }
     /// Where the burst would start in each void.
     let start = lanes(count, |entry| (delay[entry] + offset).resize(time));
-    /// And where it would end.
+    /// Where the burst would end in each void.
     let finish = lanes(count, |entry| start[entry].wrapping_add(holds));
     let place = lanes(count, |entry| Candidate {
         fits: selection[entry].fits & (finish[entry].at_most(voids[entry].until) | (entry == 0)),

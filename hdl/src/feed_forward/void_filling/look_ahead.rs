@@ -14,6 +14,7 @@ use crate::{
         wavelength_filter::allowed_wavelengths,
     },
     kit::*,
+    limits,
     ports::{Decision, Request},
     proof::invariant,
 };
@@ -55,14 +56,14 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
         |word: Word| after_one(stays[1].any().select(word, word.window(1, word.width())));
     /// Where this request and the next would meet.
     let this_meets = after_one(meetings(next_slots, coming_slots)).delay(1);
-    /// And the last request and the next.
+    /// Where the last request and the next would meet.
     let last_meets = after_two(meetings(this_slots, coming_slots)).delay(1);
     /// The last request's slots on line 0, from two slots before the next request.
     let last_slots = after_two(this_slots << 2).delay(1);
 
     /// The last request's line, one-hot; zero if it was dropped.
     let last_line = wire(delays.len());
-    /// And its wavelength.
+    /// The previous request's wavelength, one-hot.
     let last_wavelength = wire(wavelengths);
     let span = plan.reach().saturating_sub(if takes_turns { 0 } else { 3 });
     /// For each wavelength, bit i is high if the slot i after the next request's is booked.
@@ -123,7 +124,8 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
             });
             let landing = Landing {
                 lines_on: Word::from_fn(delays.len(), |lines| occupancy.steps.equals(lines)),
-                gap: constant(plan.gap_width(), plan.step() - 1).wrapping_sub(occupancy.phase),
+                gap: constant(plan.gap_width(), limits::last_phase(plan.step() - 1))
+                    .wrapping_sub(occupancy.phase),
             }
             .delay(1);
             gap_matrix(plan, &open, &gap, &overlaps(delays, this_meets), landing, creation)

@@ -7,10 +7,10 @@ mod gap_matrix;
 mod intervals;
 mod look_ahead;
 mod rows;
-mod scheduler;
 mod void_creation;
 mod void_picker;
+mod void_scheduler;
 
 pub(super) use estimate::{estimate, gap_estimate};
 pub(super) use look_ahead::look_ahead_scheduler;
-pub(super) use scheduler::void_scheduler;
+pub(super) use void_scheduler::void_scheduler;

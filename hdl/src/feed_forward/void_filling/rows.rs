@@ -18,7 +18,7 @@ pub(super) fn first_row(
         let second = || Some(*row.get(first + 1)? & (!usable.bit(first) & is_taken(first + 1)));
         any_of([row[first] & is_taken(first)].into_iter().chain(second()))
     });
-    /// And of each four.
+    /// The first row that is taken of each four.
     let four = lanes(pair.len().div_ceil(2), |four| {
         let second = || Some(*pair.get(2 * four + 1)? & usable.window(4 * four, 2).is_zero());
         any_of([pair[2 * four]].into_iter().chain(second()))

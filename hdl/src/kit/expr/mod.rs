@@ -37,6 +37,8 @@ pub enum Op {
     Reduce(Gate),
     Arith(Arith),
     Compare(Compare),
+    /// `<=` or `>=`, which the Verilog must keep off the carry chain.
+    CompareInGates(Compare),
     /// Condition, then, else.
     Mux,
 }
@@ -185,6 +187,12 @@ impl Expr {
         }
     }
 
+    /// Calls `visit` with itself and with everything in it.
+    pub fn each_part(&self, visit: &mut impl FnMut(&Self)) {
+        visit(self);
+        self.operands.iter().for_each(|operand| operand.each_part(visit));
+    }
+
     /// The same expression, with each part for which `replace` has an answer replaced. Only the
     /// wiring is simplified again.
     pub fn replacing(&self, replace: &mut impl FnMut(&Self) -> Option<Self>) -> Self {
@@ -235,7 +243,7 @@ impl Expr {
             Op::Reduce(Gate::Or) => is_set(0).into(),
             Op::Reduce(Gate::Xor) => (operand(0).count_ones() % 2).into(),
             Op::Arith(op) => op.apply(operand(0), &operand(1), self.width),
-            Op::Compare(op) => op.holds(&operand(0), &operand(1)).into(),
+            Op::Compare(op) | Op::CompareInGates(op) => op.holds(&operand(0), &operand(1)).into(),
             Op::Mux => operand(if is_set(0) { 1 } else { 2 }),
         }
     }

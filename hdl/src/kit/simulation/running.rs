@@ -111,7 +111,7 @@ impl Running {
                     let value = value.value(signals);
                     fed_back.extend((signals[*net].set(value) && *is_read_early).then_some(*net));
                 }
-                Item::Table { net, address, entries } if is_due => {
+                Item::Table { net, address, entries, .. } if is_due => {
                     let entry = entries[usize::try_from(address.value(signals)).unwrap_or(0)];
                     signals[*net].set(entry.into());
                 }

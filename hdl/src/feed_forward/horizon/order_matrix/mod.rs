@@ -9,7 +9,7 @@ mod winner;
 use self::{
     challenge::challenge,
     invariants::{ENCODING, Seen, standings_are_in_order},
-    order::{newest_after_a_slot, order_matrix, unbeaten_wavelength},
+    order::{newest_after_a_slot, pair_order, unbeaten_wavelength},
     standing::{Scale, Standing, booking_a_slot_later},
     winner::{above_the_bit, all_high, line_of_winner, lines_by_eight},
 };
@@ -18,6 +18,7 @@ use crate::{
     feed_forward::{coding::Coding, plan::Plan, size_encoder::encode_size},
     forms::Estimate,
     kit::*,
+    limits,
     ports::{Decision, Request},
     proof::invariant,
 };
@@ -28,7 +29,7 @@ use crate::{
 /// candidates: that booking, and the best of the old, which a matrix of their order gave a cycle
 /// earlier. The feedback path picks the winner's line and compares the new booking with every wavelength.
 #[block]
-pub(in crate::feed_forward) fn min_gap_scheduler(
+pub(in crate::feed_forward) fn order_matrix(
     plan: &Plan,
     /// The request.
     request: &[Request],
@@ -40,8 +41,9 @@ pub(in crate::feed_forward) fn min_gap_scheduler(
     /// The lines by which the next request's burst moves the one after it.
     let next_span = occupancy.steps.resize(scale.width);
     /// The gap that this request's burst leaves for the next.
-    let gap =
-        constant(occupancy.phase.width(), scale.step - 1).wrapping_sub(occupancy.phase).delay(1);
+    let gap = constant(occupancy.phase.width(), limits::last_phase(scale.step - 1))
+        .wrapping_sub(occupancy.phase)
+        .delay(1);
 
     /// One-hot: the best old wavelength that this request can take; or zero.
     let best_old = register(count).reset_to(0);
@@ -53,7 +55,7 @@ pub(in crate::feed_forward) fn min_gap_scheduler(
     let above_newest = register(count).reset_to(0);
     /// For each old wavelength, the line that this request would leave there, with every bit inverted.
     let leaves = registers(count, scale.width);
-    /// And the line that it would leave behind the last booking.
+    /// The line that this request would leave behind the last booking.
     let leaves_newest = register(scale.width);
 
     let newest_wins = all_high(newest_beats);
@@ -99,7 +101,7 @@ pub(in crate::feed_forward) fn min_gap_scheduler(
         [to_front.pack().delay(1), idle(&old), above_newest, outdated],
         [booked_to_front.delay(1), newest_standing.idle],
     );
-    let beaten_by = order_matrix(newest, yielding, to_front.pack(), idle(&later));
+    let beaten_by = pair_order(newest, yielding, to_front.pack(), idle(&later));
     let is_clear = unbeaten_wavelength(&beaten_by, outdated);
     /// The wavelengths that the next request can take.
     let usable = !concat(standing.iter().map(|stands| stands.is_beyond_reach())) & next_valid;
@@ -142,7 +144,7 @@ pub(in crate::feed_forward) fn min_gap_scheduler(
     (decision, latency)
 }
 
-pub(in crate::feed_forward) fn min_gap_estimate(plan: &Plan) -> Estimate {
+pub(in crate::feed_forward) fn order_matrix_estimate(plan: &Plan) -> Estimate {
     let width = Scale::new(plan).width + width_of(plan.step() - 1);
     Estimate::blaming(
         plan.wavelengths * (7 * width + 3 * plan.wavelengths),
@@ -159,6 +161,6 @@ fn the_smallest_gap_is_taken() {
             count % 5,
             4 * count
         );
-        crate::feed_forward::form_trial::check_form(min_gap_scheduler, 1, &keys);
+        crate::feed_forward::form_trial::check_form(order_matrix, 1, &keys);
     }
 }

@@ -30,7 +30,7 @@ const ENCODING: usize = 3;
 /// Each wavelength holds a finished offer in a register, and every pair of offers is compared at
 /// once. The feedback path is that comparison, an AND, and one multiplexer in each wavelength.
 #[block]
-pub(in crate::feed_forward) fn election_scheduler(
+pub(in crate::feed_forward) fn election(
     plan: &Plan,
     /// The request.
     request: &[Request],
@@ -55,7 +55,7 @@ pub(in crate::feed_forward) fn election_scheduler(
     /// The wavelengths that the next request may take; none if there is no request.
     let next_allowed = (permitted & request[0].valid.delay_cleared(timing)).delay_cleared(1);
 
-    /// Those that it would have to be converted to.
+    /// The wavelengths that the next request's burst would have to be converted to.
     let next_foreign = (!incoming_wavelength(
         plan,
         Request { wavelength: request[0].wavelength.delay(timing), ..request[0] },
@@ -108,9 +108,10 @@ pub(in crate::feed_forward) fn election_scheduler(
     let waits = lanes(count, |wavelength| concat([offer[wavelength].wait, offer[wavelength].busy]))
         .delay(1);
     /// {busy, line less one} of the winner.
-    let wait = one_hot_mux(grant, &waits).delay(1);
-    let line = in_gates::incremented(wait.low(wait.width() - 1).resize(plan.line_width()))
-        & wait.top_bit();
+    let winning_wait = one_hot_mux(grant, &waits).delay(1);
+    let line =
+        in_gates::incremented(winning_wait.low(winning_wait.width() - 1).resize(plan.line_width()))
+            & winning_wait.top_bit();
     for link in 0..plan.links {
         let (plan, steps) = (plan.clone(), coming.now.steps);
         let last = Vec::from_iter(last.iter().map(|of_links| of_links[link]));
@@ -187,7 +188,7 @@ fn the_best_offer_wins_under_every_assignment() {
             4 * count,
             count % 3 * 9
         );
-        crate::feed_forward::form_trial::check_form(election_scheduler, 1, &keys);
+        crate::feed_forward::form_trial::check_form(election, 1, &keys);
     }
 }
 
@@ -199,6 +200,6 @@ fn lauc_takes_the_wavelength_that_has_been_idle_least() {
             "assignment = 'lauc', wavelengths = 4, lines = {}, granularity = {step}, max_size = {step}, max_offset = {max_offset}",
             max_offset % 3
         );
-        crate::feed_forward::form_trial::check_form(election_scheduler, 1, &keys);
+        crate::feed_forward::form_trial::check_form(election, 1, &keys);
     }
 }

@@ -67,7 +67,7 @@ fn horizon_register(
     coding: Coding,
     /// The horizon before the slot's last request.
     so_far: Horizon,
-    /// That request books this wavelength.
+    /// The slot's last request books this wavelength.
     book: Bit,
     /// The horizon that it leaves for the next slot.
     booked: Horizon,

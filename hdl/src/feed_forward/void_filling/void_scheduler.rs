@@ -13,6 +13,7 @@ use crate::{
     },
     forms::promise::listed_voids,
     kit::*,
+    limits,
     ports::{Decision, Request},
     proof::{Shared, same_in_both_cores},
 };
@@ -29,8 +30,9 @@ pub(in crate::feed_forward) fn void_scheduler(
 ) -> (Vec<Decision>, usize) {
     let (before, after) = (usize::from(plan.pipelined), decision_latency(plan));
     let waiting = waiting(plan, request, before);
-    let with_guard =
-        |port: usize| (request[port].size + plan.guard).resize(width_of(plan.longest_hold()));
+    let with_guard = |port: usize| {
+        (request[port].size + limits::guard(plan.guard)).resize(width_of(plan.longest_hold()))
+    };
     /// The slots for which each burst holds the output.
     let holds = lanes(plan.ports, with_guard).delay(before);
     let stays = request[0].stays.delay(before);

@@ -1,6 +1,6 @@
 //! How the order matrix holds a horizon, so that two compare as min-gap ranks them.
 
-use crate::{common::in_gates, feed_forward::plan::Plan, kit::*};
+use crate::{common::in_gates, feed_forward::plan::Plan, kit::*, limits};
 
 /// A horizon, as the line and the gap that it offers.
 #[derive(Clone, Copy, Signals)]
@@ -83,9 +83,11 @@ fn gap_ager(
     stays: Bit,
 ) -> (Word, Bit) {
     /// The gap has reached the step, so the line before is now long enough.
-    let wraps = stays.is_zero() & gap.equals(step - 1);
+    let wraps = stays.is_zero() & gap.equals(limits::last_phase(step - 1));
     /// The gap a slot later.
-    let grown = stays.any().select(gap, in_gates::incremented(gap) & gap.differs(step - 1));
+    let grown = stays
+        .any()
+        .select(gap, in_gates::incremented(gap) & gap.differs(limits::last_phase(step - 1)));
     (grown, wraps)
 }
 
@@ -95,7 +97,7 @@ fn standing_ager(
     scale: Scale,
     /// The line, as a standing counts it. A new booking's has every bit inverted.
     line: Word,
-    /// That is line 0. A new booking does not know.
+    /// The line is line 0. A new booking does not know.
     known_idle: Option<Bit>,
     /// The gap a slot later, unless the wavelength is idle.
     grown: Word,

@@ -10,14 +10,14 @@ fn after_a_slot(beats: Bit, own_to_front: Bit, other_to_front: Bit) -> Bit {
 
 /// Keeps the order of all the wavelengths for the next request, without the last booking.
 #[block]
-pub(super) fn order_matrix(
+pub(super) fn pair_order(
     /// The wavelength of the last booking, one-hot; or zero.
     newest: Word,
     /// The wavelengths that this booking beats at the next request.
     newest_beats: Word,
-    /// Those that move to the front between that request and the one after it.
+    /// The wavelengths that move to the front between that request and the one after it.
     to_front: Word,
-    /// Those that are idle then.
+    /// The wavelengths that are idle then.
     idle: Word,
 ) -> Vec<Word> {
     /// For each wavelength: the lower ones that beat it.
@@ -121,12 +121,12 @@ fn tie_breaker(
     both_idle: Word,
     /// The wavelengths above that booking's own.
     higher: Word,
-    /// Those that it beats otherwise.
+    /// The wavelengths that it beats otherwise.
     beats: Word,
-    /// Those that do not count.
+    /// The wavelengths that do not count.
     outdated: Word,
 ) -> Word {
-    /// Those that do not stand in its way.
+    /// The wavelengths that do not stand in its way.
     let yielding = outdated | both_idle & higher | !both_idle & beats;
     yielding
 }

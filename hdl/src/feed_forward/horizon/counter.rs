@@ -5,6 +5,7 @@ use crate::{
     feed_forward::{monitor::Booked, plan::Plan},
     forms::Estimate,
     kit::*,
+    limits,
     ports::{Decision, Request},
     proof::invariant,
 };
@@ -15,7 +16,7 @@ use crate::{
 /// that wait. Position x is line x div c on wavelength x mod c, where c counts the wavelengths. A
 /// slot's packets are counted beforehand, and the feedback path is one sum with two limits.
 #[block]
-pub(in crate::feed_forward) fn counting_scheduler(
+pub(in crate::feed_forward) fn counter(
     plan: &Plan,
     /// Each port's request.
     request: &[Request],
@@ -30,13 +31,13 @@ pub(in crate::feed_forward) fn counting_scheduler(
         request[0].stays.delay(1 + counting),
     );
     /// The packets on the ports before each one.
-    let before = lanes(plan.ports, |port| {
+    let in_front = lanes(plan.ports, |port| {
         port.checked_sub(1).map_or(zeros(up_to[0].width()), |last| up_to[last])
     })
     .delay(2);
     let start = waiting.delay(1);
     let position = lanes(plan.ports, |port| {
-        (start + before[port])
+        (start + in_front[port])
             .resize(width_of(positions + port))
             .resize(width_of(positions + plan.ports))
     })
@@ -47,7 +48,7 @@ pub(in crate::feed_forward) fn counting_scheduler(
     let (dividing, present) = (split[0].1, valid.delay_cleared(counting + 3));
     let after = dividing.max(1);
     let accept = lanes(plan.ports, |port| {
-        present.bit(port) & in_gates::at_most(position[port], positions - 1)
+        present.bit(port) & in_gates::at_most(position[port], limits::last_position(positions - 1))
     })
     .delay_cleared(after);
     let place = lanes(plan.ports, |port| split[port].0).delay(after - dividing);
@@ -91,13 +92,17 @@ fn packet_counter(
     stays: Bit,
 ) -> Word {
     let width = width_of(positions);
-    let leaving = constant(width, wavelengths) & stays.is_zero();
+    let leaving = limits::wavelengths(wavelengths).resize(width) & stays.is_zero();
     let change = coming.resize(width).wrapping_sub(leaving).delay(1);
     /// The least count from which the packets that come fill the buffer.
-    let fills_from = constant(width, positions).saturating_sub(coming).delay(1);
+    let fills_from = limits::positions(positions).saturating_sub(coming).delay(1);
     /// The least count that leaves any behind.
     let lasts_from = leaving.saturating_sub(coming).delay(1);
-    let when_full = stays.any().select(positions, positions - wavelengths).resize(width).delay(1);
+    let when_full = stays
+        .any()
+        .select(limits::positions(positions), positions - wavelengths)
+        .resize(width)
+        .delay(1);
     /// The packets that wait at the start of the cycle.
     let waiting = register(width).reset_to(0);
     waiting.set(
@@ -108,7 +113,7 @@ fn packet_counter(
     waiting
 }
 
-pub(in crate::feed_forward) fn counting_estimate(plan: &Plan) -> Estimate {
+pub(in crate::feed_forward) fn counter_estimate(plan: &Plan) -> Estimate {
     let width = width_of(plan.wavelengths * plan.delays.len() + plan.ports);
     Estimate::blaming(plan.ports * width * (8 + width_of(plan.ports)), &[("ports", 1)])
 }
@@ -119,6 +124,6 @@ fn packets_fill_the_wavelengths_line_by_line() {
     for (count, ports) in trial::SIZES.into_iter().zip([2, 3, 9, 8, 17, 16, 15, 31, 32, 33, 33]) {
         let keys =
             format!("wavelengths = {count}, lines = {}, granularity = 1, max_size = 1", count % 4);
-        crate::feed_forward::form_trial::check_form(counting_scheduler, ports, &keys);
+        crate::feed_forward::form_trial::check_form(counter, ports, &keys);
     }
 }

@@ -24,7 +24,7 @@ const READING: usize = 3;
 /// Min-delay for one port, in two parts that follow each other: the first finds the line from the
 /// horizons' values alone, and the second names the wavelength.
 #[block]
-pub(in crate::feed_forward) fn min_delay_scheduler(
+pub(in crate::feed_forward) fn sorted_list_by_lines(
     plan: &Plan,
     /// The request.
     request: &[Request],
@@ -116,6 +116,6 @@ fn the_smallest_gap_on_the_shortest_line_is_taken() {
             "assignment = 'min-delay', wavelengths = {count}, lines = 2, granularity = {step}, max_size = {}",
             4 * count
         );
-        crate::feed_forward::form_trial::check_form(min_delay_scheduler, 1, &keys);
+        crate::feed_forward::form_trial::check_form(sorted_list_by_lines, 1, &keys);
     }
 }

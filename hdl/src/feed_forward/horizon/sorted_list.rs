@@ -15,7 +15,7 @@ use crate::{
 /// Join the shortest queue (JSQ) for one port, in two parts that follow each other: the first
 /// finds the line from the horizons' values alone, and the second names the wavelength.
 #[block]
-pub(in crate::feed_forward) fn sorted_scheduler(
+pub(in crate::feed_forward) fn sorted_list(
     plan: &Plan,
     /// The request.
     request: &[Request],
@@ -103,6 +103,6 @@ fn the_shortest_queue_is_joined() {
             "wavelengths = {count}, lines = 2, granularity = {step}, max_size = {}",
             4 * count
         );
-        crate::feed_forward::form_trial::check_form(sorted_scheduler, 1, &keys);
+        crate::feed_forward::form_trial::check_form(sorted_list, 1, &keys);
     }
 }

@@ -23,7 +23,7 @@ pub(super) fn challenge(
     rival: Standing,
     /// The booking's gap then.
     gap: Word,
-    /// And its line, as a standing counts it, with every bit inverted. This comes late.
+    /// The booking's line, as a standing counts it, with every bit inverted. This comes late.
     line_inverted: Word,
     /// The booking is on this wavelength.
     is_own: Bit,

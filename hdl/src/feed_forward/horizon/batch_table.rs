@@ -10,6 +10,7 @@ use crate::{
     },
     forms::Estimate,
     kit::*,
+    limits,
     ports::{Decision, Request},
 };
 
@@ -28,7 +29,7 @@ fn longest_span(plan: &Plan) -> usize {
 /// plus a running sum. Once a burst is dropped, so is the rest of its slot. What the slot leaves
 /// therefore depends only on the horizon's line, and is tabulated beforehand for every line.
 #[block]
-pub(in crate::feed_forward) fn batch_scheduler(
+pub(in crate::feed_forward) fn batch_table(
     plan: &Plan,
     /// Each port's request.
     request: &[Request],
@@ -42,7 +43,7 @@ pub(in crate::feed_forward) fn batch_scheduler(
     let span = lanes(ports, |port| encoded[port].0.steps & valid.bit(port)).delay(1);
     let (up_to, summing) = running_sum(&span, longest_span(plan));
     /// The lines by which the ports before each one move its burst.
-    let before = lanes(ports, |port| {
+    let in_front = lanes(ports, |port| {
         port.checked_sub(1).map_or(zeros(up_to[0].width()), |last| up_to[last])
     });
     // Sizes have fewer bits than their codes, so they wait first.
@@ -67,19 +68,22 @@ pub(in crate::feed_forward) fn batch_scheduler(
         )
     })
     .delay_cleared(1);
-    let (any, rise, outcome) = slot_table(last, to_come, &before, &occupancy);
+    let (any, rise, outcome) = slot_table(last, to_come, &in_front, &occupancy);
 
     let stays = request[0].stays.delay(encoding + 1 + summing + TABULATING);
     let (first_line, is_open) = batch_horizon(coding, DECIDING, any, rise, &outcome, stays);
     let present = sooner.delay_cleared(2);
-    let in_reach =
-        Word::from_fn(ports, |port| present.bit(port) & in_gates::at_most(before[port], last))
-            .delay_cleared(TABULATING + 1);
-    let moved = lanes(ports, |port| before[port].resize(plan.line_width())).delay(TABULATING + 1);
+    let in_reach = Word::from_fn(ports, |port| {
+        present.bit(port) & in_gates::at_most(in_front[port], limits::last_line(last))
+    })
+    .delay_cleared(TABULATING + 1);
+    let moved = lanes(ports, |port| in_front[port].resize(plan.line_width())).delay(TABULATING + 1);
     let line = lanes(ports, |port| first_line + moved[port]).delay(1);
     let wanted = (in_reach & is_open).delay_cleared(1);
-    let accept = lanes(ports, |port| wanted.bit(port) & in_gates::at_most(line[port], last))
-        .delay_cleared(1);
+    let accept = lanes(ports, |port| {
+        wanted.bit(port) & in_gates::at_most(line[port], limits::last_line(last))
+    })
+    .delay_cleared(1);
     let taken = lanes(ports, |port| line[port].low(plan.line_width())).delay(1);
     /// Each port's decision.
     let decision = lanes(ports, |port| Decision {
@@ -105,22 +109,22 @@ fn slot_table(
     /// For each port: it or a later one has a request.
     to_come: Word,
     /// The lines by which the ports before each one move its burst.
-    before: &[Word],
+    in_front: &[Word],
     /// The horizon that each port's burst would leave on line 0.
     occupancy: &[Horizon],
 ) -> (Bit, Word, Vec<Outcome>) {
     /// As many ports as two levels of logic can choose among.
     const GROUP: usize = 8;
-    let (ports, narrow) = (before.len(), occupancy[0].steps.width());
+    let (ports, narrow) = (in_front.len(), occupancy[0].steps.width());
     let last_of = |ports: Word| ports & !ports.window(1, ports.width());
     /// For each port, the rooms within which its burst starts.
     let starts_within =
-        lanes(ports, |port| rooms_from(last_line, to_come.bit(port), before[port])).delay(1);
+        lanes(ports, |port| rooms_from(last_line, to_come.bit(port), in_front[port])).delay(1);
     /// For each room, the last port that is accepted, one-hot.
     let last_accepted = transposed(&starts_within).map(last_of).delay(1);
     /// The lines by which the horizon has risen after each port.
-    let risen = lanes(ports, |port| before[port].wrapping_add(occupancy[port].steps)).delay(1);
-    /// And after them all.
+    let risen = lanes(ports, |port| in_front[port].wrapping_add(occupancy[port].steps)).delay(1);
+    /// The lines by which the horizon has risen after the last port.
     let total = one_hot_mux(last_of(to_come).delay(1), &risen).delay(1);
     // Whoever passes the last line passes it by one burst at most, so the low bits are enough.
     let phase = lanes(ports, |port| occupancy[port].phase).delay(1);
@@ -172,7 +176,7 @@ fn rooms_from(
     suffices
 }
 
-pub(in crate::feed_forward) fn batch_estimate(plan: &Plan) -> Estimate {
+pub(in crate::feed_forward) fn batch_table_estimate(plan: &Plan) -> Estimate {
     let width = width_of(longest_span(plan)) + width_of(plan.step() - 1);
     Estimate::blaming(
         plan.ports * width * (plan.delays.len() + 14),
@@ -190,6 +194,6 @@ fn a_whole_slot_is_booked_at_once() {
             ports % 5 + 1,
             lines % 2
         );
-        crate::feed_forward::form_trial::check_form(batch_scheduler, *ports, &keys);
+        crate::feed_forward::form_trial::check_form(batch_table, *ports, &keys);
     }
 }
