@@ -86,7 +86,8 @@ fn a_faulty_core_and_a_wrong_bitstream_are_told_apart() {
     let (folder, design) =
         (Folder::with(&example("single")), Design::parse(&example("single")).unwrap());
     let mut core = fdlgen::generate(&design).unwrap();
-    core.verilog = core.verilog.replace("6'd63: lookup = 9'd113", "6'd63: lookup = 9'd112");
+    core.verilog =
+        core.verilog.replace("6'd63: divided = {5'd7, 4'd1}", "6'd63: divided = {5'd7, 4'd0}");
     let board = SimulatedBoard::start(&design, &core).unwrap();
     let command = format!("fdlgen board-test design.toml --port {}", board.port());
     folder.run(&format!("{command} --set traffic.load=0.7")).exits(2).says(&["another bitstream"]);

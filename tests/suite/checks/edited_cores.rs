@@ -2,7 +2,8 @@
 
 use crate::support::{Folder, example};
 
-const ONE_SLOT_SHORT: [&str; 2] = ["6'd63: lookup = 9'd113", "6'd63: lookup = 9'd112"];
+const ONE_SLOT_SHORT: [&str; 2] =
+    ["6'd63: divided = {5'd7, 4'd1}", "6'd63: divided = {5'd7, 4'd0}"];
 
 #[test]
 fn a_fault_fails_on_every_engine_that_reads_verilog_and_is_shrunk() {

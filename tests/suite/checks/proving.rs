@@ -262,7 +262,7 @@ fn retrial_lines_with_coins_and_long_bursts() {
 #[test]
 fn a_planted_fault_gives_a_counterexample_that_verify_replays() {
     let folder = Folder::with(&example("single"));
-    folder.plant("6'd63: lookup = 9'd113", "6'd63: lookup = 9'd112");
+    folder.plant("6'd63: divided = {5'd7, 4'd1}", "6'd63: divided = {5'd7, 4'd0}");
     let run = folder.run("fdlgen prove design.toml --verilog edited.v --json --junit proof.xml");
     let proof = run.exits(1).json();
     assert!(results(&proof).contains(&"failed"), "{proof:#}");

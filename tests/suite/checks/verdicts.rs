@@ -4,7 +4,7 @@ use crate::support::{Folder, example};
 
 const SMALL: &str = "name = 'core'\ntraffic = { load = 0.7, size = { uniform = [1, 5] } }\n\
     buffer = { kind = 'feed-forward', lines = 3, granularity = 2, max_size = 5 }\n";
-const FITS: &str = "wire choice_fits = ~horizon_steps[2];";
+const FITS: &str = "wire choice_fits = at_most_3bit(horizon_steps, LAST_LINE);";
 
 #[test]
 fn a_users_wrapper_is_checked_with_their_core() {

@@ -37,7 +37,7 @@ fn every_example_verifies_with_the_fates_that_sim_gives() {
 #[test]
 fn the_figures_of_a_faulty_core_are_its_own() {
     let folder = Folder::with(&example("single"));
-    folder.plant("6'd63: lookup = 9'd113", "6'd63: lookup = 9'd129");
+    folder.plant("6'd63: divided = {5'd7, 4'd1}", "6'd63: divided = {5'd8, 4'd1}");
     folder.write("trace.csv", "slot,size\n7,63\n9,1\n");
     let model = folder.json("sim", "--trace trace.csv");
     let line = "fdlgen verify design.toml --trace trace.csv --verilog edited.v --engine icarus";
@@ -109,7 +109,12 @@ fn with_fault(engine: EngineKind, settings: &[&str], from: &str, to: &str) -> Mi
 #[test]
 fn a_booking_one_slot_short_is_caught_on_both_verilog_engines() {
     for engine in [EngineKind::Verilator, EngineKind::Icarus] {
-        let mismatch = with_fault(engine, &[], "6'd63: lookup = 9'd113", "6'd63: lookup = 9'd112");
+        let mismatch = with_fault(
+            engine,
+            &[],
+            "6'd63: divided = {5'd7, 4'd1}",
+            "6'd63: divided = {5'd7, 4'd0}",
+        );
         assert!(
             mismatch.request.contains("port 0, size") && mismatch.expected != mismatch.actual,
             "{mismatch}"

@@ -17,7 +17,7 @@ fn every_examples_testbench_passes_in_icarus() {
 #[test]
 fn the_testbench_fails_on_a_fault_and_without_its_vectors() {
     let folder = Folder::with(&example("single"));
-    folder.plant("6'd63: lookup = 9'd113", "6'd63: lookup = 9'd13");
+    folder.plant("6'd63: divided = {5'd7, 4'd1}", "6'd63: divided = {5'd8, 4'd1}");
     folder.run("iverilog -o tb single_tb.v edited.v").exits(0);
     folder.run("vvp tb").exits(1).says(&["FAIL in cycle"]);
     folder.run("iverilog -o tb single_tb.v single.v").exits(0);

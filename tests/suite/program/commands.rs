@@ -134,6 +134,6 @@ fn decisions_go_to_standard_output_and_a_closed_pipe_is_no_error() {
         let endless = format!("fdlgen sim design.toml --requests 1e15 --decisions {name}");
         assert_eq!(unread(&endless).exits(0).errors, "");
     }
-    folder.plant("6'd63: lookup = 9'd113", "6'd63: lookup = 9'd112");
+    folder.plant("6'd63: divided = {5'd7, 4'd1}", "6'd63: divided = {5'd7, 4'd0}");
     unread("fdlgen verify design.toml --verilog edited.v --decisions -").exits(1);
 }

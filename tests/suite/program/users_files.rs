@@ -79,7 +79,7 @@ fn work_on_a_generated_core_is_spared() {
 #[test]
 fn the_evidence_of_a_failure_goes_round_the_users_files() {
     let folder = Folder::with(&example("single"));
-    folder.plant("6'd63: lookup = 9'd113", "6'd63: lookup = 9'd112");
+    folder.plant("6'd63: divided = {5'd7, 4'd1}", "6'd63: divided = {5'd7, 4'd0}");
     let taken = ["single.failure.csv", "single.failure-2.vcd"];
     taken.iter().for_each(|file| folder.write(file, "mine"));
     for _ in 0..2 {
