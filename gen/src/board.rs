@@ -136,6 +136,7 @@ impl BoardTop {
     /// Changes with the core's identity, which its manifest gives, and with the traffic.
     pub fn selftest_fingerprint(identity: &str, dice: &Dice) -> u64 {
         let mut hash = Sha256::new().chain_update(identity);
+        dice.spacing.inspect(|spacing| hash.update(spacing.to_le_bytes()));
         for die in dice.all() {
             hash.update([die.column_bits as u8]);
             for (keep, alias) in &die.columns {

@@ -10,6 +10,8 @@ pub(crate) struct Traffic<'a> {
     dice: &'a Dice,
     states: Vec<u64>,
     in_train: bool,
+    /// For each serial input: the first slot in which it is idle, and whether it is waiting for its port.
+    inputs: Vec<(u64, bool)>,
     frame: Vec<u32>,
 }
 
@@ -27,6 +29,7 @@ impl<'a> Traffic<'a> {
             dice,
             states: dice.origins().map(|origin| origin ^ u64::from(seed)).collect(),
             in_train: false,
+            inputs: vec![(0, false); dice.timing.len()],
             frame: vec![0; design.interface().frame_words(Direction::Input)],
         }
     }
@@ -41,6 +44,11 @@ impl<'a> Traffic<'a> {
         let mut next = || throws.next().unwrap_or(0);
         frame.fill(0);
         match self.dice.timing.len() {
+            _ if self.dice.spacing.is_some() => {
+                for (idle_from, wants) in &mut self.inputs {
+                    *wants |= next() == 1 && *idle_from <= slot;
+                }
+            }
             0 => {}
             1 => (0..next()).for_each(|port| interface.write(frame, Field::ReqValid, port, 1)),
             _ => {
@@ -56,6 +64,15 @@ impl<'a> Traffic<'a> {
             .iter()
             .for_each(|&(field, lane, _)| interface.write(frame, field, lane, next()));
         drop(throws);
+        let (ports, least) = (self.design.ports(), self.design.shape().least_request());
+        for (port, spacing) in (0..ports).filter_map(|port| Some((port, self.dice.spacing?))) {
+            let mut sharing = self.inputs.iter_mut().skip(port as usize).step_by(ports as usize);
+            if let Some(input) = sharing.find(|input| input.1) {
+                interface.write(frame, Field::ReqValid, port, 1);
+                let size = interface.read_request(frame, port, least).size;
+                *input = (slot + u64::from(size + spacing), false);
+            }
+        }
         for state in &mut self.states {
             *state ^= *state << SHIFTS[0];
             *state ^= *state >> SHIFTS[1];
@@ -63,7 +80,7 @@ impl<'a> Traffic<'a> {
         }
         arrivals.clear();
         interface.each_high(frame, Field::ReqValid, |port| {
-            let request = interface.read_request(frame, port, self.design.shape().least_request());
+            let request = interface.read_request(frame, port, least);
             arrivals.push(Arrival { slot, port, request });
         });
     }

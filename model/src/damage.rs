@@ -2,7 +2,7 @@
 
 use std::{collections::VecDeque, ops::Range};
 
-use fdlgen_spec::{Arrival, Design, Route};
+use fdlgen_spec::{Arrival, Arrivals, Design, Route};
 
 use crate::{Cause, Fate, Observer, Outcome, Workload};
 
@@ -29,10 +29,16 @@ pub struct Damage {
 }
 
 impl Damage {
-    /// `None` unless the design has gates and the requests come from a file. The design's own traffic
-    /// is not made of inputs, so what it would do to them says nothing about a real switch.
+    /// `None` if no burst can be damaged, and for traffic that is not made of inputs: what that would do
+    /// to them says nothing about a real switch.
     pub fn of(design: &Design, workload: &Workload) -> Option<Self> {
-        let gates = design.gates().filter(|_| matches!(workload, Workload::Trace { .. }))?;
+        let gates = design.gates()?;
+        let can_crowd = match (workload, design.traffic().map(|traffic| &traffic.arrivals)) {
+            (Workload::Trace { .. }, _) => true,
+            (_, Ok(Arrivals::Serial(serial))) => serial.spacing < gates.spacing(),
+            _ => false,
+        };
+        can_crowd.then_some(())?;
         Some(Self {
             lead: gates.lead.into(),
             held: VecDeque::new(),

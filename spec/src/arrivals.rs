@@ -1,22 +1,40 @@
 //! When requests come.
 
-use crate::{Entry, Law, Result, Section, law::check_sum, limits};
+use crate::{Entry, Gates, Law, Result, Section, Serial, law::check_sum, limits};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Arrivals {
     /// Each port has a request with this probability.
-    Bernoulli { probability: f64 },
+    Bernoulli {
+        probability: f64,
+    },
     /// The number of requests in a slot follows `count`; they take ports 0, 1, 2...
     /// `cut` is the probability of more requests than ports, which is drawn again.
-    Poisson { batch: Law, count: Law, cut: f64 },
+    Poisson {
+        batch: Law,
+        count: Law,
+        cut: f64,
+    },
     /// Port 0 has geometric gaps of mean `spacing` with probability `stay`, else of mean `pause`.
-    Trains { stay: f64, spacing: f64, pause: f64 },
+    Trains {
+        stay: f64,
+        spacing: f64,
+        pause: f64,
+    },
     /// Port 0 has gaps of this law.
     Gaps(Law),
     /// As `Poisson`, with the count of the phase that a Markov chain is in.
-    Mmpp { phases: Vec<Phase>, cut: f64 },
+    Mmpp {
+        phases: Vec<Phase>,
+        cut: f64,
+    },
     /// Each port is on and off by turns. While on, it has a request with this probability.
-    OnOff { on: Law, off: Law, probability: f64 },
+    OnOff {
+        on: Law,
+        off: Law,
+        probability: f64,
+    },
+    Serial(Serial),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,27 +49,39 @@ pub struct Phase {
     pub share: f64,
 }
 
-type Reader = fn(&Section, u32, f64) -> Result<Option<Arrivals>>;
+/// What the rest of the design offers its arrivals.
+#[derive(Clone, Copy)]
+pub(crate) struct Carrier {
+    pub ports: u32,
+    pub mean_size: f64,
+    pub guard: u32,
+    pub gates: Option<Gates>,
+}
+
+type Reader = fn(&Section, Carrier, f64) -> Result<Option<Arrivals>>;
 
 /// Each process's word, its own keys, and its reader, which gives `None` if it cannot bring the rate.
-const PROCESSES: [(&str, (&[&str], Reader)); 6] = [
+const PROCESSES: [(&str, (&[&str], Reader)); 7] = [
     ("bernoulli", (&[], bernoulli)),
     (
         "poisson",
-        (&["batch"], |section, ports, rate| Ok(poisson(&read_batch(section)?, ports, rate))),
+        (&["batch"], |section, carrier, rate| {
+            Ok(poisson(&read_batch(section)?, carrier.ports, rate))
+        }),
     ),
     ("trains", (&["train"], trains)),
     // The gaps set the rate, and not the other way round.
     ("gaps", (&["gap"], |_, _, _| Ok(None))),
     ("mmpp", (&["mmpp"], mmpp)),
     ("on-off", (&["on", "off"], on_off)),
+    ("serial", (&["inputs", "spacing"], Serial::read)),
 ];
 
 impl Arrivals {
     /// Returns the load too. `rate_at` gives the requests in a slot at any load.
     pub(crate) fn read(
         section: &Section,
-        ports: u32,
+        carrier: Carrier,
         rate_at: impl Fn(f64) -> f64,
     ) -> Result<(Self, f64)> {
         let (keys, read) = section.word_or("arrivals", &PROCESSES, PROCESSES[0].1)?;
@@ -84,21 +114,26 @@ impl Arrivals {
         }
         let entry = section.require("load")?;
         let load = entry.number(1e-9..=1e6)?;
-        let (carrier, help) = match keys {
+        let ports = carrier.ports;
+        let (bringer, help) = match keys {
             ["train"] => ("such trains".into(), "lower the load or traffic.train.spacing"),
             ["on", "off"] => (
                 format!("ports = {ports} with such periods"),
                 "lower the load, add ports, or shorten traffic.off",
+            ),
+            ["inputs", "spacing"] => (
+                format!("ports = {ports} and inputs that carry one burst at a time"),
+                "lower the load, add inputs or ports, or shorten traffic.spacing",
             ),
             _ => (format!("ports = {ports}"), "lower the load, or add ports"),
         };
         let rate = rate_at(load);
         let too_high = || {
             entry
-                .error(format!("needs {rate:.3} requests per slot, more than {carrier} can bring"))
+                .error(format!("needs {rate:.3} requests per slot, more than {bringer} can bring"))
                 .help(help)
         };
-        Ok((read(section, ports, rate)?.ok_or_else(too_high)?, load))
+        Ok((read(section, carrier, rate)?.ok_or_else(too_high)?, load))
     }
 
     /// Whether earlier slots say anything about the next.
@@ -108,15 +143,15 @@ impl Arrivals {
 }
 
 /// `chance` as a probability. The tolerance lets a load that fills every port survive rounding.
-fn probability(chance: f64) -> Option<f64> {
+pub(crate) fn probability(chance: f64) -> Option<f64> {
     (chance <= 1.0 + 1e-9).then(|| chance.min(1.0))
 }
 
-fn bernoulli(_: &Section, ports: u32, rate: f64) -> Result<Option<Arrivals>> {
+fn bernoulli(_: &Section, Carrier { ports, .. }: Carrier, rate: f64) -> Result<Option<Arrivals>> {
     Ok(probability(rate / f64::from(ports)).map(|probability| Arrivals::Bernoulli { probability }))
 }
 
-fn trains(section: &Section, _: u32, rate: f64) -> Result<Option<Arrivals>> {
+fn trains(section: &Section, _: Carrier, rate: f64) -> Result<Option<Arrivals>> {
     let train = section.require("train")?.section()?;
     train.allow(&["length", "spacing"])?;
     let length = train.require("length")?.number(1.0..=1e9)?;
@@ -134,13 +169,17 @@ fn read_span(entry: &Entry) -> Result<Law> {
     Law::read(entry, 1..=limits::DELAY, "the limit on delays")
 }
 
-fn on_off(section: &Section, ports: u32, rate: f64) -> Result<Option<Arrivals>> {
+fn on_off(
+    section: &Section,
+    Carrier { ports, .. }: Carrier,
+    rate: f64,
+) -> Result<Option<Arrivals>> {
     let (on, off) = (read_span(&section.require("on")?)?, read_span(&section.require("off")?)?);
     let ports_on = f64::from(ports) * on.mean() / (on.mean() + off.mean());
     Ok(probability(rate / ports_on).map(|probability| Arrivals::OnOff { on, off, probability }))
 }
 
-fn mmpp(section: &Section, ports: u32, rate: f64) -> Result<Option<Arrivals>> {
+fn mmpp(section: &Section, Carrier { ports, .. }: Carrier, rate: f64) -> Result<Option<Arrivals>> {
     const MOST_PHASES: u32 = 16;
     let example = "for example mmpp = { rates = [1, 10], durations = [400, 50] }";
     let keys = section

@@ -63,7 +63,7 @@ impl Design {
         let traffic = match root.optional("traffic", |entry| entry.section())? {
             Some(section) => {
                 section.allow(Traffic::KEYS)?;
-                Traffic::read(&section, ports, &shape)
+                Traffic::read(&section, ports, &shape, gates)
             }
             None => {
                 Err(root.missing("traffic").help("add a [traffic] section with `load` and `size`"))

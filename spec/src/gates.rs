@@ -39,6 +39,11 @@ impl Gates {
         })
     }
 
+    /// A burst that follows another on its input by fewer slots is damaged.
+    pub fn spacing(self) -> u32 {
+        self.lead
+    }
+
     /// Each input has a converter of its own, unless there is a pool.
     pub(crate) fn fields(self, ports: u32, shape: &Shape) -> [(Field, u32, u32); 4] {
         let tuned = if shape.converters > 0 { shape.converters } else { self.inputs };

@@ -1,4 +1,4 @@
-use crate::{Arrivals, Law, Result, Section, Shape, cdf, limits};
+use crate::{Arrivals, Gates, Law, Result, Section, Serial, Shape, arrivals::Carrier, cdf, limits};
 
 /// The requests that a design is offered.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,13 +26,20 @@ impl Traffic {
         "mmpp",
         "on",
         "off",
+        "inputs",
+        "spacing",
         "size",
         "offset",
         "class_shares",
         "link_shares",
     ];
 
-    pub(crate) fn read(section: &Section, ports: u32, shape: &Shape) -> Result<Self> {
+    pub(crate) fn read(
+        section: &Section,
+        ports: u32,
+        shape: &Shape,
+        gates: Option<Gates>,
+    ) -> Result<Self> {
         let size = match section.get("size") {
             Some(size) => Law::read(&size, shape.sizes.clone(), "the buffer")?,
             None if shape.sizes.start() == shape.sizes.end() => Law::fixed(*shape.sizes.end()),
@@ -46,9 +53,10 @@ impl Traffic {
             Law::read(&offset, 0..=shape.max_offset, "buffer.max_offset")
         })?;
         let full_rate = f64::from(shape.links * shape.wavelengths);
+        let carrier = Carrier { ports, mean_size: size.mean(), guard: shape.guard, gates };
         let (arrivals, load) =
-            Arrivals::read(section, ports, |load| load * full_rate / size.mean())?;
-        Ok(Self {
+            Arrivals::read(section, carrier, |load| load * full_rate / size.mean())?;
+        let mut traffic = Self {
             load,
             rate: load * full_rate / size.mean(),
             arrivals,
@@ -59,7 +67,26 @@ impl Traffic {
             link: read_shares(section, "link", "links", shape.links)?
                 .map_or_else(|| Law::uniform(0, shape.links - 1), Law::from_weights),
             notes: cdf::notes(section.document()),
-        })
+        };
+        traffic.notes.extend(gates.and_then(|gates| traffic.overruns(ports, gates)));
+        Ok(traffic)
+    }
+
+    /// Says so if bursts can come closer together than the gates' inputs can carry them.
+    fn overruns(&self, ports: u32, gates: Gates) -> Option<String> {
+        let (inputs, needed) = (gates.inputs, gates.spacing());
+        if let Arrivals::Serial(Serial { spacing, .. }) = self.arrivals {
+            return (spacing < needed).then(|| format!(
+                "the gates need {needed} slots between the bursts of an input, and traffic.spacing is {spacing}: \
+                 only a plain `sim` and `verify` count the bursts that this damages"
+            ));
+        }
+        let earliest = self.offset.support().next().map_or(0, |first| first.0);
+        let slots = self.size.largest() + needed + self.offset.largest() - earliest;
+        (ports * slots > inputs).then(|| format!(
+            "gates.inputs = {inputs} cannot carry this traffic, in which an input may start a burst during its last one, \
+             so the loss is not that of the switch; traffic.arrivals = \"serial\" gives real inputs"
+        ))
     }
 
     /// The law of the number of requests in one slot. It holds for each slot on its own only
@@ -69,7 +96,9 @@ impl Traffic {
             Arrivals::Poisson { count, .. } => return count.clone(),
             Arrivals::Bernoulli { probability } => (ports, *probability),
             Arrivals::Trains { .. } | Arrivals::Gaps(_) => (1, self.rate),
-            Arrivals::Mmpp { .. } | Arrivals::OnOff { .. } => (ports, self.rate / f64::from(ports)),
+            Arrivals::Mmpp { .. } | Arrivals::OnOff { .. } | Arrivals::Serial(_) => {
+                (ports, self.rate / f64::from(ports))
+            }
         };
         Law::binomial(trials, chance)
     }
@@ -84,7 +113,7 @@ impl Traffic {
             Arrivals::OnOff { on, off, .. } => {
                 (on.cut().max(off.cut()), "periods exceed the limit on delays")
             }
-            Arrivals::Bernoulli { .. } | Arrivals::Trains { .. } => (0.0, ""),
+            Arrivals::Bernoulli { .. } | Arrivals::Trains { .. } | Arrivals::Serial(_) => (0.0, ""),
         };
         let cuts = [
             (self.size.cut(), "sizes exceed buffer.max_size"),

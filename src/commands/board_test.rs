@@ -59,6 +59,7 @@ impl BoardTest {
             Some(path) => identity_in(path, &design)?,
             None => core.manifest.behaviour.clone(),
         };
+        warn(design.traffic()?.warnings());
         let spinner = progress::spinner("connecting");
         let simulated = self.simulate.then(|| SimulatedBoard::start(&design, &core)).transpose()?;
         let port = simulated.as_ref().map(SimulatedBoard::port).or(self.port.as_deref());

@@ -1,11 +1,11 @@
 //! Picks a method for a design, and applies it.
 
-use fdlgen_spec::{Arrivals, Buffer, Design, Error, Result, Traffic};
+use fdlgen_spec::{Arrivals, Buffer, Design, Error, Result, Serial, Traffic};
 use itertools::Itertools;
 
 use crate::{
-    Analysis, Attempt, ClassAnalysis, Method, erlang, feed_forward, fibre_loop, links, multi_stage,
-    priority, recirculating, require,
+    Analysis, Attempt, ClassAnalysis, Method, engset, erlang, feed_forward, fibre_loop, links,
+    multi_stage, priority, recirculating, require,
 };
 
 impl Method {
@@ -18,11 +18,25 @@ impl Method {
             Buffer::Recirculating(_) => recirculating::METHODS,
             Buffer::MultiStage(_) => multi_stage::METHODS,
         };
-        own.iter().copied().chain([erlang::METHOD]).collect()
+        let is_serial =
+            design.traffic().is_ok_and(|traffic| matches!(traffic.arrivals, Arrivals::Serial(_)));
+        own.iter()
+            .copied()
+            .chain(is_serial.then_some(engset::METHOD))
+            .chain([erlang::METHOD])
+            .collect()
     }
 
     fn apply(self, design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
+        if let Some(plain) =
+            as_bernoulli(design, traffic).filter(|_| self.name != engset::METHOD.name)
+        {
+            return self.apply(design, &plain);
+        }
         let follows_arrivals = match traffic.arrivals {
+            Arrivals::Serial(_) => {
+                [feed_forward::HORIZON_CHAIN, engset::METHOD.name].contains(&self.name)
+            }
             Arrivals::Bernoulli { .. } | Arrivals::Poisson { .. } | Arrivals::Trains { .. } => true,
             Arrivals::Gaps(_) => matches!(design.buffer(), Buffer::FeedForward(_)),
             Arrivals::Mmpp { .. } | Arrivals::OnOff { .. } => false,
@@ -48,6 +62,18 @@ impl Method {
         }
         Ok(analysis)
     }
+}
+
+/// Inputs whose bursts are over in a slot have no memory.
+fn as_bernoulli(design: &Design, traffic: &Traffic) -> Option<Traffic> {
+    let Arrivals::Serial(Serial { inputs, spacing: 0, .. }) = traffic.arrivals else { return None };
+    let mut plain = traffic.clone();
+    plain.arrivals =
+        Arrivals::Bernoulli { probability: (traffic.rate / f64::from(inputs)).min(1.0) };
+    (traffic.size.largest() == 1
+        && inputs == design.ports()
+        && traffic.offset.support().count() == 1)
+        .then_some(plain)
 }
 
 const USE_SIM: &str = "`fdlgen sim` measures any design";

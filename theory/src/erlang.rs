@@ -23,13 +23,13 @@ pub(crate) fn blocking(servers: u32, offered: f64) -> f64 {
 }
 
 /// The wavelengths of one link that would be busy if nothing were lost.
-fn offered(design: &Design, traffic: &Traffic) -> f64 {
+pub(crate) fn offered(design: &Design, traffic: &Traffic) -> f64 {
     let shape = design.shape();
     traffic.rate * (traffic.size.mean() + f64::from(shape.guard)) / f64::from(shape.links)
 }
 
 /// Whether a burst is lost just when every wavelength is busy.
-fn is_one_pool(design: &Design, traffic: &Traffic) -> Attempt<()> {
+pub(crate) fn is_one_pool(design: &Design, traffic: &Traffic) -> Attempt<()> {
     let shape = design.shape();
     require(shape.longest_delay() == 0, "a link with no lines")?;
     require(traffic.offset.support().count() == 1, "one offset for all bursts")?;

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod choice;
+mod engset;
 mod erlang;
 mod feed_forward;
 mod fibre_loop;

@@ -66,7 +66,7 @@ fn one_link(design: &Design, traffic: &Traffic, share: f64) -> Attempt<(Design, 
         format!("traffic.load={load:e}"),
     ];
     match &traffic.arrivals {
-        Arrivals::Bernoulli { .. } => {}
+        Arrivals::Bernoulli { .. } | Arrivals::Serial(_) => {}
         Arrivals::Poisson { batch, .. } => {
             let any = Law::from_weights(thinned(batch, share).probabilities()[1..].into());
             settings.push(format!("traffic.batch={:?}", any.probabilities()));
@@ -79,6 +79,10 @@ fn one_link(design: &Design, traffic: &Traffic, share: f64) -> Attempt<(Design, 
     }
     let own = design.with(&settings).map_err(|error| error.message().to_owned())?;
     let mut own_traffic = own.traffic().map_err(|error| error.message().to_owned())?.clone();
+    // An input is as busy with the other links' bursts as with this one's.
+    if matches!(traffic.arrivals, Arrivals::Serial(_)) {
+        own_traffic.arrivals = traffic.arrivals.clone();
+    }
     // The ports limit the requests of all links together.
     if let Arrivals::Poisson { count, .. } = &mut own_traffic.arrivals {
         *count = thinned(&traffic.requests_per_slot(design.ports()), share);

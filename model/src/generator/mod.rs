@@ -2,6 +2,7 @@
 
 mod process;
 mod sampler;
+mod serial;
 
 use fdlgen_spec::{Arrival, Design, Field, Law, Request, Result, Traffic};
 use rand::SeedableRng;
@@ -68,7 +69,7 @@ impl Generator {
     pub(crate) fn new(design: &Design, traffic: &Traffic, requests: u64, seed: u64) -> Self {
         let mut random = Random::seed_from_u64(seed);
         Self {
-            process: Process::new(&traffic.arrivals, design.ports(), &mut random),
+            process: Process::new(design, traffic, &mut random),
             random,
             requests: Requests::new(design, &traffic.size, &traffic.offset, &traffic.class_shares),
             // Just before the first port of slot 0.
@@ -81,13 +82,16 @@ impl Generator {
     /// From here on, its requests are others than they would have been.
     pub(crate) fn reseed(&mut self, seed: u64) {
         self.random = Random::seed_from_u64(seed);
+        if let Process::Serial(inputs) = &mut self.process {
+            inputs.redraw(&mut self.random);
+        }
     }
 
     #[inline(always)]
     pub(crate) fn draw(&mut self) -> Arrival {
-        let (slots, port) = self.process.next(self.port, &mut self.random);
-        (self.slot, self.port) = (self.slot.wrapping_add(slots), port);
-        Arrival { slot: self.slot, port, request: self.requests.draw(&mut self.random) }
+        let arrival = self.process.next((self.slot, self.port), &self.requests, &mut self.random);
+        (self.slot, self.port) = (arrival.slot, arrival.port);
+        arrival
     }
 }
 
@@ -111,5 +115,9 @@ impl Source for Generator {
             _ => arrivals.fill_with(|| self.draw()),
         }
         Ok(())
+    }
+
+    fn names_inputs(&self) -> bool {
+        matches!(self.process, Process::Serial(_))
     }
 }

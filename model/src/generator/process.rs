@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use fdlgen_spec::{Arrivals, Law, Phase};
+use fdlgen_spec::{Arrival, Arrivals, Design, Law, Phase, Traffic};
 use itertools::Itertools;
 use rand::RngExt;
 
 use super::{
-    Random,
+    Random, Requests,
     sampler::{Geometric, Sampler},
+    serial::Inputs,
 };
 
 #[derive(Clone)]
@@ -31,6 +32,7 @@ pub(super) enum Process {
     Gaps(Sampler),
     Mmpp(Modulated),
     OnOff(OnOff),
+    Serial(Box<Inputs>),
 }
 
 /// A gap to the next slot with any request, then their number.
@@ -55,8 +57,12 @@ impl BusySlots {
 
 impl Process {
     /// Those with phases or periods start as if they had run for ever.
-    pub(super) fn new(arrivals: &Arrivals, ports: u32, random: &mut Random) -> Self {
-        match arrivals {
+    pub(super) fn new(design: &Design, traffic: &Traffic, random: &mut Random) -> Self {
+        let ports = design.ports();
+        match &traffic.arrivals {
+            &Arrivals::Serial(serial) => {
+                Self::Serial(Inputs::new(design, traffic, serial, random).into())
+            }
             Arrivals::Bernoulli { probability } => {
                 Self::Bernoulli { gap: Geometric::new(*probability), ports: ports.into() }
             }
@@ -76,10 +82,16 @@ impl Process {
         }
     }
 
-    /// From the last request's port: the slots to the next request, and its port.
+    /// The request after one in this slot and on this port.
     #[inline(always)]
-    pub(super) fn next(&mut self, port: u32, random: &mut Random) -> (u64, u32) {
-        match self {
+    pub(super) fn next(
+        &mut self,
+        (slot, port): (u64, u32),
+        requests: &Requests,
+        random: &mut Random,
+    ) -> Arrival {
+        let (slots, port) = match self {
+            Self::Serial(inputs) => return inputs.next(requests, random),
             Self::Bernoulli { gap, ports: 1 } => (gap.draw(random), 0),
             Self::Bernoulli { gap, ports } => {
                 let trial = u64::from(port) + gap.draw(random);
@@ -100,7 +112,8 @@ impl Process {
             Self::Gaps(gap) => (gap.draw(random).into(), 0),
             Self::Mmpp(modulated) => (modulated.next_slot(random), 0),
             Self::OnOff(sources) => sources.next(random),
-        }
+        };
+        Arrival { slot: slot.wrapping_add(slots), port, request: requests.draw(random) }
     }
 }
 

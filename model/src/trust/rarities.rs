@@ -1,6 +1,6 @@
 //! Events in a design's traffic that are rare, and can each spoil many requests.
 
-use fdlgen_spec::{Arrivals, Buffer, Design, Law, Phase, Scheduler, Traffic};
+use fdlgen_spec::{Arrivals, Buffer, Design, Law, Phase, Scheduler, Serial, Traffic};
 
 #[derive(Clone, Debug)]
 pub(super) struct Rarity {
@@ -69,6 +69,7 @@ pub(super) fn rarities(design: &Design, traffic: &Traffic) -> Vec<Rarity> {
         Arrivals::Poisson { batch, .. } => {
             all.extend(of_law("very large batches", batch, batch.mean().recip(), 1.0, false))
         }
+        &Arrivals::Serial(serial) => all.extend(of_drift(serial, &traffic.size)),
         Arrivals::Mmpp { phases, .. } => all.extend(of_phases(phases, traffic.rate)),
         &Arrivals::OnOff { ref on, ref off, probability } => {
             let (periods, ports) = ((on.mean() * probability).recip(), design.ports());
@@ -78,6 +79,25 @@ pub(super) fn rarities(design: &Design, traffic: &Traffic) -> Vec<Rarity> {
         }
     }
     all
+}
+
+/// Inputs whose bursts come almost like clockwork meet in the same way again and again, until they
+/// have drifted past each other.
+fn of_drift(serial: Serial, size: &Law) -> Option<Rarity> {
+    let mean = size.mean();
+    let of_size: f64 =
+        size.support().map(|(size, chance)| (f64::from(size) - mean).powi(2) * chance).sum();
+    let variance = of_size + (1.0 - serial.probability) / serial.probability.powi(2);
+    // A random walk forgets its place on a circle after so many steps.
+    let periods = serial.period(mean).powi(2) / (20.0 * variance.max(1e-30));
+    let span = periods * f64::from(serial.inputs);
+    let drift = Rarity {
+        what: "drifts of the inputs against each other",
+        frequency: span.recip(),
+        span,
+        is_quiet: false,
+    };
+    (serial.inputs > 1 && periods > 1.0 && serial.period(mean) > 1.0 + 1e-9).then_some(drift)
 }
 
 /// Visits to a phase can come in bunches, so what counts is the wait for the first.

@@ -51,8 +51,11 @@ impl Die {
 #[derive(Clone, Debug)]
 pub struct Dice {
     /// Those that say which ports have a request. Bernoulli arrivals have none; Poisson arrivals
-    /// have the count; trains have the coins of staying in a train, of its gaps and of its pauses.
+    /// have the count; trains have the coins of staying in a train, of its gaps and of its pauses;
+    /// serial inputs have a coin each.
     pub timing: Vec<Die>,
+    /// With serial inputs, their spacing. Input i asks on port i modulo the ports, and the lowest goes first.
+    pub spacing: Option<u32>,
     /// Those that fill one lane of a request port.
     pub fields: Vec<(Field, u32, Die)>,
 }
@@ -66,11 +69,17 @@ impl Dice {
             Arrivals::Trains { stay, spacing, pause } => {
                 ([*stay, spacing.recip(), pause.recip()].map(Die::coin).into(), None)
             }
-            Arrivals::Gaps(_) | Arrivals::Mmpp { .. } | Arrivals::OnOff { .. } => {
+            Arrivals::Serial(serial) if traffic.offset.support().count() == 1 => {
+                (vec![Die::coin(serial.probability); serial.inputs as usize], None)
+            }
+            Arrivals::Gaps(_)
+            | Arrivals::Mmpp { .. }
+            | Arrivals::OnOff { .. }
+            | Arrivals::Serial(_) => {
                 let error = design
                     .document()
                     .error("traffic.arrivals", "the on-chip test cannot make these arrivals");
-                return Err(error.help("build it with \"bernoulli\", \"poisson\" or \"trains\"; --trace replays any others"));
+                return Err(error.help("build it with \"bernoulli\", \"poisson\", \"trains\", or \"serial\" with one offset; --trace replays any others"));
             }
         };
         let uniform = |count: u32| Some(Die::new(&Law::uniform(0, count - 1)));
@@ -88,7 +97,12 @@ impl Dice {
             fields
                 .extend((0..port.lanes).filter_map(|lane| Some((port.field, lane, die.clone()?))));
         }
-        Ok(Self { timing, fields })
+        let spacing = if let Arrivals::Serial(serial) = traffic.arrivals {
+            Some(serial.spacing)
+        } else {
+            None
+        };
+        Ok(Self { timing, spacing, fields })
     }
 
     /// In the order in which they take their draws.

@@ -9,11 +9,12 @@ use crate::terminal::arguments::{nanoseconds, positive};
 
 /// The share of the bursts, and of the slots, that the design's limits may cut off.
 const CUT: f64 = 1e-7;
+const RARELY_MORE: &str = "one slot in ten million would have more requests";
 /// The slotting is measured at this multiple of the slot, where its effect is large enough to see.
 const COARSER: f64 = 10.0;
 
 #[derive(Args)]
-#[command(next_help_heading = "A feed-forward buffer for Poisson bursts")]
+#[command(next_help_heading = "A feed-forward buffer for your traffic")]
 pub(crate) struct Description {
     /// The mean burst, as a time or a size, such as 100us or 125kB
     #[arg(long, value_name = "SIZE", value_parser = quantity)]
@@ -24,6 +25,9 @@ pub(crate) struct Description {
     /// On the output link
     #[arg(long, value_name = "N", default_value_t = 1, requires = "burst", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::WAVELENGTHS)))]
     wavelengths: u32,
+    /// The fibres or wavelengths that come in, each with one burst at a time [default: Poisson arrivals]
+    #[arg(long, value_name = "N", requires = "burst", value_parser = clap::value_parser!(u32).range(1..=i64::from(limits::INPUTS)))]
+    inputs: Option<u32>,
     /// Of each wavelength, such as 10Gb/s
     #[arg(long, value_name = "RATE", requires = "burst", value_parser = gigabits)]
     rate: Option<f64>,
@@ -125,13 +129,20 @@ impl Description {
             }
         };
         let ports = ports_for(load * f64::from(*wavelengths) * slot_ns / burst_ns);
+        let (ports, why_ports, arrivals) = match self.inputs {
+            Some(inputs) if inputs <= ports => {
+                (inputs, "one for each input", format!("\"serial\"\ninputs = {inputs}"))
+            }
+            Some(inputs) => (ports, RARELY_MORE, format!("\"serial\"\ninputs = {inputs}")),
+            None => (ports, RARELY_MORE, "\"poisson\"".into()),
+        };
         let rate = self.rate.map(|rate| format!("line_rate_gbps = {rate}\n")).unwrap_or_default();
         format!(
-            "name = \"node\"\nlatency = \"auto\"\nports = {ports}   # one slot in ten million would have more requests\n\
+            "name = \"node\"\nlatency = \"auto\"\nports = {ports}   # {why_ports}\n\
              cycles_per_slot = {ports}   # the ports take turns at one scheduler\n\n\
              [buffer]\nkind = \"feed-forward\"\nwavelengths = {wavelengths}\nassignment = {assignment:?}\n\
              lines = 16   # a first guess, which `fdlgen optimize --loss` improves\ngranularity = {}\nmax_size = {max_size}{why}\n\n\
-             [traffic]\narrivals = \"poisson\"\nload = {load}\nsize = {size}\n\n[physical]\nslot_ns = {}\n{rate}",
+             [traffic]\narrivals = {arrivals}\nload = {load}\nsize = {size}\n\n[physical]\nslot_ns = {}\n{rate}",
             time(step_ns),
             time(slot_ns)
         )

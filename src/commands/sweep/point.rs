@@ -106,10 +106,13 @@ impl Task<'_> {
             Err(refusal) => return Ok((Figures::refused(&refusal), false)),
         };
         let identity = self.identity(&design, core.as_ref(), &workload);
-        match store.get(&identity)? {
-            Some(figures) => Ok((figures, true)),
-            None => Ok((store.put(&identity, self.run(&design, core.as_ref(), workload)?)?, false)),
-        }
+        let (mut figures, was_stored) = match store.get(&identity)? {
+            Some(figures) => (figures, true),
+            None => (store.put(&identity, self.run(&design, core.as_ref(), workload)?)?, false),
+        };
+        let traffic = design.traffic().ok().filter(|_| self.measuring.trace.is_none());
+        figures.warnings.extend(traffic.into_iter().flat_map(|traffic| traffic.warnings()));
+        Ok((figures, was_stored))
     }
 
     /// All that the figures depend on.

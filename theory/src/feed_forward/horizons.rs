@@ -1,11 +1,11 @@
 //! The chain of all wavelengths' horizons. It follows any horizon rule, but only in small designs.
 
-use fdlgen_spec::{Arrivals, Assignment, Design, FeedForward, Traffic};
-use itertools::iproduct;
+use fdlgen_spec::{Arrivals, Assignment, Design, FeedForward, Serial, Traffic};
+use itertools::{Itertools, iproduct};
 
 use super::queue::any_horizon_buffer;
 use crate::{
-    Analysis, Attempt,
+    Analysis, Attempt, require,
     slot_chain::{MOST_TRANSITIONS, SlotChain},
     within_reach,
 };
@@ -19,6 +19,8 @@ struct State {
     skips: u32,
     /// For trains, 1 if the current gap lies between two. For a law of gaps, the slots that are left.
     phase: u32,
+    /// For serial inputs, the slots until each may start a burst. Within a slot, the next to try comes first.
+    inputs: Vec<u32>,
 }
 
 /// What a request does, if there is one for the wavelengths that are followed.
@@ -57,10 +59,20 @@ pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
         incoming: if buffer.minds_incoming() { followed } else { 1 },
         converters: design.shape().converters as usize,
     };
+    let inputs = match traffic.arrivals {
+        Arrivals::Serial(serial) => {
+            require(serial.inputs <= design.ports(), "a port for each input")?;
+            require(traffic.offset.support().count() == 1, "one offset for all bursts")?;
+            let has_chance = serial.probability < 1.0 || traffic.size.support().count() > 1;
+            require(has_chance || serial.inputs == 1, "inputs that drift against each other")?;
+            serial.inputs as usize
+        }
+        _ => 0,
+    };
     rule.check_size()?;
-    // With trains or gaps, every slot makes one step, and the step itself decides whether a request comes.
+    // With a memory, a slot has a step for each source, and the step itself decides whether a request comes.
     let counts = if traffic.arrivals.has_memory() {
-        vec![0.0, 1.0]
+        [vec![0.0; inputs.max(1)], vec![1.0]].concat()
     } else {
         traffic.requests_per_slot(design.ports()).probabilities().to_vec()
     };
@@ -69,10 +81,12 @@ pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
         converters: vec![0; rule.converters],
         skips: 0,
         phase: 0,
+        inputs: vec![0; inputs],
     };
     let tick = |state: &State| State {
         horizons: state.horizons.iter().map(|horizon| horizon.saturating_sub(1)).collect(),
         converters: state.converters.iter().map(|left| left.saturating_sub(1)).collect(),
+        inputs: state.inputs.iter().map(|left| left.saturating_sub(1)).sorted().collect(),
         ..*state
     };
     let chain = SlotChain::explore(
@@ -111,9 +125,23 @@ impl Rule<'_> {
             if buffer.assignment == Assignment::RoundRobin { buffer.wavelengths } else { 1 };
         let phases = match &traffic.arrivals {
             Arrivals::Gaps(law) => law.largest(),
-            other => 1 + u32::from(other.has_memory()),
+            Arrivals::Trains { .. } => 2,
+            _ => 1,
         };
-        let states = (0..self.followed).map(orders).product::<f64>()
+        let of_inputs = match traffic.arrivals {
+            Arrivals::Serial(Serial { inputs, spacing, .. }) => {
+                // They are sorted, apart from the one place at which a slot's steps have got to.
+                let values = f64::from(traffic.size.largest() + spacing + 1);
+                (0..inputs)
+                    .map(|place| (values + f64::from(place)) / f64::from(place + 1))
+                    .product::<f64>()
+                    * f64::from(inputs).powi(2)
+                    / 4.0
+            }
+            _ => 1.0,
+        };
+        let states = of_inputs
+            * (0..self.followed).map(orders).product::<f64>()
             * f64::from(turns)
             * f64::from(phases)
             * (values - f64::from(buffer.longest_delay())).powi(self.converters as i32);
@@ -129,6 +157,7 @@ impl Rule<'_> {
     }
 
     fn step(&self, state: &State) -> Vec<(State, f64, Event)> {
+        let sizes = || self.traffic.size.support().collect_vec();
         // The chance of a request in this slot, and the phases that may follow one.
         let (comes, after_request, after_none) = match &self.traffic.arrivals {
             &Arrivals::Trains { stay, spacing, pause } => (
@@ -140,10 +169,13 @@ impl Rule<'_> {
             Arrivals::Gaps(law) => {
                 (1.0, law.support().map(|(gap, chance)| (gap - 1, chance)).collect(), 0)
             }
-            _ => return self.request(state),
+            &Arrivals::Serial(serial) => return self.try_input(serial, state),
+            _ => return self.request(state, &sizes()),
         };
-        let outcomes =
-            iproduct!(after_request, if comes > 0.0 { self.request(state) } else { Vec::new() });
+        let outcomes = iproduct!(
+            after_request,
+            if comes > 0.0 { self.request(state, &sizes()) } else { Vec::new() }
+        );
         let with_request = outcomes.map(|((phase, kind), (next, chance, event))| {
             (State { phase, ..next }, comes * chance * kind, event)
         });
@@ -153,7 +185,31 @@ impl Rule<'_> {
             .collect()
     }
 
-    fn request(&self, state: &State) -> Vec<(State, f64, Event)> {
+    /// The first input may start a burst, and then goes to the back.
+    fn try_input(&self, serial: Serial, state: &State) -> Vec<(State, f64, Event)> {
+        let after =
+            |left: u32| State { inputs: [&state.inputs[1..], &[left]].concat(), ..state.clone() };
+        if state.inputs[0] > 0 {
+            return vec![(after(state.inputs[0]), 1.0, Event::Nothing)];
+        }
+        let Traffic { size, rate, .. } = self.traffic;
+        // With several links, the traffic's rate is that of the one that is followed.
+        let share = (rate * serial.period(size.mean()) / f64::from(serial.inputs)).min(1.0);
+        let mut outcomes = vec![(after(0), 1.0 - serial.probability, Event::Nothing)];
+        for (size, chance) in size.support() {
+            let (lit, chance) = (after(size + serial.spacing), chance * serial.probability);
+            let decided = self.request(&lit, &[(size, 1.0)]).into_iter();
+            outcomes
+                .extend(decided.map(|(next, then, event)| (next, chance * share * then, event)));
+            outcomes.extend(
+                (share < 1.0 - 1e-9).then(|| (lit, chance * (1.0 - share), Event::Nothing)),
+            );
+        }
+        outcomes.retain(|outcome| outcome.1 > 0.0);
+        outcomes
+    }
+
+    fn request(&self, state: &State, sizes: &[(u32, f64)]) -> Vec<(State, f64, Event)> {
         let (buffer, mut outcomes) = (self.buffer, Vec::new());
         if state.skips > 0 {
             return vec![(State { skips: state.skips - 1, ..state.clone() }, 1.0, Event::Nothing)];
@@ -178,7 +234,7 @@ impl Rule<'_> {
                 outcomes.push((State { skips, ..state.clone() }, chance, Event::Lost));
                 continue;
             };
-            for (size, size_chance) in self.traffic.size.support() {
+            for &(size, size_chance) in sizes {
                 let (mut horizons, mut converters) =
                     (state.horizons.clone(), state.converters.clone());
                 if let Some(converter) = converter.filter(|_| wavelength != incoming) {
@@ -189,7 +245,7 @@ impl Rule<'_> {
                     horizons.sort_unstable();
                 }
                 outcomes.push((
-                    State { horizons, converters, skips, ..*state },
+                    State { horizons, converters, skips, inputs: state.inputs.clone(), ..*state },
                     chance * size_chance,
                     Event::Takes(line),
                 ));

@@ -19,6 +19,8 @@ pub(crate) fn packet_queue(longest: u32, counts: &[f64]) -> Attempt<Analysis> {
     waiting_time::solve(&queue::Queue::with_counts((0..=longest).collect(), vec![(1, 1.0)], counts))
 }
 
+pub(crate) const HORIZON_CHAIN: &str = "horizon-chain";
+
 pub(crate) const METHODS: &[Method] = &[
     Method {
         name: "waiting-time-chain",
@@ -27,7 +29,7 @@ pub(crate) const METHODS: &[Method] = &[
         solve: waiting_time::analyze,
     },
     Method {
-        name: "horizon-chain",
+        name: HORIZON_CHAIN,
         about: "every horizon in the state; small designs",
         automatic: true,
         solve: horizons::analyze,

@@ -6,7 +6,10 @@ use fdlgen_spec::{
 };
 
 use super::plan::{TesterPlan, long_constant};
-use crate::{common::xorshift, kit::*};
+use crate::{
+    common::{first_one, xorshift},
+    kit::*,
+};
 
 /// Cycles from the end of `clear` to the first slot's requests.
 pub(super) const LATENCY: usize = 3;
@@ -30,19 +33,65 @@ pub(super) fn traffic_source(
         .flat_map(|state| DRAW_POSITIONS.map(|low| state.window(low as usize, DRAW_BITS as usize)));
     let throws = Vec::from_iter(dice.all().zip(draws).map(|(law, draw)| die(law, draw)));
     let (timing, values) = throws.split_at(dice.timing.len());
+    let bits = |field: Field| plan.design.interface().bits(field) as usize;
+    let fields = dice.fields.iter().zip(values).map(|(field, value)| value.resize(bits(field.0)));
+    let restart = || clear.delay(LATENCY - 1);
     // Bernoulli arrivals have a die for each port's `req_valid` among the fields.
-    let valid = match *timing {
-        [count] => Word::from_fn(ports, |port| count.above(port)),
-        [stays, after_gap, after_pause] => {
-            trains(clear.delay(LATENCY - 1), stays, after_gap, after_pause).resize(ports)
+    let valid = match (dice.spacing, timing) {
+        (Some(spacing), coins) => {
+            let of_size =
+                dice.fields.iter().zip(fields.clone()).filter(|pair| pair.0.0 == Field::ReqSize);
+            let sizes = Vec::from_iter(of_size.map(|pair| pair.1));
+            let (restart, only_size) = (restart(), *plan.design.shape().sizes.end() as usize);
+            Word::from_fn(ports, |port| {
+                let coins = concat(coins.iter().skip(port).step_by(ports).map(|coin| coin.bit(0)));
+                let size = sizes.get(port).copied().unwrap_or(only_size.into());
+                if coins.width() == 0 {
+                    false.into()
+                } else {
+                    serial_inputs(spacing as usize, restart, coins, size)
+                }
+            })
+        }
+        (None, &[count]) => Word::from_fn(ports, |port| count.above(port)),
+        (None, &[stays, after_gap, after_pause]) => {
+            trains(restart(), stays, after_gap, after_pause).resize(ports)
         }
         _ => 0.into(),
     };
-    let bits = |field: Field| plan.design.interface().bits(field) as usize;
-    let fields = dice.fields.iter().zip(values).map(|(field, value)| value.resize(bits(field.0)));
     /// The core's `req_` ports.
     let requests = concat([valid].into_iter().chain(fields)).delay(1);
     requests
+}
+
+/// Times the requests of the inputs that share one port. Each carries one burst at a time.
+#[block]
+fn serial_inputs(
+    spacing: usize,
+    /// Makes every input idle.
+    clear: Bit,
+    /// For each input: if it is idle, it starts a burst.
+    coin: Word,
+    /// The size of a burst that starts now.
+    size: Word,
+) -> Bit {
+    /// The dark slots behind each burst.
+    let spacing = Word::from(spacing);
+    let held = size + spacing;
+    let (is_idle, is_waiting) = (register(coin.width()), register(coin.width()));
+    let wants = is_waiting | is_idle & coin;
+    let starts = first_one(wants);
+    /// For each input that is not idle, one more than the slots until it is.
+    let left = registers(coin.width(), held.width());
+    for (input, &left) in left.iter().enumerate() {
+        let (starts, idle) = (starts.bit(input), is_idle.bit(input));
+        left.set(idle.select(held, left.wrapping_sub(1)));
+        idle.set(clear | idle.select(!starts | held.equals(1), left.equals(2)));
+    }
+    is_waiting.set(wants & !starts & !clear);
+    /// A request comes.
+    let arrives = wants.any();
+    arrives
 }
 
 /// Times requests that come in trains.
