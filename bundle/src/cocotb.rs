@@ -2,28 +2,31 @@
 
 use fdlgen_gen::Manifest;
 use fdlgen_model::Predictor;
-use fdlgen_spec::{Arrival, Axi, Design};
+use fdlgen_spec::{Arrival, Axi, BeatField, Design};
 use itertools::{Itertools, iproduct};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::vectors::random_request;
+use crate::vectors::{both_sides, random_request};
 
 /// In JSON. Every slot is full, so a stream that never pauses puts each beat in its slot.
 pub(crate) fn beats(design: &Design, manifest: &Manifest, axi: &Axi) -> String {
     const CYCLES: u32 = 600;
     let (core, shape) = (design.interface(), design.shape());
-    let (mut predictor, mut random) =
-        (Predictor::new(design), Xoshiro256PlusPlus::seed_from_u64(design.seed()));
+    let (mut predictor, mut random) = (
+        Predictor::new(design, manifest.latency),
+        Xoshiro256PlusPlus::seed_from_u64(design.seed()),
+    );
     let (mut requests, mut decisions) = (Vec::new(), Vec::new());
     for slot in 0..u64::from(CYCLES.div_ceil(design.cycles_per_slot())) {
         let arrival = |port| Arrival { slot, port, request: random_request(design, &mut random) };
         let arrivals = (0..axi.ports).map(arrival).collect_vec();
-        let inputs = core.slot_frame(arrivals.iter().map(|own| (own.port, own.request)));
-        let outputs = predictor.step(&arrivals);
-        requests.extend((0..axi.ports).map(|port| Axi::beat_of(&axi.request, core, &inputs, port)));
-        decisions
-            .extend((0..axi.ports).map(|port| Axi::beat_of(&axi.decision, core, outputs, port)));
+        let (inputs, outputs) = both_sides(design, &mut predictor, &arrivals);
+        requests
+            .extend((0..axi.ports).map(|port| BeatField::pack(&axi.request, core, &inputs, port)));
+        decisions.extend(
+            (0..axi.ports).map(|port| BeatField::pack(&axi.decision, core, &outputs, port)),
+        );
     }
     predictor.drain();
     let lost: u64 = iproduct!(0..shape.links, 0..shape.classes)

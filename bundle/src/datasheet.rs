@@ -62,10 +62,16 @@ fn timing(design: &Design, manifest: &Manifest) -> String {
         )
     });
     let gates = design.gates().map(|gates| {
+        let advance = design.gate_advance(latency);
+        let sooner = if advance > 0 { format!(" - {advance}") } else { String::new() };
+        let exits = design.switching().exits().next().map(|_| {
+            format!("The switch behind a fibre is set {} before the light comes out.\n", count(gates.exit_lead, "slot"))
+        });
         format!(
-            "A burst's gate opens 1 + offset slots after its decision, and stays open for its size + {}.\n\
-             It stays shut if the light of the burst before, sent or dropped, is still on that input.\n",
-            count(gates.lead, "slot")
+            "A burst's gate opens 1 + offset{sooner} slots after its decision, and stays open for its size + {}.\n\
+             It stays shut if the light of the burst before, sent or dropped, is still on that input.\n{}",
+            count(gates.spacing(), "slot"),
+            exits.unwrap_or_default()
         )
     });
     format!(
@@ -90,7 +96,7 @@ fn diagram(design: &Design, latency: u32) -> String {
     let request = |slot| Request {
         size: *shape.sizes.end(),
         input: slot as u32 % shape.inputs,
-        ..Request::default()
+        ..shape.least_request()
     };
     let requests = |slot| {
         (slot < 3)
@@ -108,24 +114,31 @@ fn diagram(design: &Design, latency: u32) -> String {
         });
         format!("{name:16}{}\n", cells.format(""))
     };
-    let signals = interface.ports().filter(|port| port.field >= Field::ReqValid).map(|port| {
-        row(port.name(), &|_, vector| {
-            let (frame, counts) = match port.field.direction() {
-                Direction::Input if port.field == Field::ReqValid => (&vector.inputs, 1),
-                Direction::Input => {
-                    (&vector.inputs, interface.read(&vector.inputs, Field::ReqValid, 0))
-                }
-                Direction::Output => (&vector.outputs, port.read(&vector.counts, 0)),
-            };
-            if counts == 0 { ".".into() } else { port.read(frame, 0).to_string() }
+    let signals = interface
+        .ports()
+        .filter(|port| {
+            port.field >= Field::ReqValid && ![Field::ReqTag, Field::DecTag].contains(&port.field)
         })
-    });
+        .map(|port| {
+            row(port.name(), &|_, vector| {
+                let (frame, counts) = match port.field.direction() {
+                    Direction::Input if port.field == Field::ReqValid => (&vector.inputs, 1),
+                    Direction::Input => {
+                        (&vector.inputs, interface.read(&vector.inputs, Field::ReqValid, 0))
+                    }
+                    Direction::Output => (&vector.outputs, port.read(&vector.counts, 0)),
+                };
+                if counts == 0 { ".".into() } else { port.read(frame, 0).to_string() }
+            })
+        });
     row("edge", &|edge, _| edge.to_string()) + &signals.collect::<String>()
 }
 
 fn legal_inputs(design: &Design) -> String {
-    let fields =
-        design.interface().data_ports(Direction::Input).filter(|port| port.field > Field::ReqValid);
+    let fields = design
+        .interface()
+        .data_ports(Direction::Input)
+        .filter(|port| port.field > Field::ReqValid && port.field != Field::ReqTag);
     let ranges = fields.map(|port| {
         let range = design.shape().range_of(port.field);
         format!("`{}` from {} to {}", port.name(), range.start(), range.end())

@@ -6,8 +6,7 @@ use itertools::Itertools;
 
 /// The input fibre and each line, with its delay in slots.
 fn fibres(design: &Design, manifest: &Manifest) -> Vec<(String, u32)> {
-    let input = manifest.latency + design.gates().map_or(0, |gates| 1 + gates.lead);
-
+    let input = design.input_fibre(manifest.latency);
     [("input".to_owned(), input)].into_iter().chain(design.shape().fibres()).collect()
 }
 
@@ -65,10 +64,15 @@ fn tolerance(design: &Design) -> Option<String> {
             physical.metres(1) * room_ns / physical.slot_ns
         ),
     };
+    let late = if skew.jitter > 0.0 {
+        format!(" A burst may come {:.2} ns late.", skew.jitter * physical.slot_ns)
+    } else {
+        String::new()
+    };
     let turns =
         if design.shape().circulates { " The errors of a burst's turns add up." } else { "" };
     Some(format!(
-        "{room}{turns}\nWith the design's lengths and a tolerance of {}%, they differ by {:.2} ns. That needs a guard of {}, and the design has {guard}.",
+        "{room}{turns}\nWith the design's lengths and a tolerance of {}%, they differ by {:.2} ns.{late} That needs a guard of {}, and the design has {guard}.",
         (physical.tolerance * 1e8).round() / 1e6,
         skew.worst().slots * physical.slot_ns,
         count(skew.guard_needed(), "slot")

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use fdlgen_gen::Manifest;
 use fdlgen_model::Predictor;
 use fdlgen_spec::{Arrival, Design, Direction, Field, Request};
+use num_bigint::BigUint;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -24,14 +25,13 @@ pub(crate) fn of(
     slots: u64,
     mut requests: impl FnMut(u64) -> Vec<Arrival>,
 ) -> Vec<Vector> {
-    let (interface, mut predictor) = (design.interface(), Predictor::new(design));
-    let quiet = vec![0; interface.frame_words(Direction::Output)];
+    let (interface, mut predictor) = (design.interface(), Predictor::new(design, latency));
+    let quiet = design.resting_outputs(interface);
     let mut pipeline = VecDeque::from(vec![quiet; latency as usize]);
     let vector = |slot| {
         let arrivals = requests(slot);
-        let inputs =
-            interface.slot_frame(arrivals.iter().map(|arrival| (arrival.port, arrival.request)));
-        pipeline.push_back(predictor.step(&arrivals).into());
+        let (inputs, decided) = both_sides(design, &mut predictor, &arrivals);
+        pipeline.push_back(decided);
         let mut outputs = pipeline.pop_front().unwrap_or_default();
         interface.write(&mut outputs, Field::SlotStart, 0, 1);
         Vector { inputs, counts: meaningful(design, &outputs), outputs }
@@ -39,12 +39,29 @@ pub(crate) fn of(
     (0..slots).map(vector).collect()
 }
 
+/// A slot's inputs, with tags, and the outputs that answer them.
+pub(crate) fn both_sides(
+    design: &Design,
+    predictor: &mut Predictor,
+    arrivals: &[Arrival],
+) -> (Vec<u32>, Vec<u32>) {
+    let interface = design.interface();
+    let mut inputs =
+        interface.slot_frame(arrivals.iter().map(|arrival| (arrival.port, arrival.request)));
+    let mut outputs = predictor.step(arrivals).to_vec();
+    for &Arrival { slot, port, .. } in arrivals {
+        interface.write_tag(&mut inputs, Field::ReqTag, slot, port);
+        interface.write_tag(&mut outputs, Field::DecTag, slot, port);
+    }
+    (inputs, outputs)
+}
+
 fn meaningful(design: &Design, outputs: &[u32]) -> Vec<u32> {
     let (interface, mut counts) = (design.interface(), vec![0; outputs.len()]);
     for port in interface.data_ports(Direction::Output) {
         for lane in 0..port.lanes {
             if interface.is_meaningful(outputs, port.field, lane) {
-                port.write(&mut counts, lane, u32::MAX);
+                port.write_wide(&mut counts, lane, &((BigUint::from(1u8) << port.bits) - 1u8));
             }
         }
     }

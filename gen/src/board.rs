@@ -108,6 +108,8 @@ impl BoardTop {
         let is_paced = design.cycles_per_slot() > 1;
         let enable = if is_paced { "slot_start" } else { "1'b1" };
         connections.extend(design.clock_enable().then_some(("ce", enable)));
+        let no_tag = interface.port(Field::ReqTag).map(|tag| format!("{}'d0", tag.width()));
+        connections.extend(no_tag.as_deref().map(|zeros| (Field::ReqTag.name(), zeros)));
         connections.extend(interface.port(Field::SlotStart).map(|port| (port.name(), "")));
         connections.extend(slices.iter().map(|(port, slice)| (*port, slice.as_str())));
         top.instance("u_core", design.name(), &connections);

@@ -5,8 +5,9 @@ use fdlgen_spec::{Design, Error, Field, Latency, Result};
 use crate::{
     common::request_register,
     forms::{Blueprint, Estimate, Form, blueprints},
+    gates::{GatePlan, with_drivers},
     kit::*,
-    ports::{Request, Steering, blank},
+    ports::{Decision, Request, Steering, blank},
     turns::{Pace, slot_clock},
 };
 
@@ -131,12 +132,58 @@ fn core(
     let late =
         lanes(req.len(), |port| Request { valid: Bit::default(), ..req[port] }).delay(padding);
     let request = lanes(req.len(), |port| {
-        request_register(design, Request { valid: late_valid[port], ..late[port] })
+        request_register(
+            design,
+            Request { valid: late_valid[port], tag: Word::default(), ..late[port] },
+        )
     });
-    let (steering, deciding) = (blueprint.schedule)(&request, pace);
+    let (mut steering, deciding) = (blueprint.schedule)(&request, pace);
+    let latency = padding + 1 + deciding;
+    if let Some(gates) = design.gates() {
+        steering = with_drivers(
+            &GatePlan::new(design, gates, deciding, latency),
+            pace,
+            &request,
+            steering,
+        );
+    }
+    let tag = lanes(req.len(), |port| late[port].tag).delay(1 + deciding);
+    let delay = delays_of(design, &steering.dec);
+    for (port, decision) in steering.dec.iter_mut().enumerate() {
+        (decision.tag, decision.delay) = (tag[port], delay[port]);
+    }
     /// The ports whose decisions are on the outputs.
     let dec_valid = late_valid.delay_cleared(1 + deciding);
-    (dec_valid, Steering { ..steering }, padding + 1 + deciding)
+    (dec_valid, Steering { ..steering }, latency)
+}
+
+/// Each decision's delay, if the design has a port for it. It is looked up from the line that is about
+/// to be registered, so it costs no latency.
+#[logic]
+fn delays_of(design: &Design, decisions: &[Decision]) -> Vec<Word> {
+    let width = design.interface().bits(Field::DecDelay) as usize;
+    if width == 0 {
+        return vec![zeros(0); decisions.len()];
+    }
+    let line = Vec::from_iter(decisions.iter().map(|decision| decision.line));
+    /// The line that each port's decision has in the next slot.
+    let next_line = line.unpack(ahead(line.pack()));
+    next_line.map(|line| delay_table(&design.shape().delays, width, line)).delay(1)
+}
+
+/// Looks up a line's delay.
+#[block]
+fn delay_table(
+    delays: &[u32],
+    width: usize,
+    /// The line's number.
+    line: Word,
+) -> Word {
+    /// Its delay in slots.
+    let delay = lookup(line, &[("slots", width)], |line| {
+        delays.get(line).map(|&slots| slots as usize).or(Some(0))
+    });
+    delay
 }
 
 fn check_ports(design: &Design, netlist: &Netlist) -> std::result::Result<(), Fault> {

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use crate::{
     core::Layout,
-    feed_forward, fibre_loop,
+    feed_forward, fibre_loop, gates,
     kit::*,
     links, multi_stage,
     ports::{Request, Steering, blank},
@@ -23,6 +23,8 @@ pub struct Judge {
     pub properties: Vec<Claim>,
     pub covers: Vec<Claim>,
     pub taps: Vec<Tap>,
+    /// The two cores' switch drivers must agree, and their invariants can show that.
+    pub compares_gates: bool,
 }
 
 /// An input of the judge that shows a net inside one of the cores.
@@ -140,5 +142,12 @@ fn judge(
     }
     block.leave();
     let taps = taps.into_iter().map(|tap| tap.0).collect();
-    Judge { netlist: Netlist::default(), invariants: invariants.len(), properties, covers, taps }
+    Judge {
+        netlist: Netlist::default(),
+        invariants: invariants.len(),
+        properties,
+        covers,
+        taps,
+        compares_gates: gates::can_be_compared(design),
+    }
 }

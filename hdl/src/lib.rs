@@ -12,6 +12,7 @@ mod core;
 mod feed_forward;
 mod fibre_loop;
 mod forms;
+mod gates;
 mod judge;
 pub mod kit;
 mod limits;

@@ -15,9 +15,11 @@ macro_rules! limits {
 limits! {
     max_size: "The longest burst, in slots.",
     max_offset: "The most slots from a request to its burst.",
+    min_offset: "The fewest slots from a request to its burst.",
     guard: "The idle slots that each booking adds behind its burst.",
     added_slots: "The guard time, and the slots that round a horizon up to whole steps, less any that pass meanwhile.",
     lead: "The slots that a switch needs to settle.",
+    extra_open_slots: "The slots for which a gate is open beyond its burst's size, less one.",
     last_class: "The number of the worst class.",
     last_link: "The highest number of a link.",
     last_wavelength: "The highest number of a wavelength.",

@@ -1,6 +1,6 @@
 //! A core's ports. A field that a design lacks has no bits.
 
-use fdlgen_spec::{Design, Field};
+use fdlgen_spec::{Bank, Design, Field};
 
 use crate::kit::*;
 
@@ -20,6 +20,8 @@ pub(crate) struct Request {
     pub wavelength: Word,
     /// The optical input that the burst comes on.
     pub input: Word,
+    /// Bits of the user's own.
+    pub tag: Word,
     /// Where ports take turns: the number of this turn.
     pub turn: Word,
     /// The next cycle is in the same slot, so no time passes.
@@ -40,6 +42,23 @@ pub(crate) struct Decision {
     pub convert: Bit,
     /// The converter that it takes.
     pub converter: Word,
+    /// The slots that it spends in fibre.
+    pub delay: Word,
+    /// Its request's tag.
+    pub tag: Word,
+}
+
+/// What one optical switch gets. It has either gates, or an enable and a number.
+#[derive(Clone, Copy, Default, Signals)]
+pub(crate) struct Switch {
+    /// One bit for each gate.
+    pub open: Word,
+    /// Light passes.
+    pub enable: Bit,
+    /// The number of the gate that it passes through.
+    pub select: Word,
+    /// The wavelength that its converter is tuned to.
+    pub wavelength: Word,
 }
 
 /// A burst that starts to come out of one stage's fibre.
@@ -79,9 +98,10 @@ pub(crate) struct Steering {
     pub loop_drop: Vec<Bit>,
     pub ret: Vec<Return>,
     pub stage: Vec<Hop>,
-    pub gate_open: Vec<Bit>,
+    pub gate: Vec<Switch>,
     pub converter_open: Vec<Bit>,
     pub tune_wavelength: Vec<Word>,
+    pub exit: Vec<Switch>,
 }
 
 /// Gives one lane of a port.
@@ -102,16 +122,22 @@ impl Request {
             link: lane(Field::ReqLink, port),
             wavelength: lane(Field::ReqWavelength, port),
             input: lane(Field::ReqInput, port),
+            tag: lane(Field::ReqTag, port),
             ..Self::default()
         };
         (0..design.ports()).map(request).collect()
     }
 
-    /// With the size filled in, where there is only one and so no port for it.
+    /// With the size and the offset filled in, where there is only one and so no port for it.
     pub(crate) fn sized(self, design: &Design) -> Self {
-        match self.size.width() {
-            0 => Self { size: (*design.shape().sizes.end() as usize).into(), ..self },
-            _ => self,
+        let shape = design.shape();
+        let or = |field: Word, only: u32| {
+            if field.width() == 0 { (only as usize).into() } else { field }
+        };
+        Self {
+            size: or(self.size, *shape.sizes.end()),
+            offset: or(self.offset, shape.max_offset),
+            ..self
         }
     }
 }
@@ -172,6 +198,8 @@ impl Steering {
             wavelength: lane(Field::DecWavelength, port),
             convert: lane(Field::DecConvert, port),
             converter: lane(Field::DecConverter, port),
+            delay: lane(Field::DecDelay, port),
+            tag: lane(Field::DecTag, port),
         };
         let departure = |link| Departure {
             valid: lane(Field::OutValid, link),
@@ -185,6 +213,24 @@ impl Steering {
             link: lane(Field::RetLink, line),
             wavelength: lane(Field::RetWavelength, line),
         };
+        let switching = design.switching();
+        let switches = |bank: Bank, count: usize| {
+            let ([open, enable, select], gates) = (bank.fields(), switching.fan(bank).gates());
+            let switch = |number: u32| Switch {
+                open: concat(
+                    (0..gates.min(design.interface().lanes(open)))
+                        .map(|gate| lane(open, number * gates + gate)),
+                ),
+                enable: lane(enable, number),
+                select: lane(select, number),
+                wavelength: if bank == Bank::Exits {
+                    lane(Field::ExitWavelength, number)
+                } else {
+                    Word::default()
+                },
+            };
+            (0..count as u32).filter(|_| design.gates().is_some()).map(switch).collect()
+        };
         Self {
             dec: each(Field::DecAccept).map(decision).collect(),
             out: each(Field::OutValid).map(departure).collect(),
@@ -196,7 +242,8 @@ impl Steering {
                     line: lane(Field::StageLine, hop),
                 })
                 .collect(),
-            gate_open: all(Field::GateOpen),
+            gate: switches(Bank::Inputs, design.shape().inputs as usize),
+            exit: switches(Bank::Exits, switching.exits().count()),
             converter_open: all(Field::ConverterOpen),
             tune_wavelength: all(Field::TuneWavelength),
         }

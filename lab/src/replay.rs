@@ -61,7 +61,7 @@ impl Tester<'_> {
     /// The slots of requests that go into one piece, the entries that they must give, and the run's length.
     fn piece<'r>(&self, arrivals: &'r [Arrival]) -> (Vec<&'r [Arrival]>, Vec<Entry>, u64) {
         let (bus, mut predictor) =
-            (Bus::decisions(self.design.interface()), Predictor::new(self.design));
+            (Bus::decisions(self.design.interface()), Predictor::new(self.design, 0));
         // The other half of the entries is for bursts that come out of their fibres later.
         let mut upcoming = arrivals.chunk_by(|a, b| a.slot == b.slot).take(DEPTH / 2).peekable();
         let (mut slots, mut expected, mut slot) = (Vec::new(), Vec::new(), 0);

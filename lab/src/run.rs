@@ -110,7 +110,7 @@ impl<'a> Tester<'a> {
 
     fn predict(&self, seed: u32, slots: u32) -> (Counts, u32) {
         let (bus, mut predictor) =
-            (Bus::decisions(self.design.interface()), Predictor::new(self.design));
+            (Bus::decisions(self.design.interface()), Predictor::new(self.design, 0));
         let (mut traffic, mut arrivals) = (Traffic::new(self.design, &self.dice, seed), Vec::new());
         let mut checksum = 0u32;
         for slot in 0..slots.into() {

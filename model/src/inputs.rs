@@ -8,7 +8,7 @@ use crate::Source;
 /// Puts requests that name no optical input on the one that has been free longest.
 pub(crate) struct OnFreeInputs {
     source: Box<dyn Source>,
-    lead: u64,
+    spacing: u64,
     free_from: Vec<u64>,
     requests: u64,
     crowded: u64,
@@ -18,7 +18,7 @@ impl OnFreeInputs {
     pub(crate) fn new(source: Box<dyn Source>, gates: Gates) -> Self {
         Self {
             source,
-            lead: gates.lead.into(),
+            spacing: gates.spacing().into(),
             free_from: vec![0; gates.inputs as usize],
             requests: 0,
             crowded: 0,
@@ -36,7 +36,7 @@ impl Source for OnFreeInputs {
             let start = *slot + u64::from(request.offset);
             self.crowded += u64::from(*free_from > start);
             request.input = input;
-            *free_from = (start + self.lead + u64::from(request.size)).max(*free_from);
+            *free_from = (start + self.spacing + u64::from(request.size)).max(*free_from);
         }
         Ok(())
     }

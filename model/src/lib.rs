@@ -32,7 +32,7 @@ pub use delays::Percentiles;
 pub use estimator::Estimator;
 pub use fate::{Burst, Cause, Corner, Fate, Observer, Outcome};
 pub use gates::GateModel;
-pub use optics::{Optics, RealTime, Switches};
+pub use optics::{Due, Light, Optics, RealTime, Switches, TICKS, Tracer};
 pub use possible::possible;
 pub use predictor::{Predictor, Totals};
 pub use run::{Halt, Progress, simulate};

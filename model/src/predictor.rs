@@ -1,4 +1,4 @@
-use fdlgen_spec::{Arrival, Design, Direction, Exit, Hop, Route, Steering, limits};
+use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Hop, Route, Steering, limits};
 
 use crate::{Fate, GateModel, Model, Observer, Outcome};
 
@@ -6,7 +6,7 @@ use crate::{Fate, GateModel, Model, Observer, Outcome};
 pub struct Predictor<'a> {
     design: &'a Design,
     model: Model,
-    gates: Option<GateModel>,
+    gates: Option<GateModel<'a>>,
     seen: Seen,
     frame: Vec<u32>,
     slot: u64,
@@ -53,11 +53,12 @@ impl Observer for Seen {
 }
 
 impl<'a> Predictor<'a> {
-    pub fn new(design: &'a Design) -> Self {
+    /// With a least offset, the gates' timing depends on the core's latency.
+    pub fn new(design: &'a Design, latency: u32) -> Self {
         Self {
             design,
             model: Model::new(design),
-            gates: design.gates().map(GateModel::new),
+            gates: GateModel::new(design, latency),
             seen: Seen {
                 steering: Steering::default(),
                 totals: vec![Default::default(); design.shape().links as usize],
@@ -67,23 +68,22 @@ impl<'a> Predictor<'a> {
         }
     }
 
-    /// The output frame of the next slot, given its well-formed requests. Fields that mean nothing are 0.
+    /// The output frame of the next slot, given its well-formed requests. Fields that mean nothing are 0, and so are the tags.
     pub fn step(&mut self, arrivals: &[Arrival]) -> &[u32] {
         self.seen.steering.clear();
         self.model.arrive(0, arrivals, &mut self.seen);
         self.model.finish(self.slot, &mut self.seen);
         self.frame.fill(0);
         self.design.interface().write_steering(&mut self.frame, &self.seen.steering);
-        if let Some(gates) = &mut self.gates {
-            gates.show(self.design, self.slot, &mut self.frame);
-            for (arrival, &(port, route)) in arrivals.iter().zip(&self.seen.steering.entries) {
-                gates.book(
-                    self.slot,
-                    &arrival.request,
-                    route,
-                    self.seen.steering.converter_of(port),
-                );
+        for &(port, route) in &self.seen.steering.entries {
+            if let Route::Fibre { line, .. } = route {
+                let delay = self.design.shape().delays[line as usize];
+                self.design.interface().write(&mut self.frame, Field::DecDelay, port, delay);
             }
+        }
+        if let Some(gates) = &mut self.gates {
+            gates.show(self.slot, &mut self.frame);
+            gates.book(self.slot, arrivals.iter(), &self.seen.steering);
         }
         self.slot += 1;
         &self.frame

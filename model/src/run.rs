@@ -51,30 +51,22 @@ fn replicate(
     workload: &Workload,
     source: &mut dyn Source,
     observer: &mut impl Observer,
-    controls: (Progress, Halt),
-) -> Result<u64> {
-    let Some(damage) = Damage::of(design, workload) else {
-        return decide_all(design, source, observer, controls);
-    };
-    let mut gated = BehindGates(damage, observer);
-    let slots = decide_all(design, source, &mut gated, controls)?;
-    gated.0.finish(|fate| gated.1.fate(fate));
-    Ok(slots)
-}
-
-fn decide_all(
-    design: &Design,
-    source: &mut dyn Source,
-    observer: &mut impl Observer,
     (progress, halt): (Progress, Halt),
 ) -> Result<u64> {
     const REPORT_EVERY: u64 = 1 << 14;
     let (mut model, mut arrivals) = (Model::new(design), Vec::new());
+    let mut damage = Damage::of(design, workload);
     let (mut done, mut reported, mut slots) = (0, 0, 0);
     loop {
         source.fill(&mut arrivals)?;
         let Some(last) = arrivals.last() else { break };
-        model.arrive(done, &arrivals, observer);
+        match &mut damage {
+            None => model.arrive(done, &arrivals, observer),
+            Some(damage) => {
+                (done..).zip(&arrivals).for_each(|(id, arrival)| damage.announce(id, arrival));
+                model.arrive(done, &arrivals, &mut BehindGates(damage, observer));
+            }
+        }
         (done, slots) = (done + arrivals.len() as u64, last.slot + 1);
         if done - reported >= REPORT_EVERY {
             progress(done - std::mem::replace(&mut reported, done));
@@ -83,7 +75,13 @@ fn decide_all(
             }
         }
     }
-    model.drain(observer);
+    match &mut damage {
+        None => model.drain(observer),
+        Some(damage) => {
+            model.drain(&mut BehindGates(damage, observer));
+            damage.take(None, |fate| observer.fate(fate));
+        }
+    }
     progress(done - reported);
     Ok(slots)
 }

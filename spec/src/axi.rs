@@ -1,8 +1,9 @@
 //! The layout of the wrapper that `bus = "axi"` puts around a core: its beats, registers and ports.
 
+use num_bigint::BigUint;
 use serde::Serialize;
 
-use crate::{Design, Field, Interface, bits_for};
+use crate::{Design, Field, Interface, Target, bits_for};
 
 #[derive(Clone, Debug)]
 pub struct Axi {
@@ -41,7 +42,7 @@ pub enum Role {
     Fingerprint,
     Clear,
     ExtraGuard,
-    /// Of a line, counted over all links.
+    /// Of one gate of every input.
     Trim(u32),
     Count(Counted),
 }
@@ -65,13 +66,17 @@ impl Role {
 }
 
 impl BeatField {
-    /// A beat with only this field set. Bits of `value` that do not fit are lost.
-    pub fn pack(&self, value: u32) -> u64 {
-        u64::from(value & ((1 << self.width) - 1)) << self.lsb
+    /// The beat that carries one port's lanes of a frame of the core.
+    pub fn pack(fields: &[Self], core: &Interface, frame: &[u32], port: u32) -> BigUint {
+        let placed = |part: &Self| Some(core.port(part.field)?.read_wide(frame, port) << part.lsb);
+        fields.iter().filter_map(placed).sum()
     }
 
-    pub fn unpack(&self, beat: u64) -> u32 {
-        (beat >> self.lsb) as u32 & ((1 << self.width) - 1)
+    /// The inverse of [`Self::pack`]. Bits that no field uses are ignored.
+    pub fn unpack(fields: &[Self], core: &Interface, beat: &BigUint, frame: &mut [u32], port: u32) {
+        for part in fields {
+            core.port(part.field).inspect(|bus| bus.write_wide(frame, port, &(beat >> part.lsb)));
+        }
     }
 }
 
@@ -86,9 +91,21 @@ impl Axi {
         /// An interconnect gives each of its targets at least 4 KiB.
         const LEAST_ADDRESS_BITS: u32 = 12;
         let core = design.interface();
-        let request = beat(core, &[ReqSize, ReqOffset, ReqClass, ReqLink, ReqWavelength, ReqInput]);
-        let decision =
-            beat(core, &[DecAccept, DecBuffered, DecLine, DecWavelength, DecConvert, DecConverter]);
+        let request =
+            beat(core, &[ReqSize, ReqOffset, ReqClass, ReqLink, ReqWavelength, ReqInput, ReqTag]);
+        let decision = beat(
+            core,
+            &[
+                DecAccept,
+                DecBuffered,
+                DecLine,
+                DecWavelength,
+                DecConvert,
+                DecConverter,
+                DecDelay,
+                DecTag,
+            ],
+        );
         let registers = registers(design);
         let address_bits = bits_for(Self::STRIDE * registers.len() as u32).max(LEAST_ADDRESS_BITS);
         let bytes =
@@ -126,11 +143,6 @@ impl Axi {
             registers,
             interface,
         }
-    }
-
-    /// The beat that carries one port's lanes of a frame of the core.
-    pub fn beat_of(fields: &[BeatField], core: &Interface, frame: &[u32], port: u32) -> u64 {
-        fields.iter().map(|own| own.pack(core.read(frame, own.field, port))).sum()
     }
 }
 
@@ -203,15 +215,17 @@ fn registers(design: &Design) -> Vec<Register> {
             &format!("bursts that entered {words}"),
         );
     }
-    for (link, line) in pairs(shape.links, shape.lines()).filter(|_| design.gates().is_some()) {
-        let (suffix, words) = line_naming(link, line);
+    let switching = design.switching();
+    for (gate, &target) in (0..).zip(&switching.targets).filter(|_| design.gates().is_some()) {
+        let (suffix, words) = match target {
+            Target::Fibre(fibre) => {
+                let (buffer, line) = switching.place_of(fibre);
+                line_naming(buffer, line)
+            }
+            Target::Output { link } => (format!("_output{link}"), format!("output {link}")),
+        };
         let meaning = format!("clock cycles by which the gates to {words} are delayed");
-        add(
-            Role::Trim(link * shape.lines() + line),
-            &format!("trim{suffix}"),
-            Axi::TRIM_BITS,
-            &meaning,
-        );
+        add(Role::Trim(gate), &format!("trim{suffix}"), Axi::TRIM_BITS, &meaning);
     }
     all
 }

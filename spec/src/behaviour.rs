@@ -1,8 +1,8 @@
 //! What a core does, as text that is the same in every release.
 
 use crate::{
-    Assignment, Buffer, Conversion, Design, FeedForward, FibreLoop, Gates, MultiStage, Priority,
-    Recirculating,
+    Assignment, Buffer, Conversion, Design, FeedForward, FibreLoop, Field, Gates, MultiStage,
+    Priority, Recirculating,
 };
 
 impl Design {
@@ -21,6 +21,7 @@ impl Design {
                 assignment,
                 guard,
                 max_offset,
+                min_offset,
                 conversion_range,
                 max_voids,
                 max_gap,
@@ -37,6 +38,7 @@ impl Design {
                     conversion.map(|Conversion { converters, only_when_blocked }| {
                         format!("; converters {} {only_when_blocked}", or_none(converters))
                     }),
+                    (*min_offset > 0).then(|| format!("; min_offset {min_offset}")),
                 ];
                 format!("{rule} {numbers} {} {}", limits.join(" "), or_none(seed))
                     + &list(delays)
@@ -74,7 +76,19 @@ impl Design {
                 )
             }
         };
-        let gates = self.gates().map(|Gates { inputs, lead }| format!("{inputs} {lead}"));
+        let gates = self.gates().map(
+            |Gates { inputs, lead, tail, exit_lead: _, is_binary, is_active_low }| {
+                let later = [
+                    (tail > 0, &format!(" tail {tail}")[..]),
+                    (is_binary, " binary"),
+                    (is_active_low, " low"),
+                ]
+                .map(|(is_set, text)| text.repeat(is_set.into()));
+                format!("{inputs} {lead}{}", later.concat())
+            },
+        );
+        let tag =
+            self.interface().port(Field::ReqTag).map(|tag| format!("; tag_bits {}", tag.bits));
         let (kind, ports, enable) = (self.shape().kind, self.ports(), self.clock_enable());
         let cycles =
             (self.cycles_per_slot() > 1).then(|| format!("; cycles {}", self.cycles_per_slot()));
@@ -82,6 +96,7 @@ impl Design {
         format!("{kind} {buffer}; ports {ports}; enable {enable}; gates {}", or_none(gates))
             + &cycles.unwrap_or_default()
             + &links.unwrap_or_default()
+            + &tag.unwrap_or_default()
     }
 }
 

@@ -18,20 +18,20 @@ impl Bus {
         bus
     }
 
-    /// The `req_` ports.
+    /// The `req_` ports, without the tag.
     pub fn requests(interface: &Interface) -> Self {
         Self::of(
-            interface.data_ports(Direction::Input).filter(|port| port.field >= Field::ReqValid),
+            interface
+                .data_ports(Direction::Input)
+                .filter(|port| (Field::ReqValid..Field::ReqTag).contains(&port.field)),
         )
     }
 
-    /// The outputs, without `slot_start` and those of the switch drivers.
+    /// The outputs, without `slot_start`, the tag, and those of the switch drivers.
     pub fn decisions(interface: &Interface) -> Self {
-        Self::of(
-            interface
-                .data_ports(Direction::Output)
-                .filter(|port| (Field::DecValid..Field::GateOpen).contains(&port.field)),
-        )
+        Self::of(interface.data_ports(Direction::Output).filter(|port| {
+            (Field::DecValid..Field::GateOpen).contains(&port.field) && port.field != Field::DecTag
+        }))
     }
 
     /// The first bit of a lane, if the bus has that port.

@@ -57,9 +57,16 @@ impl Design {
         let cycles_per_slot = root.integer_or("cycles_per_slot", 1..=limits::CYCLES_PER_SLOT, 1)?;
         let buffer_keys = root.require("buffer")?.section()?;
         let buffer = Buffer::read(&buffer_keys)?;
-        let gates = Gates::read(&root, &buffer)?;
-        let shape =
-            Shape { inputs: gates.map_or(1, |gates| gates.inputs), ..buffer.shape(&buffer_keys)? };
+        let shape = buffer.shape(&buffer_keys)?;
+        let physical = root.optional("physical", |entry| {
+            let section = entry.section()?;
+            let physical = Physical::read(&section)?;
+            Ok((physical, fibres::read_lengths(&section, &physical, &shape)?))
+        })?;
+        let (physical, lengths) = physical.unzip();
+        let late = physical.map_or(0.0, |real| (real.jitter_ns - real.dark_ns) / real.slot_ns);
+        let gates = Gates::read(&root, &shape, fibres::whole_slots(late))?;
+        let shape = Shape { inputs: gates.map_or(1, |gates| gates.inputs), ..shape };
         let traffic = match root.optional("traffic", |entry| entry.section())? {
             Some(section) => {
                 section.allow(Traffic::KEYS)?;
@@ -69,15 +76,15 @@ impl Design {
                 Err(root.missing("traffic").help("add a [traffic] section with `load` and `size`"))
             }
         };
-        let physical = root.optional("physical", |entry| {
-            let section = entry.section()?;
-            let physical = Physical::read(&section)?;
-            Ok((physical, fibres::read_lengths(&section, &physical, &shape)?))
-        })?;
-        let (physical, lengths) = physical.unzip();
         let mut fields = buffer.fields(ports, &shape);
-        fields.extend(gates.into_iter().flat_map(|gates| gates.fields(ports, &shape)));
+        fields.extend(gates.into_iter().flat_map(|gates| gates.fields(ports, &buffer, &shape)));
+        let tag_bits = root.integer_or("tag_bits", 0..=limits::TAG_BITS, 0)?;
+        let delay_bits =
+            if tag_bits > 0 && !shape.circulates { bits_for(shape.longest_delay()) } else { 0 };
         fields.extend([
+            (Field::ReqTag, ports, tag_bits),
+            (Field::DecTag, ports, tag_bits),
+            (Field::DecDelay, ports, delay_bits),
             (Field::Clock, 1, 1),
             (Field::Reset, 1, 1),
             (Field::Enable, 1, clock_enable.into()),
@@ -245,15 +252,15 @@ impl Design {
             }
             Field::StageValid => "; one lane for each fibre, counted from stage 0".into(),
             Field::Clock => format!("; {} is one slot", self.slot_edges()),
-            Field::GateOpen if buffers > 1 => {
-                format!("; bit = (input x {buffers} + link) x {lines} + line")
+            Field::GateOpen | Field::GateSelect | Field::ExitOpen | Field::ExitSelect => {
+                self.gate_numbering(field)
             }
-            Field::GateOpen => format!("; bit = input x {lines} + line"),
             Field::LoopDrop if buffers > 1 => format!("; bit = link x {lines} + loop"),
             Field::OutValid | Field::OutLine if buffers > 1 => "; one lane for each link".into(),
             _ => String::new(),
         };
-        field.meaning().to_owned() + &detail
+        let is_low = field.opens_a_gate() && self.gates.is_some_and(|gates| gates.is_active_low);
+        field.meaning().to_owned() + &detail + if is_low { "; active low" } else { "" }
     }
 
     /// The buffer in one line.
@@ -283,6 +290,7 @@ fn check_top_level(root: &Section) -> Result<()> {
         "clock_enable",
         "seed",
         "bus",
+        "tag_bits",
         "buffer",
         "traffic",
         "physical",

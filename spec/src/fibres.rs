@@ -5,6 +5,11 @@ use crate::{Design, Dimension, Physical, Result, Section, Shape, text::count};
 /// A thousandth of a slot counts as nothing.
 const NEGLIGIBLE: f64 = 1e-3;
 
+/// A time in slots, rounded up.
+pub(crate) fn whole_slots(slots: f64) -> u32 {
+    (slots - NEGLIGIBLE).ceil() as u32
+}
+
 /// Each fibre's length: as measured, or else as the cut list has it.
 pub(crate) fn read_lengths(
     section: &Section,
@@ -41,6 +46,8 @@ pub struct Skew {
     pub slot_ns: f64,
     /// In slots.
     dark: f64,
+    /// The slots by which any burst may be late as it comes in.
+    pub jitter: f64,
     /// A burst can reach the output without passing any line.
     has_direct_path: bool,
     /// The most lines that a burst passes, if there is a limit. Their errors add up.
@@ -87,6 +94,7 @@ impl Design {
             lines: lines.collect(),
             slot_ns,
             dark: physical.dark_ns / slot_ns,
+            jitter: physical.jitter_ns / slot_ns,
             has_direct_path: shape.circulates,
             passes: self.buffer().most_passes(),
             guard: self.buffer().has_guard().then_some(shape.guard),
@@ -137,12 +145,12 @@ impl Skew {
     }
 
     pub fn guard_needed(&self) -> u32 {
-        (self.worst().slots - self.dark - NEGLIGIBLE).ceil() as u32
+        whole_slots(self.worst().slots + self.jitter - self.dark)
     }
 
     /// With no limit on circulations there is no worst case, and one pass has to stand for it.
     fn after_all_passes(&self) -> f64 {
-        self.worst().slots * f64::from(self.passes.unwrap_or(1))
+        self.worst().slots * f64::from(self.passes.unwrap_or(1)) + self.jitter
     }
 
     /// The worst overlap that the design's guard time leaves.

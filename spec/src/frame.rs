@@ -1,6 +1,10 @@
 //! Requests into input frames, and steering out of output frames.
 
-use crate::{Direction, Exit, Field, Hop, Interface, Port, Request, Route, Steering};
+use num_bigint::BigUint;
+
+use crate::{
+    Direction, Exit, Field, Hop, Interface, Port, Request, Route, Steering, random::scramble,
+};
 
 impl Port {
     /// This port's words in `frame`.
@@ -9,6 +13,7 @@ impl Port {
         &frame[self.word..][..self.words()]
     }
 
+    /// Of a lane that is wider than a word, the low bits.
     #[inline]
     pub fn read(&self, frame: &[u32], lane: u32) -> u32 {
         let (word, shift) = self.position(lane);
@@ -38,7 +43,32 @@ impl Port {
 
     #[inline]
     fn mask(&self) -> u64 {
-        (1 << self.bits) - 1
+        (1 << self.bits.min(u32::BITS)) - 1
+    }
+
+    /// A lane of any width.
+    pub fn read_wide(&self, frame: &[u32], lane: u32) -> BigUint {
+        let (word, shift) = self.position(lane);
+        let words = &frame[word..][..(shift + self.bits).div_ceil(u32::BITS) as usize];
+        BigUint::from_slice(words) >> shift & ((BigUint::from(1u8) << self.bits) - 1u8)
+    }
+
+    /// Bits of `value` that do not fit are lost.
+    pub fn write_wide(&self, frame: &mut [u32], lane: u32, value: &BigUint) {
+        let by_bit = Self { lanes: self.width(), bits: 1, ..*self };
+        for bit in 0..self.bits {
+            by_bit.write(frame, lane * self.bits + bit, value.bit(bit.into()).into());
+        }
+    }
+
+    /// Fills a lane with bits that look random, and follow from `seed` alone.
+    pub fn write_noise(&self, frame: &mut [u32], lane: u32, seed: u64) {
+        let word = |number: u32| scramble(scramble(seed) ^ u64::from(number)) as u32;
+        self.write_wide(
+            frame,
+            lane,
+            &BigUint::new((0..=self.bits / u32::BITS).map(word).collect()),
+        );
     }
 }
 
@@ -96,6 +126,12 @@ impl Interface {
         self.write(frame, Field::ReqLink, port, request.link);
         self.write(frame, Field::ReqWavelength, port, request.wavelength);
         self.write(frame, Field::ReqInput, port, request.input);
+    }
+
+    /// Gives the request on `port` a tag that no neighbour has, for a test. `field` may be either side's.
+    #[inline]
+    pub fn write_tag(&self, frame: &mut [u32], field: Field, slot: u64, port: u32) {
+        self.port(field).inspect(|tag| tag.write_noise(frame, port, slot << 8 | u64::from(port)));
     }
 
     /// The inputs of an ordinary slot, with a request on each of these ports.

@@ -50,6 +50,7 @@ fields! {
     ReqLink "req_link" Input "the output link that the burst wants"
     ReqWavelength "req_wavelength" Input "the burst's incoming wavelength"
     ReqInput "req_input" Input "the optical input that the burst comes on"
+    ReqTag "req_tag" Input "bits of your own, which the core only carries"
     SlotStart "slot_start" Output "this edge takes requests in, and gives decisions out"
     DecValid "dec_valid" Output "req_valid, delayed by the latency"
     DecAccept "dec_accept" Output "the burst goes to the output or into a fibre"
@@ -58,6 +59,8 @@ fields! {
     DecWavelength "dec_wavelength" Output "its output wavelength"
     DecConvert "dec_convert" Output "it takes a converter from the pool"
     DecConverter "dec_converter" Output "the converter that it takes"
+    DecDelay "dec_delay" Output "the slots that it spends in fibre"
+    DecTag "dec_tag" Output "req_tag, delayed by the latency"
     OutValid "out_valid" Output "a packet leaves a fibre for the output"
     OutLine "out_line" Output "the line or loop that it leaves"
     LoopDrop "loop_drop" Output "the loop's packet has used its turns: discard it"
@@ -70,8 +73,14 @@ fields! {
     StageValid "stage_valid" Output "a burst starts to come out of this fibre"
     StageLine "stage_line" Output "the line of the next stage that it enters"
     GateOpen "gate_open" Output "the gate from an input to a line is open"
+    GateEnable "gate_enable" Output "an input's switch passes light"
+    GateSelect "gate_select" Output "the number of the gate that it passes it through"
     ConverterOpen "converter_open" Output "an input's light passes through a converter of the pool"
     TuneWavelength "tune_wavelength" Output "the wavelength that an input's converter is tuned to"
+    ExitOpen "exit_open" Output "a gate behind a fibre is open"
+    ExitEnable "exit_enable" Output "the switch behind a fibre passes light"
+    ExitSelect "exit_select" Output "the number of the gate that it passes it through"
+    ExitWavelength "exit_wavelength" Output "the wavelength that the converter behind a fibre is tuned to"
     ReqTvalid "s_axis_req_tvalid" Input "a request is offered"
     ReqTready "s_axis_req_tready" Output "the slot has a port left for it"
     ReqTdata "s_axis_req_tdata" Input "the request's fields"
@@ -99,23 +108,26 @@ fields! {
 }
 
 impl Field {
-    /// Whether it is an output that is low unless something happens.
+    /// Whether it is an output that rests unless something happens.
     pub fn is_strobe(self) -> bool {
         use Field::*;
         [
-            DecValid,
-            DecAccept,
-            DecConvert,
-            OutValid,
-            LoopDrop,
-            RetValid,
-            RetAccept,
-            StageValid,
-            GateOpen,
-            ConverterOpen,
+            DecValid, DecAccept, DecConvert, OutValid, LoopDrop, RetValid, RetAccept, StageValid,
             DecTvalid,
         ]
         .contains(&self)
+            || self.opens_a_gate()
+    }
+
+    /// Whether `gates.active` says which level it has.
+    pub fn opens_a_gate(self) -> bool {
+        use Field::*;
+        [GateOpen, GateEnable, ConverterOpen, ExitOpen, ExitEnable].contains(&self)
+    }
+
+    /// Whether it is one of the outputs of `[gates]`.
+    pub fn is_driver(self) -> bool {
+        (Self::GateOpen..Self::ReqTvalid).contains(&self)
     }
 
     /// The one-bit fields of the same lane, each with the level that it must have for this output
@@ -126,6 +138,8 @@ impl Field {
             Self::DecLine => &[(Self::DecAccept, true), (Self::DecBuffered, true)],
             Self::DecWavelength => &[(Self::DecAccept, true), (Self::DecBuffered, false)],
             Self::DecConverter => &[(Self::DecConvert, true)],
+            Self::DecDelay => &[(Self::DecAccept, true)],
+            Self::DecTag => &[(Self::DecValid, true)],
             Self::StageLine => &[(Self::StageValid, true)],
             Self::OutLine => &[(Self::OutValid, true)],
             Self::RetLink => &[(Self::RetValid, true)],

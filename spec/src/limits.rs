@@ -23,6 +23,7 @@ pub const SLOT: u64 = 1 << 62;
 pub const FILE_BYTES: u64 = 1 << 20;
 /// Flip-flops or LUTs: beyond this no FPGA holds the core.
 pub const CELLS: u64 = 2_000_000;
+pub const TAG_BITS: u32 = 256;
 pub const CYCLES_PER_SLOT: u32 = 1_024;
 /// In slots.
 pub const LATENCY: u32 = 4_096;

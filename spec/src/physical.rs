@@ -14,6 +14,8 @@ pub struct Physical {
     pub tolerance: f64,
     /// The time at the end of every burst, within its size, in which it carries no light.
     pub dark_ns: f64,
+    /// How much later than its slot says a burst may come.
+    pub jitter_ns: f64,
     pub attenuation_db_per_km: Option<f64>,
     pub dispersion_ps_per_nm_km: Option<f64>,
     /// Of one passage through a switch.
@@ -28,6 +30,7 @@ impl Physical {
         "measured_m",
         "tolerance",
         "dark_ns",
+        "jitter_ns",
         "attenuation_db_per_km",
         "dispersion_ps_per_nm_km",
         "switch_loss_db",
@@ -36,6 +39,8 @@ impl Physical {
     pub(crate) fn read(section: &Section) -> Result<Self> {
         section.allow(Self::KEYS)?;
         let figure = |key, range| section.optional(key, |entry| entry.number(range));
+        let time =
+            |key| section.optional(key, |time| time.measure(Dimension::Nanoseconds, 0.0..=1e9));
         Ok(Self {
             slot_ns: section.require("slot_ns")?.measure(Dimension::Nanoseconds, 1e-3..=1e9)?,
             line_rate_gbps: section.optional("line_rate_gbps", |rate| {
@@ -43,9 +48,8 @@ impl Physical {
             })?,
             group_index: section.number_or("group_index", 1.0..=10.0, USUAL_GROUP_INDEX)?,
             tolerance: section.number_or("tolerance", 0.0..=0.5, 0.0)?,
-            dark_ns: section
-                .optional("dark_ns", |time| time.measure(Dimension::Nanoseconds, 0.0..=1e9))?
-                .unwrap_or(0.0),
+            dark_ns: time("dark_ns")?.unwrap_or(0.0),
+            jitter_ns: time("jitter_ns")?.unwrap_or(0.0),
             attenuation_db_per_km: figure("attenuation_db_per_km", 0.0..=1e6)?,
             dispersion_ps_per_nm_km: figure("dispersion_ps_per_nm_km", -1e6..=1e6)?,
             switch_loss_db: figure("switch_loss_db", 0.0..=100.0)?,
@@ -60,6 +64,7 @@ impl Physical {
             group_index: USUAL_GROUP_INDEX,
             tolerance: 0.0,
             dark_ns: 0.0,
+            jitter_ns: 0.0,
             attenuation_db_per_km: None,
             dispersion_ps_per_nm_km: None,
             switch_loss_db: None,

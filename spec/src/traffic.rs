@@ -50,7 +50,7 @@ impl Traffic {
             }
         };
         let offset = section.optional("offset", |offset| {
-            Law::read(&offset, 0..=shape.max_offset, "buffer.max_offset")
+            Law::read(&offset, shape.min_offset..=shape.max_offset, shape.offset_keys())
         })?;
         let full_rate = f64::from(shape.links * shape.wavelengths);
         let carrier = Carrier { ports, mean_size: size.mean(), guard: shape.guard, gates };
@@ -61,7 +61,7 @@ impl Traffic {
             rate: load * full_rate / size.mean(),
             arrivals,
             size,
-            offset: offset.unwrap_or_else(|| Law::fixed(0)),
+            offset: offset.unwrap_or_else(|| Law::fixed(shape.min_offset)),
             class_shares: read_shares(section, "class", "classes", shape.classes)?
                 .unwrap_or_else(|| vec![1.0 / f64::from(shape.classes); shape.classes as usize]),
             link: read_shares(section, "link", "links", shape.links)?

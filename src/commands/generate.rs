@@ -52,6 +52,7 @@ impl Gen {
             ),
         );
         design.skew().inspect(|skew| real_time::describe_guard(&mut report, &design, skew));
+        warn(design.hurried_exits());
         warn(design.axi().filter(|axi| axi.ports < design.ports()).map(|axi| {
             let (used, all) = (axi.ports, design.ports());
             format!("the bus brings one request in a cycle, so it reaches {used} of the {all} ports; cycles_per_slot = {all} reaches them all")

@@ -26,7 +26,7 @@ use crate::{
     },
     terminal::{
         arguments::{self, DesignArgs, WorkloadArgs},
-        output::{Report, quoted, shown, tell},
+        output::{Report, quoted, shown, tell, warn},
         pipe::WhenUnread,
         progress,
     },
@@ -146,6 +146,7 @@ impl Verify {
         if let Some(wrapper) = &wrapper {
             cases.push(("bus", self.check_wrapper(&mut report, wrapper, engine)?));
         }
+        warn(design.hurried_exits());
         report.not_covered(&left_out);
         let failure = cases.iter().find_map(|case| match &case.1 {
             Outcome::Failed(why) => Some(why),

@@ -14,9 +14,14 @@ pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statisti
     warn(&statistics.warnings);
     warn(statistics.loss_by_cause.get("damaged").zip(design.gates()).map(|(&bursts, gates)| {
         format!(
-            "{} damaged, for coming within gates.lead = {} of another on the same input",
+            "{} damaged, for coming within gates.lead = {}{} of another on the same input",
             count(bursts, "burst"),
-            count(gates.lead, "slot")
+            count(gates.lead, "slot"),
+            if gates.tail > 0 {
+                format!(", and {} for jitter,", gates.tail)
+            } else {
+                String::new()
+            }
         )
     }));
     report.fields(statistics);

@@ -155,11 +155,9 @@ impl<'a> Bench<'a> {
             self.push_idle(1);
         }
         let last_frame = self.inputs.len() - self.idle_frame.len();
-        self.interface.write_request(
-            &mut self.inputs[last_frame..],
-            arrival.port,
-            &arrival.request,
-        );
+        let frame = &mut self.inputs[last_frame..];
+        self.interface.write_request(frame, arrival.port, &arrival.request);
+        self.interface.write_tag(frame, Field::ReqTag, arrival.slot, arrival.port);
         if let Some(Cycle::Slot(requests)) = self.cycles.last_mut() {
             *requests += 1;
         }
@@ -169,7 +167,7 @@ impl<'a> Bench<'a> {
 
     /// Long enough for every counter and timestamp in a core to run out and wrap.
     pub(crate) fn long_idle(&self) -> u64 {
-        let lead = self.design.gates().map_or(0, |gates| gates.lead);
+        let lead = self.design.gates().map_or(0, |gates| gates.spacing());
         2 * u64::from(self.design.shape().reach() + lead + 1).next_power_of_two()
             + u64::from(self.latency)
             + 64
@@ -254,8 +252,9 @@ impl<'a> Bench<'a> {
         let (words, before) =
             (self.interface.frame_words(Direction::Output), self.checker.verdict.cycles);
         let mut unknown = self.outputs.unknown.chunks(words);
-        for (&cycle, outputs) in cycles.iter().zip(self.outputs.frames.chunks(words)) {
-            self.checker.check(cycle, outputs, unknown.next().unwrap_or_default());
+        let frames = inputs.chunks(self.idle_frame.len()).zip(self.outputs.frames.chunks(words));
+        for (&cycle, (inputs, outputs)) in cycles.iter().zip(frames) {
+            self.checker.check(cycle, inputs, outputs, unknown.next().unwrap_or_default());
             if self.checker.verdict.is_final {
                 break;
             }

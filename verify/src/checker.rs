@@ -7,7 +7,7 @@ use fdlgen_model::{
 };
 use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Hop, Route, Steering};
 
-use crate::{Coverage, Dut, Mismatch, gate_check::GateCheck};
+use crate::{Coverage, Dut, Mismatch, gate_check::GateCheck, tag_check::TagCheck};
 
 /// What was applied in one cycle.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,7 +32,8 @@ pub(crate) struct Checker<'a> {
     model: Model,
     optics: Optics,
     pub real_time: Option<RealTime>,
-    gates: Option<GateCheck>,
+    gates: Option<GateCheck<'a>>,
+    tags: Option<TagCheck<'a>>,
     /// Requests that have been applied and not yet judged, and their number in each slot.
     pub arrivals: VecDeque<Arrival>,
     in_pipeline: VecDeque<u8>,
@@ -78,10 +79,9 @@ impl Watcher<'_> {
             tally.fate(fate);
             log.iter_mut().for_each(|log| log.record(fate));
         };
-        match (damage, fate) {
-            (Some(damage), Some(fate)) => damage.take(fate, record),
-            (Some(damage), None) => damage.finish(record),
-            (None, fate) => fate.into_iter().for_each(&mut record),
+        match damage {
+            Some(damage) => damage.take(fate, record),
+            None => fate.into_iter().for_each(&mut record),
         }
     }
 }
@@ -126,7 +126,7 @@ impl<'a> Checker<'a> {
         let strobes = design
             .interface()
             .ports()
-            .filter(|port| port.field.is_strobe() && port.field < Field::GateOpen);
+            .filter(|port| port.field.is_strobe() && !port.field.is_driver());
         Self {
             design,
             latency: dut.latency as usize,
@@ -136,7 +136,8 @@ impl<'a> Checker<'a> {
             model: Model::new(design),
             optics: Optics::new(design),
             real_time: RealTime::new(design),
-            gates: GateCheck::new(design),
+            gates: GateCheck::new(design, dut.latency),
+            tags: TagCheck::new(design),
             arrivals: VecDeque::new(),
             in_pipeline: VecDeque::new(),
             slot: 0,
@@ -160,7 +161,7 @@ impl<'a> Checker<'a> {
 
     /// `unknown` marks the output bits that are X; it may be empty.
     #[inline]
-    pub(crate) fn check(&mut self, cycle: Cycle, outputs: &[u32], unknown: &[u32]) {
+    pub(crate) fn check(&mut self, cycle: Cycle, inputs: &[u32], outputs: &[u32], unknown: &[u32]) {
         let previous = std::mem::replace(&mut self.previous, cycle);
         if matches!(previous, Cycle::Stall | Cycle::Between) || self.slot_start.is_some() {
             self.check_pace([previous, cycle], outputs);
@@ -176,6 +177,7 @@ impl<'a> Checker<'a> {
                 } else {
                     None
                 };
+                self.tags.iter_mut().for_each(|tags| tags.slot(inputs, due.is_some()));
                 if unknown.iter().any(|&bits| bits != 0) {
                     self.check_unknown(outputs, unknown);
                 }
@@ -185,10 +187,8 @@ impl<'a> Checker<'a> {
                 if !is_quiet {
                     self.judge(due.unwrap_or(0).into(), outputs);
                 }
-                if let Some(mismatch) = self
-                    .gates
-                    .as_mut()
-                    .and_then(|gates| gates.check(self.design, self.slot, outputs))
+                if let Some(mismatch) =
+                    self.gates.as_mut().and_then(|gates| gates.check(self.slot, outputs))
                 {
                     self.fail(mismatch, true);
                 }
@@ -240,7 +240,8 @@ impl<'a> Checker<'a> {
         self.arrivals.drain(..lost_in_pipeline);
         (self.model, self.optics) = (Model::new(self.design), Optics::new(self.design));
         self.real_time.iter_mut().for_each(RealTime::restart);
-        (self.slot, self.next_id, self.gates) = (0, 0, GateCheck::new(self.design));
+        (self.slot, self.next_id, self.tags) = (0, 0, TagCheck::new(self.design));
+        self.gates = GateCheck::new(self.design, self.latency as u32);
     }
 
     #[cold]
@@ -270,7 +271,7 @@ impl<'a> Checker<'a> {
     fn judge(&mut self, requests: usize, outputs: &[u32]) {
         self.expect(requests);
         if let Some(gates) = &mut self.gates {
-            gates.book(self.design, self.slot, &self.bursts, &self.watcher.expected);
+            gates.book(self.slot, &self.bursts, &self.watcher.expected);
         }
         self.watcher.coverage.record(self.slot, &self.bursts, &self.watcher.expected);
         if let Err(port) = self.design.interface().read_steering(outputs, &mut self.actual) {
@@ -289,6 +290,12 @@ impl<'a> Checker<'a> {
             let is_final = optics.is_some();
             self.fail(Mismatch { optics, ..mismatch }, is_final);
         }
+        if let Some(mismatch) =
+            self.tags.as_ref().and_then(|tags| tags.check(outputs, &self.watcher.expected))
+        {
+            self.fail(mismatch, false);
+        }
+        self.gates.iter_mut().for_each(|gates| gates.settle(&self.fates));
         if let Some(real_time) = &mut self.real_time {
             self.fates.iter().for_each(|fate| real_time.pass(self.slot, fate));
         }
@@ -306,6 +313,9 @@ impl<'a> Checker<'a> {
         for _ in 0..requests {
             let Some(arrival) = self.arrivals.pop_front() else { break };
             if self.design.shape().admits(&arrival.request) {
+                if let (Some(damage), Some(_)) = (&mut self.watcher.damage, &self.watcher.tally) {
+                    damage.announce(self.next_id, &arrival);
+                }
                 self.model.arrive(self.next_id, &[arrival], &mut self.watcher);
             } else {
                 self.watcher.expected.entries.push((arrival.port, Route::Drop));

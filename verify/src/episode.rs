@@ -63,7 +63,7 @@ pub(crate) struct Episode {
     density: Vec<f64>,
     /// Size, offset, class, link, wavelength and input.
     fields: [Values; 6],
-    limits: [u32; 6],
+    limits: [(u32, u32); 6],
     /// The chance that a field holds any bits at all.
     corruption: f64,
     /// The chance that `ce` is low.
@@ -77,7 +77,7 @@ impl Episode {
         let (ports, smallest, largest) = (design.ports(), *shape.sizes.start(), *shape.sizes.end());
         let ranges = [
             (smallest, largest),
-            (0, shape.max_offset),
+            (shape.min_offset, shape.max_offset),
             (0, shape.classes - 1),
             (0, shape.links - 1),
             (0, shape.wavelengths - 1),
@@ -110,7 +110,7 @@ impl Episode {
                 .map(|port| if port < silent { 0.0 } else { (density * scale).min(1.0) })
                 .collect(),
             fields,
-            limits: ranges.map(|range| range.1),
+            limits: ranges,
             corruption: if number % 4 == 2 { 0.15 } else { 0.0 },
             stalls: if design.clock_enable() && number % 2 == 1 {
                 random.random_range(0.05..0.7)
@@ -124,12 +124,14 @@ impl Episode {
     pub(crate) fn request(&self, port: u32, random: &mut Random) -> Option<Request> {
         random.random_bool(self.density[port as usize]).then(|| {
             let [size, offset, class, link, wavelength, input] = std::array::from_fn(|field| {
-                let (value, limit) = (self.fields[field].draw(random), self.limits[field]);
+                let (value, (least, limit)) = (self.fields[field].draw(random), self.limits[field]);
                 if !random.random_bool(self.corruption) {
                     return value;
                 }
                 let (near, any) = (telling(limit, random), random.random());
-                *[0, limit + 1, near, near, u32::MAX, any].choose(random).unwrap_or(&0)
+                *[least.saturating_sub(1), limit + 1, near, near, u32::MAX, any]
+                    .choose(random)
+                    .unwrap_or(&0)
             });
             Request { size, offset, class, link, wavelength, input }
         })

@@ -1,59 +1,53 @@
 //! Judges the switch drivers' outputs against their model, and follows the light through them.
 
-use fdlgen_model::{Burst, GateModel, Switches};
-use fdlgen_spec::{Bus, Design, Direction, Field, Steering};
+use fdlgen_model::{Burst, Fate, GateModel, Switches};
+use fdlgen_spec::{Bus, Design, Direction, Port, Steering};
 
 use crate::Mismatch;
 
-pub(crate) struct GateCheck {
-    model: GateModel,
-    switches: Switches,
+pub(crate) struct GateCheck<'a> {
+    design: &'a Design,
+    model: GateModel<'a>,
+    switches: Switches<'a>,
     signals: Bus,
     expected: Vec<u32>,
 }
 
-impl GateCheck {
+impl<'a> GateCheck<'a> {
     /// `None` if the design has no `[gates]`.
-    pub(crate) fn new(design: &Design) -> Option<Self> {
-        let (gates, interface) = (design.gates()?, design.interface());
+    pub(crate) fn new(design: &'a Design, latency: u32) -> Option<Self> {
+        let interface = design.interface();
         Some(Self {
-            model: GateModel::new(gates),
-            switches: Switches::new(gates),
-            signals: Bus::of(interface.ports().filter(|port| port.field >= Field::GateOpen)),
+            design,
+            model: GateModel::new(design, latency)?,
+            switches: Switches::new(design, latency)?,
+            signals: Bus::of(interface.ports().filter(|port| port.field.is_driver())),
             expected: vec![0; interface.frame_words(Direction::Output)],
         })
     }
 
-    pub(crate) fn book(
-        &mut self,
-        design: &Design,
-        slot: u64,
-        bursts: &[Burst],
-        decided: &Steering,
-    ) {
-        for (&burst, &(port, route)) in bursts.iter().zip(&decided.entries) {
-            if design.shape().admits(&burst.arrival.request) {
-                self.model.book(slot, &burst.arrival.request, route, decided.converter_of(port));
+    pub(crate) fn book(&mut self, slot: u64, bursts: &[Burst], decided: &Steering) {
+        self.model.book(slot, bursts.iter().map(|burst| &burst.arrival), decided);
+        for (&burst, &(_, route)) in bursts.iter().zip(&decided.entries) {
+            if self.design.shape().admits(&burst.arrival.request) {
                 self.switches.announce(burst, route);
             }
         }
     }
 
-    pub(crate) fn is_dark(&self) -> bool {
-        self.switches.is_dark()
+    pub(crate) fn settle(&mut self, fates: &[Fate]) {
+        fates.iter().for_each(|&fate| self.switches.tracer.settle(fate));
     }
 
-    pub(crate) fn check(
-        &mut self,
-        design: &Design,
-        slot: u64,
-        outputs: &[u32],
-    ) -> Option<Mismatch> {
+    pub(crate) fn is_dark(&self) -> bool {
+        self.switches.tracer.is_dark()
+    }
+
+    pub(crate) fn check(&mut self, slot: u64, outputs: &[u32]) -> Option<Mismatch> {
         self.expected.fill(0);
-        self.model.show(design, slot, &mut self.expected);
-        let optics = self.switches.slot(design, slot, outputs).err();
-        let same =
-            |(port, _): &(fdlgen_spec::Port, _)| port.slice(outputs) == port.slice(&self.expected);
+        self.model.show(slot, &mut self.expected);
+        let optics = self.switches.tracer.step(slot, outputs).err();
+        let same = |(port, _): &(Port, _)| port.slice(outputs) == port.slice(&self.expected);
         if optics.is_none() && self.signals.ports.iter().all(same) {
             return None;
         }

@@ -17,6 +17,7 @@ mod shrink;
 mod simulator;
 mod stimulus;
 mod stress;
+mod tag_check;
 mod theory_check;
 mod waveform;
 mod wrapper;

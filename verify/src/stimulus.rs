@@ -4,6 +4,7 @@ use std::{fs::File, io::Read, path::Path};
 
 use fdlgen_spec::{Design, Direction, Error, Field, Port, Request, Result};
 use itertools::Itertools;
+use num_bigint::BigUint;
 
 /// Input frames, which follow a reset.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -43,7 +44,7 @@ impl Stimulus {
         {
             let fields = inputs(design)
                 .into_iter()
-                .filter(|port| port.field > Field::ReqValid)
+                .filter(|port| port.field > Field::ReqValid && port.field != Field::ReqTag)
                 .collect_vec();
             let header = fields.iter().map(|port| port.name().replace("req_", ",")).join("");
             let rows =
@@ -62,7 +63,7 @@ impl Stimulus {
             return format!("slot,port{header}\n{}", rows.format(""));
         }
         let cell = |port: &&Port, frame: &[u32]| {
-            (0..port.lanes).map(|lane| port.read(frame, lane)).join(" ")
+            (0..port.lanes).map(|lane| port.read_wide(frame, lane)).join(" ")
         };
         let rows = self
             .frames
@@ -113,12 +114,14 @@ fn parse_frame(design: &Design, ports: &[&Port], row: &str) -> Option<Vec<u32>> 
     let (mut frame, cells) = (design.interface().slot_frame([]), row.split(',').collect_vec());
     (cells.len() == ports.len()).then_some(())?;
     for (port, cell) in ports.iter().zip(cells) {
-        let values: Vec<u32> = cell
+        let values: Vec<BigUint> = cell
             .split_whitespace()
-            .map(|value| value.parse().ok().filter(|value| value >> port.bits == 0))
+            .map(|value| {
+                value.parse().ok().filter(|value: &BigUint| value.bits() <= u64::from(port.bits))
+            })
             .collect::<Option<_>>()?;
         (values.len() == port.lanes as usize).then_some(())?;
-        (0..).zip(values).for_each(|(lane, value)| port.write(&mut frame, lane, value));
+        (0..).zip(values).for_each(|(lane, value)| port.write_wide(&mut frame, lane, &value));
     }
     Some(frame)
 }

@@ -74,8 +74,12 @@ impl<'b, 'a> Stress<'b, 'a> {
     /// Fills the fields of every port, since those of a port without a request must be ignored.
     fn scramble(&mut self) {
         for port in &self.request_fields {
-            (0..port.lanes)
-                .for_each(|lane| port.write(&mut self.frame, lane, self.random.random()));
+            for lane in 0..port.lanes {
+                match port.field {
+                    Field::ReqTag => port.write_noise(&mut self.frame, lane, self.random.random()),
+                    _ => port.write(&mut self.frame, lane, self.random.random()),
+                }
+            }
         }
     }
 

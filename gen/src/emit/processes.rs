@@ -68,11 +68,15 @@ impl Processes<'_> {
                     declarations
                         .push(format!("    initial {} = {}'d0;", self.names.of[*net], next.width));
                 }
-                Item::Memory { net, depth, inputs } => {
+                Item::Memory { net, depth, inputs, has_races } => {
                     let [write, write_at, data, read_at] =
                         inputs.each_ref().map(|input| code(&text(input, self.names), 0));
+                    let attribute = if *has_races { "" } else { "(* no_rw_check *) " };
                     let (array, top_bit) = (&self.arrays[net], inputs[2].width - 1);
-                    declarations.push(format!("    reg [{top_bit}:0] {array} [0:{}];", depth - 1));
+                    declarations.push(format!(
+                        "    {attribute}reg [{top_bit}:0] {array} [0:{}];",
+                        depth - 1
+                    ));
                     let store = load(&format!("{array}[{write_at}]"), &data, 12);
                     let is_always = inputs[0].as_const().is_some_and(|level| level.bit(0));
                     flushed.push(if is_always {

@@ -21,11 +21,12 @@ pub use self::monitor::bus_monitor;
 use self::{
     intake::{intake, slot_pacer},
     lite::{LiteAnswers, LiteOrders, register_file},
-    outlet::{gate_trimmer, outlet, tag_delay},
+    outlet::{outlet, tag_delay},
     tally::tally,
 };
 use crate::{
     forms::Estimate,
+    gates::{at_polarity, output_register, trimmed},
     kit::*,
     ports::{Request, Steering, blank},
 };
@@ -57,7 +58,10 @@ impl BridgePlan<'_> {
     fn estimate(&self) -> Estimate {
         const PER_REGISTER: usize = 130;
         const PER_GATE: usize = 12;
-        let (shape, gates) = (self.design.shape(), self.blank(Field::GateOpen).width());
+        let (shape, gates) = (
+            self.design.shape(),
+            self.blank(Field::GateOpen).width() + self.blank(Field::GateSelect).width(),
+        );
         let cells =
             self.axi.registers.len() * PER_REGISTER + gates * PER_GATE + self.latency_cycles();
         let carried: usize = shape.delays.iter().map(|&delay| delay as usize).sum();
@@ -114,13 +118,12 @@ fn axi_bridge(
         ..Request::default()
     }));
     let decided = enabled_by(Some(pace.core_edge), || tag_delay(plan.latency, &tags));
-    let (slot, answer) = outlet(plan, pace, taken, &decided, core);
+    let (slot, answer) = outlet(plan, pace, taken, &decided, at_polarity(plan.design, core));
     counts.assign(&tally(plan, settings.clear, slot.clone(), answer));
 
-    let (gates, trims) = (&slot.steering.gate_open, &settings.trims);
-    let gate_open = lanes(gates.len(), |gate| gate_trimmer(trims[gate % trims.len()], gates[gate]));
-    let untrimmed =
-        Steering { dec: Vec::new(), gate_open: Vec::new(), ..slot.steering }.delay_cleared(1);
+    let switched =
+        trimmed(plan.design, &settings.trims, Steering { dec: Vec::new(), ..slot.steering });
+    let switches = output_register(plan.design, &at_polarity(plan.design, switched));
     /// The slot has a port left.
     let s_axis_req_tready = ready;
     /// The decisions.
@@ -143,7 +146,7 @@ fn axi_bridge(
         m_axis_dec,
         s_axil,
         slot_start,
-        Steering { gate_open, ..untrimmed },
+        Steering { ..switches },
         core_rst,
         core_ce,
         core_req,

@@ -1,7 +1,5 @@
 //! From the core's outputs to beats, and to the switches.
 
-use fdlgen_spec::Axi;
-
 use super::{BridgePlan, intake::SlotPace};
 use crate::{
     common::one_hot_mux,
@@ -65,6 +63,8 @@ pub(super) fn outlet(
             wavelength: decision.wavelength & to_output,
             convert: decision.convert,
             converter: decision.converter & decision.convert,
+            delay: decision.delay & decision.accept,
+            tag: decision.tag,
         }
     };
     let dec = core.dec[..ports].iter().map(meaningful).collect();
@@ -87,20 +87,4 @@ pub(super) fn outlet(
     /// The decision on the stream.
     let answer = Answer { valid: is_due, ..chosen }.delay_cleared(1);
     (slot, answer)
-}
-
-/// Delays one gate by its line's trim, and one cycle more.
-#[block]
-pub(super) fn gate_trimmer(
-    /// In cycles.
-    trim: Word,
-    /// The gate as the core sets it.
-    gate: Bit,
-) -> Bit {
-    /// The gate in the last cycles, the latest in the low bit.
-    let earlier = register((1 << Axi::TRIM_BITS) - 1).reset_to(0);
-    earlier.set(earlier.shift_in(gate));
-    /// The gate as the switch gets it.
-    let trimmed = concat([gate, earlier]).bit_at(trim).delay_cleared(1);
-    trimmed
 }

@@ -19,7 +19,7 @@ pub(crate) use election::elect;
 pub(crate) use late_signals::{inverted_less, late_inverting_mux, late_mux, one_lut};
 pub(crate) use minimum_tree::minimum_tree;
 pub(crate) use one_hot::{
-    any_bit, first_one, one_hot_encoder, one_hot_index, one_hot_mux, transposed,
+    any_bit, first_one, gather, one_hot_encoder, one_hot_index, one_hot_mux, transposed,
 };
 pub(crate) use prefix_network::{running_count, running_maximum, running_sum};
 pub(crate) use random_source::{random_source, seed, xorshift};

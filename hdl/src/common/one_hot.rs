@@ -69,7 +69,7 @@ pub(crate) fn one_hot_mux<T: Signals>(
 }
 
 /// The OR of the choices whose select bits are set. There must be at least one choice.
-pub(super) fn gather<T: Signals>(select: &[Bit], choices: &[T]) -> T {
+pub(crate) fn gather<T: Signals>(select: &[Bit], choices: &[T]) -> T {
     let terms = choices.iter().zip(select).map(|(choice, &select)| choice.only_if(select));
     terms.fold(choices[0].only_if(false.into()), |so_far, term| so_far.zip(&term, |a, b| a | b))
 }

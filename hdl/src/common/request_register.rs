@@ -19,6 +19,7 @@ pub(crate) fn request_register(
     let in_range = held.size.any()
         & in_gates::at_most(held.size, limits::max_size(*shape.sizes.end() as usize))
         & held.offset.at_most(limits::max_offset(shape.max_offset as usize))
+        & held.offset.at_least(limits::min_offset(shape.min_offset as usize))
         & held.class.at_most(limits::last_class(last(shape.classes)))
         & held.link.at_most(limits::last_link(last(shape.links)))
         & held.wavelength.at_most(limits::last_wavelength(last(shape.wavelengths)))

@@ -6,7 +6,6 @@ mod delay_line_selector;
 #[cfg(test)]
 mod form_trial;
 mod forms;
-mod gates;
 mod horizon;
 mod monitor;
 mod plan;
@@ -18,27 +17,23 @@ mod wavelength_filter;
 
 use fdlgen_spec::{Design, FeedForward};
 
-use self::gates::gate_bank;
 pub(crate) use self::{forms::obstacle, monitor::watch, plan::Plan};
 use crate::{
-    forms::{Blueprint, Estimate, Schedule},
+    forms::{Blueprint, Schedule},
     kit::*,
     ports::{Decision, Request, Steering},
     turns::{Pace, in_turns},
 };
 
-/// Each form, with the turns and the switch drivers around it.
+/// Each form, with the turns around it.
 pub(crate) fn blueprints<'a>(design: &'a Design, buffer: &FeedForward) -> Vec<Blueprint<'a>> {
     let plans = [true, false].map(|pipelined| Plan::new(design, buffer, pipelined));
-    let gates = design.gates().map_or(0, |gates| gates::cells(&plans[1], gates)) as u64;
     let whole = |plan: &Plan, scheduler: Blueprint<'a>| {
-        let Blueprint { form, estimate: Estimate { cells, driver }, schedule: decide, .. } =
-            scheduler;
-        let (plan, driver) = (plan.clone(), if gates > cells { "gates.inputs" } else { driver });
+        let (Blueprint { form, estimate, schedule: decide, .. }, plan) = (scheduler, plan.clone());
         Blueprint {
             form,
             takes_turns: plan.taking_turns.is_some(),
-            estimate: Estimate { cells: cells + gates, driver },
+            estimate,
             schedule: Box::new(move |requests, pace| {
                 schedule(design, &plan, &decide, pace, requests)
             }),
@@ -67,19 +62,7 @@ fn schedule(
             (slot_register(&by_port[..ports]), slots)
         }
     };
-    let drivers = design.gates().map(|gates| gate_bank(plan, gates, latency, requests, &decision));
-    let (open, through, tuned) = drivers.unwrap_or_default();
-    let [gate_open, converter_open] = [open, through].map(|words| words.pack().bits().collect());
-    (
-        Steering {
-            dec: decision,
-            gate_open,
-            converter_open,
-            tune_wavelength: tuned,
-            ..Steering::default()
-        },
-        latency,
-    )
+    (Steering { dec: decision, ..Steering::default() }, latency)
 }
 
 fn decisions(scheduler: &Schedule, requests: &[Request]) -> (Vec<Decision>, usize) {

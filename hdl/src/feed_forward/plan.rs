@@ -43,6 +43,8 @@ impl Plan {
             assignment,
             guard,
             max_offset,
+            // The request register refuses what is below it.
+            min_offset: _,
             conversion_range,
             max_voids,
             ref max_gap,
@@ -106,11 +108,6 @@ impl Plan {
         self.delays[line]
             .checked_sub(self.create_voids?)
             .filter(|_| (1..self.last_line()).contains(&line))
-    }
-
-    /// Behind one optical input: one for each line of each link.
-    pub(super) fn gates(&self) -> usize {
-        self.links * self.delays.len()
     }
 
     pub(crate) fn longest_delay(&self) -> usize {

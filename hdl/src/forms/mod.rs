@@ -10,7 +10,7 @@ use fdlgen_spec::{Buffer, Design};
 
 pub use self::{advice::Advice, estimate::Estimate};
 use crate::{
-    feed_forward, fibre_loop, multi_stage,
+    feed_forward, fibre_loop, gates, multi_stage,
     ports::{Request, Steering},
     priority, recirculating,
     turns::Pace,
@@ -88,5 +88,10 @@ pub(crate) fn blueprints(design: &Design) -> Vec<Blueprint<'_>> {
         Buffer::MultiStage(buffer) => multi_stage::blueprints(design, buffer),
     };
     all.retain(|blueprint| promise::allows(design, blueprint.form));
+    let gates = gates::cells(design) as u64;
+    for Blueprint { estimate, .. } in &mut all {
+        let driver = if gates > estimate.cells { "gates.inputs" } else { estimate.driver };
+        *estimate = Estimate { cells: estimate.cells.saturating_add(gates), driver };
+    }
     all
 }

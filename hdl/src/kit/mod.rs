@@ -40,6 +40,7 @@ mod builder;
 mod expr;
 mod naming;
 mod netlist;
+mod retiming;
 mod signals;
 mod simulation;
 mod state;
@@ -56,10 +57,11 @@ pub(crate) use naming::parameter;
 #[doc(hidden)]
 pub use naming::{Binding, IsPlain, IsSignals};
 pub use netlist::{Item, Label, Module, Net, Netlist, Place, Port, Role};
+pub(crate) use retiming::ahead;
 pub use signals::{Signals, Visitor};
 pub use simulation::{Seen, Simulation};
 pub(crate) use state::changing_only_if;
-pub use state::{Stateful, lookup, memory, register, registers, wire};
+pub use state::{Stateful, lookup, memory, memory_without_races, register, registers, wire};
 pub use word::{Bit, Word, all_of, any_of, concat, constant, lanes, ones, zeros};
 
 /// The bits needed to write every number up to `largest`.

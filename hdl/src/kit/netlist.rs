@@ -89,6 +89,8 @@ pub enum Item {
         net: NetId,
         depth: usize,
         inputs: [Expr; 4],
+        /// A word that is read while it is written must be the old one.
+        has_races: bool,
     },
     /// Each connection is to a net of the child.
     Instance {

@@ -62,11 +62,24 @@ pub fn lookup<R: IntoIterator<Item = usize>>(
     driven("lookup", entry(0).width, |net| Item::Table { net, address, entries, fields })
 }
 
-/// Block RAM. Returns the word at `read_at`, a cycle later. Reset leaves its contents alone, and a
-/// word must not be read in the cycle in which it is written.
+/// Block RAM. Returns the word at `read_at`, a cycle later, as it was before any write in that cycle.
+/// Reset leaves its contents alone.
 pub fn memory(depth: usize, write: Bit, write_at: Word, data: Word, read_at: Word) -> Word {
     let inputs = [write, write_at, data, read_at].map(Word::value);
-    driven("read", data.width(), |net| Item::Memory { net, depth, inputs })
+    driven("read", data.width(), |net| Item::Memory { net, depth, inputs, has_races: true })
+}
+
+/// As [`memory`], for a caller that never uses a word which was read while it was being written. That
+/// spares it the logic which synthesis puts round some block RAMs, and which is as wide as the word.
+pub fn memory_without_races(
+    depth: usize,
+    write: Bit,
+    write_at: Word,
+    data: Word,
+    read_at: Word,
+) -> Word {
+    let inputs = [write, write_at, data, read_at].map(Word::value);
+    driven("read", data.width(), |net| Item::Memory { net, depth, inputs, has_races: false })
 }
 
 fn driven(name: &str, width: usize, item: impl FnOnce(NetId) -> Item) -> Word {

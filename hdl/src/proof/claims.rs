@@ -18,6 +18,7 @@ macro_rules! claims {
 claims! {
     ON_TIME "decision_on_time" "every request gets one decision, at exactly the latency"
     IN_RANGE "indices_in_range" "lines and wavelengths exist, and bad requests are refused"
+    TAGS_FOLLOW "tags" "each decision has its request's tag, and its line's delay"
     NO_OVERLAP "no_overlap" "no two bursts meet on a wavelength or at a fibre's entrance"
     NO_NEEDLESS_DROP "no_needless_drop" "a burst is dropped only when the rule has no place for it"
     CONVERTIBLE "conversion_in_range" "no burst is converted beyond its range"

@@ -2,7 +2,7 @@
 
 use fdlgen_spec::Design;
 
-use super::claims::{IN_RANGE, ON_TIME, Verdicts};
+use super::claims::{IN_RANGE, ON_TIME, TAGS_FOLLOW, Verdicts};
 use crate::{
     kit::*,
     ports::{Decision, Request, Steering},
@@ -41,12 +41,26 @@ pub(crate) fn watch_ports(
             & request.size.any()
             & exists(request.size, shape.sizes.end() + 1)
             & exists(request.offset, shape.max_offset + 1)
+            & request.offset.at_least(shape.min_offset as usize)
             & exists(request.class, shape.classes)
             & exists(request.link, shape.links)
             & exists(request.wavelength, shape.wavelengths)
             & exists(request.input, shape.inputs);
         verdicts.forbid(ON_TIME, answered[port] ^ request.valid);
         verdicts.forbid(IN_RANGE, decision.accept & !valid | is_astray(decision));
+        if decision.tag.width() > 0 {
+            let delay = |line: usize| {
+                decision.line.equals(line) & decision.delay.differs(shape.delays[line] as usize)
+            };
+            let is_wrong_delay =
+                any_of((0..shape.delays.len()).filter(|_| decision.delay.width() > 0).map(delay));
+            verdicts.list([TAGS_FOLLOW]);
+            verdicts.forbid(
+                TAGS_FOLLOW,
+                request.valid & decision.tag.differs(request.tag)
+                    | decision.accept & is_wrong_delay,
+            );
+        }
         Request { valid, ..request }
     })
 }

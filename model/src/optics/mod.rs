@@ -11,12 +11,17 @@ mod priority;
 mod real_time;
 mod recirculating;
 mod switches;
+mod tracer;
 
 use std::ops::Range;
 
 use fdlgen_spec::{Buffer, Design, Exit, Hop, Route, Shape, Steering};
 
-pub use self::{real_time::RealTime, switches::Switches};
+pub use self::{
+    real_time::RealTime,
+    switches::Switches,
+    tracer::{Due, Light, TICKS, Tracer},
+};
 use crate::{Burst, Fate, Outcome};
 
 /// What the light did wrong.

@@ -28,7 +28,7 @@ pub struct RealTime {
 }
 
 impl RealTime {
-    /// `None` if every fibre is exact.
+    /// `None` if every fibre is exact, and no burst comes late.
     pub fn new(design: &Design) -> Option<Self> {
         const ROUNDING: f64 = 1e-6;
         let (skew, shape) = (design.skew()?, design.shape().clone());
@@ -38,7 +38,7 @@ impl RealTime {
         });
         let lit = vec![Vec::new(); (shape.links * shape.wavelengths) as usize];
         let watch = Self { shape, skew, extremes, lit, overlaps: 0, worst: None };
-        (extremes.most - extremes.least > ROUNDING).then_some(watch)
+        (extremes.most - extremes.least + watch.skew.jitter > ROUNDING).then_some(watch)
     }
 
     /// After a reset, time starts again.
@@ -55,14 +55,16 @@ impl RealTime {
         let new = Light { slots, line: fate.line, lateness: self.lateness(fate) };
         let lit = &mut self.lit[(request.link * self.shape.wavelengths + wavelength) as usize];
         let earliest = now as f64 + self.extremes.least.min(new.lateness.least);
-        lit.retain(|old| old.slots.end as f64 + old.lateness.most > earliest);
+        lit.retain(|old| old.slots.end as f64 + old.lateness.most + self.skew.jitter > earliest);
         for old in lit.iter() {
             let (first, second) = if old.slots.start < start { (old, &new) } else { (&new, old) };
             // One fibre cannot be both too long and too short.
             let is_same_path = first.line == second.line && !self.shape.circulates;
             let gap = second.slots.start.saturating_sub(first.slots.end) as f64;
-            let slots = first.lateness.most - second.lateness.least - gap;
-            if !is_same_path && self.skew.collides(slots) {
+            let error =
+                if is_same_path { 0.0 } else { first.lateness.most - second.lateness.least };
+            let slots = error + self.skew.jitter - gap;
+            if self.skew.collides(slots) {
                 self.overlaps += 1;
                 if self.worst.is_none_or(|worst| worst.slots < slots) {
                     self.worst =

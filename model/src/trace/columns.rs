@@ -47,7 +47,12 @@ impl Column {
         };
         let converts = design.interface().port(Field::ReqWavelength).is_some();
         Ok([
-            up_to("offset", shape.max_offset, "buffer.max_offset")?,
+            Self::find(
+                table,
+                "offset",
+                shape.min_offset.into()..=shape.max_offset.into(),
+                shape.offset_keys(),
+            )?,
             up_to("class", shape.classes - 1, "buffer.classes")?,
             up_to("link", shape.links - 1, "buffer.links")?,
             minded("wavelength", converts, shape.wavelengths - 1, "buffer.wavelengths")?,

@@ -16,6 +16,7 @@ pub(super) const KEYS: &[&str] = &[
     "assignment",
     "guard",
     "max_offset",
+    "min_offset",
     "conversion_range",
     "max_voids",
     "max_gap",
@@ -35,6 +36,7 @@ pub struct FeedForward {
     pub assignment: Assignment,
     pub guard: u32,
     pub max_offset: u32,
+    pub min_offset: u32,
     /// `None` when every wavelength can be reached from every other.
     pub conversion_range: Option<u32>,
     /// Voids that void filling remembers on each wavelength. `None` is all of them.
@@ -147,6 +149,9 @@ impl FeedForward {
             assignment,
             guard: section.size_or_0("guard", limits::SIZE)?,
             max_offset,
+            min_offset: section
+                .size_or_0("min_offset", max_offset)
+                .map_err(|error| error.help_if_none("buffer.max_offset sets that range"))?,
             conversion_range,
             max_voids: section.optional("max_voids", |voids| voids.integer(1..=limits::VOIDS))?,
             create_voids: section.optional("create_voids", |gap| gap.size(0..=limits::DELAY))?,
@@ -276,6 +281,7 @@ impl Kind for FeedForward {
             classes: 1,
             sizes: 1..=self.max_size,
             max_offset: self.max_offset,
+            min_offset: self.min_offset,
             guard: self.guard,
             inputs: 1,
             circulates: false,
@@ -286,7 +292,11 @@ impl Kind for FeedForward {
         let incoming_bits = if self.minds_incoming() { bits_for(self.wavelengths - 1) } else { 0 };
         let converters = self.shape().converters;
         vec![
-            (Field::ReqOffset, ports, bits_for(self.max_offset)),
+            (
+                Field::ReqOffset,
+                ports,
+                if self.min_offset < self.max_offset { bits_for(self.max_offset) } else { 0 },
+            ),
             (Field::ReqWavelength, ports, incoming_bits),
             (Field::DecConvert, ports, converters.min(1)),
             (Field::DecConverter, ports, bits_for(converters.saturating_sub(1))),

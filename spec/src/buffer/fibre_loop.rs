@@ -37,6 +37,7 @@ impl Kind for FibreLoop {
             classes: 1,
             sizes: self.size..=self.size,
             max_offset: 0,
+            min_offset: 0,
             guard: 0,
             inputs: 1,
             circulates: true,

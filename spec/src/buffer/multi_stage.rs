@@ -72,6 +72,7 @@ impl Kind for MultiStage {
             classes: 1,
             sizes: 1..=self.max_size,
             max_offset: 0,
+            min_offset: 0,
             guard: self.guard,
             inputs: 1,
             circulates: false,

@@ -103,6 +103,7 @@ impl Kind for Priority {
             classes: self.classes(),
             sizes: 1..=1,
             max_offset: 0,
+            min_offset: 0,
             guard: 0,
             inputs: 1,
             circulates: false,

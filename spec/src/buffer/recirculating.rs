@@ -127,6 +127,7 @@ impl Kind for Recirculating {
             classes: self.classes,
             sizes: 1..=self.max_size,
             max_offset: 0,
+            min_offset: 0,
             guard: 0,
             inputs: 1,
             circulates: true,

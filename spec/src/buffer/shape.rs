@@ -22,6 +22,7 @@ pub struct Shape {
     pub classes: u32,
     pub sizes: RangeInclusive<u32>,
     pub max_offset: u32,
+    pub min_offset: u32,
     /// Idle slots kept after each burst.
     pub guard: u32,
     /// Optical inputs that a request can name.
@@ -90,7 +91,7 @@ impl Shape {
     #[inline]
     pub fn admits(&self, request: &Request) -> bool {
         self.sizes.contains(&request.size)
-            && request.offset <= self.max_offset
+            && (self.min_offset..=self.max_offset).contains(&request.offset)
             && request.class < self.classes
             && request.link < self.links
             && request.wavelength < self.wavelengths
@@ -101,7 +102,7 @@ impl Shape {
     pub fn range_of(&self, field: Field) -> RangeInclusive<u32> {
         match field {
             Field::ReqSize => self.sizes.clone(),
-            Field::ReqOffset => 0..=self.max_offset,
+            Field::ReqOffset => self.min_offset..=self.max_offset,
             Field::ReqClass => 0..=self.classes - 1,
             Field::ReqLink => 0..=self.links - 1,
             Field::ReqWavelength => 0..=self.wavelengths - 1,
@@ -110,8 +111,17 @@ impl Shape {
         }
     }
 
+    /// What sets the range of the offsets, for a message.
+    pub fn offset_keys(&self) -> &'static str {
+        if self.min_offset > 0 {
+            "buffer.min_offset with buffer.max_offset"
+        } else {
+            "buffer.max_offset"
+        }
+    }
+
     /// The request with every field at its least.
     pub fn least_request(&self) -> Request {
-        Request { size: *self.sizes.start(), ..Request::default() }
+        Request { size: *self.sizes.start(), offset: self.min_offset, ..Request::default() }
     }
 }

@@ -97,7 +97,7 @@ fn random_requests_damage_the_bursts_that_the_rule_names() {
 #[test]
 fn the_optics_check_sees_light_in_a_fibre_that_was_not_booked_for_it() {
     let folder = Folder::with(DESIGN);
-    let opens_at_once = ["due_may_pass[0] & (~|lit)", "due_may_pass[0]"];
+    let opens_at_once = ["starting_may_pass & (~|lit)", "starting_may_pass"];
     for ([from, to], rows, burst) in [
         (opens_at_once, "0,7,0,0\n3,7,0,1\n7,3,0,0", 0),
         (opens_at_once, "0,7,10,1\n1,7,0,0\n9,1,0,0", 1),

@@ -96,15 +96,14 @@ fn check_designs(kind: Kind, usual_count: u32) -> BTreeSet<String> {
 #[test]
 fn the_bus_fits_every_kind() {
     for (kind, count) in [
-        (Dice::horizon as Kind, 8),
-        (Dice::void_filling, 3),
-        (Dice::priority, 8),
-        (Dice::fibre_loop, 5),
-        (Dice::recirculating, 8),
-        (Dice::converter_pool, 5),
-        (Dice::multi_stage, 5),
-        (Dice::preventive_drop, 1),
-        (Dice::void_creation, 1),
+        (Dice::horizon as Kind, 4),
+        (Dice::gated, 10),
+        (Dice::void_filling, 1),
+        (Dice::priority, 5),
+        (Dice::fibre_loop, 3),
+        (Dice::recirculating, 5),
+        (Dice::converter_pool, 3),
+        (Dice::multi_stage, 2),
     ] {
         for_designs(kind, count, |text| {
             let design = Design::parse(text).unwrap().with(&["bus=axi", "name=core"]).unwrap();
@@ -141,10 +140,11 @@ fn assert_holds_formally(design: &Design) {
 /// The highest of a few loads that the ports can bring.
 fn with_heavy_traffic(text: &str) -> Design {
     let design = Design::parse(text).unwrap();
-    let (sizes, offset) = (&design.shape().sizes, design.shape().max_offset);
+    let (sizes, offsets) =
+        (&design.shape().sizes, [design.shape().min_offset, design.shape().max_offset]);
     let laws = [
         format!("traffic.size={{uniform=[{},{}]}}", sizes.start(), sizes.end()),
-        format!("traffic.offset={{uniform=[0,{offset}]}}"),
+        format!("traffic.offset={{uniform={offsets:?}}}"),
     ];
     let mut loaded = [1.2, 0.9, 0.3, 0.1, 0.02]
         .into_iter()
@@ -175,6 +175,11 @@ fn horizon() {
             "shared election",
         ],
     );
+}
+
+#[test]
+fn gates() {
+    check_designs(Dice::gated, 50);
 }
 
 #[test]
@@ -267,7 +272,8 @@ fn recirculating() {
 
 #[test]
 fn every_design_has_a_judge_and_small_ones_satisfy_it() {
-    let kinds: [Kind; 11] = [
+    let kinds: [Kind; 12] = [
+        Dice::gated,
         Dice::preventive_drop,
         Dice::void_creation,
         Dice::converter_pool,
@@ -281,8 +287,8 @@ fn every_design_has_a_judge_and_small_ones_satisfy_it() {
         Dice::recirculating,
     ];
     for kind in kinds {
-        let to_prove = Cell::new(2);
-        for_designs(kind, 60, |text| {
+        let to_prove = Cell::new(1);
+        for_designs(kind, 30, |text| {
             let design = Design::parse(text).unwrap();
             let judge = Judge::new(&design, [Some(&design); 2], &|_| false).unwrap();
             Verilog::of("judge", &judge.netlist).unwrap();

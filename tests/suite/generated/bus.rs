@@ -81,7 +81,7 @@ fn the_bus_rules_are_proved_and_each_can_fail() {
     };
     assert_eq!(unproved(Wrapped::generate(&design).unwrap()), [""; 0]);
     for (from, to, rule) in [
-        ("answer_rdata <= ~answer_rvalid ?", "answer_rdata <= 1 ?", "bus_answers_hold"),
+        ("answer_rdata <= ~answer_rvalid", "answer_rdata <= 1", "bus_answers_hold"),
         ("~answer_awready & ~answer_wready", "~answer_awready", "bus_answers_once"),
         ("answer_rvalid <= has_come |", "answer_rvalid <= has_come & rready |", "bus_never_hangs"),
         ("~(beat_tvalid & next_port[1])", "~next_port[1]", "bus_ready"),

@@ -299,7 +299,7 @@ fn edits_of_a_releases_files_are_never_lost() {
     let folder = stored(2);
     folder.write("design.toml", folder.read("design.toml").replace("bus = \"axi\"", ""));
     folder.run("fdlgen gen design.toml -o rtl").exits(0).says(&["removed", "kept_axi.v"]);
-    // The header's text has changed since, so it might have been edited.
+    // Their text has changed since, so they might have been edited.
     let left = folder.files("rtl").into_iter().filter(|file| file.contains("_axi"));
-    assert_eq!(Vec::from_iter(left), ["kept_axi.h.old"]);
+    assert_eq!(Vec::from_iter(left), ["kept_axi.h.old", "kept_axi.v.old"]);
 }

@@ -246,6 +246,45 @@ impl Dice {
         }
         (self.between(1, 3), keys)
     }
+
+    /// Any kind of buffer, with switch drivers.
+    pub(crate) fn gated(&mut self) -> (u32, String) {
+        let kinds: [Kind; 7] = [
+            Self::long_offsets,
+            Self::long_offsets,
+            Self::long_offsets,
+            Self::multi_stage,
+            Self::priority,
+            Self::fibre_loop,
+            Self::recirculating,
+        ];
+        let (ports, keys) = self.pick(&kinds)(self);
+        let gates = format!(
+            "inputs = {}\nlead = {}\ncode = '{}'\nactive = '{}'",
+            self.pick(&[1, 2, 3, 7]),
+            self.pick(&[0, 0, 1, 3]),
+            self.pick(&["one-hot", "binary"]),
+            self.pick(&["high", "low"]),
+        );
+        let jitter = self.pick(&[0, 0, 5, 15]);
+        (
+            ports,
+            format!("{keys}\n[gates]\n{gates}\n[physical]\nslot_ns = 10\njitter_ns = {jitter}\n"),
+        )
+    }
+
+    fn long_offsets(&mut self) -> (u32, String) {
+        let (most, pool) =
+            (self.pick(&[0, 3, 17, 31, 32, 70]), self.pick(&["", "", "converters = 2\nguard = 5"]));
+        let keys = format!(
+            "kind = 'feed-forward'\nlines = {}\ngranularity = 3\nmax_size = {}\nwavelengths = {}\nmax_offset = {most}\nmin_offset = {}\n{pool}",
+            self.between(0, 4),
+            self.pick(&[1, 2, 6]),
+            self.between(1, 3),
+            self.pick(&[0, 0, 1, most / 2, most]).min(most),
+        );
+        (self.pick(&[1, 2, 3, 5]), keys)
+    }
 }
 
 pub(crate) type Kind = fn(&mut Dice) -> (u32, String);
@@ -270,7 +309,8 @@ pub(crate) fn design_file(kind: Kind, throws: Vec<u8>) -> String {
     if !keys.contains("links") {
         keys = format!("links = {}\n{keys}", dice.pick(&[1, 1, 1, 1, 2, 3]));
     }
+    let tag_bits = dice.pick(&[0, 0, 0, 0, 0, 1, 5, 70]);
     format!(
-        "name = 'core'\nports = {ports}\ntuning = '{tuning}'\nclock_enable = {enable}\nseed = {seed}\n{timing}\ncycles_per_slot = {cycles}\n[buffer]\n{keys}"
+        "name = 'core'\ntag_bits = {tag_bits}\nports = {ports}\ntuning = '{tuning}'\nclock_enable = {enable}\nseed = {seed}\n{timing}\ncycles_per_slot = {cycles}\n[buffer]\n{keys}"
     )
 }

@@ -83,8 +83,11 @@ pub(super) fn input_list(interface: &Interface) -> String {
 }
 
 /// That the outputs `{a}_port` and `{b}_port` agree in every field that means anything.
-pub(super) fn outputs_agree(interface: &Interface, a: &str, b: &str) -> String {
-    let terms = interface.data_ports(Direction::Output).flat_map(|port| {
+pub(super) fn outputs_agree(interface: &Interface, [a, b]: [&str; 2], with_gates: bool) -> String {
+    let compared = interface
+        .data_ports(Direction::Output)
+        .filter(|port| with_gates || !port.field.is_driver());
+    let terms = compared.flat_map(|port| {
         (0..port.lanes).map(move |lane| {
             let present =
                 port.field.meaningful_when().iter().filter(|when| interface.port(when.0).is_some());
@@ -169,7 +172,11 @@ impl Harness<'_> {
         }
         body.instance("proof_judge", watched);
         let last = match failing.is_empty() {
-            true => outputs_agree(interface, self.subjects[0].name, self.subjects[1].name),
+            true => outputs_agree(
+                interface,
+                [0, 1].map(|core| self.subjects[core].name),
+                self.judge.compares_gates,
+            ),
             false => format!("!({})", failing.join(" || ")),
         };
         let verilog = format!(

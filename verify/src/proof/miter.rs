@@ -48,7 +48,7 @@ pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Res
         "module {TOP} ({}, input wire restart, output wire alarm);\n    reg [15:0] left = {reset};\n    wire rst = left != 0;\n    \
          always @(posedge clk) left <= restart ? {reset} : left - rst;\n{instances}    assign alarm = !rst && !({});\nendmodule\n",
         input_list(interface),
-        outputs_agree(interface, "a", "b")
+        outputs_agree(interface, ["a", "b"], true)
     );
     folder.write("harness.v", harness)?;
     script += &format!(

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use fdlgen_sim::{Engine, Outputs};
-use fdlgen_spec::{Axi, Counted, Direction, Field, Register, Role};
+use fdlgen_spec::{Axi, BeatField, Counted, Direction, Field, Register, Role};
+use num_bigint::BigUint;
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -41,7 +42,7 @@ pub(super) struct Master<'a> {
     model: Option<StreamModel<'a>>,
     /// The chance of a new request in each cycle.
     rate: f64,
-    offered: Option<u64>,
+    offered: Option<BigUint>,
     /// The model's counts at the last clear.
     cleared: HashMap<Counted, u64>,
     /// A user's wrapper may be that of another release's core, so its first answer counts.
@@ -139,13 +140,27 @@ impl<'a> Master<'a> {
     }
 
     /// Mostly well-formed, with noise in the bits that no field uses.
-    fn random_beat(&mut self) -> u64 {
-        let (noise, shape) = (self.random.random::<u64>(), self.wrapped.design.shape());
+    fn random_beat(&mut self) -> BigUint {
+        let (Wrapped { design, axi, .. }, noise) = (self.wrapped, self.noise());
+        let (core, mut frame) = (design.interface(), design.interface().slot_frame([]));
+        BeatField::unpack(&axi.request, core, &noise, &mut frame, 0);
         let is_well_formed = self.random.random_bool(0.95);
-        self.wrapped.axi.request.iter().filter(|_| is_well_formed).fold(noise, |beat, own| {
-            let value = self.random.random_range(shape.range_of(own.field));
-            beat & !own.pack(u32::MAX) | own.pack(value)
-        })
+        for part in axi.request.iter().filter(|part| is_well_formed && part.field != Field::ReqTag)
+        {
+            core.write(
+                &mut frame,
+                part.field,
+                0,
+                self.random.random_range(design.shape().range_of(part.field)),
+            );
+        }
+        let used = axi.request.last().map_or(0, |top| top.lsb + top.width);
+        noise >> used << used | BeatField::pack(&axi.request, core, &frame, 0)
+    }
+
+    fn noise(&mut self) -> BigUint {
+        let words = self.wrapped.axi.interface.lanes(Field::ReqTdata).div_ceil(4);
+        BigUint::new((0..words).map(|_| self.random.random()).collect())
     }
 
     /// One cycle, with the streams and the switches' signals checked.
@@ -154,9 +169,11 @@ impl<'a> Master<'a> {
             self.offered = Some(self.random_beat());
         }
         let (interface, data) =
-            (&self.wrapped.axi.interface, self.offered.unwrap_or_else(|| self.random.random()));
+            (&self.wrapped.axi.interface, self.offered.clone().unwrap_or_else(|| self.noise()));
         self.drive(Field::ReqTvalid, self.offered.is_some().into());
-        for (lane, byte) in (0..interface.lanes(Field::ReqTdata)).zip(data.to_le_bytes()) {
+        for (lane, byte) in (0..interface.lanes(Field::ReqTdata))
+            .zip(data.to_bytes_le().into_iter().chain(std::iter::repeat(0)))
+        {
             interface.write(&mut self.inputs, Field::ReqTdata, lane, byte.into());
         }
         self.edge()?;
@@ -165,13 +182,13 @@ impl<'a> Master<'a> {
             self.model = Some(StreamModel::new(self.wrapped));
         }
         let expected = match &mut self.model {
-            Some(model) => model.step(self.offered),
-            None => Field::ALL
-                .iter()
-                .copied()
-                .filter(|field| field.is_strobe())
-                .flat_map(|field| (0..interface.lanes(field)).map(move |lane| (field, lane, 0)))
-                .collect(),
+            Some(model) => model.step(self.offered.as_ref()),
+            None => {
+                let resting = self.wrapped.design.resting_outputs(interface);
+                let strobes = interface.ports().filter(|port| port.field.is_strobe());
+                let lanes = strobes.flat_map(|port| (0..port.lanes).map(move |lane| (port, lane)));
+                lanes.map(|(port, lane)| (port.field, lane, port.read(&resting, lane))).collect()
+            }
         };
         for (field, lane, value) in expected {
             let actual = self.seen(field, lane)?;

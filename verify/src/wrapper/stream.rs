@@ -3,7 +3,10 @@
 use std::collections::{HashMap, VecDeque};
 
 use fdlgen_model::Predictor;
-use fdlgen_spec::{Arrival, Axi, Counted, Design, Direction, Field, Request, Route};
+use fdlgen_spec::{
+    Arrival, Axi, Bank, BeatField, Counted, Design, Field, Request, Route, Switching,
+};
+use num_bigint::BigUint;
 
 use super::Wrapped;
 
@@ -16,8 +19,10 @@ pub(super) struct StreamModel<'a> {
     cycle: u64,
     /// This slot's beats, each with its cycle.
     beats: Vec<(u64, Request)>,
+    /// The core's inputs, as those beats set them.
+    asked: Vec<u32>,
     /// The decisions' beats that are still to come, each with its cycle.
-    due: VecDeque<(u64, u64)>,
+    due: VecDeque<(u64, BigUint)>,
     /// The core's outputs for the slots that are still to show, each with its first cycle.
     frames: VecDeque<(u64, Vec<u32>)>,
     /// What showed in the last cycles, the latest first.
@@ -29,18 +34,21 @@ pub(super) struct StreamModel<'a> {
     pub extra_guard: u32,
     /// `None` while it is being written.
     pub trims: Vec<Option<u32>>,
+    trims_known_from: u64,
+    switching: Switching,
 }
 
 impl<'a> StreamModel<'a> {
     pub(super) fn new(Wrapped { design, axi, manifest, .. }: &'a Wrapped) -> Self {
-        let quiet = vec![0; design.interface().frame_words(Direction::Output)];
+        let (quiet, switching) = (design.resting_outputs(design.interface()), design.switching());
         Self {
             design,
             axi,
             latency: manifest.bus.as_ref().map_or(0, |bus| bus.latency.into()),
-            predictor: Predictor::new(design),
+            predictor: Predictor::new(design, manifest.latency),
             cycle: 0,
             beats: Vec::new(),
+            asked: design.interface().slot_frame([]),
             due: VecDeque::new(),
             frames: VecDeque::new(),
             shown: vec![quiet; 1 << Axi::TRIM_BITS].into(),
@@ -48,16 +56,19 @@ impl<'a> StreamModel<'a> {
             admitted: 0,
             last_busy: 0,
             extra_guard: 0,
-            trims: vec![Some(0); (design.shape().links * design.shape().lines()) as usize],
+            trims: vec![Some(0); switching.targets.len()],
+            trims_known_from: 0,
+            switching,
         }
     }
 
     /// The value that each output lane must have in this cycle, in which `offered` is on the stream.
-    pub(super) fn step(&mut self, offered: Option<u64>) -> Vec<(Field, u32, u32)> {
+    pub(super) fn step(&mut self, offered: Option<&BigUint>) -> Vec<(Field, u32, u32)> {
         let (cycles, now) = (u64::from(self.design.cycles_per_slot()), self.cycle);
         let is_ready = self.beats.len() < self.axi.ports as usize;
         if let Some(beat) = offered.filter(|_| is_ready) {
-            self.beats.push((now, self.request_in(beat)));
+            let request = self.take_in(beat);
+            self.beats.push((now, request));
         }
         if now % cycles == cycles - 1 {
             self.decide(now / cycles);
@@ -70,7 +81,7 @@ impl<'a> StreamModel<'a> {
         ];
         let bytes = decision
             .into_iter()
-            .flat_map(u64::to_le_bytes)
+            .flat_map(|beat| beat.to_bytes_le().into_iter().chain(std::iter::repeat(0)))
             .zip(0..self.axi.interface.lanes(Field::DecTdata));
         lanes.extend(bytes.map(|(byte, lane)| (Field::DecTdata, lane, byte.into())));
         lanes.extend(self.switch_signals());
@@ -78,13 +89,10 @@ impl<'a> StreamModel<'a> {
         lanes
     }
 
-    fn request_in(&self, beat: u64) -> Request {
-        let (core, mut frame) = (self.design.interface(), self.design.interface().slot_frame([]));
-        self.axi
-            .request
-            .iter()
-            .for_each(|own| core.write(&mut frame, own.field, 0, own.unpack(beat)));
-        let request = core.read_request(&frame, 0, self.design.shape().least_request());
+    fn take_in(&mut self, beat: &BigUint) -> Request {
+        let (core, port) = (self.design.interface(), self.beats.len() as u32);
+        BeatField::unpack(&self.axi.request, core, beat, &mut self.asked, port);
+        let request = core.read_request(&self.asked, port, self.design.shape().least_request());
         Request {
             size: if request.size == 0 { 0 } else { request.size + self.extra_guard },
             ..request
@@ -96,12 +104,15 @@ impl<'a> StreamModel<'a> {
         let all =
             (0..).zip(&self.beats).map(|(port, &(_, request))| Arrival { slot, port, request });
         let admitted = Vec::from_iter(all.filter(|arrival| shape.admits(&arrival.request)));
-        let frame = self.predictor.step(&admitted).to_vec();
+        let mut frame = self.predictor.step(&admitted).to_vec();
+        if let Some((asked, returned)) = core.port(Field::ReqTag).zip(core.port(Field::DecTag)) {
+            frame[returned.word..][..returned.words()].copy_from_slice(asked.slice(&self.asked));
+        }
         let mut count = |counted| *self.counts.entry(counted).or_default() += 1;
         for (port, &(cycle, request)) in (0..).zip(&self.beats) {
             self.due.push_back((
                 cycle + self.latency,
-                Axi::beat_of(&self.axi.decision, core, &frame, port),
+                BeatField::pack(&self.axi.decision, core, &frame, port),
             ));
             for group in [None, Some((request.link, request.class))] {
                 count(Counted::Requests(group));
@@ -135,18 +146,41 @@ impl<'a> StreamModel<'a> {
         let next = self.frames.pop_front_if(|frame| frame.0 == now).map(|frame| frame.1);
         self.shown.push_front(next.unwrap_or_else(|| self.shown[0].clone()));
         self.shown.pop_back();
+        if self.trims.contains(&None) {
+            self.trims_known_from = now + self.shown.len() as u64;
+        }
         let ports = core.ports().filter(|port| port.field >= Field::OutValid);
         let lanes = ports.flat_map(|port| (0..port.lanes).map(move |lane| (port, lane)));
         let expected = lanes.filter_map(|(port, lane)| {
             let delay = match port.field {
-                Field::GateOpen => self.trims[lane as usize % self.trims.len()]?,
+                Field::GateOpen => self.trims[lane as usize % self.trims.len()]? as usize,
+                Field::GateEnable | Field::GateSelect if now < self.trims_known_from => {
+                    return None;
+                }
+                Field::GateEnable | Field::GateSelect => match self.trimmed_switch(lane) {
+                    None if port.field == Field::GateEnable => {
+                        return Some((port.field, lane, self.design.gates()?.is_active_low.into()));
+                    }
+                    age => age.unwrap_or(0),
+                },
                 _ => 0,
             };
-            let frame = &self.shown[delay as usize];
+            let frame = &self.shown[delay];
             core.is_meaningful(frame, port.field, lane)
                 .then(|| (port.field, lane, port.read(frame, lane)))
         });
         expected.collect()
+    }
+
+    /// In binary: the cycles since the core set the gate that an input's switch must show now. If two are due, the older counts.
+    fn trimmed_switch(&self, input: u32) -> Option<usize> {
+        let (core, gates) = (self.design.interface(), self.design.gates()?);
+        (0..self.shown.len()).rfind(|&age| {
+            let mut frame = self.shown[age].clone();
+            gates.apply_polarity(core, &mut frame);
+            let open = self.switching.open_gates(core, &frame, (Bank::Inputs, input));
+            open.iter().any(|&gate| self.trims[gate as usize] == Some(age as u32))
+        })
     }
 
     fn groups(&self) -> impl Iterator<Item = (u32, u32)> {

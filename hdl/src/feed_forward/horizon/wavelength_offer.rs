@@ -169,12 +169,14 @@ fn offer_from(
         let width = line_width.max(width_of(plan.max_offset / plan.step()));
         (waited_steps.low(width) ^ difference.steps.top_bit()) | is_widest
     });
-    Offer {
+    /// The offer.
+    let offer = Offer {
         gap,
         distance,
         wait: waited_steps.low(line_width) | !busy,
         busy,
         barred: !allowed | busy & !has_line,
         foreign: Bit::default(),
-    }
+    };
+    offer
 }
