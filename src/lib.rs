@@ -19,7 +19,10 @@
 
 pub mod embed;
 
-pub use fdlgen_gen::{Generated, Manifest, ManifestBus, ManifestPort, Wrapper, generate, wrapper};
+pub use fdlgen_gen::{
+    Generated, Manifest, ManifestBus, ManifestLabel, ManifestNode, ManifestPort, Wrapper, generate,
+    node, wrapper,
+};
 pub use fdlgen_model::{ClassStatistics, Percentiles, Statistics, Workload};
 pub use fdlgen_spec::{Design, Error, Result};
 pub use fdlgen_theory::{Analysis, ClassAnalysis, analyze, analyze_with};

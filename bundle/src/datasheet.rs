@@ -1,11 +1,12 @@
 use fdlgen_gen::Manifest;
 use fdlgen_spec::{
-    Arrival, Axi, BeatField, Design, Direction, Field, Port, Register, Request, Role, text::count,
+    Arrival, Axi, BeatField, Design, Direction, Field, Interface, Port, Register, Request,
+    text::count,
 };
 use itertools::Itertools;
 
 use crate::{
-    fibres, rule,
+    fibres, node, rule,
     vectors::{self, Vector},
 };
 
@@ -17,9 +18,10 @@ pub(crate) fn text(design: &Design, manifest: &Manifest) -> String {
         (ports(design), timing(design, manifest), fibres::described(design, manifest));
     let (rule, inputs, bus) =
         (rule::of(design), legal_inputs(design), bus(design, manifest).unwrap_or_default());
+    let node = node::described(design, manifest).unwrap_or_default();
     format!(
         "# {name}\n\n{summary}.\n\nWritten by {generator}. The fingerprint of `{name}.v` is `{fingerprint}`.\n\n\
-         ## Rule\n\n{rule}\n## Ports\n\n{ports}{inputs}\n## Timing\n\n{timing}\n## Fibres\n\n{fibres}\n{bus}\
+         ## Rule\n\n{rule}\n## Ports\n\n{ports}{inputs}\n## Timing\n\n{timing}\n## Fibres\n\n{fibres}\n{bus}{node}\
          ## Checking the core\n\n`{name}_tb.v` checks the core against `{name}_tb.hex`; its first lines give the commands.\n\
          With FuseSoC: `fusesoc --cores-root . run --target sim fdlgen:cores:{name}`, or `--target lint`.\n\
          With cocotb: `python {name}_cocotb.py`.\n\n\
@@ -28,6 +30,11 @@ pub(crate) fn text(design: &Design, manifest: &Manifest) -> String {
 }
 
 fn ports(design: &Design) -> String {
+    port_table(design.interface(), |field| design.meaning(field))
+        + "\nLane 0 of a bus is in its low bits. Inputs and outputs are registered.\n"
+}
+
+pub(crate) fn port_table(interface: &Interface, meaning: impl Fn(Field) -> String) -> String {
     let row = |port: &Port| {
         let direction = if port.field.direction() == Direction::Input { "in" } else { "out" };
         let lanes = if port.lanes > 1 { format!("{} × ", port.lanes) } else { String::new() };
@@ -35,13 +42,12 @@ fn ports(design: &Design) -> String {
             "| `{}` | {direction} | {lanes}{} | {} |\n",
             port.name(),
             port.bits,
-            design.meaning(port.field)
+            meaning(port.field)
         )
     };
-    let rows = design.interface().ports().map(row).join("");
     format!(
-        "| Port | Direction | Bits | Meaning |\n|---|---|---|---|\n{rows}\n\
-         Lane 0 of a bus is in its low bits. Inputs and outputs are registered.\n"
+        "| Port | Direction | Bits | Meaning |\n|---|---|---|---|\n{}",
+        interface.ports().map(row).format("")
     )
 }
 
@@ -163,29 +169,28 @@ fn bus(design: &Design, manifest: &Manifest) -> Option<String> {
         .iter()
         .map(|own| field("request", own))
         .chain(axi.decision.iter().map(|own| field("decision", own)));
-    let register = |own: &Register| {
-        let access = match own.role {
-            Role::Clear => "write",
-            Role::ExtraGuard | Role::Trim(_) => "read, write",
-            Role::Fingerprint | Role::Count(_) => "read",
-        };
-        format!(
-            "| {:#05x} | `{}` | {} | {access} | {} |\n",
-            own.offset, own.name, own.width, own.meaning
-        )
-    };
     Some(format!(
         "## Bus\n\n`{}` wraps the core. A slot lasts {} of `aclk` and takes up to {}.\n\
          A decision's beat comes {} cycles after its request's. That is {} more than the core alone takes, so\n\
          lengthen the input fibre by as much.\n\n| Stream | Field | Bits of `tdata` |\n|---|---|---|\n{}\n\
          Read a 64-bit register's low word first: that latches its high word.\n\n\
-         | Offset | Register | Bits | Access | Meaning |\n|---|---|---|---|---|\n{}\n",
+         {}\n",
         bus.module,
         count(design.cycles_per_slot(), "cycle"),
         count(axi.ports, "beat"),
         bus.latency,
         Axi::ADDED_CYCLES,
         fields.format(""),
-        axi.registers.iter().map(register).format("")
+        register_table(&axi.registers)
     ))
+}
+
+pub(crate) fn register_table(registers: &[Register]) -> String {
+    let row = |Register { offset, name, width, meaning, role }: &Register| {
+        format!("| {offset:#05x} | `{name}` | {width} | {} | {meaning} |\n", role.access())
+    };
+    format!(
+        "| Offset | Register | Bits | Access | Meaning |\n|---|---|---|---|---|\n{}",
+        registers.iter().map(row).format("")
+    )
 }

@@ -5,17 +5,18 @@ use fdlgen_spec::{Design, Physical, text::count};
 use itertools::Itertools;
 
 /// The input fibre and each line, with its delay in slots.
-fn fibres(design: &Design, manifest: &Manifest) -> Vec<(String, u32)> {
-    let input = design.input_fibre(manifest.latency);
-    [("input".to_owned(), input)].into_iter().chain(design.shape().fibres()).collect()
+fn fibres(design: &Design, manifest: &Manifest) -> Vec<(String, f64)> {
+    let input = (design.input_fibre(manifest.latency) * 1e6).round() / 1e6;
+    let lines = design.shape().fibres().into_iter().map(|(name, slots)| (name, slots.into()));
+    [("input".to_owned(), input)].into_iter().chain(lines).collect()
 }
 
 /// As CSV, for a slot that really lasts `slot_ns`. The input fibre also covers `pads_ns`.
 pub fn cut_list(design: &Design, manifest: &Manifest, slot_ns: f64, pads_ns: f64) -> String {
     let physical =
         Physical { slot_ns, ..design.physical().copied().unwrap_or(Physical::usual(slot_ns)) };
-    let row = |(index, (name, slots)): (usize, (String, u32))| {
-        let ns = f64::from(slots) * slot_ns + if index == 0 { pads_ns } else { 0.0 };
+    let row = |(index, (name, slots)): (usize, (String, f64))| {
+        let ns = slots * slot_ns + if index == 0 { pads_ns } else { 0.0 };
         format!("{name},{slots},{ns:.4},{:.5}\n", physical.metres(1) * ns / slot_ns)
     };
     format!(
@@ -26,9 +27,9 @@ pub fn cut_list(design: &Design, manifest: &Manifest, slot_ns: f64, pads_ns: f64
 
 /// The datasheet's section.
 pub(crate) fn described(design: &Design, manifest: &Manifest) -> String {
-    let row = |(name, slots): (String, u32)| match design.physical() {
+    let row = |(name, slots): (String, f64)| match design.physical() {
         Some(physical) => {
-            let (ns, metres) = (f64::from(slots) * physical.slot_ns, physical.metres(slots));
+            let (ns, metres) = (slots * physical.slot_ns, slots * physical.metres(1));
             format!("| {name} | {slots} | {ns:.1} | {metres:.3} |\n")
         }
         None => format!("| {name} | {slots} | | |\n"),
@@ -46,8 +47,9 @@ pub(crate) fn described(design: &Design, manifest: &Manifest) -> String {
     let warnings = design.impractical_fibres().into_iter().map(|why| format!("Take care: {why}."));
     let remarks = tolerance(design).into_iter().chain(worst_path(design, manifest)).chain(warnings);
     format!(
-        "The input fibre holds a burst back while the core decides. Add to it the time that your\n\
+        "The input fibre holds a burst back while the {} decides. Add to it the time that your\n\
          header receiver and switch drivers take. {units}{}\n\n| Fibre | Slots | ns | Metres |\n|---|---|---|---|\n{}{}",
+        if design.node().is_some() { "node" } else { "core" },
         copies.unwrap_or_default(),
         fibres(design, manifest).into_iter().map(row).format(""),
         remarks.map(|remark| format!("\n{remark}\n")).format("")
@@ -85,7 +87,7 @@ fn worst_path(design: &Design, manifest: &Manifest) -> Option<String> {
     let longest = design.line_lengths().into_iter().fold(0.0, f64::max);
     let (metres, switches, path) = match design.buffer().most_passes() {
         Some(passes) => (
-            physical.metres(fibres(design, manifest)[0].1) + f64::from(passes) * longest,
+            fibres(design, manifest)[0].1 * physical.metres(1) + f64::from(passes) * longest,
             passes * design.shape().stages.len().max(1) as u32 + 1,
             format!(
                 "The worst path is the input fibre and {} through the longest line",

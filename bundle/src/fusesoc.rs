@@ -1,12 +1,14 @@
 use fdlgen_gen::Manifest;
 use fdlgen_spec::Design;
 
-/// In FuseSoC's CAPI2 format. With a bus, the wrapper is the top module.
+/// In FuseSoC's CAPI2 format. The top module is the bus wrapper, or else the node, if there is one.
 pub(crate) fn core_file(design: &Design) -> String {
-    let (wrapper_file, top) = match design.axi() {
-        Some(_) => (", \"@NAME@_axi.v\"", "@NAME@_axi"),
-        None => ("", "@NAME@"),
-    };
+    let round_core =
+        [(design.axi().is_some(), "@NAME@_axi"), (design.node().is_some(), "@NAME@_node")];
+    let modules =
+        Vec::from_iter(round_core.iter().filter(|module| module.0).map(|module| module.1));
+    let wrapper_file = &String::from_iter(modules.iter().map(|module| format!(", \"{module}.v\"")));
+    let top = modules.first().copied().unwrap_or("@NAME@");
     include_str!("template.core")
         .replace("@SUMMARY@", &design.summary())
         .replace("@WRAPPER@", wrapper_file)
@@ -32,7 +34,8 @@ pub(crate) fn clock_constraint(design: &Design) -> String {
 
 /// Quartus would fit every port to a real pin, and few parts have so many.
 pub(crate) fn virtual_pins(manifest: &Manifest) -> String {
-    let ports = manifest.bus.as_ref().map_or(&manifest.ports, |bus| &bus.ports);
+    let inner = manifest.node.as_ref().map_or(&manifest.ports, |node| &node.ports);
+    let ports = manifest.bus.as_ref().map_or(inner, |bus| &bus.ports);
     let others = ports.iter().filter(|port| !["clk", "aclk"].contains(&port.name));
     let start = "# Written by fdlgen for the top module alone. Only its clock takes a pin.\n";
     others.fold(start.into(), |text, port| {

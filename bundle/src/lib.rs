@@ -4,6 +4,7 @@ mod cocotb;
 mod datasheet;
 mod fibres;
 mod fusesoc;
+mod node;
 mod register_map;
 mod rule;
 mod testbench;
@@ -38,6 +39,9 @@ pub fn files(design: &Design, core: &Generated) -> Result<Vec<(String, String)>>
             ("_axi_cocotb.py", include_str!("python/axi_cocotb.py").into()),
             ("_axi_tb.json", cocotb::beats(design, manifest, &axi)),
         ]);
+    }
+    if design.node().is_some() {
+        bundle.push(("_node.v", fdlgen_gen::node(design, manifest)?.verilog));
     }
     let named = bundle.into_iter().map(|(ending, text)| (format!("{name}{ending}"), text));
     Ok(core.files().into_iter().chain(named).collect())

@@ -13,8 +13,8 @@ pub(crate) fn system_rdl(
         let (access, reset) = match role {
             Role::Fingerprint => ("sw = r; hw = na;", format!("0x{fingerprint}")),
             Role::Clear => ("sw = w; hw = r; singlepulse;", "0".into()),
-            Role::ExtraGuard | Role::Trim(_) => ("sw = rw; hw = r;", "0".into()),
-            Role::Count(_) => ("sw = r; hw = w;", "0".into()),
+            Role::ExtraGuard | Role::Trim(_) | Role::Record => ("sw = rw; hw = r;", "0".into()),
+            Role::Count(_) | Role::Levels | Role::Recorded => ("sw = r; hw = w;", "0".into()),
         };
         let whole = width.next_multiple_of(32);
         format!(

@@ -121,8 +121,9 @@ impl Board {
                 entry.section().and_then(|section| section.allow(keys).map(|()| section))
             })
         };
-        let name = token(root.require("name")?)?;
-        let io_standard = root.optional("io_standard", token)?.unwrap_or_else(|| "LVCMOS33".into());
+        let name = root.require("name")?.token()?;
+        let io_standard =
+            root.optional("io_standard", Entry::token)?.unwrap_or_else(|| "LVCMOS33".into());
         let clock =
             section("clock", &["pin", "mhz", "pll_pad"])?.ok_or_else(|| root.missing("clock"))?;
         let uart = section("uart", &["rx", "tx"])?;
@@ -136,16 +137,16 @@ impl Board {
                 .optional("title", |title| title.string().map(text::printable))?
                 .unwrap_or_else(|| name.clone()),
             name,
-            loader: root.optional("loader", token)?,
+            loader: root.optional("loader", Entry::token)?,
             part: read_part(&root.require("part")?.section()?)?,
-            clock_pin: pin(clock.require("pin")?)?,
+            clock_pin: clock.require("pin")?.pin()?,
             clock_mhz: clock.require("mhz")?.number(0.001..=1000.0)?,
             pll_pad: clock.optional("pll_pad", |pad| pad.boolean())?.unwrap_or(false),
             uart: uart
-                .map(|uart| Ok([pin(uart.require("rx")?)?, pin(uart.require("tx")?)?]))
+                .map(|uart| Ok([uart.require("rx")?.pin()?, uart.require("tx")?.pin()?]))
                 .transpose()?,
             button: read_signals(button, &io_standard, |button| {
-                Ok(vec![pin(button.require("pin")?)?])
+                Ok(vec![button.require("pin")?.pin()?])
             })?,
             leds: read_signals(leds, &io_standard, |leds| pins(leds.require("pins")?))?,
             header: header_pins("pins")?,
@@ -165,22 +166,8 @@ impl Board {
     }
 }
 
-/// A word that goes into tools' scripts and command lines, so it can hold nothing special.
-fn token(entry: Entry) -> Result<String> {
-    let word = entry.string()?;
-    let plain = word.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-/.".contains(c));
-    plain
-        .then(|| word.to_owned())
-        .ok_or_else(|| entry.error("may hold only letters, digits and _ - / ."))
-}
-
-fn pin(entry: Entry) -> Result<String> {
-    entry.integer(0..=9999).map(|number| number.to_string()).or_else(|_| token(entry))
-}
-
 fn pins(entry: Entry) -> Result<Vec<String>> {
-    entry.list(0..=2048, pin)
+    entry.list(0..=2048, Entry::pin)
 }
 
 fn read_signals(
@@ -192,7 +179,9 @@ fn read_signals(
     Ok(Signals {
         pins: pins(&section)?,
         active_low: section.require("active")?.word(&[("low", true), ("high", false)])?,
-        io_standard: section.optional("io_standard", token)?.unwrap_or_else(|| io_standard.into()),
+        io_standard: section
+            .optional("io_standard", Entry::token)?
+            .unwrap_or_else(|| io_standard.into()),
     })
 }
 
@@ -220,12 +209,12 @@ fn read_part(section: &Section) -> Result<Part> {
     };
     section.allow(&[&["family", "device"], keys].concat())?;
     let word =
-        |key| if keys.contains(&key) { token(section.require(key)?) } else { Ok(String::new()) };
+        |key| if keys.contains(&key) { section.require(key)?.token() } else { Ok(String::new()) };
     let device = section.require("device")?;
     Ok(Part {
         family,
         device: match devices {
-            [] => token(device)?,
+            [] => device.token()?,
             known => device.word(&known.iter().map(|&word| (word, word)).collect_vec())?.to_owned(),
         },
         package: word("package")?,

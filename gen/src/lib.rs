@@ -12,6 +12,7 @@ mod file;
 mod header;
 mod loops;
 mod manifest;
+mod node;
 mod prepare;
 mod print;
 mod prune;
@@ -23,7 +24,10 @@ pub use board::{BoardTop, Pads, Wiring};
 use fdlgen_hdl::Core;
 use fdlgen_spec::{Design, Result};
 pub use file::{Verilog, Wire};
-pub use manifest::{Manifest, ManifestBus, ManifestPort, StoredManifest};
+pub use manifest::{
+    Manifest, ManifestBus, ManifestLabel, ManifestNode, ManifestPort, StoredManifest,
+};
+pub use node::{node, node_adapter, node_port_meaning};
 pub use wrapper::{Wrapper, wrapper, wrapper_port_meaning};
 
 /// A design's core: one Verilog file and its manifest.

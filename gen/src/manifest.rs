@@ -2,8 +2,8 @@ use std::{fmt::Display, path::Path};
 
 use fdlgen_hdl::Core;
 use fdlgen_spec::{
-    Axi, BeatField, Design, Direction, Error, Field, Interface, Register, Result, as_min_delay,
-    text,
+    Axi, BeatField, Design, Direction, Error, Field, Interface, Register, Requests, Result,
+    as_min_delay, text,
 };
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -30,11 +30,13 @@ pub struct Manifest {
     pub ports: Vec<ManifestPort>,
     /// The delay of each line or loop, in slots.
     pub delays: Vec<u32>,
-    /// With `[physical]`: the idle slots after each burst that the fibres' errors call for.
+    /// With `[physical]` or `[node]`: the idle slots after each burst that errors of time call for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub guard_needed: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bus: Option<ManifestBus>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub node: Option<ManifestNode>,
     /// 16 hex digits that change whenever the Verilog's modules do.
     pub fingerprint: String,
     /// 16 hex digits that change only with the ports, the decisions or the latency.
@@ -65,6 +67,33 @@ pub struct ManifestBus {
     pub decision: Vec<BeatField>,
     pub registers: Vec<Register>,
     pub ports: Vec<ManifestPort>,
+}
+
+/// The controller that `[node]` asks for.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ManifestNode {
+    pub module: String,
+    /// What `detect` carries.
+    pub requests: &'static str,
+    /// The slots of fibre from each tap to its gates.
+    pub input_fibre: f64,
+    /// A level of `detect` that lasts fewer clock cycles is a glitch.
+    pub shortest_cycles: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<ManifestLabel>,
+    /// What its `fingerprint` register holds, in 16 hex digits.
+    pub fingerprint: String,
+    pub registers: Vec<Register>,
+    pub ports: Vec<ManifestPort>,
+}
+
+/// A label is a high start bit, these fields from bit 0 up, and a low stop bit.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ManifestLabel {
+    pub cycles_per_bit: u32,
+    pub fields: Vec<BeatField>,
 }
 
 pub(crate) fn wrapper_port_name(field: Field) -> &'static str {
@@ -145,6 +174,20 @@ impl Manifest {
             decision: axi.decision,
             registers: axi.registers,
         });
+        let behaviour = behaviour_digits(design, core.latency());
+        let node = design.node().map(|node| ManifestNode {
+            module: format!("{}_node", design.name()),
+            requests: node.requests.name(),
+            input_fibre: design.input_fibre(core.latency()),
+            shortest_cycles: node.shortest_cycles,
+            label: (node.requests == Requests::Label).then(|| ManifestLabel {
+                cycles_per_bit: node.cycles_per_bit,
+                fields: design.label(),
+            }),
+            fingerprint: behaviour.clone(),
+            registers: design.node_registers(node),
+            ports: listed(&design.node_interface(), Field::name),
+        });
         Self {
             format: 1,
             generator: concat!("fdlgen ", env!("CARGO_PKG_VERSION")).into(),
@@ -158,9 +201,10 @@ impl Manifest {
             ports: listed(design.interface(), Field::name),
             guard_needed: design.skew().map(|skew| skew.guard_needed()),
             bus,
+            node,
             delays: design.shape().delays.clone(),
             fingerprint: digits(modules),
-            behaviour: behaviour_digits(design, core.latency()),
+            behaviour,
             design: serde_json::to_value(design.document().table()).unwrap_or_default(),
         }
     }

@@ -1,6 +1,6 @@
 //! A module that holds no logic, and only wires others together.
 
-use fdlgen_spec::Direction;
+use fdlgen_spec::{Design, Direction, Field};
 use vast::v05::ast::{Decl, Expr, Instance, Module, Parallel, Stmt};
 
 use crate::comments::{TIMESCALE, comment, table};
@@ -41,10 +41,48 @@ impl Top {
         self.module.add_stmt(Stmt::new_parallel(assignment));
     }
 
+    pub(crate) fn parameter(&mut self, name: &str, usual: u32, meaning: &str) {
+        self.module.add_param_uint(name, usual);
+        self.ports.push((name.into(), meaning.into()));
+    }
+
     pub(crate) fn instance(&mut self, name: &str, module: &str, connections: &[(&str, &str)]) {
+        self.instance_with(name, module, &[], connections);
+    }
+
+    pub(crate) fn instance_with(
+        &mut self,
+        name: &str,
+        module: &str,
+        parameters: &[(&str, u32)],
+        connections: &[(impl AsRef<str>, impl AsRef<str>)],
+    ) {
         let mut instance = Instance::new(name, module);
-        connections.iter().for_each(|(port, net)| instance.connect_ref(port, net));
+        parameters.iter().for_each(|&(name, value)| instance.add_param_uint(name, value));
+        connections
+            .iter()
+            .for_each(|(port, net)| instance.connect_ref(port.as_ref(), net.as_ref()));
         self.module.add_instance(instance);
+    }
+
+    /// Adds the core, with a wire called `core_` and its name for each port that `is_used`. Returns
+    /// those wires, each as a connection to a port of the same name.
+    pub(crate) fn core(
+        &mut self,
+        design: &Design,
+        clock: &str,
+        is_used: impl Fn(Field) -> bool,
+    ) -> Vec<(String, String)> {
+        let (mut to_core, mut wires) = (vec![("clk", clock.to_owned())], Vec::new());
+        for port in design.interface().ports().filter(|port| port.field > Field::Clock) {
+            let net =
+                format!("{}_{}", if is_used(port.field) { "core" } else { "unused" }, port.name());
+            self.wire(&net, port.width() as usize);
+            wires.extend(is_used(port.field).then(|| (net.clone(), net.clone())));
+            to_core.push((port.name(), net));
+        }
+        self.instance_with("u_core", design.name(), &[], &to_core);
+        wires
     }
 
     pub(crate) fn finish(self, about: &str) -> String {

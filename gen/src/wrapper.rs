@@ -10,7 +10,7 @@ use crate::{
     top::Top,
 };
 
-/// The module that `bus = "axi"` asks for. It needs the core's file beside it.
+/// The module that `bus = "axi"` or `[node]` asks for. It needs the core's file beside it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Wrapper {
@@ -50,27 +50,14 @@ pub fn wrapper(design: &Design, manifest: &Manifest) -> Result<Wrapper> {
         );
         to_bridge.extend((port.field > Field::Reset).then(|| (name.into(), name.into())));
     }
-    let mut to_core = vec![("clk".to_owned(), "aclk".to_owned())];
-    for port in design.interface().ports().filter(|port| port.field > Field::Clock) {
-        // The bridge keeps time by itself.
-        let is_used = ![Field::SlotStart, Field::DecValid].contains(&port.field);
-        let net = format!("{}_{}", if is_used { "core" } else { "unused" }, port.name());
-        top.wire(&net, port.width() as usize);
-        to_bridge.extend(is_used.then(|| (net.clone(), net.clone())));
-        to_core.push((port.name().into(), net));
-    }
+    // The bridge keeps time by itself.
+    to_bridge.extend(
+        top.core(design, "aclk", |field| ![Field::SlotStart, Field::DecValid].contains(&field)),
+    );
     let bridge_module = format!("{}_bridge", bus.module);
     top.modules
         .push(Verilog::of(&bridge_module, &bridge(&manifest.bridge_plan(design, &axi))?)?.text);
-    for (instance, module, nets) in
-        [("u_core", design.name(), to_core), ("u_bridge", &bridge_module, to_bridge)]
-    {
-        top.instance(
-            instance,
-            module,
-            &nets.iter().map(|(port, net)| (&port[..], &net[..])).collect_vec(),
-        );
-    }
+    top.instance_with("u_bridge", &bridge_module, &[], &to_bridge);
     let about = format!(
         "The AXI wrapper of core {}, which is in a file of its own. Written by {}.\n\n\
          A request's tdata: {}.\n\nA decision's tdata: {}. It comes {} cycles after its request.\n\n\
@@ -94,7 +81,7 @@ pub fn wrapper_port_meaning(design: &Design, field: Field) -> String {
     }
 }
 
-fn layout(fields: &[BeatField]) -> String {
+pub(crate) fn layout(fields: &[BeatField]) -> String {
     match fields {
         [] => "no fields".into(),
         _ => fields

@@ -18,10 +18,13 @@ pub mod kit;
 mod limits;
 mod links;
 mod multi_stage;
+pub mod node;
 mod ports;
 mod priority;
 mod proof;
 mod recirculating;
+mod registers;
+mod serial;
 mod turns;
 
 pub use core::Core;

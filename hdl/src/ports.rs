@@ -143,6 +143,19 @@ impl Request {
 }
 
 impl Decision {
+    /// With the fields that mean nothing at 0.
+    pub(crate) fn meaningful(self) -> Self {
+        let (to_line, to_output) = self.destinations();
+        Self {
+            buffered: self.buffered & self.accept,
+            line: self.line & to_line,
+            wavelength: self.wavelength & to_output,
+            converter: self.converter & self.convert,
+            delay: self.delay & self.accept,
+            ..self
+        }
+    }
+
     /// Whether `line` means anything, and whether `wavelength` does.
     pub(crate) fn destinations(self) -> (Bit, Bit) {
         match self.buffered.width() {

@@ -12,6 +12,7 @@ use fdlgen_spec::{
 use itertools::{EitherOrBoth, Itertools};
 use serde::Serialize;
 
+use crate::link::Line;
 use crate::{Tester, link::Command};
 
 /// This stamp marks the end of the stimulus, so no run reaches it.

@@ -10,6 +10,7 @@ use fdlgen_spec::{
 use itertools::Itertools;
 use serde::Serialize;
 
+use crate::link::Line;
 use crate::{Tester, traffic::Traffic};
 
 /// (requests, sent) of each buffer and class.

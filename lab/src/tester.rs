@@ -7,7 +7,7 @@ use fdlgen_spec::{
     selftest::{Dice, Operation, counted_classes, word},
 };
 
-use crate::link::{Command, Link};
+use crate::link::{Command, Line, Link};
 
 /// A board that runs the on-chip test of one design.
 pub struct Tester<'a> {
@@ -21,7 +21,7 @@ impl<'a> Tester<'a> {
     pub fn connect(design: &'a Design, identity: &str, port: &str) -> Result<Self> {
         let dice = Dice::new(design)?;
         let wanted = BoardTop::selftest_fingerprint(identity, &dice);
-        let mut tester = Self { design, dice, link: Link::open(port)? };
+        let mut tester = Self { design, dice, link: Link::open(port, "selftest")? };
         let found = tester.read_long(0..word::STATUS)?[0];
         if found != wanted {
             let message = format!(

@@ -29,6 +29,12 @@ impl RustHdl {
         let behind = Some((core.top, core.interface));
         Ok(Self { top: Simulation::new(bridge), interface: interface.clone(), behind })
     }
+
+    /// Holds an input of the bridge at a value, as a parameter does in the Verilog.
+    pub fn with_constant(mut self, input: &str, value: u32) -> Self {
+        self.top.set(input, value);
+        self
+    }
 }
 
 fn settle(block: &mut Simulation, reset: bool, enable: bool) -> Result<()> {

@@ -1,7 +1,7 @@
 //! What a core does, as text that is the same in every release.
 
 use crate::{
-    Assignment, Buffer, Conversion, Design, FeedForward, FibreLoop, Field, Gates, MultiStage,
+    Assignment, Buffer, Conversion, Design, FeedForward, FibreLoop, Field, Gates, MultiStage, Node,
     Priority, Recirculating,
 };
 
@@ -89,6 +89,9 @@ impl Design {
         );
         let tag =
             self.interface().port(Field::ReqTag).map(|tag| format!("; tag_bits {}", tag.bits));
+        let node = self.node().map(|Node { requests, shortest_cycles, cycles_per_bit, dark }| {
+            format!("; node {} {shortest_cycles} {cycles_per_bit} {dark}", requests.name())
+        });
         let (kind, ports, enable) = (self.shape().kind, self.ports(), self.clock_enable());
         let cycles =
             (self.cycles_per_slot() > 1).then(|| format!("; cycles {}", self.cycles_per_slot()));
@@ -97,6 +100,7 @@ impl Design {
             + &cycles.unwrap_or_default()
             + &links.unwrap_or_default()
             + &tag.unwrap_or_default()
+            + &node.unwrap_or_default()
     }
 }
 

@@ -1,8 +1,10 @@
 use std::path::Path;
 
 use crate::{
-    Axi, Buffer, CaptureRules, Document, Error, Field, Gates, Interface, Latency, Physical, Result,
-    Section, Shape, Traffic, Tuning, bits_for, cdf, fibres, limits, name, text,
+    Axi, Buffer, CaptureRules, Document, Error, Field, Gates, Interface, Latency, Node, Physical,
+    Placed, Result, Section, Shape, Traffic, Tuning, bits_for, cdf,
+    fibres::{self, Slack},
+    limits, name, pins, text,
 };
 
 /// A design file that has been checked. It cannot be changed, so it stays valid.
@@ -24,6 +26,8 @@ pub struct Design {
     lengths: Vec<f64>,
     capture: CaptureRules,
     gates: Option<Gates>,
+    node: Option<Node>,
+    pins: Vec<Placed>,
     has_bus: bool,
     document: Document,
 }
@@ -64,8 +68,11 @@ impl Design {
             Ok((physical, fibres::read_lengths(&section, &physical, &shape)?))
         })?;
         let (physical, lengths) = physical.unzip();
-        let late = physical.map_or(0.0, |real| (real.jitter_ns - real.dark_ns) / real.slot_ns);
-        let gates = Gates::read(&root, &shape, fibres::whole_slots(late))?;
+        let node_keys = root.optional("node", |entry| entry.section())?;
+        let Slack { late, dark } = Slack::of(physical, node_keys.is_some());
+        let node = node_keys.as_ref().map(|keys| Node::read(keys, cycles_per_slot, dark as u32));
+        let node = node.transpose()?;
+        let gates = Gates::read(&root, &shape, fibres::whole_slots(late - dark))?;
         let shape = Shape { inputs: gates.map_or(1, |gates| gates.inputs), ..shape };
         let traffic = match root.optional("traffic", |entry| entry.section())? {
             Some(section) => {
@@ -105,7 +112,7 @@ impl Design {
             (Field::DecLine, ports, bits_for(shape.lines() - 1)),
             (Field::DecWavelength, ports, bits_for(shape.wavelengths - 1)),
         ]);
-        Ok(Self {
+        let design = Self {
             name: root.optional("name", name::read)?.unwrap_or_else(|| "fdl_scheduler".into()),
             ports,
             tuning: root.word_or("tuning", &tunings, Tuning::Clock)?,
@@ -126,8 +133,12 @@ impl Design {
                 .unwrap_or_default(),
             has_bus: root.word_or("bus", &[("axi", true)], false)?,
             gates,
-            document,
-        })
+            node,
+            pins: root.optional("pins", |entry| pins::read(&entry.section()?))?.unwrap_or_default(),
+            document: document.clone(),
+        };
+        node.zip(node_keys).map(|(node, keys)| node.check(&design, &keys)).transpose()?;
+        Ok(design)
     }
 
     /// The top module's name, and the prefix of every other module.
@@ -214,6 +225,15 @@ impl Design {
         self.gates
     }
 
+    pub fn node(&self) -> Option<Node> {
+        self.node
+    }
+
+    /// The ports that `[pins]` places.
+    pub fn pins(&self) -> &[Placed] {
+        &self.pins
+    }
+
     /// The file as it was read, with settings applied.
     pub fn document(&self) -> &Document {
         &self.document
@@ -296,6 +316,8 @@ fn check_top_level(root: &Section) -> Result<()> {
         "physical",
         "capture",
         "gates",
+        "node",
+        "pins",
     ];
     let sections = [
         ("buffer", Buffer::all_keys()),
@@ -303,6 +325,7 @@ fn check_top_level(root: &Section) -> Result<()> {
         ("physical", Physical::KEYS.into()),
         ("capture", CaptureRules::KEYS.into()),
         ("gates", Gates::KEYS.into()),
+        ("node", Node::KEYS.into()),
     ];
     for (section, keys) in sections {
         if let Some((key, stray)) = keys.iter().find_map(|key| Some((key, root.get(key)?))) {

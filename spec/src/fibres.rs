@@ -10,6 +10,24 @@ pub(crate) fn whole_slots(slots: f64) -> u32 {
     (slots - NEGLIGIBLE).ceil() as u32
 }
 
+/// In slots: by how much a burst may come late, and for how long its end is dark.
+pub(crate) struct Slack {
+    pub late: f64,
+    pub dark: f64,
+}
+
+impl Slack {
+    /// A node knows a burst's start only to a slot, and so can count on no part of a dark slot.
+    pub(crate) fn of(physical: Option<Physical>, has_node: bool) -> Self {
+        let [late, dark] = physical
+            .map_or([0.0; 2], |real| [real.jitter_ns, real.dark_ns].map(|ns| ns / real.slot_ns));
+        match has_node {
+            true => Self { late: late + 1.0, dark: (dark + NEGLIGIBLE / 2.0).floor() },
+            false => Self { late, dark },
+        }
+    }
+}
+
 /// Each fibre's length: as measured, or else as the cut list has it.
 pub(crate) fn read_lengths(
     section: &Section,
@@ -43,13 +61,15 @@ pub struct Lateness {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Skew {
     pub lines: Vec<Lateness>,
-    pub slot_ns: f64,
+    /// `None` for a node without `[physical]`.
+    pub slot_ns: Option<f64>,
     /// In slots.
     dark: f64,
     /// The slots by which any burst may be late as it comes in.
     pub jitter: f64,
     /// A burst can reach the output without passing any line.
     has_direct_path: bool,
+    has_node: bool,
     /// The most lines that a burst passes, if there is a limit. Their errors add up.
     passes: Option<u32>,
     /// `None` for the kinds that have no such key.
@@ -77,28 +97,40 @@ impl Design {
         (0..self.shape().lines()).filter_map(of).collect()
     }
 
-    /// At the design's own `slot_ns`, if it has one.
+    /// At the design's own `slot_ns`. `None` if it has neither that nor a node.
     pub fn skew(&self) -> Option<Skew> {
-        self.skew_at(self.physical()?.slot_ns)
+        match self.physical() {
+            Some(physical) => self.skew_at(physical.slot_ns),
+            None => self
+                .node()
+                .map(|_| self.skew_of(None, vec![Lateness::default(); self.shape().delays.len()])),
+        }
     }
 
     /// Of the fibres that were cut for the design, when a slot really lasts `slot_ns`.
     pub fn skew_at(&self, slot_ns: f64) -> Option<Skew> {
-        let (physical, shape) = (self.physical()?, self.shape());
-        let slot_metres = Physical { slot_ns, ..*physical }.metres(1);
-        let lines = self.line_lengths().into_iter().zip(&shape.delays).map(|(metres, &slots)| {
-            let error = |share: f64| metres * (1.0 + share) / slot_metres - f64::from(slots);
+        let Some(&cut_for) = self.physical() else { return self.skew() };
+        let physical = Physical { slot_ns, ..cut_for };
+        let delays = &self.shape().delays;
+        let lines = self.line_lengths().into_iter().zip(delays).map(|(metres, &slots)| {
+            let error = |share: f64| metres * (1.0 + share) / physical.metres(1) - f64::from(slots);
             Lateness { least: error(-physical.tolerance), most: error(physical.tolerance) }
         });
-        Some(Skew {
-            lines: lines.collect(),
-            slot_ns,
-            dark: physical.dark_ns / slot_ns,
-            jitter: physical.jitter_ns / slot_ns,
-            has_direct_path: shape.circulates,
+        Some(self.skew_of(Some(physical), lines.collect()))
+    }
+
+    fn skew_of(&self, physical: Option<Physical>, lines: Vec<Lateness>) -> Skew {
+        let Slack { late, dark } = Slack::of(physical, self.node().is_some());
+        Skew {
+            lines,
+            slot_ns: physical.map(|physical| physical.slot_ns),
+            dark,
+            jitter: late,
+            has_direct_path: self.shape().circulates,
+            has_node: self.node().is_some(),
             passes: self.buffer().most_passes(),
-            guard: self.buffer().has_guard().then_some(shape.guard),
-        })
+            guard: self.buffer().has_guard().then_some(self.shape().guard),
+        }
     }
 
     /// Says so if a fibre is too long or too short to be built.
@@ -168,18 +200,27 @@ impl Skew {
         let cure = match self.guard {
             Some(_) => format!("buffer.guard = {} cures it", self.guard_needed()),
             None => format!(
-                "keep the end of every burst dark, and say so with physical.dark_ns = {:.3}{}",
-                overlap.slots.max(self.after_all_passes()) * self.slot_ns,
+                "keep the end of every burst dark, and say so with physical.dark_ns{}{}",
+                self.slot_ns.map_or(String::new(), |slot_ns| format!(
+                    " = {:.3}",
+                    self.dark_needed(overlap) * slot_ns
+                )),
                 self.passes
                     .map_or("; errors add up with each turn, so set max_circulations too", |_| "")
             ),
         };
+        let ns = self.slot_ns.map(|slot_ns| format!(" ({:.2} ns)", overlap.slots * slot_ns));
         format!(
-            "a burst on {} runs {:.3} slots ({:.2} ns) into the next on {}: {cure}",
+            "a burst on {} runs {:.3} slots{} into the next on {}: {cure}",
             path(overlap.late_line),
             overlap.slots,
-            overlap.slots * self.slot_ns,
+            ns.unwrap_or_default(),
             path(overlap.early_line)
         )
+    }
+
+    fn dark_needed(&self, overlap: &Overlap) -> f64 {
+        let slots = overlap.slots.max(self.after_all_passes());
+        if self.has_node { whole_slots(slots).into() } else { slots }
     }
 }

@@ -125,16 +125,18 @@ impl Design {
     /// The slots by which a core of this latency opens every gate sooner, since each burst comes at
     /// least `min_offset` behind its request. That goes as far as to need no input fibre.
     pub fn gate_advance(&self, latency: u32) -> u32 {
-        self.shape().min_offset.min(self.request_to_light(latency))
+        self.shape().min_offset.min(self.request_to_light(latency) as u32)
     }
 
-    /// The slots of fibre that hold a burst back while a core of this latency decides.
-    pub fn input_fibre(&self, latency: u32) -> u32 {
-        self.request_to_light(latency) - self.gate_advance(latency)
+    /// The slots of fibre that hold a burst back while a core of this latency decides. With a node
+    /// they count from the tap, and may end in a fraction.
+    pub fn input_fibre(&self, latency: u32) -> f64 {
+        self.request_to_light(latency) - f64::from(self.gate_advance(latency))
     }
 
-    fn request_to_light(&self, latency: u32) -> u32 {
-        latency + self.gates().map_or(0, |gates| 1 + gates.lead)
+    fn request_to_light(&self, latency: u32) -> f64 {
+        let in_node = f64::from(self.node_cycles()) / f64::from(self.cycles_per_slot());
+        f64::from(latency + self.gates().map_or(0, |gates| 1 + gates.lead)) + in_node
     }
 
     /// The outputs after reset, with the ports of `interface`: all gates are closed.

@@ -15,7 +15,7 @@ pub enum Direction {
 /// Lists each port once: variant, Verilog name, direction, meaning.
 macro_rules! fields {
     ($($variant:ident $name:literal $direction:ident $meaning:literal)*) => {
-        /// A port that a core may have or, from `ReqTvalid` on, its bus wrapper.
+        /// A port that a core may have or, from `ReqTvalid` on, its bus wrapper or its node.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub enum Field {
             $(#[doc = $meaning] $variant,)*
@@ -105,6 +105,9 @@ fields! {
     Rresp "s_axil_rresp" Output "OKAY, or SLVERR if there is no register"
     Rvalid "s_axil_rvalid" Output "the read has been done"
     Rready "s_axil_rready" Input "that answer is taken"
+    Detect "detect" Input "from the tap on each input's fibre; it may change at any time"
+    UartRx "uart_rx" Input "the serial line from the host; high if there is none"
+    UartTx "uart_tx" Output "the serial line to the host"
 }
 
 impl Field {

@@ -18,8 +18,12 @@ mod interface;
 mod law;
 pub mod limits;
 mod name;
+mod node;
 mod physical;
+mod pins;
 pub mod random;
+pub mod record;
+mod registers;
 mod request;
 mod section;
 pub mod selftest;
@@ -31,7 +35,7 @@ mod traffic;
 mod units;
 
 pub use arrivals::{Arrivals, Phase};
-pub use axi::{Axi, BeatField, Counted, Register, Role};
+pub use axi::{Axi, BeatField};
 pub use behaviour::as_min_delay;
 pub use buffer::{
     Assignment, Buffer, Conversion, FeedForward, FibreLoop, LineChoice, LineHolds, MultiStage,
@@ -47,7 +51,10 @@ pub use gates::{Bank, Gates};
 pub use interface::{Direction, Field, Interface, Port, bits_for};
 pub use law::{Law, LawFamily};
 pub use name::is_keyword;
+pub use node::{InputFault, Node, Requests};
 pub use physical::Physical;
+pub use pins::Placed;
+pub use registers::{Counted, Register, Role};
 pub use request::{Arrival, Exit, Hop, Request, Route, Steering};
 pub use section::{Entry, Section, nearest};
 pub use serial::Serial;

@@ -56,6 +56,10 @@ impl<'a> Section<'a> {
         }
     }
 
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &'a str> {
+        self.table.keys().map(String::as_str)
+    }
+
     /// Refuses every key that is not in `known`.
     pub fn allow(&self, known: &[&str]) -> Result<()> {
         let Some(key) = self.table.keys().find(|key| !known.contains(&key.as_str())) else {

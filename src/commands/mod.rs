@@ -6,6 +6,7 @@ mod completions;
 mod doctor;
 mod generate;
 mod init;
+mod node;
 mod optimize;
 mod program;
 mod prove;
@@ -49,6 +50,7 @@ commands! {
     boards::Boards
     program::Program
     board_test::BoardTest
+    node::Node
     doctor::Doctor
     completions::Completions
 }

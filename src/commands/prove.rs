@@ -205,5 +205,10 @@ fn not_covered(
     let arrays = proof.loose_arrays.iter().map(|array| {
         format!("a read far beyond the end of array {array}, whose index Yosys cuts short")
     });
-    gates.into_iter().chain(data).chain(arrays).chain(left_out(design, dut, wrapper)).collect()
+    gates
+        .into_iter()
+        .chain(data)
+        .chain(arrays)
+        .chain(left_out(design, dut, &Vec::from_iter(wrapper.map(Wrapped::module))))
+        .collect()
 }

@@ -9,7 +9,7 @@ use fdlgen_spec::{
 };
 use fdlgen_verify::{
     Dut, EngineKind, Mismatch, Plan, Simulator, Sinks, Stimulus, StressCounts, TheoryCheck,
-    Verification, Waveform, Wrapped, verify,
+    Verification, Waveform, WholeNode, Wrapped, verify,
 };
 use itertools::Itertools;
 use serde_json::json;
@@ -84,7 +84,10 @@ impl Verify {
             self.workload.log_file().into_iter().chain(&self.vcd),
         )?;
         let wrapper = Wrapped::around(&design, &dut, engine)?;
-        let left_out = left_out(&design, &dut, wrapper.as_ref());
+        let node = WholeNode::around(&design, &dut, engine)?;
+        let round_core =
+            wrapper.iter().map(Wrapped::module).chain(node.iter().map(WholeNode::module));
+        let left_out = left_out(&design, &dut, &round_core.collect_vec());
         let dut = self.for_engine(dut, engine)?;
         let simulator = Simulator::new(&design, &dut, engine)?;
         drop(spinner);
@@ -146,6 +149,9 @@ impl Verify {
         if let Some(wrapper) = &wrapper {
             cases.push(("bus", self.check_wrapper(&mut report, wrapper, engine)?));
         }
+        if let Some(node) = &node {
+            cases.push(("node", self.check_node(&mut report, node, engine)?));
+        }
         warn(design.hurried_exits());
         report.not_covered(&left_out);
         let failure = cases.iter().find_map(|case| match &case.1 {
@@ -190,6 +196,31 @@ impl Verify {
         Ok(run
             .mismatch
             .map_or(Outcome::Passed, |why| Outcome::Failed(format!("MISMATCH on the bus {why}"))))
+    }
+
+    fn check_node(
+        &self,
+        report: &mut Report,
+        node: &WholeNode,
+        engine: EngineKind,
+    ) -> Result<Outcome> {
+        let _spinner = progress::spinner("checking the node");
+        let run =
+            node.verify(&self.for_engine(node.dut.clone(), engine)?, engine, self.workload.seed)?;
+        let faults = run.faults.iter().map(|(name, times)| format!("{} {name}", grouped(*times)));
+        let [bursts, passed, commands] = [run.bursts, run.passed, run.commands].map(grouped);
+        report.row(
+            "node",
+            format!(
+                "{bursts} bursts of any phase, {passed} of them followed through a gate; {commands} commands\nfaults at the inputs: {}",
+                faults.format(", ")
+            ),
+        );
+        report.fields(json!({ "node": run }));
+        let mismatch = run.mismatch.map(|why| format!("MISMATCH in the node: {why}"));
+        let optics = run.optics.map(|why| format!("FAIL at the node's gates: {why}"));
+        let failures = mismatch.into_iter().chain(optics).join("\n");
+        Ok(if failures.is_empty() { Outcome::Passed } else { Outcome::Failed(failures) })
     }
 
     fn plan(&self, design: &Design, engine: EngineKind) -> Result<Plan> {

@@ -5,7 +5,7 @@ use std::{path::PathBuf, time::Duration};
 use clap::{ArgGroup, Args};
 use fdlgen_flow::{Result, StagedFile};
 use fdlgen_spec::{Design, limits};
-use fdlgen_verify::{Dut, EngineKind, Listing, Simulator, Stimulus, Wrapped, shrink};
+use fdlgen_verify::{Dut, EngineKind, Listing, Simulator, Stimulus, shrink};
 use itertools::chain;
 
 use crate::{
@@ -117,14 +117,28 @@ impl DeviceArgs {
     }
 }
 
-/// What of the user's files and of the design a verdict on `dut` and `wrapper` says nothing about.
-pub(crate) fn left_out(design: &Design, dut: &Dut, wrapper: Option<&Wrapped>) -> Vec<String> {
-    let absent = (design.axi().is_some() && wrapper.is_none())
-        .then(|| format!("the bus wrapper, since the files have no module {}_axi", design.name()));
-    let others = dut.other_modules(wrapper.map(Wrapped::module));
-    let others =
-        others.iter().map(|module| format!("module {module}, which is not part of {}", dut.top));
-    absent.into_iter().chain(others).collect()
+/// What of the user's files and of the design a verdict says nothing about, if it is on `dut` and on
+/// these modules round it.
+pub(crate) fn left_out(design: &Design, dut: &Dut, checked: &[&str]) -> Vec<String> {
+    let round_core = [
+        (design.axi().is_some(), "the bus wrapper", "axi"),
+        (design.node().is_some(), "the node", "node"),
+    ];
+    let round_core = round_core
+        .map(|(is_asked, what, ending)| (is_asked, what, format!("{}_{ending}", design.name())));
+    let others = dut.other_modules();
+    let absent = round_core
+        .iter()
+        .filter(|(is_asked, _, module)| *is_asked && !checked.contains(&&module[..]))
+        .map(|(_, what, module)| match dut.is_foreign && !others.contains(&&module[..]) {
+            true => format!("{what}, since the files have no module {module}"),
+            false => format!("{what}; `verify` checks it"),
+        });
+    let is_known = |module: &&&str| round_core.iter().any(|known| known.0 && known.2 == **module);
+    let strangers = others.iter().filter(|module| !is_known(module));
+    absent
+        .chain(strangers.map(|module| format!("module {module}, which is not part of {}", dut.top)))
+        .collect()
 }
 
 pub(crate) fn shrunk(simulator: &Simulator, history: &Stimulus) -> Result<Option<Stimulus>> {

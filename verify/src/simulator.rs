@@ -3,7 +3,7 @@ use std::sync::Arc;
 use fdlgen_flow::{Result, Tool};
 use fdlgen_gen::Generated;
 use fdlgen_sim::{Attachments, Engine, Icarus, Library, Outputs, RustHdl, Sources, Verilator};
-use fdlgen_spec::{Design, Error};
+use fdlgen_spec::{Design, Error, Interface};
 
 /// The device under test: Verilog with a design's ports, and its timing.
 #[derive(Clone, Debug)]
@@ -190,6 +190,23 @@ impl Simulation<'_> {
 }
 
 impl Dut {
+    /// A simulation of a module round a core, which has these `ports`. The `rust` engine runs its `blocks`.
+    pub(crate) fn start(
+        &self,
+        ports: &Interface,
+        engine: EngineKind,
+        blocks: impl FnOnce() -> Result<RustHdl>,
+    ) -> Result<Box<dyn Engine>> {
+        Ok(match engine {
+            EngineKind::Rust => Box::new(blocks()?),
+            EngineKind::Verilator => {
+                Box::new(Verilator::new(Library::load(ports, self.sources())?))
+            }
+            EngineKind::Icarus => Box::new(Icarus::new(ports, self.sources())?),
+            EngineKind::Netlist => self.start(ports, EngineKind::best_for_verilog(), blocks)?,
+        })
+    }
+
     pub(crate) fn sources(&self) -> Sources<'_> {
         Sources { top: &self.top, verilog: &self.verilog, attachments: &self.attachments }
     }

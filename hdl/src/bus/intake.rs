@@ -3,7 +3,7 @@
 use fdlgen_spec::Field;
 
 use super::{Beat, BridgePlan};
-use crate::{kit::*, limits, ports::Request};
+use crate::{kit::*, limits, ports::Request, registers::with_extra_guard};
 
 /// The cycles from a beat until the core can see it.
 pub(super) const STAGES: usize = 3;
@@ -70,9 +70,7 @@ pub(super) fn intake(
         place.map_or(Word::default(), |part| data.window(part.lsb as usize, part.width as usize))
     };
     let asked = Request::from_ports(plan.design, &lane)[0];
-    let (sum, is_sized) = ((asked.size + extra_guard).delay(1), asked.size.any().delay(1));
-    /// The core refuses a size of 0, so that stays, and stands for a sum that is too large.
-    let size = sum.low(asked.size.width()) & (is_sized & !sum.top_bit());
+    let size = with_extra_guard(asked.size, extra_guard);
     let guarded = Request { size, ..Request { size: Word::default(), ..asked }.delay(1) };
     /// One-hot: the port that the beat is for.
     let arrives = (next_port & taken).delay_cleared(STAGES - 1);

@@ -1,9 +1,12 @@
 //! The registers, behind AXI4-Lite. One read and one write can be under way at a time.
 
-use fdlgen_spec::{Axi, Field, Register, Role};
+use fdlgen_spec::{Axi, Field, Register};
 
 use super::BridgePlan;
-use crate::kit::*;
+use crate::{
+    kit::*,
+    registers::{Settings, Write, pipelined_or, stored_settings},
+};
 
 #[derive(Clone, Copy, Signals)]
 pub(super) struct LiteOrders {
@@ -86,26 +89,6 @@ impl LiteOrders {
     }
 }
 
-#[derive(Clone, Signals)]
-pub(super) struct Settings {
-    /// High for a cycle after a write to `clear`, and after reset.
-    pub clear: Bit,
-    /// Slots to add to each size.
-    pub extra_guard: Word,
-    /// For each line, the cycles by which its gates are delayed.
-    pub trims: Vec<Word>,
-}
-
-#[derive(Clone, Copy, Signals)]
-struct Write {
-    /// One bit for each register that can be written, high for a cycle.
-    strobes: Word,
-    /// The word.
-    data: Word,
-    /// The bytes of it that count.
-    bytes: Word,
-}
-
 /// Holds the settings, and lets the processor read them and the counts.
 #[block]
 pub(super) fn register_file(
@@ -118,29 +101,9 @@ pub(super) fn register_file(
     let registers = &plan.axi.registers;
     let writable = Vec::from_iter(registers.iter().filter(|entry| entry.role.is_writable()));
     let (written, write) = write_port(&writable, order);
-    let (mut strobes, mut counts) = (write.strobes.bits(), counts.iter().copied());
-    let mut held =
-        Settings { clear: Bit::default(), extra_guard: Word::default(), trims: Vec::new() };
-    let mut value_of = |entry: &Register| {
-        let strobe = entry.role.is_writable().then(|| strobes.next()).flatten().unwrap_or_default();
-        let stored = || setting(entry.width as usize, Write { strobes: strobe, ..write });
-        match entry.role {
-            Role::Fingerprint => Word::from_fn(64, |bit| plan.fingerprint >> bit & 1 == 1),
-            Role::Clear => {
-                let clears = register(1).reset_to(true);
-                clears.set(strobe & write.bytes.bit(0) & write.data.bit(0));
-                held.clear = clears;
-                0.into()
-            }
-            Role::ExtraGuard => {
-                held.extra_guard = stored();
-                held.extra_guard
-            }
-            Role::Trim(_) => *held.trims.push_mut(stored()),
-            Role::Count(_) => counts.next().unwrap_or_default(),
-        }
-    };
-    let values = Vec::from_iter(registers.iter().map(|entry| value_of(entry).resize(64)));
+    let mut counts = counts.iter().copied();
+    let (held, values) =
+        stored_settings(registers, plan.fingerprint, write, |_| counts.next().unwrap_or_default());
     let is_wide = Vec::from_iter(registers.iter().map(|entry| entry.width > 32));
     let LiteAnswers { arready, rdata, rresp, rvalid, .. } =
         read_port(&is_wide, order.araddr, order.arvalid, order.rready, &values);
@@ -149,24 +112,6 @@ pub(super) fn register_file(
     /// What it has set.
     let settings = held;
     (answer, settings)
-}
-
-/// A register that the processor can write, a byte at a time if it likes.
-#[block]
-fn setting(
-    width: usize,
-    /// From the processor.
-    write: Write,
-) -> Word {
-    /// What was last written; 0 after reset.
-    let value = register(width).reset_to(0);
-    for low in (0..width).step_by(8) {
-        let bits = low..width.min(low + 8);
-        value
-            .slice(bits.clone())
-            .set_if(write.strobes & write.bytes.bit(low / 8), write.data.slice(bits));
-    }
-    value
 }
 
 /// SLVERR or OKAY.
@@ -267,19 +212,6 @@ fn read_port(
         ..LiteAnswers::default()
     };
     answer
-}
-
-/// The OR of the terms, and the cycles that it takes. Each stage is one LUT deep, if the first joins
-/// as many terms as fit one.
-#[logic]
-fn pipelined_or(at_first: usize, terms: Vec<Word>) -> (Word, usize) {
-    let merged =
-        Vec::from_iter(terms.chunks(at_first).map(|group| any_of(group.iter().copied()))).delay(1);
-    if merged.len() == 1 {
-        return (merged[0], 1);
-    }
-    let (whole, stages) = pipelined_or(4, merged);
-    (whole, stages + 1)
 }
 
 #[cfg(test)]

@@ -8,12 +8,10 @@
 //! s_axil <---> settings, and the counts to read
 //! ```
 
-mod counter;
 mod intake;
 mod lite;
 mod monitor;
 mod outlet;
-mod tally;
 
 use fdlgen_spec::{Axi, Design, Field, Result};
 
@@ -22,13 +20,13 @@ use self::{
     intake::{intake, slot_pacer},
     lite::{LiteAnswers, LiteOrders, register_file},
     outlet::{outlet, tag_delay},
-    tally::tally,
 };
 use crate::{
     forms::Estimate,
     gates::{at_polarity, output_register, trimmed},
     kit::*,
     ports::{Request, Steering, blank},
+    registers::{Answer, LIMB_BITS, Slot, counted_events, event_counter},
 };
 
 /// What the bridge must know about its core.
@@ -151,4 +149,22 @@ fn axi_bridge(
         core_ce,
         core_req,
     )
+}
+
+/// Counts requests, losses, and the bursts that enter each line.
+#[block]
+fn tally(
+    plan: &BridgePlan,
+    /// Sets every count to 0.
+    clear: Bit,
+    /// The core's outputs.
+    slot: Slot,
+    /// The decision on the stream.
+    answer: Answer,
+) -> Vec<Word> {
+    let events = counted_events(plan.design, &plan.axi.registers, &slot, &[answer]);
+    /// In the order of the registers.
+    let counts =
+        Vec::from_iter(events.into_iter().map(|hits| event_counter(LIMB_BITS, 64, clear, hits)));
+    counts
 }

@@ -4,28 +4,9 @@ use super::{BridgePlan, intake::SlotPace};
 use crate::{
     common::one_hot_mux,
     kit::*,
-    ports::{Decision, Request, Steering},
+    ports::{Request, Steering},
+    registers::{Answer, Slot},
 };
-
-/// The core's outputs, a cycle later. They hold for all the cycles of a slot.
-#[derive(Clone, Signals)]
-pub(super) struct Slot {
-    /// High in the last of those cycles.
-    pub ends: Bit,
-    /// The link and class that each port asked for.
-    pub asked: Vec<Request>,
-    pub steering: Steering,
-}
-
-/// One decision, in the cycle of its beat.
-#[derive(Clone, Copy, Signals)]
-pub(super) struct Answer {
-    /// High if there is one.
-    pub valid: Bit,
-    /// Its request's link and class.
-    pub asked: Request,
-    pub decision: Decision,
-}
 
 /// Keeps each request's link and class until its decision comes.
 #[block]
@@ -54,20 +35,7 @@ pub(super) fn outlet(
     core: Steering,
 ) -> (Slot, Answer) {
     let ports = plan.axi.ports as usize;
-    let meaningful = |decision: &Decision| {
-        let (to_line, to_output) = decision.destinations();
-        Decision {
-            accept: decision.accept,
-            buffered: decision.buffered & decision.accept,
-            line: decision.line & to_line,
-            wavelength: decision.wavelength & to_output,
-            convert: decision.convert,
-            converter: decision.converter & decision.convert,
-            delay: decision.delay & decision.accept,
-            tag: decision.tag,
-        }
-    };
-    let dec = core.dec[..ports].iter().map(meaningful).collect();
+    let dec = core.dec[..ports].iter().map(|decision| decision.meaningful()).collect();
     let steering = Steering { dec, ..core }.only_if(!pace.core_reset);
     /// The core's outputs, a cycle later.
     let slot = Slot { ends: pace.core_edge, asked: decided.into(), steering }.delay_cleared(1);

@@ -290,7 +290,7 @@ fn describe_fibres(report: &mut Report, design: &Design, slot_ns: f64) {
     warn((skew.guard_needed() > own.guard_needed()).then(|| {
         format!(
             "this bitstream's slot is {slot_ns:.6} ns, not physical.slot_ns = {}: try --mhz slot, or cut the fibres to the cut list and set slot_ns to that",
-            own.slot_ns
+            own.slot_ns.unwrap_or(slot_ns)
         )
     }));
 }

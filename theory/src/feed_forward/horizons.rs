@@ -201,9 +201,11 @@ impl Rule<'_> {
             let decided = self.request(&lit, &[(size, 1.0)]).into_iter();
             outcomes
                 .extend(decided.map(|(next, then, event)| (next, chance * share * then, event)));
-            outcomes.extend(
-                (share < 1.0 - 1e-9).then(|| (lit, chance * (1.0 - share), Event::Nothing)),
-            );
+            outcomes.extend((share < 1.0 - 1e-9).then_some((
+                lit,
+                chance * (1.0 - share),
+                Event::Nothing,
+            )));
         }
         outcomes.retain(|outcome| outcome.1 > 0.0);
         outcomes

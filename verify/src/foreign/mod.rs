@@ -10,7 +10,7 @@ mod wrapper;
 use std::collections::HashSet;
 
 use fdlgen_flow::{Error, Result};
-use fdlgen_gen::ManifestBus;
+use fdlgen_gen::ManifestPort;
 use fdlgen_sim::Attachments;
 use fdlgen_spec::{self as spec, Design};
 use itertools::Itertools;
@@ -68,28 +68,35 @@ impl Dut {
         })
     }
 
-    /// Whether the user's files have the wrapper, whose ports must then be those of `bus`.
-    pub(crate) fn has_wrapper(&self, bus: &ManifestBus, engine: EngineKind) -> Result<bool> {
-        if !modules(&self.attachments).0.contains(&bus.module.as_str()) {
+    /// Whether the user's files have a wrapper or a node, whose ports must then be those `wanted`.
+    pub(crate) fn has_module(
+        &self,
+        module: &str,
+        wanted: &[ManifestPort],
+        engine: EngineKind,
+    ) -> Result<bool> {
+        if !modules(&self.attachments).0.contains(&module) {
             return Ok(false);
         }
-        let found = Self { top: bus.module.clone(), ..self.clone() }.ports(engine, &bus.module)?;
+        let found = Self { top: module.into(), ..self.clone() }.ports(engine, module)?;
         let differences =
-            ports::differences(&Vec::from_iter(bus.ports.iter().map(Found::from)), &found);
+            ports::differences(&Vec::from_iter(wanted.iter().map(Found::from)), &found);
         match differences.is_empty() {
             true => Ok(true),
             false => {
-                let why =
-                    format!("its ports are not the wrapper's\n  {}", differences.join("\n  "));
-                Err(spec::Error::new(&bus.module, why).into())
+                let why = format!(
+                    "its ports are not those that `gen` gives it\n  {}",
+                    differences.join("\n  ")
+                );
+                Err(spec::Error::new(module, why).into())
             }
         }
     }
 
-    /// The outermost modules in the user's files that are neither the core nor its `wrapper`.
-    pub fn other_modules(&self, wrapper: Option<&str>) -> Vec<&str> {
+    /// The outermost modules in the user's files that are not the core.
+    pub fn other_modules(&self) -> Vec<&str> {
         let mut outermost = modules(&self.attachments).1;
-        outermost.retain(|&module| module != self.top && Some(module) != wrapper);
+        outermost.retain(|&module| module != self.top);
         outermost
     }
 }

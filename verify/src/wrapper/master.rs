@@ -270,10 +270,12 @@ impl<'a> Master<'a> {
         let Some(model) = &self.model else { return 0 };
         match role {
             Role::Fingerprint => self.fingerprint.unwrap_or(0),
-            Role::Clear => 0,
+            Role::Clear | Role::Levels | Role::Record | Role::Recorded => 0,
             Role::ExtraGuard => model.extra_guard.into(),
-            Role::Trim(line) => model.trims[line as usize].unwrap_or(0).into(),
-            Role::Count(counted) => model.count(counted) - self.cleared.get(&counted).unwrap_or(&0),
+            Role::Trim(line) => model.switches.trims[line as usize].unwrap_or(0).into(),
+            Role::Count(counted) => {
+                model.counts.of(counted) - self.cleared.get(&counted).unwrap_or(&0)
+            }
         }
     }
 
@@ -320,7 +322,7 @@ impl<'a> Master<'a> {
             self.cleared = registers
                 .iter()
                 .filter_map(|own| own.role.counted())
-                .map(|own| (own, model.count(own)))
+                .map(|own| (own, model.counts.of(own)))
                 .collect();
             self.write(clear.offset, 1, 1, OKAY)?;
         }
@@ -330,7 +332,9 @@ impl<'a> Master<'a> {
     /// Writes a setting, in some of its bytes. A write to `clear` here must have no effect.
     fn change(&mut self, register: &Register) -> Step {
         let (data, bytes) = match register.role {
-            Role::Fingerprint | Role::Count(_) => return Ok(()),
+            Role::Fingerprint | Role::Count(_) | Role::Levels | Role::Record | Role::Recorded => {
+                return Ok(());
+            }
             Role::Clear => *[(1, 0xe), (!1, 0xf)].choose(&mut self.random).unwrap_or(&(0, 0)),
             Role::ExtraGuard => (
                 self.random.random_range(1..=1 << (register.width / 2))
@@ -356,7 +360,7 @@ impl<'a> Master<'a> {
     fn note(&mut self, role: Role, value: Option<u32>) {
         match (role, &mut self.model) {
             (Role::ExtraGuard, Some(model)) => model.extra_guard = value.unwrap_or(0),
-            (Role::Trim(line), Some(model)) => model.trims[line as usize] = value,
+            (Role::Trim(line), Some(model)) => model.switches.trims[line as usize] = value,
             _ => {}
         }
     }

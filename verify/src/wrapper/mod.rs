@@ -5,7 +5,7 @@ mod stream;
 
 use fdlgen_flow::Result;
 use fdlgen_gen::Manifest;
-use fdlgen_sim::{Engine, Icarus, Library, RustHdl, Verilator};
+use fdlgen_sim::{Engine, RustHdl};
 use fdlgen_spec::{Axi, Design, Error};
 use serde::Serialize;
 
@@ -54,7 +54,7 @@ impl<'a> Wrapped<'a> {
         (manifest.latency, manifest.reset_cycles) = (core.latency, core.reset_cycles);
         let Some(bus) = &mut manifest.bus else { return Ok(None) };
         bus.latency = core.latency * design.cycles_per_slot() + Axi::ADDED_CYCLES;
-        if !core.has_wrapper(bus, engine)? {
+        if !core.has_module(&bus.module, &bus.ports, engine)? {
             return Ok(None);
         }
         let (top, adapter) = fdlgen_gen::wrapper(design, &manifest)?.adapter(&axi);
@@ -86,18 +86,9 @@ impl<'a> Wrapped<'a> {
     }
 
     fn start(&self, dut: &Dut, engine: EngineKind) -> Result<Box<dyn Engine>> {
-        let interface = &self.axi.interface;
-        Ok(match engine {
-            EngineKind::Rust => {
-                let bridge =
-                    fdlgen_hdl::bus::bridge(&self.manifest.bridge_plan(self.design, &self.axi))?;
-                Box::new(RustHdl::wrapped(self.design, &bridge, interface)?)
-            }
-            EngineKind::Verilator => {
-                Box::new(Verilator::new(Library::load(interface, dut.sources())?))
-            }
-            EngineKind::Icarus => Box::new(Icarus::new(interface, dut.sources())?),
-            EngineKind::Netlist => self.start(dut, EngineKind::best_for_verilog())?,
+        dut.start(&self.axi.interface, engine, || {
+            let plan = self.manifest.bridge_plan(self.design, &self.axi);
+            RustHdl::wrapped(self.design, &fdlgen_hdl::bus::bridge(&plan)?, &self.axi.interface)
         })
     }
 }

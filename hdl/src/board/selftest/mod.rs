@@ -2,22 +2,20 @@
 
 mod counter;
 mod follower;
-mod link;
 mod plan;
 mod player;
 mod recorder;
 mod sequencer;
 mod traffic;
-mod uart;
 
 use fdlgen_spec::selftest::{Operation, STAMP_BITS};
 
 pub use self::plan::TesterPlan;
 use self::{
-    follower::follower, link::link, plan::long_constant, player::player, recorder::recorder,
+    follower::follower, plan::long_constant, player::player, recorder::recorder,
     sequencer::sequencer, traffic::traffic_source,
 };
-use crate::{kit::*, limits};
+use crate::{kit::*, limits, serial::link};
 
 pub fn tester(plan: &TesterPlan) -> Result<Netlist, Fault> {
     elaborate(|| on_chip_test(plan, zeros(1), zeros(plan.decisions().width))).map(|built| built.0)
@@ -33,8 +31,9 @@ fn on_chip_test(
     /// The core's outputs, the first in the low bits.
     decisions: Word,
 ) -> (Bit, Bit, Bit, Word, Option<Bit>) {
+    const ANSWER_CYCLES: usize = 3;
     let answer = register(32);
-    let (command, reply) = link(plan.cycles_per_bit, rx, answer);
+    let (command, reply) = link(ANSWER_CYCLES, Word::from(plan.cycles_per_bit - 1), rx, answer);
     /// One bit for each operation, high for a cycle.
     let order = ((constant(Operation::Replay as usize + 1, 1) << command.operation)
         & command.received)

@@ -1,12 +1,14 @@
-//! The on-chip test's side of the serial protocol. The host's side is in `fdlgen-lab`.
+//! A board's side of the serial protocol, for the on-chip test and the node. The host's side is in `fdlgen-lab`.
+
+mod uart;
 
 use fdlgen_spec::selftest::{CRC_POLYNOMIAL, REFUSED, REPLY_BYTES, SYNC};
 
-use super::uart::{uart_receiver, uart_sender};
+use self::uart::{uart_receiver, uart_sender};
 use crate::kit::*;
 
 #[derive(Clone, Copy, Signals)]
-pub(super) struct Command {
+pub(crate) struct Command {
     /// High for a cycle when one has come intact.
     pub received: Bit,
     /// What to do; it holds until the next command starts.
@@ -17,16 +19,18 @@ pub(super) struct Command {
 
 /// Takes commands out of the serial port's bytes, and sends a reply to each.
 #[block]
-pub(super) fn link(
-    cycles_per_bit: usize,
+pub(crate) fn link(
+    patience: usize,
+    /// The clock cycles of one bit, less one.
+    bit_time: Word,
     /// The serial line from the host.
     rx: Bit,
-    /// The reply's word, which is taken three cycles after the command has come.
+    /// The reply's word, which is taken a fixed time after the command has come.
     answer: Word,
 ) -> (Command, Bit) {
     /// The first byte of a command, and of the reply to one that came intact.
     let sync = constant(8, usize::from(SYNC));
-    let (byte_came, byte) = uart_receiver(cycles_per_bit, rx);
+    let (byte_came, byte) = uart_receiver(bit_time, rx);
     /// Bytes of the command so far. It wraps at the eighth.
     let count = register(3).reset_to(0);
     let is_of_command = byte_came & (count.any() | byte.equals(sync));
@@ -43,12 +47,12 @@ pub(super) fn link(
     let command =
         Command { received: ended & is_intact, operation: fields >> 32, argument: fields.low(32) };
 
-    let reply_due = ended.delay_cleared(4);
+    let reply_due = ended.delay_cleared(patience + 1);
     /// {first byte, word}, which shifts up as it is sent.
     let reply = register(40);
     let bytes_left = register(width_of(REPLY_BYTES)).reset_to(0);
     let outgoing = wire(8);
-    let (idle, pin) = uart_sender(cycles_per_bit, bytes_left.any(), outgoing);
+    let (idle, pin) = uart_sender(bit_time, bytes_left.any(), outgoing);
     let is_taken = bytes_left.any() & idle;
     /// Taking in its own high byte shifts the CRC's low byte up.
     let check = crc(reply_due, is_taken, outgoing);

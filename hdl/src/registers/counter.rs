@@ -1,13 +1,16 @@
-//! The counts behind the bus's registers. A plain 64-bit adder would set the wrapper's clock.
+//! A count that can be read in any cycle. A plain 64-bit adder would set the clock.
 
 use crate::kit::*;
+
+/// An adder of this width holds no clock back.
+pub(crate) const LIMB_BITS: usize = 8;
 
 /// Counts events. All bits of the total change in the same cycle, so it can be read at any time.
 ///
 /// A few low bits run ahead of the rest. They carry so seldom that each higher limb has time to learn,
 /// through a chain of registers, whether all the limbs below it are full.
 #[block]
-pub(super) fn event_counter(
+pub(crate) fn event_counter(
     limb_bits: usize,
     width: usize,
     /// Sets the total to 0.
@@ -39,7 +42,7 @@ pub(super) fn event_counter(
 
 /// A tree with a register behind each sum.
 #[logic]
-fn pipelined_sum(terms: Vec<Word>) -> Word {
+pub(crate) fn pipelined_sum(terms: Vec<Word>) -> Word {
     if terms.len() <= 1 {
         return concat(terms);
     }
