@@ -12,5 +12,5 @@ mod primitive;
 pub use bitstream::Fit;
 pub use board::{Board, Family, Part, Signals};
 pub use pads::{Pad, PinPaths, PinTiming};
-pub use pinout::{Pin, Pinout, TooFewPins};
+pub use pinout::{Pin, Pinout, TooFewPins, TopPort};
 pub use pll::Pll;

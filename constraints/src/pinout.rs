@@ -1,7 +1,7 @@
-use fdlgen_spec::{Direction, Port};
+use fdlgen_spec::{Design, Direction, Result, text::count};
 use serde::Serialize;
 
-use crate::{Board, Family, Signals};
+use crate::{Board, Family};
 
 /// One bit of the top module, and where it is.
 #[derive(Clone, Debug, Serialize)]
@@ -17,6 +17,14 @@ pub struct Pin {
     rests_high: bool,
 }
 
+/// A port of a board's top module.
+#[derive(Clone, Debug)]
+pub struct TopPort {
+    pub name: String,
+    pub direction: Direction,
+    pub width: u32,
+}
+
 /// The design has more ports than the board's header has pins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TooFewPins {
@@ -24,11 +32,26 @@ pub struct TooFewPins {
     pub available: usize,
 }
 
-/// The pins of one build. The board's oscillator is always on `clk`.
+/// The pins of one build.
 #[derive(Clone, Debug)]
 pub struct Pinout<'a> {
     board: &'a Board,
     pins: Vec<Pin>,
+}
+
+impl Board {
+    /// The pins that the board has for a port of this name.
+    fn pins_for(&self, TopPort { name, direction, width }: &TopPort) -> Option<&[String]> {
+        let pins = match (&name[..], direction) {
+            ("clk", Direction::Input) => std::slice::from_ref(&self.clock_pin),
+            ("button", Direction::Input) => &self.button.pins,
+            ("uart_rx", Direction::Input) => &self.uart.as_ref()?[..1],
+            ("uart_tx", Direction::Output) => &self.uart.as_ref()?[1..],
+            ("led", Direction::Output) => &self.leds.pins,
+            _ => return None,
+        };
+        pins.get(..*width as usize)
+    }
 }
 
 fn bit_names(name: &str, width: usize) -> Vec<String> {
@@ -40,73 +63,97 @@ fn bit_names(name: &str, width: usize) -> Vec<String> {
 }
 
 impl<'a> Pinout<'a> {
-    pub fn new(board: &'a Board) -> Self {
-        let mut pinout = Self { board, pins: Vec::new() };
-        pinout.add("clk", &board.clock_pin, Direction::Input, false);
-        pinout
+    /// Gives each port the pins that the design's `[pins]` has for it. Those that it leaves out and that are
+    /// called `clk`, `button`, `uart_rx`, `uart_tx` or `led` go to the board's. The rest fill the header in order.
+    pub fn new(
+        board: &'a Board,
+        design: &Design,
+        ports: &[TopPort],
+    ) -> Result<std::result::Result<Self, TooFewPins>> {
+        let (mut pinout, mut loose) = (Self { board, pins: Vec::new() }, Vec::new());
+        for port @ TopPort { name, direction, width } in ports {
+            let placed = design
+                .pins()
+                .iter()
+                .find(|placed| placed.port == *name)
+                .map(|placed| &placed.pins[..]);
+            if let Some(pins) = placed.filter(|pins| pins.len() != *width as usize) {
+                let why = format!(
+                    "pins.{name} has {}, and the port has {}",
+                    count(pins.len() as u64, "pin"),
+                    count(*width, "bit")
+                );
+                return Err(design.document().error(&format!("pins.{name}"), &why));
+            }
+            let bits =
+                bit_names(name, *width as usize).into_iter().map(|signal| (signal, *direction));
+            match placed.or(board.pins_for(port)) {
+                Some(pins) => bits.zip(pins).for_each(|(bit, pin)| pinout.add(bit, pin)),
+                None => loose.extend(bits),
+            }
+        }
+        pinout.refuse_clashes(design)?;
+        Ok(pinout.fill_header(loose).map(|()| pinout))
     }
 
     pub fn pins(&self) -> &[Pin] {
         &self.pins
     }
 
-    pub fn add(&mut self, signal: &str, pin: &str, direction: Direction, rests_high: bool) {
-        let io_standard = self.board.io_standard.clone();
-        self.pins.push(Pin {
-            signal: signal.into(),
-            pin: pin.into(),
-            direction,
-            io_standard,
-            rests_high,
-        });
+    fn add(&mut self, (signal, direction): (String, Direction), pin: &str) {
+        let Board { button, leds, io_standard, .. } = self.board;
+        let wired =
+            [button, leds].into_iter().find(|wired| wired.pins.iter().any(|its| its == pin));
+        let io_standard = wired.map_or(io_standard, |wired| &wired.io_standard).clone();
+        let rests_high = wired.map_or(signal == "uart_rx", |wired| wired.active_low);
+        self.pins.push(Pin { signal, pin: pin.into(), direction, io_standard, rests_high });
     }
 
-    /// Puts a port of `width` bits on the first of `signals`.
-    pub fn add_signals(
-        &mut self,
-        name: &str,
-        width: usize,
-        signals: &Signals,
-        direction: Direction,
-    ) {
-        self.pins.extend(bit_names(name, width).into_iter().zip(&signals.pins).map(
-            |(signal, pin)| Pin {
-                signal,
-                pin: pin.clone(),
-                direction,
-                io_standard: signals.io_standard.clone(),
-                rests_high: signals.active_low,
-            },
-        ));
-    }
-
-    /// Puts a copy of the clock, and then the core's ports, on the header.
-    pub fn add_header<'p>(
-        &mut self,
-        clock_out: &str,
-        ports: impl Iterator<Item = &'p Port>,
-    ) -> Result<(), TooFewPins> {
-        let mut bits = vec![(clock_out.to_owned(), Direction::Output)];
-        for port in ports {
-            bits.extend(
-                bit_names(port.name(), port.width() as usize)
-                    .into_iter()
-                    .map(|bit| (bit, port.field.direction())),
-            );
+    /// The board's own wiring has none, so `[pins]` is to blame.
+    fn refuse_clashes(&self, design: &Design) -> Result<()> {
+        let Board { name, clock_pin, input_only, button, uart, .. } = self.board;
+        let driven = input_only
+            .iter()
+            .chain(&button.pins)
+            .chain([clock_pin])
+            .chain(uart.as_ref().map(|uart| &uart[0]));
+        for (place, Pin { signal, pin, direction, .. }) in self.pins.iter().enumerate() {
+            let why = match self.pins[..place].iter().find(|earlier| earlier.pin == *pin) {
+                Some(earlier) => {
+                    format!("{} and {signal} would both be on pin {pin}", earlier.signal)
+                }
+                None if *direction == Direction::Output && driven.clone().any(|its| its == pin) => {
+                    format!("{signal} would drive pin {pin}, which something else on {name} drives")
+                }
+                None => continue,
+            };
+            return Err(design.document().error("pins", &why));
         }
-        let board = self.board;
+        Ok(())
+    }
+
+    fn fill_header(
+        &mut self,
+        bits: Vec<(String, Direction)>,
+    ) -> std::result::Result<(), TooFewPins> {
+        let free = |pins: &'a [String]| {
+            Vec::from_iter(
+                pins.iter().filter(|&pin| self.pins.iter().all(|taken| taken.pin != *pin)),
+            )
+        };
+        let (ordinary, input_only) = (free(&self.board.header), free(&self.board.input_only));
         let inputs = bits.iter().filter(|bit| bit.1 == Direction::Input).count();
-        let available = board.header.len() + board.input_only.len().min(inputs);
+        let available = ordinary.len() + input_only.len().min(inputs);
         if bits.len() > available {
             return Err(TooFewPins { needed: bits.len(), available });
         }
         let mut last_resort =
-            board.input_only.iter().take(bits.len().saturating_sub(board.header.len()));
-        let mut ordinary = board.header.iter();
-        for (signal, direction) in bits {
-            let spare = if direction == Direction::Input { last_resort.next() } else { None };
+            input_only.into_iter().take(bits.len().saturating_sub(ordinary.len()));
+        let mut ordinary = ordinary.into_iter();
+        for bit in bits {
+            let spare = if bit.1 == Direction::Input { last_resort.next() } else { None };
             if let Some(pin) = spare.or_else(|| ordinary.next()) {
-                self.add(&signal, pin, direction, false);
+                self.add(bit, pin);
             }
         }
         Ok(())
@@ -146,18 +193,24 @@ impl<'a> Pinout<'a> {
 
 #[cfg(test)]
 mod tests {
-    use fdlgen_spec::Field;
-
     use super::*;
 
     #[test]
     fn pins_that_buttons_share_are_never_driven() {
         let board = Board::find("icebreaker".as_ref()).unwrap();
-        let header = |inputs, outputs| {
-            let ports = [(Field::ReqSize, inputs), (Field::DecLine, outputs)]
-                .map(|(field, bits)| Port { field, lanes: 1, bits, word: 0 });
-            let mut pinout = Pinout::new(&board);
-            pinout.add_header("clk_out", ports.iter()).map(|()| pinout.pins)
+        let design = Design::parse("buffer = { kind = 'loop', loops = 1, size = 1 }").unwrap();
+        let header = |inputs, outputs: u32| {
+            let ports = [
+                ("clk", Direction::Input, 1),
+                ("a", Direction::Input, inputs),
+                ("b", Direction::Output, outputs + 1),
+            ]
+            .map(|(name, direction, width)| TopPort {
+                name: name.into(),
+                direction,
+                width,
+            });
+            Pinout::new(&board, &design, &ports).unwrap().map(|pinout| pinout.pins)
         };
         let full = header(3, 20).unwrap();
         assert_eq!(full.len(), 25);

@@ -52,11 +52,19 @@ impl Fabric {
         }
     }
 
-    /// The area of `top`, which is in `verilog`.
-    pub fn area(&self, top: &str, verilog: &str) -> Result<Cells> {
+    /// The area of `top`. Of the `files`, those ending in `.v` are read, as SystemVerilog if some are a user's.
+    pub fn area(
+        &self,
+        top: &str,
+        files: &[(String, String)],
+        has_users_files: bool,
+    ) -> Result<Cells> {
         let folder = Scratch::new()?;
-        folder.write("core.v", verilog)?;
-        folder.write("synth.ys", self.script(top, &["core.v"]) + "tee -o cells.txt stat\n")?;
+        files.iter().try_for_each(|(name, text)| folder.write(name, text))?;
+        folder.write(
+            "synth.ys",
+            self.script(top, &recipe::sources(files, has_users_files)) + "tee -o cells.txt stat\n",
+        )?;
         self.yosys()?.run(folder.path(), &["-s", "synth.ys"], "yosys.log")?;
         Ok(report::cells(&folder.read("cells.txt")))
     }

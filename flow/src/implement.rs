@@ -1,6 +1,7 @@
 //! From Verilog to a bitstream: synthesis, placement and routing, packing.
 
 use std::{
+    cell::Cell,
     fs,
     os::unix::fs::PermissionsExt,
     path::Path,
@@ -24,6 +25,8 @@ pub struct Job<'a> {
     pub top: &'a str,
     /// Names and texts of the files to leave in the folder. Those ending in `.v` are the sources.
     pub files: Vec<(String, String)>,
+    /// The sources hold a user's Verilog, which may be SystemVerilog.
+    pub has_users_files: bool,
     /// The name and text of the pin constraints. Without them the top module is timed alone,
     /// with its ports on no pins, and there is no bitstream.
     pub constraints: Option<(String, String)>,
@@ -86,11 +89,12 @@ pub struct Placement {
     pub bitstream: Option<String>,
 }
 
-/// Leaves sources, logs, the bitstream and `build.sh` in `folder`. `stage` is told each step.
+/// Leaves sources, logs, the bitstream and `build.sh` in `folder`. `stage` is told every second or so
+/// which tool is at work, and at what.
 pub fn implement(
     job: &Job,
     folder: &Path,
-    stage: &(dyn Fn(&Program) + Sync),
+    stage: &(dyn Fn(&Program, &str) + Sync),
 ) -> Result<Implementation> {
     let [placer, packer] = recipe::placer_and_packer(job.part.family);
     let tools = Tools {
@@ -133,7 +137,7 @@ struct Tools {
 struct Run<'a> {
     job: &'a Job<'a>,
     scratch: Scratch,
-    stage: &'a (dyn Fn(&Program) + Sync),
+    stage: &'a (dyn Fn(&Program, &str) + Sync),
 }
 
 const SYNTHESIS: [&str; 2] = ["-s", "synth.ys"];
@@ -142,7 +146,7 @@ impl Run<'_> {
     fn all(&self, tools: &Tools) -> Result<Implementation> {
         self.write_script(tools, 1)?;
         let cells = self.synthesize(&tools.yosys)?;
-        (self.stage)(&tools.placer);
+        (self.stage)(&tools.placer, "placing");
         let limit = self.job.time_limit.unwrap_or_else(|| usual_time_limit(cells));
         let first_time = OnceLock::new();
         let placed: Result<Vec<Option<f64>>> = (1..=self.job.seeds)
@@ -159,6 +163,11 @@ impl Run<'_> {
         {
             return Ok(Implementation { cells, resources, placement: None });
         }
+        if let Some(complaint) = report::unknown_pin(&logs).filter(|_| placed.is_err()) {
+            let error =
+                fdlgen_spec::Error::new(self.job.part, format!("has no such pin: {complaint}"));
+            return Err(error.help("check the design's [pins], and the board's file").into());
+        }
         let fmax_by_seed = placed?;
         let finished = (1..).zip(&fmax_by_seed).filter_map(|(seed, fmax)| Some((seed, (*fmax)?)));
         let (best_seed, fmax) = finished.max_by(|a, b| a.1.total_cmp(&b.1)).ok_or_else(|| {
@@ -173,7 +182,7 @@ impl Run<'_> {
             );
         }
         if let Some(packer) = &tools.packer {
-            (self.stage)(packer);
+            (self.stage)(packer, "packing");
             packer.run(self.scratch.path(), &self.packer_arguments(best_seed), "pack.log")?;
             if self.scratch.read(&self.job.bitstream()).is_empty() {
                 return Err(Error::broken(packer.tool.name(), "it wrote no bitstream"));
@@ -194,19 +203,23 @@ impl Run<'_> {
             .iter()
             .chain(constraints)
             .try_for_each(|(name, text)| self.scratch.write(name, text))?;
-        let sources = files
-            .iter()
-            .map(|file| file.0.as_str())
-            .filter(|name| name.ends_with(".v"))
-            .collect_vec();
+        let sources = recipe::sources(files, self.job.has_users_files);
         let mut script = recipe::synthesis_script(recipe::synthesis_command(part), top, &sources);
         script += "tee -o cells.txt stat\n";
         if constraints.is_none() {
-            script += "# Only the clock, reset and enable get pins. All other names have an underscore.\ndelete -port x:*_*\n";
+            script += "# Only the clock, reset and enable get pins.\ndelete -port x:* x:*clk %d x:clock %d x:rst %d x:aresetn %d x:ce %d\n";
         }
         self.scratch.write(SYNTHESIS[1], script + &format!("write_json {NETLIST}\n"))?;
-        (self.stage)(yosys);
-        yosys.run(self.scratch.path(), &SYNTHESIS, "yosys.log")?;
+        let watch = self.watch(yosys, "yosys.log", report::synthesis_step);
+        yosys.run_until(
+            self.scratch.path(),
+            &SYNTHESIS,
+            "yosys.log",
+            Some(&|taken| {
+                watch(taken);
+                false
+            }),
+        )?;
         Ok(report::cells(&self.scratch.read("cells.txt")))
     }
 
@@ -221,7 +234,10 @@ impl Run<'_> {
     ) -> Result<Option<f64>> {
         let (arguments, log, start) =
             (recipe::placer_arguments(self.job, seed), placer_log(seed), Instant::now());
+        let watch =
+            self.watch(placer, &log, |log| format!("{}, seed {seed}", report::placement_step(log)));
         let is_too_long = |taken: Duration| {
+            watch(taken);
             let usual = first_time.get().filter(|_| self.job.time_limit.is_none());
             taken >= usual.map_or(limit, |usual| limit.min(*usual * 8 + Duration::from_secs(20)))
         };
@@ -231,6 +247,18 @@ impl Run<'_> {
         first_time.get_or_init(|| start.elapsed());
         let fmax = report::fmax(&self.scratch.read(&recipe::report_file(seed)));
         fmax.map(Some).ok_or_else(|| Error::broken(placer.tool.name(), "its report names no clock"))
+    }
+
+    /// To be called often, with the time that the tool has taken. It tells the step that the log is at.
+    fn watch(&self, tool: &Program, log: &str, step: impl Fn(&str) -> String) -> impl Fn(Duration) {
+        let next_look = Cell::new(Duration::ZERO);
+        move |taken| {
+            if taken >= next_look.get() {
+                // The longer the log, the less often it is read.
+                next_look.set(taken + Duration::from_secs(1) + taken / 30);
+                (self.stage)(tool, &step(&self.scratch.read(log)));
+            }
+        }
     }
 
     fn packer_arguments(&self, seed: u32) -> Vec<String> {

@@ -32,6 +32,12 @@ pub(crate) fn synthesis_command(part: &Part) -> &'static str {
     }
 }
 
+/// The arguments of `read_verilog`.
+pub(crate) fn sources(files: &[(String, String)], has_users_files: bool) -> Vec<&str> {
+    let names = files.iter().map(|file| file.0.as_str()).filter(|name| name.ends_with(".v"));
+    has_users_files.then_some("-sv").into_iter().chain(names).collect()
+}
+
 /// The Yosys commands that leave one flat module of the cells that `synthesis` maps to.
 pub(crate) fn synthesis_script(synthesis: &str, top: &str, sources: &[&str]) -> String {
     let [first, last] =

@@ -70,6 +70,29 @@ pub(crate) fn resources(log: &str) -> Vec<Resource> {
     parsed.filter(|resource| resource.used > 0).collect()
 }
 
+/// What Yosys is doing, from the last of its headings, as in "4.31. Executing ABC pass (mapping)."
+pub(crate) fn synthesis_step(log: &str) -> String {
+    let pass =
+        log.lines().rev().find_map(|line| line.split_once(". Executing ")?.1.split_once(" pass"));
+    pass.map_or("synthesis".into(), |pass| format!("synthesis, {}", pass.0.to_lowercase()))
+}
+
+pub(crate) fn placement_step(log: &str) -> &'static str {
+    if log.contains("Routing..") || log.contains("Running router") { "routing" } else { "placing" }
+}
+
+/// The error in which nextpnr says that a constraint names a pin which the package lacks.
+pub(crate) fn unknown_pin(log: &str) -> Option<&str> {
+    let signs = [
+        "does not have a pin named",
+        "does not exist for package",
+        "Pin not found",
+        "not found (pin# style)",
+    ];
+    let mut errors = log.lines().filter_map(|line| line.strip_prefix("ERROR: "));
+    errors.find(|error| signs.iter().any(|sign| error.contains(sign)))
+}
+
 /// The slowest clock after routing, in MHz.
 pub(crate) fn fmax(report: &str) -> Option<f64> {
     #[derive(Deserialize)]

@@ -1,13 +1,21 @@
-//! A board's top module. It holds no logic: it wires the PLL, the reset controller, the core and
-//! perhaps the tester to each other and to the pins.
+//! A board's top module. It holds no logic: it wires the PLL, the reset controller, and the
+//! core, its tester, its node or a user's module to each other and to the pins.
+
+use std::collections::BTreeSet;
 
 use fdlgen_hdl::board::{self, TesterPlan};
-use fdlgen_spec::{Bus, Design, Direction, Field, Result, selftest::Dice};
+use fdlgen_spec::{Bus, Design, Direction, Field, Port, Result, selftest::Dice};
 use sha2::{Digest, Sha256};
 
-use crate::{file::Verilog, manifest::Manifest, top::Top};
+use crate::{
+    file::Verilog,
+    manifest::Manifest,
+    node::{CYCLES_PER_BIT, PAD_REGISTERS, node_port_meaning},
+    top::Top,
+};
 
 /// What the top module needs to know about its board.
+#[derive(Clone)]
 pub struct Wiring {
     /// The text of a module called [`BoardTop::pll_module`], unless the oscillator is the clock.
     pub pll: Option<String>,
@@ -24,60 +32,180 @@ pub struct Wiring {
 /// The modules of the part's pad registers: each one's name and text.
 pub struct Pads {
     pub clock: (String, String),
-    /// For inputs and for outputs, if the core's ports go through them.
-    pub data: Option<[(String, String); 2]>,
+    /// For inputs and for outputs.
+    pub data: [(String, String); 2],
+}
+
+/// A module whose ports go to pins.
+pub struct Inner {
+    module: String,
+    parameters: Vec<(&'static str, u32)>,
+    ports: Vec<InnerPort>,
+    /// The board's top has a pin that resets it, and one with a copy of the clock.
+    has_reset_pin: bool,
+    has_clock_out: bool,
+    about: String,
+}
+
+struct InnerPort {
+    name: String,
+    direction: Direction,
+    width: u32,
+    meaning: String,
+    /// It goes through the register in its pad.
+    is_registered: bool,
+}
+
+impl Inner {
+    /// The names by which a module's clock is known, and its reset with whether that is active low.
+    pub const CLOCKS: [&str; 3] = ["clk", "clock", "aclk"];
+    const RESETS: [(&str, bool); 5] =
+        [("rst", false), ("reset", false), ("rst_n", true), ("resetn", true), ("aresetn", true)];
+
+    /// The core, with its clock on `clk_out` for the logic that feeds it.
+    pub fn core(design: &Design, registered_pins: bool) -> Self {
+        let ports = design
+            .interface()
+            .ports()
+            .map(|port| InnerPort::of(port, design.meaning(port.field), registered_pins));
+        let longer =
+            if registered_pins { " The pads' registers add one cycle each way." } else { "" };
+        Self {
+            module: design.name().into(),
+            parameters: Vec::new(),
+            ports: ports.collect(),
+            has_reset_pin: true,
+            has_clock_out: true,
+            about: format!(
+                "The core on a board's pins. Requests and decisions are synchronous to clk_out; rst and \
+                 the button may change at any time.{longer}"
+            ),
+        }
+    }
+
+    /// The node, whose gates come from their pads' registers.
+    pub fn node(design: &Design, cycles_per_bit: u32) -> Self {
+        let interface = design.node_interface();
+        let ports = interface.ports().map(|port| {
+            InnerPort::of(port, node_port_meaning(design, port.field), port.field.is_driver())
+        });
+        Self {
+            parameters: vec![(CYCLES_PER_BIT, cycles_per_bit), (PAD_REGISTERS, 1)],
+            ..Self::with_pins_as_placed(design, format!("{}_node", design.name()), ports.collect())
+        }
+    }
+
+    /// A user's module, with the name, direction and width of each of its ports.
+    pub fn users(
+        design: &Design,
+        module: &str,
+        ports: &[(String, Direction, u32)],
+        registered_pins: bool,
+    ) -> Self {
+        let port = |(name, direction, width): (String, _, _)| InnerPort {
+            name,
+            direction,
+            width,
+            meaning: format!("as in {module}"),
+            is_registered: registered_pins,
+        };
+        Self::with_pins_as_placed(design, module.into(), ports.iter().cloned().map(port).collect())
+    }
+
+    fn with_pins_as_placed(design: &Design, module: String, ports: Vec<InnerPort>) -> Self {
+        let is_placed = |name: &str| design.pins().iter().any(|placed| placed.port == name);
+        Self {
+            about: format!(
+                "Module {module} on a board's pins, with the board's clock and a reset after power-up."
+            ),
+            has_reset_pin: is_placed(Field::Reset.name()),
+            has_clock_out: is_placed(BoardTop::CLOCK_OUT)
+                && ports.iter().all(|port| port.name != BoardTop::CLOCK_OUT),
+            module,
+            parameters: Vec::new(),
+            ports,
+        }
+    }
+}
+
+impl InnerPort {
+    fn of(port: &Port, meaning: String, is_registered: bool) -> Self {
+        Self {
+            name: port.name().into(),
+            direction: port.field.direction(),
+            width: port.width(),
+            meaning,
+            is_registered,
+        }
+    }
+
+    /// The board's clock or reset, if that is what the port is for.
+    fn control(&self) -> Option<&'static str> {
+        let reset = Inner::RESETS
+            .iter()
+            .find(|reset| reset.0 == self.name)
+            .map(|reset| if reset.1 { "!reset" } else { "reset" });
+        let net = Inner::CLOCKS.contains(&&self.name[..]).then_some("clock").or(reset);
+        net.filter(|_| self.direction == Direction::Input && self.width == 1)
+    }
 }
 
 pub struct BoardTop {
     pub module: String,
     pub verilog: String,
+    /// Each port's name, direction and width.
+    pub ports: Vec<(String, Direction, u32)>,
 }
 
 impl BoardTop {
-    pub const BUTTON: &str = "button";
+    const BUTTON: &str = "button";
     pub const CLOCK_OUT: &str = "clk_out";
     pub const RX: &str = "uart_rx";
     pub const TX: &str = "uart_tx";
-    pub const LED: &str = "led";
+    const LED: &str = "led";
 
     pub fn pll_module(design: &Design) -> String {
         format!("{}_pll", design.name())
     }
 
-    /// The core with its ports on pins, and its clock on `clk_out` for the logic that feeds it.
-    pub fn around_core(design: &Design, wiring: &Wiring, pads: Pads) -> Result<Self> {
-        let mut top = Top::on_board(design, wiring, Some(Field::Reset.name()))?;
-        let mut nets = Vec::new();
-        for port in design.interface().ports().filter(|port| port.field > Field::Reset) {
-            let (pin, direction) = (port.name(), port.field.direction());
-            top.port(pin, direction, port.width(), &design.meaning(port.field));
-            let Some(registers) = &pads.data else {
-                nets.push((pin, pin.to_owned()));
+    pub fn around(design: &Design, wiring: &Wiring, inner: &Inner, pads: &Pads) -> Result<Self> {
+        let takes_button = inner.ports.iter().any(|port| port.name == Self::BUTTON);
+        let wiring = Wiring {
+            button_active_low: wiring.button_active_low.filter(|_| !takes_button),
+            ..wiring.clone()
+        };
+        let mut top =
+            Top::on_board(design, &wiring, inner.has_reset_pin.then_some(Field::Reset.name()))?;
+        let (mut connections, mut used_pads) = (Vec::new(), BTreeSet::new());
+        for port @ InnerPort { name, direction, width, meaning, is_registered } in &inner.ports {
+            if let Some(net) = port.control() {
+                connections.push((name, net.to_owned()));
                 continue;
-            };
-            let (net, width) = (format!("core_{pin}"), port.width() as usize);
-            let each_bit = if width > 1 { format!(" [{}:0]", width - 1) } else { String::new() };
-            top.wire(&net, width);
-            let connections = [("clk", "clock"), ("pin", pin), ("data", &net)];
-            top.instance(
-                &format!("u_{pin}{each_bit}"),
-                &registers[direction as usize].0,
-                &connections,
-            );
-            nets.push((pin, net));
+            }
+            top.port(name, *direction, *width, meaning);
+            let net = if *is_registered { format!("core_{name}") } else { name.clone() };
+            if *is_registered {
+                let (pad, text) = &pads.data[*direction as usize];
+                let each_bit =
+                    if *width > 1 { format!(" [{}:0]", width - 1) } else { String::new() };
+                top.wire(&net, *width as usize);
+                top.instance(
+                    &format!("u_{name}{each_bit}"),
+                    pad,
+                    &[("clk", "clock"), ("pin", name), ("data", &net)],
+                );
+                used_pads.insert(text);
+            }
+            connections.push((name, net));
         }
-        top.port(Self::CLOCK_OUT, Direction::Output, 1, "the core's clock");
-        top.instance("u_clk_out", &pads.clock.0, &[("clk", "clock"), ("pin", Self::CLOCK_OUT)]);
-        let mut connections = vec![("clk", "clock"), ("rst", "reset")];
-        connections.extend(nets.iter().map(|(port, net)| (*port, net.as_str())));
-        top.instance("u_core", design.name(), &connections);
-        let longer =
-            pads.data.as_ref().map_or("", |_| " The pads' registers add one cycle each way.");
-        top.modules.extend(pads.data.into_iter().flatten().chain([pads.clock]).map(|pad| pad.1));
-        Ok(top.for_board(&format!(
-            "The core on a board's pins. Requests and decisions are synchronous to clk_out; rst and \
-             the button may change at any time.{longer}"
-        )))
+        if inner.has_clock_out {
+            top.port(Self::CLOCK_OUT, Direction::Output, 1, "the core's clock");
+            top.instance("u_clk_out", &pads.clock.0, &[("clk", "clock"), ("pin", Self::CLOCK_OUT)]);
+            used_pads.insert(&pads.clock.1);
+        }
+        top.instance_with("u_core", &inner.module, &inner.parameters, &connections);
+        top.modules.extend(used_pads.into_iter().cloned());
+        Ok(top.for_board(&inner.about))
     }
 
     /// The core under the tester, which needs only the serial port.
@@ -155,7 +283,7 @@ impl Top {
         let mut top = Self::new(&format!("{}_board", design.name()));
         top.modules.extend(wiring.pll.clone());
         let button = wiring.button_active_low.map(|_| BoardTop::BUTTON);
-        top.port("clk", Direction::Input, 1, "the board's oscillator");
+        top.port("clk", Direction::Input, 1, "the board's oscillator, or the lab's clock");
         for (pin, meaning) in [(button, "resets while pressed"), (reset_pin, "resets while high")] {
             pin.into_iter().for_each(|pin| top.port(pin, Direction::Input, 1, meaning));
         }
@@ -183,6 +311,6 @@ impl Top {
     }
 
     fn for_board(self, about: &str) -> BoardTop {
-        BoardTop { module: self.name(), verilog: self.finish(about) }
+        BoardTop { module: self.name(), ports: self.pins.clone(), verilog: self.finish(about) }
     }
 }

@@ -20,7 +20,7 @@ mod top;
 mod vectors;
 mod wrapper;
 
-pub use board::{BoardTop, Pads, Wiring};
+pub use board::{BoardTop, Inner, Pads, Wiring};
 use fdlgen_hdl::Core;
 use fdlgen_spec::{Design, Result};
 pub use file::{Verilog, Wire};

@@ -11,11 +11,13 @@ pub(crate) struct Top {
     pub modules: Vec<String>,
     /// Each port, and its meaning.
     ports: Vec<(String, String)>,
+    /// Each port's name, direction and width.
+    pub pins: Vec<(String, Direction, u32)>,
 }
 
 impl Top {
     pub(crate) fn new(name: &str) -> Self {
-        Self { module: Module::new(name), modules: Vec::new(), ports: Vec::new() }
+        Self { module: Module::new(name), modules: Vec::new(), ports: Vec::new(), pins: Vec::new() }
     }
 
     pub(crate) fn name(&self) -> String {
@@ -27,6 +29,7 @@ impl Top {
             Direction::Input => self.module.add_input(name, width.into()),
             Direction::Output => self.module.add_output(name, width.into()),
         }
+        self.pins.push((name.into(), direction, width));
         self.ports.push((name.into(), meaning.into()));
     }
 

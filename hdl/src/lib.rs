@@ -5,6 +5,7 @@
 // The kit's macros name this crate as its users do.
 extern crate self as fdlgen_hdl;
 
+mod area;
 pub mod board;
 pub mod bus;
 mod common;
@@ -29,6 +30,7 @@ mod turns;
 
 pub use core::Core;
 
+pub use area::Area;
 pub use forms::{Advice, Estimate, Form};
 pub use judge::{Judge, Tap};
 pub use proof::Claim;

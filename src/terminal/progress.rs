@@ -1,8 +1,13 @@
-//! Progress on standard error, shown only on a terminal.
+//! Progress on standard error.
 
-use std::time::Duration;
+use std::{
+    sync::Mutex,
+    time::{Duration, Instant},
+};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::output::tell;
 
 fn styled(bar: ProgressBar, template: &str, message: &str) -> ProgressBar {
     let style =
@@ -32,4 +37,28 @@ pub(crate) fn counter(total: Option<u64>, things: &str) -> ProgressBar {
 /// For work whose length is not known.
 pub(crate) fn spinner(doing: &str) -> ProgressBar {
     styled(ProgressBar::new_spinner(), "{spinner} {msg} ({elapsed})", doing)
+}
+
+/// For work that can take many minutes. With no terminal it writes a line now and then, for the log.
+pub(crate) struct Steps {
+    pub spinner: ProgressBar,
+    last_line: Mutex<Instant>,
+}
+
+impl Steps {
+    pub(crate) fn new() -> Self {
+        Self { spinner: spinner("starting"), last_line: Mutex::new(Instant::now()) }
+    }
+
+    pub(crate) fn at(&self, step: String) {
+        const BETWEEN_LINES: Duration = Duration::from_secs(15);
+        if let Ok(mut last_line) = self.last_line.lock()
+            && self.spinner.is_hidden()
+            && last_line.elapsed() >= BETWEEN_LINES
+        {
+            *last_line = Instant::now();
+            tell(format!("{} s: {step}", self.spinner.elapsed().as_secs()));
+        }
+        self.spinner.set_message(step);
+    }
 }

@@ -25,7 +25,7 @@ mod waveform;
 mod wrapper;
 
 pub use coverage::{Coverage, Point};
-pub use foreign::Listing;
+pub use foreign::{Listing, OwnTop};
 pub use lockstep::{Plan, Sinks, Verification, verify};
 pub use mismatch::Mismatch;
 pub use mutation::{Detection, Fault, plant_faults};

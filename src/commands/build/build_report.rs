@@ -5,7 +5,7 @@ use fdlgen_flow::{Cells, Implementation, Job, Placement};
 use fdlgen_gen::Manifest;
 use fdlgen_hdl::{Advice, Form};
 use fdlgen_spec::{
-    Design,
+    Design, Physical,
     text::{count, grouped},
 };
 use itertools::Itertools;
@@ -73,6 +73,19 @@ pub(crate) fn latency(report: &mut Report, manifest: &Manifest, slot_ns: f64, cl
     let latency_ns = f64::from(manifest.latency) * slot_ns;
     report.row("slot", format!("{slot_ns:.4} ns, {clock}"));
     report.row("latency", format!("{} = {latency_ns:.1} ns", count(manifest.latency, "slot")));
+}
+
+/// Of a node, at the slot that the bitstream has.
+pub(crate) fn input_fibre(report: &mut Report, design: &Design, manifest: &Manifest, slot_ns: f64) {
+    let slots = design.input_fibre(manifest.latency);
+    let physical =
+        Physical { slot_ns, ..design.physical().copied().unwrap_or(Physical::usual(slot_ns)) };
+    let metres = slots * physical.metres(1);
+    report.fields(json!({ "input_fibre": slots, "input_fibre_m": metres }));
+    report.row(
+        "input fibre",
+        format!("{metres:.3} m from each tap to its gates, which is {:.1} ns", slots * slot_ns),
+    );
 }
 
 pub(crate) fn pins(report: &mut Report, job: &Job, placement: &Placement) {

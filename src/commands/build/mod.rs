@@ -1,4 +1,5 @@
 mod build_report;
+mod refusals;
 
 use std::{
     path::{Path, PathBuf},
@@ -6,12 +7,12 @@ use std::{
 };
 
 use clap::Args;
-use fdlgen_constraints::{Board, Pll, TooFewPins};
+use fdlgen_constraints::{Board, Pll};
 use fdlgen_flow::{Fabric, Implementation, Job, Placement, Program, Result, implement};
 use fdlgen_gen::{Generated, Manifest};
 use fdlgen_hdl::Core;
 use fdlgen_spec::{Design, Error};
-use itertools::Itertools;
+use fdlgen_verify::Listing;
 use serde_json::json;
 
 use crate::{
@@ -20,7 +21,7 @@ use crate::{
         safeguard::{Force, Inputs},
     },
     reports::real_time,
-    subject::assembly::{Assembly, Top},
+    subject::assembly::{Assembly, Mounting, Top},
     terminal::{
         arguments::{DesignArgs, positive},
         output::{Report, shown, tell, warn},
@@ -31,7 +32,7 @@ use crate::{
 /// Takes the core through Yosys and nextpnr to a board's bitstream
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  fdlgen build edge16.toml --board hx8k-breakout --mhz 100 -o build\n  fdlgen build edge16.toml --board ulx3s-25f --top selftest"
+    after_help = "Example:\n  fdlgen build edge16.toml --board hx8k-breakout --mhz 100 -o build\n  fdlgen build edge16.toml --board ulx3s-25f --top selftest\n  fdlgen build bench.toml --board ulx3s-25f --top node --mhz slot\n  fdlgen build edge16.toml --board ulx3s-25f --verilog mine.v --top mine"
 )]
 pub(crate) struct Build {
     #[command(flatten)]
@@ -51,15 +52,18 @@ pub(crate) struct Build {
     /// Gives up on a placement after this long [default: 300, and 1 more for every 5 cells]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..))]
     timeout: Option<u32>,
-    /// Gives the clock and area of the core alone on the board's part: no pins, no bitstream
+    /// Gives the clock and area of the core, or of --top, alone on the board's part: no pins, no bitstream
     #[arg(long)]
     core_only: bool,
     /// With --core-only: includes the wrapper of `bus = "axi"`
     #[arg(long, requires = "core_only")]
     with_bus: bool,
-    /// What stands around the core
-    #[arg(long, default_value = "core", conflicts_with = "core_only")]
-    top: Top,
+    /// core: its ports on pins; node: the whole controller; selftest: for `board-test`; or a module in --verilog
+    #[arg(long, default_value = "core", value_name = "TOP", conflicts_with = "with_bus")]
+    top: String,
+    /// Your own top module, round the core, its wrapper or its node; repeat it for several files
+    #[arg(long, value_name = "FILE", requires = "top", conflicts_with = "with_bus")]
+    verilog: Vec<PathBuf>,
     /// Uses the registers in the pads: a faster clock at the pins, for two more cycles of latency
     #[arg(long, conflicts_with = "core_only")]
     registered_pins: bool,
@@ -80,35 +84,38 @@ fn clock(text: &str) -> std::result::Result<Clock, String> {
     }
 }
 
-/// The slot that a clock gives. With `ce` the user marks the slots, in whole cycles.
+/// Rounded, so that a slot of 83.333333 ns is an oscillator of 12 MHz.
+fn slot_mhz(design: &Design) -> Option<f64> {
+    let mhz = 1000.0 * f64::from(design.cycles_per_slot()) / design.physical()?.slot_ns;
+    format!("{mhz:.5e}").parse().ok()
+}
+
+/// The slot that a clock gives. With `ce` and no node, the user marks the slots, in whole cycles.
 fn real_slot_ns(design: &Design, mhz: f64) -> f64 {
     let (cycle_ns, least) = (1000.0 / mhz, f64::from(design.cycles_per_slot()));
-    let marked = design.physical().filter(|_| design.clock_enable());
+    let marked = design.physical().filter(|_| design.clock_enable() && design.node().is_none());
     cycle_ns * marked.map_or(least, |physical| (physical.slot_ns / cycle_ns).round().max(least))
 }
 
 impl Build {
     pub(crate) fn run(&self) -> Result<Report> {
         let design = self.design.load()?;
-        warn((design.axi().is_some() && !self.with_bus).then_some(
-            "this builds the core without the wrapper of `bus = \"axi\"`, which only --core-only --with-bus includes",
+        let core = fdlgen_gen::generate(&design)?;
+        let top = self.top(&design, &core)?;
+        warn((design.axi().is_some() && !top.has(&design, "_axi")).then_some(
+            "this builds the core without the wrapper of `bus = \"axi\"`, which --core-only --with-bus or a top of your own can include",
         ));
+        let (module, files) = top.sources(&design, &core)?;
         if self.board == Path::new(Fabric::SERIES_7) {
-            return self.area_only(&design);
+            return self.area_only(&design, &top, &module, &files);
         }
-        let board = Board::find(&self.board)?;
-        if self.registered_pins && self.top != Top::Core {
-            return Err(
-                Error::new("--registered-pins", "the on-chip test has no ports on pins").into()
-            );
-        }
+        let board = self.board(&design)?;
         (!self.core_only).then(|| board.check_io_standards()).transpose()?;
         let wanted = self.wanted_mhz(&design)?.unwrap_or(board.clock_mhz);
         let pll = self.pll(&board, wanted)?;
         let mhz = pll.map_or(wanted, |pll| pll.mhz);
-        let core = fdlgen_gen::generate(&design)?;
         let (mut report, manifest) = (self.design.report(&design), &core.manifest);
-        let alone = || format!("none: the core alone on {}", board.part);
+        let alone = || format!("none: {} alone on {}", top.title(), board.part);
         report.row("board", if self.core_only { alone() } else { board.title.clone() });
         let slot_ns = real_slot_ns(&design, mhz);
         report.fields(json!({
@@ -117,27 +124,33 @@ impl Build {
             "slot_ns": slot_ns, "latency_ns": f64::from(manifest.latency) * slot_ns,
             "guard_needed": design.skew_at(slot_ns).map(|skew| skew.guard_needed()),
         }));
-        let (top, files) = self.sources(&design, &core)?;
+        let mounting = Mounting { board: &board, pll, mhz, registered_pins: self.registered_pins };
+        let assembly = match (!self.core_only)
+            .then(|| top.assemble(&design, manifest, mounting))
+            .transpose()?
+        {
+            Some(Err(shortage)) => {
+                refusals::too_few_pins(&mut report, &design, &top, mounting, shortage);
+                return Ok(report);
+            }
+            other => other.and_then(std::result::Result::ok),
+        };
+        assembly.iter().try_for_each(|assembly| top.check_placed_ports(&design, &assembly.top))?;
+        if !refusals::may_fit(&mut report, &design, &top, &board.part, top.area(&design, manifest)?)
+        {
+            return Ok(report);
+        }
         let mut job = Job {
             name: design.name(),
-            top: &top,
+            top: &module,
             files,
+            has_users_files: !self.verilog.is_empty(),
             constraints: None,
-            registered_pins: self.registered_pins,
+            registered_pins: self.registered_pins || matches!(top, Top::Node),
             part: &board.part,
             mhz,
             seeds: self.seeds,
             time_limit: self.timeout.map(|seconds| Duration::from_secs(seconds.into())),
-        };
-        let assemble =
-            || self.top.assemble(&design, manifest, &board, pll, mhz, self.registered_pins);
-        let assembly = match (!self.core_only).then(assemble).transpose()? {
-            Some(Err(TooFewPins { needed, available })) => {
-                report.fields(json!({ "pins_needed": needed, "pins_available": available }));
-                report.fail(format!("DOES NOT FIT: the core needs {needed} header pins and {} has {available}\n  help: --top selftest needs no pins, and --core-only gives its clock and area", board.name));
-                return Ok(report);
-            }
-            other => other.and_then(std::result::Result::ok),
         };
         if let Some(Assembly { top, pinout }) = &assembly {
             let (extension, constraints) = pinout.constraints();
@@ -155,12 +168,13 @@ impl Build {
         for (name, text) in job.files.iter().chain(&job.constraints) {
             ledger.accept(name, text.as_bytes());
         }
-        let inputs = Inputs::new([&self.design.path, &self.board]);
+        let users = if let Top::Users(top) = &top { top.originals().collect() } else { Vec::new() };
+        let inputs = Inputs::new(users.into_iter().chain([&self.design.path, &self.board]));
         let claim = self.force.claim(&inputs, ledger, &job.outputs())?;
-        let implementation = claim.write_with(&job.sources(), || self.implement(&job))?;
+        let implementation = claim.write_with(&job.sources(), || self.implement(&job, &top))?;
         build_report::area(&mut report, &implementation);
         if let Some(placement) = &implementation.placement {
-            self.describe(&mut report, &design, manifest, &job, placement);
+            self.describe(&mut report, &design, manifest, (&top, &job), placement);
             build_report::advise(
                 &mut report,
                 &design,
@@ -172,31 +186,65 @@ impl Build {
         Ok(report)
     }
 
-    /// The top module, and the files that go into the folder.
-    fn sources(
-        &self,
-        design: &Design,
-        core: &Generated,
-    ) -> Result<(String, Vec<(String, String)>)> {
-        let mut files = core.files();
-        if !self.with_bus {
-            return Ok((design.name().into(), files));
-        }
-        let wrapper = fdlgen_gen::wrapper(design, &core.manifest)?;
-        files.push((format!("{}.v", wrapper.module), wrapper.verilog));
-        Ok((wrapper.module, files))
+    fn top(&self, design: &Design, core: &Generated) -> Result<Top> {
+        let top = match self.verilog.is_empty() {
+            true if self.with_bus => Top::Bus,
+            true => Top::named(&self.top)?,
+            false => Top::users(
+                design,
+                core,
+                &Listing { files: self.verilog.clone(), ..Listing::default() },
+                &self.top,
+            )?,
+        };
+        let refusal = match top {
+            Top::Selftest if self.registered_pins => {
+                Error::new("--registered-pins", "the on-chip test has no ports on pins")
+            }
+            Top::Selftest if self.core_only => {
+                Error::new("--core-only", "cannot be used with --top selftest")
+            }
+            Top::Node if self.registered_pins => Error::new(
+                "--registered-pins",
+                "a node's gates always come from their pads' registers",
+            ),
+            _ => return Ok(top),
+        };
+        Err(refusal.into())
     }
 
-    fn area_only(&self, design: &Design) -> Result<Report> {
+    /// With the lab's own clock in the place of its oscillator, if `[pins]` says so.
+    fn board(&self, design: &Design) -> Result<Board> {
+        let board = Board::find(&self.board)?;
+        let placed = design.pins().iter().find(|placed| placed.port == "clk");
+        let Some(pin) = placed
+            .map(|placed| &placed.pins[0])
+            .filter(|&pin| *pin != board.clock_pin && !self.core_only)
+        else {
+            return Ok(board);
+        };
+        let mhz = self.wanted_mhz(design)?.or(slot_mhz(design)).ok_or_else(|| {
+            design
+                .document()
+                .error("pins.clk", "the rate of the clock on pins.clk is not known")
+                .help("give --mhz, or physical.slot_ns")
+        })?;
+        Ok(Board { clock_pin: pin.clone(), clock_mhz: mhz, ..board })
+    }
+
+    fn area_only(
+        &self,
+        design: &Design,
+        top: &Top,
+        module: &str,
+        files: &[(String, String)],
+    ) -> Result<Report> {
         if !self.core_only {
             let error = Error::new("--board xc7", "no open tool here places the 7 series");
             return Err(error.help("--core-only gives its area; the FuseSoC core that `gen` writes has a Vivado target").into());
         }
-        let (top, files) = self.sources(design, &fdlgen_gen::generate(design)?)?;
-        let verilog =
-            files.iter().filter(|file| file.0.ends_with(".v")).map(|file| &file.1).join("");
         let spinner = progress::spinner("yosys");
-        let cells = Fabric::Series7.area(&top, &verilog)?;
+        let cells = Fabric::Series7.area(module, files, matches!(top, Top::Users(_)))?;
         drop(spinner);
         let mut report = self.design.report(design);
         report.row("board", format!("none: Yosys's area on {}, and no clock", Fabric::Series7));
@@ -208,17 +256,13 @@ impl Build {
     }
 
     fn wanted_mhz(&self, design: &Design) -> Result<Option<f64>> {
-        match (self.mhz, design.physical()) {
-            (None, _) => Ok(None),
-            (Some(Clock::Mhz(mhz)), _) => Ok(Some(mhz)),
-            // Rounded, so that a slot of 83.333333 ns is an oscillator of 12 MHz.
-            (Some(Clock::OfSlot), Some(physical)) => {
-                let mhz = 1000.0 * f64::from(design.cycles_per_slot()) / physical.slot_ns;
-                Ok(format!("{mhz:.5e}").parse().ok())
-            }
-            (Some(Clock::OfSlot), None) => {
-                Err(Error::new("--mhz slot", "the design has no physical.slot_ns").into())
-            }
+        match self.mhz {
+            None => Ok(None),
+            Some(Clock::Mhz(mhz)) => Ok(Some(mhz)),
+            Some(Clock::OfSlot) => match slot_mhz(design) {
+                None => Err(Error::new("--mhz slot", "the design has no physical.slot_ns").into()),
+                known => Ok(known),
+            },
         }
     }
 
@@ -237,7 +281,7 @@ impl Build {
         report: &mut Report,
         design: &Design,
         manifest: &Manifest,
-        job: &Job,
+        (top, job): (&Top, &Job),
         placement: &Placement,
     ) {
         let min_slot_ns = build_report::clock(report, design, job.mhz, placement);
@@ -256,8 +300,12 @@ impl Build {
                 build_report::latency(report, manifest, slot_ns, "in this bitstream");
                 report.fields(json!({ "bitstream": bitstream, "cut_list": cut_list }));
                 report.row("pins", pins);
-                if self.top == Top::Core {
-                    build_report::pins(report, job, placement);
+                match top {
+                    Top::Core => build_report::pins(report, job, placement),
+                    Top::Node => build_report::input_fibre(report, design, manifest, slot_ns),
+                    Top::Bus | Top::Selftest | Top::Users(_) => {}
+                }
+                if !matches!(top, Top::Selftest) {
                     describe_fibres(report, design, slot_ns);
                     report.row("cut list", cut_list);
                 }
@@ -266,16 +314,25 @@ impl Build {
         }
     }
 
-    fn implement(&self, job: &Job) -> Result<Implementation> {
-        let spinner = progress::spinner("starting");
-        let told = std::sync::Once::new();
-        let stage = |program: &Program| {
+    fn implement(&self, job: &Job, top: &Top) -> Result<Implementation> {
+        let (steps, told) = (progress::Steps::new(), std::sync::Once::new());
+        let stage = |program: &Program, step: &str| {
             if program.is_yowasp() {
-                told.call_once(|| spinner.suspend(|| tell("note: a YoWASP tool compiles itself on its first run, which can take two minutes")));
+                told.call_once(|| steps.spinner.suspend(|| tell("note: a YoWASP tool compiles itself on its first run, which can take two minutes")));
             }
-            spinner.set_message(program.tool.name());
+            steps.at(format!("{}: {step}", program.tool.name()));
         };
-        implement(job, &self.output, &stage)
+        implement(job, &self.output, &stage).map_err(|error| match (error, top) {
+            (fdlgen_flow::Error::BrokenTool { tool, complaint }, Top::Users(top)) => {
+                let complaint = top.attachments.restore_names(&complaint);
+                match tool.contains("yosys") {
+                    true => Error::new(&top.module, format!("{tool} cannot build it: {complaint}"))
+                        .into(),
+                    false => fdlgen_flow::Error::BrokenTool { tool, complaint },
+                }
+            }
+            (other, _) => other,
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 mod assertions;
 mod gather;
 mod listing;
+mod own_top;
 mod ports;
 mod tokens;
 mod wrapper;
@@ -15,7 +16,7 @@ use fdlgen_sim::Attachments;
 use fdlgen_spec::{self as spec, Design};
 use itertools::Itertools;
 
-pub use self::listing::Listing;
+pub use self::{listing::Listing, own_top::OwnTop};
 use self::{ports::Found, tokens::tokens};
 use crate::{Dut, EngineKind};
 
@@ -59,7 +60,16 @@ impl Dut {
     }
 
     fn ports(&self, engine: EngineKind, place: &str) -> Result<Vec<Found>> {
-        ports::read(self, engine).map_err(|error| match error {
+        self.blaming_the_files(ports::read(self, engine), place)
+    }
+
+    /// As Yosys sees them, in their order. It need not know every module, since a part's primitives come later.
+    fn ports_among_primitives(&self, place: &str) -> Result<Vec<Found>> {
+        self.blaming_the_files(ports::read_with_yosys(self, ""), place)
+    }
+
+    fn blaming_the_files<T>(&self, read: Result<T>, place: &str) -> Result<T> {
+        read.map_err(|error| match error {
             Error::BrokenTool { tool, complaint } => {
                 let complaint = self.attachments.restore_names(&complaint);
                 spec::Error::new(place, format!("{tool} cannot read it: {complaint}")).into()

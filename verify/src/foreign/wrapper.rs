@@ -43,7 +43,7 @@ pub(super) fn suggest(design: &Design, name: &str, top: &str, found: &[Found]) -
         None => (!own.is_input).then(|| format!(".{}()", own.name)),
     });
     let connections: Vec<String> = connections.collect::<Option<_>>()?;
-    let declarations = wanted.iter().map(|Found { name, is_input, width }| {
+    let declarations = wanted.iter().map(|Found { name, is_input, width, .. }| {
         let bits = if *width > 1 { format!("[{}:0] ", width - 1) } else { String::new() };
         format!("{} wire {bits}{name}", if *is_input { "input" } else { "output" })
     });
