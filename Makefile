@@ -1,9 +1,9 @@
-DESIGN ?= examples/edge16.toml
+DESIGN ?= examples/node.toml
 BOARD ?= hx8k-breakout
-BUILD_FLAGS ?= --mhz slot --seeds 2 --registered-pins
+BUILD_FLAGS ?= --mhz slot --seeds 2 $(if $(shell grep -s '^\[node\]' "$(DESIGN)"),--top node,--registered-pins)
 FDLGEN = $(or $(CARGO_TARGET_DIR),target)/release/fdlgen
 
-.PHONY: run release test test-slurm tools bench mutation figures dist boards
+.PHONY: run release test test-quick test-slurm tools bench mutation figures dist boards
 
 ## Generates, verifies and builds an example.
 run: release
@@ -21,6 +21,12 @@ test: tools
 	shellcheck .ci/run scripts/*.sh
 	scripts/lint-python.sh
 	cargo test --locked --workspace
+
+## Runs the unit tests, and the parts of the suite that need no synthesis or proof.
+test-quick:
+	cargo test --locked --workspace --lib --bins
+	cargo test --locked --workspace --test suite -- input:: figures::analysis figures::arrivals figures::simulation \
+		generated::lowering generated::generation generated::datasheet decisions::links decisions::real_time
 
 ## Tests `sweep --slurm` against a cluster of one node, which it starts. It needs root.
 test-slurm: release

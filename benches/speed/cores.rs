@@ -130,6 +130,23 @@ const WITH_BUS: &[[&str; 3]] = &[
     ["4 × 4 burst switch; ECP5 25k", "burst_4x4", ECP5],
 ];
 
+/// Name, design, part and the clock that it needs.
+const NODES: &[[&str; 4]] = &[
+    ["The example; iCE40 HX8K", "node", ICE40, "72"],
+    [
+        "8 inputs with envelopes, 30 lines, binary gates; ECP5 45k, speed 6",
+        "node ports=8 gates={inputs=8,code='binary'} buffer.lines=30 buffer.granularity=1 buffer.max_size=24",
+        "ulx3s-45f",
+        "78",
+    ],
+    [
+        "16 inputs with labels, 16 links, 8 cycles a slot, binary gates; the same",
+        "node ports=16 cycles_per_slot=8 gates={inputs=16,code='binary'} node.requests=label buffer.links=16 buffer.lines=2 buffer.granularity=1 buffer.max_size=1",
+        "ulx3s-45f",
+        "139",
+    ],
+];
+
 const NO_CLASSES: &str = "priority buffer.policy=none buffer.thresholds= traffic.class_shares=";
 
 const ON_ECP5: &[[&str; 3]] = &[
@@ -176,7 +193,8 @@ impl Figures {
 
     fn with_flags(design: &str, part: &str, flags: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let flags = format!("--board {part} --core-only --mhz 250 {flags}");
+        let clock = if flags.contains("--mhz") { "" } else { "--mhz 250" };
+        let flags = format!("--board {part} --core-only {clock} {flags}");
         let mut build = command("build", design, &flags);
         if part == ECP5 {
             // The Yosys that was released with the placer.
@@ -236,6 +254,17 @@ pub(crate) fn measure_wrappers(only: &str) {
             let wrapped = Figures::with_flags(&design, part, "--seeds 3 --with-bus");
             let share = wrapped.mhz / Figures::of(&design, part).mhz;
             [&wrapped.cells()[..2], &[format!("{share:.2}")]].concat()
+        });
+    }
+}
+
+/// One seed, since the large ones take many minutes.
+pub(crate) fn measure_nodes(only: &str) {
+    let mut table = Table::new("Node", &["MHz", "LUTs", "Needs, MHz"], only);
+    for [name, design, part, mhz] in NODES {
+        table.row(name, || {
+            let figures = Figures::with_flags(design, part, &format!("--top node --mhz {mhz}"));
+            [&figures.cells()[..2], &[mhz.to_string()]].concat()
         });
     }
 }

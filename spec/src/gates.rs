@@ -84,6 +84,11 @@ impl Gates {
         self.lead + self.tail
     }
 
+    /// The cycles that a node takes to look up the trim of a switch's gate.
+    pub fn trim_stages(self) -> u32 {
+        if self.is_binary { 2 } else { 0 }
+    }
+
     /// Each input has a converter of its own, unless there is a pool.
     pub(crate) fn fields(
         self,

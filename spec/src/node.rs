@@ -151,8 +151,7 @@ impl Design {
     /// The clock cycles that a node adds to its core, from a rise of `detect` to the gates. Of the
     /// rises that fall into one slot, this holds for the earliest.
     pub fn node_cycles(&self) -> u32 {
-        /// The synchroniser and the gates' last register.
-        const ROUND_THE_CORE: u32 = 3;
+        const SYNCHRONISER: u32 = 2;
         let (Some(node), Some(gates)) = (self.node(), self.gates()) else { return 0 };
         let (slots, cycles) = match node.requests {
             // A size is known once the longest burst would have ended. Then it passes through RAM.
@@ -160,7 +159,16 @@ impl Design {
             // A label is checked from the middle of its stop bit on, and then waits for a slot.
             Requests::Label => (1, self.label_cycles(node) - node.cycles_per_bit.div_ceil(2) + 3),
         };
-        slots * self.cycles_per_slot() + cycles + node.shortest_cycles + ROUND_THE_CORE
+        slots * self.cycles_per_slot()
+            + cycles
+            + node.shortest_cycles
+            + SYNCHRONISER
+            + self.node_output_cycles()
+    }
+
+    /// The part of those that lies behind the core.
+    pub fn node_output_cycles(&self) -> u32 {
+        1 + self.gates().map_or(0, |gates| gates.trim_stages())
     }
 
     /// The ports of `NAME_node`.

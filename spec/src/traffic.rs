@@ -77,8 +77,9 @@ impl Traffic {
         let (inputs, needed) = (gates.inputs, gates.spacing());
         if let Arrivals::Serial(Serial { spacing, .. }) = self.arrivals {
             return (spacing < needed).then(|| format!(
-                "the gates need {needed} slots between the bursts of an input, and traffic.spacing is {spacing}: \
-                 only a plain `sim` and `verify` count the bursts that this damages"
+                "the gates need {} between the bursts of an input, and traffic.spacing is {spacing}: \
+                 only a plain `sim` and `verify` count the bursts that this damages",
+                crate::text::count(needed, "slot")
             ));
         }
         let earliest = self.offset.support().next().map_or(0, |first| first.0);

@@ -131,14 +131,16 @@ impl Top {
 
     /// Of the core and of its wrapper or node. A user's logic and the tester come on top.
     pub(crate) fn area(&self, design: &Design, manifest: &Manifest) -> Result<Area> {
-        let core = self.has(design, "").then(|| Core::new(design)).transpose()?;
+        if !self.has(design, "") {
+            return Ok(Area::default());
+        }
         let bus = design
             .axi()
             .filter(|_| self.has(design, "_axi"))
             .map(|axi| bridge(&manifest.bridge_plan(design, &axi)));
         let node = self.has(design, "_node").then(|| controller(&manifest.node_plan(design)?));
         let round_core: Vec<_> = bus.into_iter().chain(node).try_collect()?;
-        Ok(Area::of(core.iter().map(Core::netlist).chain(&round_core)))
+        Ok(Area::of(Core::new(design)?.netlist(), &round_core))
     }
 
     pub(crate) fn assemble<'a>(

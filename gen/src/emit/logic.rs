@@ -147,12 +147,23 @@ impl Emitter<'_> {
         true
     }
 
+    /// A net can take several loops, each for some of its lanes.
+    fn loop_label(&mut self, driven: NetId) -> String {
+        let (net, words) = (&self.names.of[driven], ["each", "more", "further"]);
+        let mut labels = words
+            .iter()
+            .map(|word| format!("{word}_{net}"))
+            .chain((1..).map(|number| format!("rest_{net}_{number}")));
+        let label = labels.find(|label| !self.namer.is_taken(label)).unwrap_or_default();
+        self.namer.claim(&label)
+    }
+
     /// Returns the loops' labels, which are named after the first net that they drive.
     fn open_loops(&mut self, ranges: &[(i64, i64)], driven: NetId) -> Vec<String> {
         let mut labels = Vec::new();
         for (&(first, count), variable) in ranges.iter().zip(VARIABLES) {
             let (start, label) = match labels.len() {
-                0 => ("    generate", self.namer.claim(&format!("each_{}", self.names.of[driven]))),
+                0 => ("    generate", self.loop_label(driven)),
                 _ => ("       ", "each_part".into()),
             };
             let end = first + count;

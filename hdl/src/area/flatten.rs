@@ -1,5 +1,7 @@
 //! From modules of words to one graph of bits.
 
+use std::collections::HashMap;
+
 use num_bigint::BigUint;
 
 use super::gates::{Gates, HIGH, LOW, Node, Signal};
@@ -7,15 +9,24 @@ use crate::kit::{Arith, Compare, Expr, Gate, Item, Netlist, Op, Role};
 
 type Bits = Vec<Signal>;
 
-/// The graph, and the top module's outputs.
-pub(super) fn flatten(netlist: &Netlist) -> (Gates, Bits) {
+/// The graph, and the top module's outputs by name. Some of its inputs may be `constants`.
+pub(super) fn flatten<'a>(
+    netlist: &'a Netlist,
+    constants: &HashMap<&str, Bits>,
+) -> (Gates, Vec<(&'a str, Bits)>) {
     let mut gates = Gates::new();
     let Some(top) = netlist.modules.last() else { return (gates, Vec::new()) };
     let ports = |role| top.ports.iter().filter(move |port| port.role == role).map(|port| port.net);
-    let inputs =
-        ports(Role::Input).map(|net| (net, unknown(&mut gates, top.nets[net].width))).collect();
+    let name = |net: usize| &top.nets[net].label.name[..];
+    let value = |net| {
+        constants
+            .get(name(net))
+            .cloned()
+            .unwrap_or_else(|| unknown(&mut gates, top.nets[net].width))
+    };
+    let inputs = ports(Role::Input).zip(ports(Role::Input).map(value)).collect();
     let nets = instance(&mut gates, netlist, netlist.modules.len() - 1, inputs);
-    (gates, ports(Role::Output).flat_map(|net| nets[net].clone()).collect())
+    (gates, ports(Role::Output).map(|net| (name(net), nets[net].clone())).collect())
 }
 
 fn unknown(gates: &mut Gates, width: usize) -> Bits {
@@ -70,7 +81,7 @@ fn instance(
                 let inner = instance(scope.gates, netlist, *module, inputs);
                 outputs.iter().for_each(|&(port, net)| scope.nets[net] = inner[port].clone());
             }
-            // A pipeline's stages are known at once, so that equal ones merge and constants pass through.
+            // A register is loaded as soon as it can be, so that equal ones merge and constants pass through.
             Item::Register { net, next, reset, .. } if scope.can_work_out(next) => {
                 scope.load(*net, next, reset)
             }
@@ -118,6 +129,11 @@ impl Scope<'_> {
         });
         for (bit, (mut data, is_cleared)) in self.bits(next).into_iter().zip(clears).enumerate() {
             let (held, mut enable, mut clear) = (self.nets[net][bit], HIGH, LOW);
+            if let Node::Alias([earlier_stage]) = self.gates.nodes[data.node()]
+                && data == data.plain()
+            {
+                data = earlier_stage;
+            }
             if let Node::And(inputs) = self.gates.nodes[data.node()]
                 && is_cleared
             {

@@ -7,6 +7,8 @@ mod cover;
 mod flatten;
 mod gates;
 
+use std::collections::HashMap;
+
 use crate::kit::Netlist;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,12 +18,19 @@ pub struct Area {
 }
 
 impl Area {
-    /// Of these netlists together.
-    pub fn of<'a>(netlists: impl IntoIterator<Item = &'a Netlist>) -> Self {
-        netlists.into_iter().fold(Self::default(), |so_far, netlist| {
-            let (gates, outputs) = flatten::flatten(netlist);
-            let Self { luts, ffs } = cover::cover(&gates, outputs);
-            Self { luts: so_far.luts + luts, ffs: so_far.ffs + ffs }
-        })
+    /// Of a core, and of the bridges or controllers that feed it through ports called `core_` and its own names.
+    pub fn of(core: &Netlist, round_it: &[Netlist]) -> Self {
+        let (mut area, mut constants) = (Self::default(), HashMap::new());
+        for netlist in round_it.iter().chain([core]) {
+            let (gates, outputs) = flatten::flatten(netlist, &constants);
+            let Self { luts, ffs } =
+                cover::cover(&gates, outputs.iter().flat_map(|port| port.1.clone()).collect());
+            area = Self { luts: area.luts + luts, ffs: area.ffs + ffs };
+            let fixed =
+                outputs.into_iter().filter(|port| port.1.iter().all(|bit| bit.is_constant()));
+            constants
+                .extend(fixed.filter_map(|(name, bits)| Some((name.strip_prefix("core_")?, bits))));
+        }
+        area
     }
 }

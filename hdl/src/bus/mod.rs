@@ -120,7 +120,7 @@ fn axi_bridge(
     counts.assign(&tally(plan, settings.clear, slot.clone(), answer));
 
     let switched =
-        trimmed(plan.design, &settings.trims, Steering { dec: Vec::new(), ..slot.steering });
+        trimmed(plan.design, &settings.trims, 0, Steering { dec: Vec::new(), ..slot.steering });
     let switches = output_register(plan.design, &at_polarity(plan.design, switched));
     /// The slot has a port left.
     let s_axis_req_tready = ready;

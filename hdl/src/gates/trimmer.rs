@@ -34,20 +34,55 @@ pub(crate) fn output_register(design: &Design, levels: &Steering) -> Steering {
     held
 }
 
-/// `steering`, in which 1 means open, with the inputs' gates delayed by their `trims`.
+/// `steering`, in which 1 means open, with the inputs' gates delayed by their `trims`. It all comes `stages`
+/// cycles later, in which a switch's trim is looked up.
 #[logic]
-pub(crate) fn trimmed(design: &Design, trims: &[Word], steering: Steering) -> Steering {
+pub(crate) fn trimmed(
+    design: &Design,
+    trims: &[Word],
+    stages: usize,
+    steering: Steering,
+) -> Steering {
     let fan = design.switching().fan(Bank::Inputs);
-    let gate = Vec::from_iter(steering.gate.iter().map(|&switch| match switch.enable.width() {
-        0 => Switch {
-            open: concat(
-                switch.open.bits().zip(trims).map(|(gate, &trim)| gate_trimmer(trim, gate)),
-            ),
-            ..switch
-        },
-        _ => switch_trimmer(fan, trims, switch),
+    let later = steering.delay_cleared(stages);
+    let gate = Vec::from_iter(steering.gate.iter().zip(&later.gate).map(|(now, &switch)| {
+        match switch.enable.width() {
+            0 => Switch {
+                open: concat(
+                    switch.open.bits().zip(trims).map(|(gate, &trim)| gate_trimmer(trim, gate)),
+                ),
+                ..switch
+            },
+            _ => switch_trimmer(trim_table(fan, stages, trims, now.select), switch),
+        }
     }));
-    Steering { gate, ..steering }
+    Steering { gate, ..later }
+}
+
+/// Looks up the trim of a switch's gate.
+#[block]
+fn trim_table(
+    fan: Fan,
+    stages: usize,
+    /// Each gate's, in cycles.
+    trims: &[Word],
+    /// The gate's number.
+    number: Word,
+) -> Word {
+    let places = 1 << fan.place_bits();
+    // A number that names no gate never comes, so it may have any trim.
+    let by_number = lanes(fan.groups as usize * places, |number| {
+        trims[number / places * fan.each as usize + (number % places).min(fan.each as usize - 1)]
+    });
+    let halved = |choices: Vec<Word>, bit: Bit| {
+        Vec::from_iter(choices.chunks(2).map(|pair| bit.select(pair[pair.len() - 1], pair[0])))
+    };
+    let (early, first_stages) = (number.width().div_ceil(2), stages / 2);
+    let fewer = number.low(early).bits().fold(by_number, halved).delay_cleared(first_stages);
+    let one = (number >> early).delay_cleared(first_stages).bits().fold(fewer, halved);
+    /// Its trim, in cycles.
+    let trim = one[0].delay_cleared(stages - first_stages);
+    trim
 }
 
 /// Delays one gate by its line's trim.
@@ -69,17 +104,11 @@ fn gate_trimmer(
 /// Delays a switch's enable and number by the trim of the gate that they open. If two are due at once, the older counts.
 #[block]
 fn switch_trimmer(
-    fan: Fan,
-    /// Each gate's, in cycles.
-    trims: &[Word],
+    /// That trim, in cycles.
+    trim: Word,
     /// The switch as the core sets it.
     gate: Switch,
 ) -> Switch {
-    let number =
-        |gate: usize| (gate / fan.each as usize) << fan.place_bits() | (gate % fan.each as usize);
-    let trim = any_of(
-        trims.iter().enumerate().map(|(index, &trim)| trim & gate.select.equals(number(index))),
-    );
     /// Bit i: the gate that is open now is due i cycles from now.
     let due_in = constant(LONGEST_TRIM + 1, gate.enable.width()) << trim & gate.enable;
     /// Lane i is the switch i + 1 cycles from now, as far as that is known.

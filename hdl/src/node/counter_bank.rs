@@ -10,9 +10,8 @@ use crate::{
 };
 
 /// From `asks` until the total is there, for the most counts that a node can have.
-pub(super) const READ_CYCLES: usize = 20;
+pub(super) const READ_CYCLES: usize = 22;
 
-/// A visit outlasts the way from the RAM and back, so the next one reads what it wrote.
 const LIMBS: usize = 4;
 
 /// One cycle of a visit.
@@ -60,21 +59,19 @@ pub(super) fn counter_bank(
     let selected = lanes(low.len(), |index| step.index.equals(index)).delay(1);
     let (found, stages) = pipelined_or(2, lanes(low.len(), |index| low[index] & selected[index]));
 
+    // Block RAM is slow to read, so a register stands right behind it. A total is written so late that the
+    // next visit reads the old one, from which it works out the same.
     let reading = step.delay_cleared(stages);
-    let (read, adding) = (reading.delay_cleared(1), reading.delay_cleared(2));
-    let writing = adding.delay_cleared(1);
+    let read = reading.delay_cleared(2);
+    let summed = read.delay_cleared(2);
     /// {carry out, the limb as it will be}
     let sum = register(limb_bits + 1);
     let address = |step: Step| concat([step.limb, step.index]);
-    let depth = 1 << address(step).width();
-    let stored = memory_without_races(
-        depth,
-        true.into(),
-        address(writing),
-        sum.low(limb_bits),
-        address(reading),
-    );
-    let (old, is_lowest) = (stored & !read.wipes, read.limb.is_zero());
+    let (depth, new) = (1 << address(step).width(), sum.low(limb_bits).delay(1));
+    let stored =
+        memory_without_races(depth, true.into(), address(summed).delay(1), new, address(reading))
+            .delay(1);
+    let (found, old, is_lowest) = (found.delay(1), stored & !read.wipes, read.limb.is_zero());
     let has_wrapped = (is_lowest & old.bit(low_bits - 1) & !found.top_bit()).delay(1);
     let limb = concat([is_lowest.select(found, old.low(low_bits)), old >> low_bits]).delay(1);
     let carries = sum.top_bit() & (!is_lowest).delay(1);
@@ -85,7 +82,7 @@ pub(super) fn counter_bank(
     ])));
     /// The count that the host asked for last.
     let limbs = register(LIMBS * limb_bits).reset_to(0);
-    limbs.set_if(writing.is_asked, concat([limbs, sum.low(limb_bits)]) >> limb_bits);
+    limbs.set_if(summed.is_asked, concat([limbs, sum.low(limb_bits)]) >> limb_bits);
     /// Its 64 bits.
     let total = limbs.low(64);
     total
@@ -134,12 +131,13 @@ fn visitor(
         wipes: register(1).reset_to(true),
         is_asked: register(1).reset_to(false),
     };
-    let (moves_on, is_last) = (limb.all(), next.equals(last_count));
+    let (moves_on, is_last) = (limb.all(), (next.equals(last_count) & !clear).delay(1));
     limb.set(limb.wrapping_add(1));
     is_waiting.set(asks | is_waiting & !moves_on);
     step.index.set_if(moves_on, is_waiting.select(wanted.resize(width), next));
     step.is_asked.set_if(moves_on, is_waiting);
-    step.wipes.set_if(moves_on, is_wiping);
+    // The visit after the last one of such a round could still read what that one wipes.
+    step.wipes.set_if(moves_on, is_wiping | is_waiting & step.wipes);
     next.set_if(moves_on & !is_waiting, next.wrapping_add(1) & !is_last);
     is_wiping.set_if(moves_on & !is_waiting & is_last, false);
     next.set_if(clear, 0);

@@ -7,6 +7,7 @@ use fdlgen_spec::{Role, record, selftest::Operation};
 use super::NodePlan;
 use super::counter_bank::{READ_CYCLES, counter_bank};
 use crate::{
+    common::in_gates,
     kit::*,
     registers::{Settings, Write, pipelined_or, stored_settings},
     serial::link,
@@ -38,17 +39,16 @@ pub(super) fn host_port(
     watched: Watched,
 ) -> (Settings, Word, Bit) {
     /// The stages that pick a word, for the most registers that a node can have.
-    const PICKING_CYCLES: usize = 12;
+    const PICKING_CYCLES: usize = 10;
     let (registers, answer) = (&plan.registers, wire(32));
-    let (command, line) =
-        link(READ_CYCLES + PICKING_CYCLES, cycles_per_bit.wrapping_sub(1), rx, answer);
+    let (command, line) = link(READ_CYCLES + PICKING_CYCLES, cycles_per_bit, rx, answer);
     let [reads, pushes, stores] =
         [Operation::Read, Operation::Push, Operation::Store].map(|operation| {
             let is_asked = command.operation.equals(operation as usize).delay(1);
             (command.received.delay_cleared(1) & is_asked).delay_cleared(1)
         });
     /// The number of the word. A register has two, the low one first.
-    let address = command.argument.low(16);
+    let address = command.argument.low(16).delay(1);
     let (wants_high, index) = (address.bit(0), address >> 1);
     let index_bits = width_of(registers.len());
     let is_near = (index >> index_bits).is_zero().delay(1);
@@ -70,7 +70,8 @@ pub(super) fn host_port(
     let counts = (0..registers.len()).rfind(|&number| is_count(number)).map_or(0, |last| last + 1);
     let widths =
         lanes(counts, |number| is_count(number).then(|| widths.next()).flatten().unwrap_or(0));
-    let wants_count = (index.low(index_bits).below(counts).delay(1) & is_near).delay(1);
+    let wants_count =
+        (in_gates::at_most(index.low(index_bits), counts - 1).delay(1) & is_near).delay(1);
     // The high word is that of the last low word, so the two belong together.
     let asks = (reads & !wants_high).delay_cleared(1) & wants_count;
     let total = counter_bank(&widths, held.clear, watched.events, asks, index.low(index_bits));

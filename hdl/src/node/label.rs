@@ -31,19 +31,21 @@ pub(super) fn label_intake(
         waiting.push(waiting_room(plan, slot_edge, is_behind, label));
     }
     /// Each port's request.
-    let request = vec![nothing; ports].as_reset_value();
-    for (port, place) in request.iter().enumerate() {
-        let first = (port..sensed.len()).step_by(ports).rev().fold(nothing, |later, input| {
-            let asking =
-                Request { input: constant(nothing.input.width(), input), ..waiting[input].0 };
-            if input + ports < sensed.len() {
-                later.replaced_if(asking.valid, &asking)
-            } else {
-                asking
-            }
+    let request = lanes(ports, |port| {
+        let mut inputs = (port..sensed.len()).step_by(ports).rev().map(|input| Request {
+            input: constant(nothing.input.width(), input),
+            ..waiting[input].0
         });
-        place.assign_if(slot_edge, &first);
-    }
+        let Some(last) = inputs.next() else { return nothing };
+        let first = inputs.fold(last, |later, asking| later.replaced_if(asking.valid, &asking));
+        // A port with only one input has a constant for it, which spares the core most of its drivers' logic.
+        let fixed = if first.input.is_constant() { first.input } else { Word::default() };
+        let changing =
+            Request { input: first.input.window(0, first.input.width() - fixed.width()), ..first };
+        let held = changing.map(|field| zeros(field.width())).as_reset_value();
+        held.assign_if(slot_edge, &changing);
+        Request { input: concat([fixed, held.input]), ..held }
+    });
     /// What is wrong with each input.
     let fault =
         lanes(sensed.len(), |input| Faults { no_port: waiting[input].1, ..received[input].1 });
@@ -75,17 +77,20 @@ fn label_receiver(
     let bits_left = register(later_bits.width()).reset_to(later_bits);
     let samples = is_busy & timer.is_zero();
     let is_glitch = samples & is_at_start & !sensed.level;
-    let stops = samples & bits_left.is_zero();
+    /// The next sample is the stop bit's.
+    let is_last = register(1).reset_to(false);
+    let stops = timer.is_zero() & is_last;
     let is_unframed = stops & !is_lost & sensed.level;
     let restarts = !is_busy | is_lost & sensed.level | stops | is_glitch;
     timer.set(restarts.select(half_time, samples.select(bit_time, timer.wrapping_sub(1))));
     bits_left.set(restarts.select(later_bits, bits_left.wrapping_sub(samples)));
+    is_last.set(bits_left.is_zero() & !restarts);
     is_busy.set(is_busy.select(!is_glitch & !stops | sensed.level, sensed.rises));
     is_lost.set(stops.select(sensed.level, is_lost));
     is_at_start.set(!is_busy | is_at_start & !samples);
     /// The bits so far, the latest at the top.
     let frame = register(bits).reset_to(0);
-    frame.set_if(samples & !stops, concat([frame, sensed.level]).window(1, bits));
+    frame.set_if(samples & !is_last, concat([frame, sensed.level]).window(1, bits));
 
     let field = |field: Field, _| {
         let place = layout.iter().find(|part| part.field == field);

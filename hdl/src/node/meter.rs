@@ -149,9 +149,9 @@ fn size_meter(
     // With only one size, the gate stays open for all of it.
     let ends = in_run & !burst.level & dark_left.is_zero() & (is_full | !is_open | (size_bits > 0));
     /// The slots until a gate could settle in the dark.
-    let unsettled = register(lead.width()).reset_to(0);
-    unsettled.set(ends.select(lead, unsettled.count_down()));
-    let is_clear = !in_run & unsettled.is_zero();
+    let settling = register(lead.width()).reset_to(0);
+    settling.set(ends.select(lead, settling.count_down()));
+    let is_clear = !in_run & settling.is_zero();
     let (opens, closes) = (burst.rises & is_clear, is_open & (ends | is_full));
     in_run.set(burst.level | in_run & !ends);
     is_open.set(opens | is_open & !closes);

@@ -171,7 +171,10 @@ fn node_controller(
 
     let Steering { gate, converter_open, tune_wavelength, exit, .. } = is_open;
     let gates = Steering { gate, converter_open, tune_wavelength, exit, ..Steering::default() };
-    let on_time = at_polarity(design, trimmed(design, &settings.trims, gates));
+    let on_time = at_polarity(
+        design,
+        trimmed(design, &settings.trims, plan.gates.trim_stages() as usize, gates),
+    );
     let pins = output_register(design, &on_time).replaced_if(pad_registers, &on_time);
     /// The serial line to the host.
     let uart_tx = serial_line;

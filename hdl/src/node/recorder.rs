@@ -34,7 +34,7 @@ pub(super) fn recorder(
     let ports = answer.to_vec().pack().delay(1);
     let has_any = any_of(answer.iter().map(|one| one.valid)).delay_cleared(1);
 
-    let is_stopped = settings.record.at_least(Mode::Stopped as usize);
+    let is_stopped = (settings.record & Word::from(Mode::Stopped as usize)).any();
     let restarts = (settings.is_record_new & !is_stopped).delay_cleared(1);
     let has_lost = register(1).reset_to(false);
     let loses = (losses.any() & settings.record.equals(Mode::StopAtLoss as usize)).delay_cleared(1);
@@ -48,6 +48,7 @@ pub(super) fn recorder(
     let recorded = concat([next, is_full, has_lost]);
     /// The entry that the host reads: {each port, the cycle, the slot}.
     let entry =
-        memory_without_races(1 << ADDRESS_BITS, writes, next, concat([stamp, turn, ports]), wanted);
+        memory_without_races(1 << ADDRESS_BITS, writes, next, concat([stamp, turn, ports]), wanted)
+            .delay(1);
     (recorded, entry)
 }

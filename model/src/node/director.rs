@@ -6,7 +6,7 @@ use fdlgen_spec::{BeatField, Design, Field, Node, Request, Requests, Result};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::scene::{Event, Input, Scene, cycle_of};
+use super::scene::{Event, Input, Scene, cycle_of, lag};
 use crate::{TICKS, Workload};
 
 pub struct Director<'a> {
@@ -134,7 +134,7 @@ impl<'a> Director<'a> {
     /// A tick in the slot that follows `earliest`. Often it is the first or last that the node puts into one slot.
     fn phase_from(&mut self, earliest: u128) -> u128 {
         let slot = self.slots(1);
-        let lag = u128::from(self.design.node_cycles() - 3) * TICKS;
+        let lag = u128::from(lag(self.design)) * TICKS;
         let boundary = (earliest + lag).next_multiple_of(slot) - lag;
         match self.random.random_range(0..6) {
             0 => boundary,

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, ops::Range};
 
 use fdlgen_spec::{Arrival, Design, Gates, InputFault, Node, Request, Requests};
 
-use super::scene::{Event, Scene};
+use super::scene::{Event, Scene, lag};
 
 /// Light that a gate must treat as one burst.
 #[derive(Clone, Debug)]
@@ -69,12 +69,9 @@ impl Rules<'_> {
         *self.found.faults.entry(fault).or_default() += times;
     }
 
-    /// The core's slot for a request whose `detect` rose in `cycle`. The core leaves reset a cycle after
-    /// the node, and a gate's pin changes two cycles after the slot's edge.
+    /// The core's slot for a request whose `detect` rose in `cycle`.
     fn slot_of(&self, cycle: u64) -> u64 {
-        (cycle + u64::from(self.design.node_cycles()) - 3)
-            / u64::from(self.design.cycles_per_slot())
-            + 1
+        (cycle + lag(self.design)) / u64::from(self.design.cycles_per_slot()) + 1
     }
 
     fn is_stuck(&self, Event { high, .. }: &Event) -> bool {

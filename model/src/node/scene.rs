@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use fdlgen_spec::Request;
+use fdlgen_spec::{Design, Request};
 
 use crate::TICKS;
 
@@ -37,6 +37,12 @@ pub(super) struct Event {
 /// The first cycle at whose end the node sees what began at `tick`.
 pub(super) fn cycle_of(tick: u128) -> u64 {
     (tick.div_ceil(TICKS) as u64).saturating_sub(1)
+}
+
+/// A rise of `detect` belongs to the slot in which the cycle lies that is so much later. The core leaves
+/// reset a cycle after the node, and its gates change a cycle after a slot's edge.
+pub(super) fn lag(design: &Design) -> u64 {
+    (design.node_cycles() - design.node_output_cycles() - 2).into()
 }
 
 impl Input {

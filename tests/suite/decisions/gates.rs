@@ -119,3 +119,51 @@ fn traffic_that_no_such_inputs_could_carry_is_named() {
         run.exits(0).says(&["found every input busy", "the scheduler's alone"]);
     }
 }
+
+#[test]
+fn a_burst_that_may_come_late_needs_a_guard_and_a_longer_gate() {
+    let folder = Folder::with(&format!("{DESIGN}\nphysical = {{ slot_ns = 10, jitter_ns = 12 }}"));
+    assert_eq!(folder.json("gen", "")["guard_needed"], 2);
+    let guarded = "--set buffer.guard=2";
+    assert_eq!(outcomes(&folder, "0,7,0,0 11,3,0,0", guarded, &["rust"]), ["sent", "damaged"]);
+    assert_eq!(outcomes(&folder, "0,7,0,0 12,3,0,0", guarded, &["rust"]), ["sent", "sent"]);
+    // This core closes its gates on time, as if no burst were late.
+    folder.json("gen", &format!("-o punctual {guarded} --set physical.jitter_ns=0"));
+    let line = format!(
+        "fdlgen verify design.toml --trace trace.csv --engine icarus {guarded} --verilog punctual/demo.v"
+    );
+    folder.run(&line).exits(1).says(&["meets no settled gate"]);
+}
+
+#[test]
+fn a_wrong_tag_and_a_wrong_gate_behind_a_fibre_are_caught() {
+    let folder = Folder::with(
+        "tag_bits = 40\ngates = { inputs = 4 }\ntraffic = { load = 0.7, arrivals = 'serial' }
+        buffer = { kind = 'loop', loops = 2, size = 4 }",
+    );
+    let verify =
+        "fdlgen verify design.toml --engine icarus --requests 200 --stress 0 --verilog edited.v";
+    for (from, to, words) in [
+        (", req_tag};", ", 1'b0, req_tag[38:0]};", "dec_tag"),
+        (
+            "exit_open = exit_open_inner;",
+            "exit_open = exit_open_inner & 4'b1110;",
+            "meets no settled gate behind",
+        ),
+    ] {
+        folder.plant(from, to);
+        folder.run(verify).exits(1).says(&[words]);
+    }
+}
+
+#[test]
+fn the_drivers_of_many_inputs_with_long_offsets_stay_small() {
+    let buffer = "ports = 4\ncycles_per_slot = 4\nbuffer = { kind = 'feed-forward', lines = 4, granularity = 250, \
+        wavelengths = 8, max_size = 1000, max_offset = 500 }";
+    let [bare, gated] = ["", "gates = { inputs = 32, lead = 1 }"].map(|gates| {
+        let design = fdlgen::Design::parse(&format!("{buffer}\n{gates}")).unwrap();
+        let area = fdlgen_hdl::Area::of(fdlgen_hdl::Core::new(&design).unwrap().netlist(), &[]);
+        area.luts + area.ffs
+    });
+    assert!(gated - bare < 20_000, "{}", gated - bare);
+}

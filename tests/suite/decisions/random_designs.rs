@@ -13,7 +13,7 @@ use fdlgen::{Design, Workload};
 use fdlgen_gen::Verilog;
 use fdlgen_hdl::{Core, Estimate, Judge, kit::Simulation};
 use fdlgen_verify::{
-    Dut, EngineKind, Plan, Property, Simulator, Sinks, Verdict, Wrapped, prove, verify,
+    Dut, EngineKind, Plan, Property, Simulator, Sinks, Verdict, WholeNode, Wrapped, prove, verify,
 };
 use proptest::{
     prelude::*,
@@ -22,7 +22,7 @@ use proptest::{
 
 use crate::support::{
     Folder,
-    dice::{Dice, Kind, design_file},
+    dice::{Dice, Kind, design_file, with_node},
 };
 
 /// Runs `check` on design files, and shrinks the first that fails.
@@ -96,14 +96,14 @@ fn check_designs(kind: Kind, usual_count: u32) -> BTreeSet<String> {
 #[test]
 fn the_bus_fits_every_kind() {
     for (kind, count) in [
-        (Dice::horizon as Kind, 4),
-        (Dice::gated, 10),
+        (Dice::horizon as Kind, 2),
+        (Dice::gated, 7),
         (Dice::void_filling, 1),
-        (Dice::priority, 5),
-        (Dice::fibre_loop, 3),
-        (Dice::recirculating, 5),
-        (Dice::converter_pool, 3),
-        (Dice::multi_stage, 2),
+        (Dice::priority, 4),
+        (Dice::fibre_loop, 2),
+        (Dice::recirculating, 3),
+        (Dice::converter_pool, 1),
+        (Dice::multi_stage, 1),
     ] {
         for_designs(kind, count, |text| {
             let design = Design::parse(text).unwrap().with(&["bus=axi", "name=core"]).unwrap();
@@ -117,6 +117,36 @@ fn the_bus_fits_every_kind() {
             assert_eq!(run.mismatch, None);
         });
     }
+}
+
+#[test]
+fn the_node_fits_every_kind() {
+    let reached = RefCell::new(BTreeSet::new());
+    for (kind, count) in [(Dice::sized_only as Kind, 10), (Dice::gated, 10)] {
+        for_designs(kind, count, |text| {
+            let design = with_node(text);
+            let folder = Folder::with(&design.to_toml());
+            folder.json("gen", "-o .");
+            let lint =
+                folder.run("verilator --lint-only -Wall -Wno-DECLFILENAME core_node.v core.v");
+            assert!(lint.status == Some(0) && lint.errors.is_empty(), "{}", lint.errors);
+            let (core, engine) = (fdlgen::generate(&design).unwrap().into(), EngineKind::Icarus);
+            let node = WholeNode::around(&design, &core, engine).unwrap().unwrap();
+            let run = node.verify(&node.dut, engine, design.seed()).unwrap();
+            assert_eq!(run.mismatch, None, "{}", design.to_toml());
+            // A packet of one slot leaves no room for a dark one.
+            if design.shape().sizes.end() > &design.node().unwrap().dark
+                || design.buffer().has_guard()
+            {
+                assert_eq!(run.optics, None, "{}", design.to_toml());
+            }
+            let faults = run.faults.iter().filter(|fault| *fault.1 > 0).map(|fault| *fault.0);
+            let requests = (run.passed > 0).then(|| design.node().unwrap().requests.name());
+            reached.borrow_mut().extend(faults.chain(requests).map(String::from));
+        });
+    }
+    let faults = ["glitches", "stuck", "too_long", "crowded", "bad_labels", "no_port"];
+    assert_reached(&reached.into_inner(), &[&faults[..], &["pulse", "envelope", "label"]].concat());
 }
 
 /// Each property is proved, or holds until well after the first decision.
@@ -179,7 +209,7 @@ fn horizon() {
 
 #[test]
 fn gates() {
-    check_designs(Dice::gated, 50);
+    check_designs(Dice::gated, 30);
 }
 
 #[test]

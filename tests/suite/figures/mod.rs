@@ -5,6 +5,7 @@ mod arrivals;
 mod cluster;
 mod dimensioning;
 mod gains_of_rules;
+mod serial_inputs;
 mod simulation;
 mod small_losses;
 mod sweeping;

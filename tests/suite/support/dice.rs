@@ -1,5 +1,6 @@
 //! Design files of every kind, made from random throws.
 
+use fdlgen::Design;
 use itertools::Itertools;
 
 /// Throws that proptest makes, and shrinks towards zero. So the simplest choice comes first.
@@ -259,6 +260,10 @@ impl Dice {
             Self::recirculating,
         ];
         let (ports, keys) = self.pick(&kinds)(self);
+        (ports, keys + &self.gates())
+    }
+
+    fn gates(&mut self) -> String {
         let gates = format!(
             "inputs = {}\nlead = {}\ncode = '{}'\nactive = '{}'",
             self.pick(&[1, 2, 3, 7]),
@@ -267,10 +272,19 @@ impl Dice {
             self.pick(&["high", "low"]),
         );
         let jitter = self.pick(&[0, 0, 5, 15]);
-        (
-            ports,
-            format!("{keys}\n[gates]\n{gates}\n[physical]\nslot_ns = 10\njitter_ns = {jitter}\n"),
-        )
+        format!("\n[gates]\n{gates}\n[physical]\nslot_ns = 10\njitter_ns = {jitter}\n")
+    }
+
+    /// Gated, with requests that have no field but their size.
+    pub(crate) fn sized_only(&mut self) -> (u32, String) {
+        let (size, wavelengths) = (self.pick(&[1, 2, 3, 7, 8, 12]), self.between(1, 2));
+        let buffer = match self.between(0, 4) {
+            0 => format!("kind = 'loop'\nloops = 2\nsize = {}\nmax_circulations = 2", size + 3),
+            _ => format!(
+                "kind = 'feed-forward'\nlines = 2\ngranularity = 3\nmax_size = {size}\nwavelengths = {wavelengths}"
+            ),
+        };
+        (self.pick(&[1, 2, 3]), format!("links = 1\n{buffer}{}", self.gates()))
     }
 
     fn long_offsets(&mut self) -> (u32, String) {
@@ -285,6 +299,27 @@ impl Dice {
         );
         (self.pick(&[1, 2, 3, 5]), keys)
     }
+}
+
+/// The design with a `[node]`, and the guard or the dark time that this needs if the buffer can have it.
+/// Most get pulses or envelopes, unless their requests say more than those can.
+pub(crate) fn with_node(text: &str) -> Design {
+    let design = Design::parse(text).unwrap();
+    let (seed, has_guard) = (design.seed() as usize, design.buffer().has_guard());
+    let dark = if has_guard { [0, 0, 10, 27][seed / 8 % 4] } else { 30 };
+    let guard = has_guard.then(|| "buffer.guard=6".to_owned());
+    let label = format!("node={{requests='label', cycles_per_bit={}}}", 2 + seed % 4);
+    let measured = format!("node={{requests='{}'}}", ["pulse", "envelope", "envelope"][seed % 3]);
+    let filter = (seed % 5 < 2).then(|| "node.shortest_cycles=2".to_owned());
+    let ports = format!("ports={}", design.ports().max(design.shape().inputs));
+    let mut choices = [vec![measured, ports], vec![label]].into_iter().map(|keys| {
+        let rest = [format!("physical.dark_ns={dark}")]
+            .into_iter()
+            .chain(guard.clone())
+            .chain(filter.clone());
+        design.with(&keys.into_iter().chain(rest).collect_vec())
+    });
+    choices.find_map(Result::ok).unwrap()
 }
 
 pub(crate) type Kind = fn(&mut Dice) -> (u32, String);

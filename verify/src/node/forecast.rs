@@ -78,8 +78,11 @@ impl<'a> Forecast<'a> {
                 record.push((Recorded { slot, port, request, decision }, booked[id].is_some()));
             }
             if frames.back().is_none_or(|last: &(u64, Vec<u32>)| last.1 != frame) {
-                // The core's slot 0 is the node's cycle 1, and the pins are a register behind the core.
-                frames.push_back(((slot + latency - 1) * cycles + 3, frame));
+                // The core's slot 0 is the node's cycle 1, and its outputs change a cycle after a slot's edge.
+                frames.push_back((
+                    (slot + latency - 1) * cycles + 2 + u64::from(design.node_output_cycles()),
+                    frame,
+                ));
             }
             last_busy = if counts.steering().is_empty() { last_busy } else { last_busy.max(slot) };
             slot += 1;

@@ -33,7 +33,7 @@ fn on_chip_test(
 ) -> (Bit, Bit, Bit, Word, Option<Bit>) {
     const ANSWER_CYCLES: usize = 3;
     let answer = register(32);
-    let (command, reply) = link(ANSWER_CYCLES, Word::from(plan.cycles_per_bit - 1), rx, answer);
+    let (command, reply) = link(ANSWER_CYCLES, Word::from(plan.cycles_per_bit), rx, answer);
     /// One bit for each operation, high for a cycle.
     let order = ((constant(Operation::Replay as usize + 1, 1) << command.operation)
         & command.received)
