@@ -99,6 +99,10 @@ impl Node {
             let help = "add a [gates] section with `inputs`";
             return Err(entry.error("needs gates to drive").help(help));
         }
+        let lit_cycles = shape.sizes.end().saturating_sub(self.dark) * design.cycles_per_slot();
+        if lit_cycles == 0 {
+            return Err(entry.error("would see no light: physical.dark_ns fills the longest burst"));
+        }
         if self.requests == Requests::Label {
             return Ok(());
         }
@@ -113,10 +117,6 @@ impl Node {
         if design.ports() < shape.inputs {
             let help = format!("set ports = {}, or {or_labels}", shape.inputs);
             return Err(entry.error("needs a port for each input").help(help));
-        }
-        let lit_cycles = shape.sizes.end().saturating_sub(self.dark) * design.cycles_per_slot();
-        if lit_cycles == 0 {
-            return Err(entry.error("would see no light: physical.dark_ns fills the longest burst"));
         }
         match section.get("shortest_cycles").filter(|_| self.shortest_cycles > lit_cycles) {
             Some(filter) => Err(filter.error("would take even the longest burst for a glitch")),

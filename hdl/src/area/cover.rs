@@ -1,5 +1,7 @@
 //! Packs gates into LUTs. Each gate keeps one *cut*: the signals from which one LUT would compute it.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 
 use super::{
@@ -65,13 +67,17 @@ pub(super) fn cover(gates: &Gates, outputs: Vec<Signal>) -> Area {
     }
 
     let (mut area, mut is_built) = (Area::default(), vec![false; nodes.len()]);
+    let mut has_sum = HashMap::<_, bool>::new();
     let mut needed = outputs.iter().map(real).collect_vec();
     while let Some(node) = needed.pop() {
         if !std::mem::replace(&mut is_built[node], true) {
-            area.luts += u64::from(cuts[node].len() > 1 || matches!(nodes[node], Node::Chained(_)));
+            area.luts += u64::from(cuts[node].len() > 1 || matches!(nodes[node], Node::Sum(_)));
+            if let Node::Carry(bit) | Node::Sum(bit) = nodes[node] {
+                *has_sum.entry(bit).or_default() |= matches!(nodes[node], Node::Sum(_));
+            }
             area.ffs += u64::from(matches!(nodes[node], Node::FlipFlop(_)));
             if is_logic(node) { needed.extend(&cuts[node]) } else { needed.extend(inputs(node)) }
         }
     }
-    area
+    Area { bare_carries: has_sum.values().filter(|&&has_sum| !has_sum).count() as u64, ..area }
 }

@@ -220,8 +220,9 @@ impl Scope<'_> {
             if width >= LEAST_CHAIN
                 && [a, b, carry].iter().filter(|input| !input.is_constant()).count() > 1
             {
-                carry = self.gates.shared(Node::Chained([a, b, carry]));
-                return carry;
+                let inputs = [a, b, carry];
+                carry = self.gates.shared(Node::Carry(inputs));
+                return self.gates.shared(Node::Sum(inputs));
             }
             let differs = self.gates.xor(a, b);
             let sum = self.gates.xor(differs, carry);
@@ -243,7 +244,8 @@ impl Scope<'_> {
             && [a, b].iter().all(|side| side.iter().any(|bit| !bit.is_constant()));
         let if_equal = if matches!(op, Compare::Le | Compare::Gt) { HIGH } else { LOW };
         let is_less = pairs.fold(if_equal, |below, (a, b)| match is_chained {
-            true => self.gates.shared(Node::Chained([a, b, below])),
+            // One side must be inverted, in the LUT beside the chain.
+            true => self.gates.shared(Node::Sum([a, b, below])),
             false => {
                 let differs = self.gates.xor(a, b);
                 self.gates.mux(differs, b, below)

@@ -42,8 +42,10 @@ pub(super) enum Node {
     Xor([Signal; 2]),
     /// Condition, then, else.
     Mux([Signal; 3]),
-    /// A bit on the carry chain, which takes a LUT for itself: its operands, and the bit below.
-    Chained([Signal; 3]),
+    /// A bit of the carry chain: its operands, and the carry from below.
+    Carry([Signal; 3]),
+    /// The LUT beside such a bit.
+    Sum([Signal; 3]),
     /// A signal that was read before it was known, and what it turned out to be.
     Alias([Signal; 1]),
     /// Its data, enable and clear.
@@ -57,7 +59,10 @@ impl Node {
         match self {
             Self::Input => &[],
             Self::And(inputs) | Self::Xor(inputs) => inputs,
-            Self::Mux(inputs) | Self::Chained(inputs) | Self::FlipFlop(inputs) => inputs,
+            Self::Mux(inputs)
+            | Self::Carry(inputs)
+            | Self::Sum(inputs)
+            | Self::FlipFlop(inputs) => inputs,
             Self::Alias(input) => input,
             Self::Ram(inputs) => inputs,
         }

@@ -15,6 +15,8 @@ use crate::kit::Netlist;
 pub struct Area {
     pub luts: u64,
     pub ffs: u64,
+    /// Bits of carry chains whose LUTs have no use. They take a cell all the same.
+    pub bare_carries: u64,
 }
 
 impl Area {
@@ -23,9 +25,13 @@ impl Area {
         let (mut area, mut constants) = (Self::default(), HashMap::new());
         for netlist in round_it.iter().chain([core]) {
             let (gates, outputs) = flatten::flatten(netlist, &constants);
-            let Self { luts, ffs } =
+            let Self { luts, ffs, bare_carries } =
                 cover::cover(&gates, outputs.iter().flat_map(|port| port.1.clone()).collect());
-            area = Self { luts: area.luts + luts, ffs: area.ffs + ffs };
+            area = Self {
+                luts: area.luts + luts,
+                ffs: area.ffs + ffs,
+                bare_carries: area.bare_carries + bare_carries,
+            };
             let fixed =
                 outputs.into_iter().filter(|port| port.1.iter().all(|bit| bit.is_constant()));
             constants

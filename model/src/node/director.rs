@@ -145,6 +145,7 @@ impl<'a> Director<'a> {
 
     /// Adds one burst, at `wanted` or as soon as its input is free. Returns the tick of its rise.
     fn play(&mut self, wanted: u128, request: Request, flaw: Option<Flaw>) -> u128 {
+        let request = Request { size: request.size.max(self.node.dark + 1), ..request };
         let mut track = std::mem::take(&mut self.inputs[request.input as usize]);
         track.low_from = track.low_from.max(wanted);
         if flaw == Some(Flaw::Spike) {
@@ -155,7 +156,7 @@ impl<'a> Director<'a> {
         let free_from = if is_crowding { track.dark_from } else { track.clear_from };
         let offset = self.slots(request.offset);
         let rise = self.phase_from(track.low_from.max(free_from.saturating_sub(offset)));
-        let lit = self.slots(request.size.saturating_sub(self.node.dark).max(1));
+        let lit = self.slots(request.size - self.node.dark);
         let length = self.extreme_or_any(lit - self.slots(1) + 1..=lit);
         let (size, length) = match self.node.requests {
             Requests::Pulse => {

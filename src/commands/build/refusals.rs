@@ -1,6 +1,6 @@
 //! What `build` can tell before synthesis: that pins or cells will not be enough, and what would help.
 
-use fdlgen_constraints::{Board, Part, TooFewPins};
+use fdlgen_constraints::{Board, Family, Part, TooFewPins};
 use fdlgen_hdl::{Area, Estimate};
 use fdlgen_spec::{Design, text::grouped};
 use itertools::Itertools;
@@ -72,9 +72,11 @@ pub(super) fn may_fit(
     part: &Part,
     area: Area,
 ) -> bool {
-    let Area { luts, ffs } = area;
+    let Area { luts, ffs, bare_carries } = area;
+    let cells = ffs.max(luts + bare_carries);
+    // Only on the iCE40 does synthesis count the carry chain apart from the LUTs.
+    let luts = if part.family == Family::Ice40 { luts } else { luts + bare_carries };
     report.fields(json!({ "estimate": { "luts": luts, "ffs": ffs } }));
-    let cells = luts.max(ffs);
     let Some((total, name)) = part.luts().filter(|part| 3 * cells > 4 * part.0) else {
         return true;
     };

@@ -56,7 +56,7 @@ fn a_users_top_gets_the_core_the_pll_and_its_pins() {
     folder.run("sh build/build.sh").exits(0);
 
     folder.write("lost.v", "module lost (input clk, output y); absent a (clk, y); endmodule");
-    folder.write("both.v", "module both (input clk, inout y); endmodule");
+    folder.write("both.v", "module both (input clk, inout y); assign y = clk; endmodule");
     for (flags, words) in [
         ("--verilog mine.sv --top mien", "did you mean `mine`"),
         ("--top mine", "--verilog"),

@@ -163,7 +163,7 @@ fn the_drivers_of_many_inputs_with_long_offsets_stay_small() {
     let [bare, gated] = ["", "gates = { inputs = 32, lead = 1 }"].map(|gates| {
         let design = fdlgen::Design::parse(&format!("{buffer}\n{gates}")).unwrap();
         let area = fdlgen_hdl::Area::of(fdlgen_hdl::Core::new(&design).unwrap().netlist(), &[]);
-        area.luts + area.ffs
+        area.luts + area.bare_carries + area.ffs
     });
     assert!(gated - bare < 20_000, "{}", gated - bare);
 }

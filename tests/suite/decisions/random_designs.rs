@@ -134,10 +134,8 @@ fn the_node_fits_every_kind() {
             let node = WholeNode::around(&design, &core, engine).unwrap().unwrap();
             let run = node.verify(&node.dut, engine, design.seed()).unwrap();
             assert_eq!(run.mismatch, None, "{}", design.to_toml());
-            // A packet of one slot leaves no room for a dark one.
-            if design.shape().sizes.end() > &design.node().unwrap().dark
-                || design.buffer().has_guard()
-            {
+            // Short bursts leave no room for the dark slots.
+            if design.gates().unwrap().tail <= design.shape().guard {
                 assert_eq!(run.optics, None, "{}", design.to_toml());
             }
             let faults = run.faults.iter().filter(|fault| *fault.1 > 0).map(|fault| *fault.0);

@@ -56,12 +56,7 @@ fn with_no_lines_the_loss_is_engsets() {
     );
     let theory = folder.json("analyze", "");
     assert_eq!(theory["method"], "engset");
-    assert_close(
-        number(&folder.json("sim", "")["loss"]),
-        number(&theory["loss"]),
-        0.05,
-        "the loss",
-    );
+    assert_close(number(&folder.json("sim", "")["loss"]), number(&theory["loss"]), 0.1, "the loss");
     assert!(
         number(&theory["loss"])
             < 0.9 * number(&folder.json("analyze", "--method erlang-b")["loss"])

@@ -114,7 +114,7 @@ fn the_verilog_can_be_reviewed() {
     }
     for name in example_names() {
         let text = verilog(&name);
-        for line in text.lines() {
+        for (before, line) in text.lines().tuple_windows() {
             let code = line.split("//").next().unwrap().trim();
             let is_row = code
                 .split_once(": ")
@@ -126,7 +126,11 @@ fn the_verilog_can_be_reviewed() {
                 line.len() > 100,
                 code.contains("if(1'b1)"),
                 code.ends_with(['&', '|', '^', '+', '?', ':']),
-                is_row && !line.contains("//"),
+                // A long row has its meaning above it.
+                is_row
+                    && !line.contains("//")
+                    && !before.trim().starts_with("//")
+                    && !before.ends_with(','),
                 line.contains("// And "),
                 // A second of something has a first.
                 numbered.into_iter().any(|stem| !text.contains(&format!("{stem}_1"))),

@@ -307,6 +307,7 @@ pub(crate) fn with_node(text: &str) -> Design {
     let design = Design::parse(text).unwrap();
     let (seed, has_guard) = (design.seed() as usize, design.buffer().has_guard());
     let dark = if has_guard { [0, 0, 10, 27][seed / 8 % 4] } else { 30 };
+    let dark = dark.min(10 * (design.shape().sizes.end() - 1));
     let guard = has_guard.then(|| "buffer.guard=6".to_owned());
     let label = format!("node={{requests='label', cycles_per_bit={}}}", 2 + seed % 4);
     let measured = format!("node={{requests='{}'}}", ["pulse", "envelope", "envelope"][seed % 3]);
