@@ -45,7 +45,17 @@ pub(crate) fn described(design: &Design, manifest: &Manifest) -> String {
     );
     let copies = (design.shape().buffers > 1).then_some(" Each link has its own set of lines.");
     let warnings = design.impractical_fibres().into_iter().map(|why| format!("Take care: {why}."));
-    let remarks = tolerance(design).into_iter().chain(worst_path(design, manifest)).chain(warnings);
+    let bare = design.node().map(|_| {
+        format!(
+            "The core without its node needs {} less of input fibre.",
+            count(design.node_cycles(), "clock cycle")
+        )
+    });
+    let remarks = bare
+        .into_iter()
+        .chain(tolerance(design))
+        .chain(worst_path(design, manifest))
+        .chain(warnings);
     format!(
         "The input fibre holds a burst back while the {} decides. Add to it the time that your\n\
          header receiver and switch drivers take. {units}{}\n\n| Fibre | Slots | ns | Metres |\n|---|---|---|---|\n{}{}",

@@ -23,7 +23,7 @@ pub(super) fn detector(
     pin: Bit,
 ) -> (Sensed, Faults) {
     let steady = synchroniser(pin);
-    let (level, rises) = (register(1), register(1).reset_to(false));
+    let (level, rises) = (register(1).reset_to(false), register(1).reset_to(false));
     let differs = steady ^ level;
     /// One less than the cycles for which a new level must last.
     let last_doubt = Word::from(plan.node.shortest_cycles as usize - 1);

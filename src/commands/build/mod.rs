@@ -105,6 +105,9 @@ impl Build {
         warn((design.axi().is_some() && !top.has(&design, "_axi")).then_some(
             "this builds the core without the wrapper of `bus = \"axi\"`, which --core-only --with-bus or a top of your own can include",
         ));
+        warn((design.node().is_some() && matches!(top, Top::Core)).then_some(
+            "this builds the core without its node, which --top node includes; the input fibre is still the node's",
+        ));
         let (module, files) = top.sources(&design, &core)?;
         if self.board == Path::new(Fabric::SERIES_7) {
             return self.area_only(&design, &top, &module, &files);

@@ -83,6 +83,14 @@ fn the_other_engines_pass_the_node() {
 }
 
 #[test]
+fn the_shortest_reset_leaves_nothing_unknown() {
+    for requests in ["node.requests=envelope", "node.requests=label"] {
+        let run = planted(&design(&["tuning=latency", requests]), "", "");
+        assert_eq!((run.mismatch, run.optics), (None, None));
+    }
+}
+
+#[test]
 fn faults_in_the_node_are_caught() {
     let (envelopes, labels) =
         (design(&["cycles_per_slot=3", "gates.code=binary"]), design(&LABELS));

@@ -69,7 +69,9 @@ fn a_gate_to_the_wrong_link_is_found() {
     let flags = "--engine icarus --requests 300 --stress 0 --set gates.inputs=16";
     folder.json("verify", flags);
     folder.json("gen", "-o . --set gates.inputs=16");
-    let swapped = folder.read("gated.v").replace("{decided_link, 2'd0}", "{~decided_link, 2'd0}");
+    let swapped = folder
+        .read("gated.v")
+        .replace("way_group = due_way_group[0]", "way_group = ~due_way_group[0]");
     assert!(swapped != folder.read("gated.v"));
     folder.write("edited.v", swapped);
     let line = format!("fdlgen verify design.toml --verilog edited.v {flags}");

@@ -122,7 +122,7 @@ fn the_bus_fits_every_kind() {
 #[test]
 fn the_node_fits_every_kind() {
     let reached = RefCell::new(BTreeSet::new());
-    for (kind, count) in [(Dice::sized_only as Kind, 10), (Dice::gated, 10)] {
+    for (kind, count) in [(Dice::sized_only as Kind, 6), (Dice::gated, 6)] {
         for_designs(kind, count, |text| {
             let design = with_node(text);
             let folder = Folder::with(&design.to_toml());

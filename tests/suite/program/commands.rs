@@ -26,7 +26,7 @@ fn every_command_has_an_example_and_completions() {
         .map_while(|line| line.split_whitespace().next())
         .filter(|&name| name != "help")
         .collect();
-    assert_eq!(names.len(), 14);
+    assert_eq!(names.len(), 15);
     for name in names {
         folder
             .run(&format!("fdlgen {name} --help"))
