@@ -1,8 +1,8 @@
 //! A design's scheduling rule in words.
 
 use fdlgen_spec::{
-    Assignment, Buffer, Design, FeedForward, FibreLoop, LineChoice, LineHolds, MultiStage, Policy,
-    Priority, Recirculating, Scheduler, text::count,
+    Assignment, Buffer, Design, FeedForward, FibreLoop, Forget, LineChoice, LineHolds, MultiStage,
+    Policy, Priority, Recirculating, Scheduler, text::count,
 };
 
 /// One sentence on each line.
@@ -35,7 +35,14 @@ fn feed_forward(buffer: &FeedForward) -> Vec<String> {
         }
     };
     let voids = buffer.max_voids.map(|most| {
-        format!("Only {} between bookings are remembered on each wavelength.", count(most, "void"))
+        let which = match buffer.forget {
+            Forget::Newest => "the one just before the new booking",
+            Forget::Shortest => "the shortest",
+        };
+        format!(
+            "Each wavelength remembers {} between its bookings. With one too many, it forgets {which}.",
+            count(most, "void")
+        )
     });
     let range = buffer
         .conversion_range

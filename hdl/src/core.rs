@@ -4,7 +4,7 @@ use fdlgen_spec::{Design, Error, Field, Latency, Result};
 
 use crate::{
     common::request_register,
-    forms::{Blueprint, Estimate, Form, blueprints},
+    forms::{Blueprint, Estimate, Form, blueprints, promise::sets_reset_time},
     gates::{GatePlan, with_drivers},
     kit::*,
     ports::{Decision, Request, Steering, blank},
@@ -29,8 +29,12 @@ pub(crate) struct Layout<'a> {
 impl<'a> Layout<'a> {
     /// The fastest form that keeps to the design's latency.
     pub(crate) fn of(design: &'a Design) -> Result<Self> {
+        Self::among(design, blueprints(design))
+    }
+
+    fn among(design: &'a Design, blueprints: Vec<Blueprint<'a>>) -> Result<Self> {
         let mut least = usize::MAX;
-        for blueprint in blueprints(design) {
+        for blueprint in blueprints {
             blueprint.estimate.within_limit(design)?;
             let layout = Self { design, blueprint, padding: 0 };
             let Latency::Slots(wanted) = design.latency() else { return Ok(layout) };
@@ -44,6 +48,20 @@ impl<'a> Layout<'a> {
         let error =
             design.document().error("latency", "no core for this design has so short a latency");
         Err(error.help(format!("the least is {least}")))
+    }
+
+    /// Enough to flush every register, in a core of this `latency`.
+    fn reset_cycles(&self, latency: usize) -> usize {
+        let (design, form) = (self.design, self.blueprint.form);
+        if !sets_reset_time(form) && design.latency() != Latency::Auto {
+            let mut older = blueprints(design);
+            older.retain(|blueprint| sets_reset_time(blueprint.form));
+            if let Ok(older) = Self::among(design, older) {
+                return older.reset_cycles(latency);
+            }
+        }
+        let cycles = if self.blueprint.takes_turns { design.cycles_per_slot() as usize } else { 1 };
+        self.padding + (latency - self.padding) * cycles
     }
 
     /// Calls the top block, and returns its latency.
@@ -63,14 +81,8 @@ impl Core {
         let layout = Layout::of(design)?;
         let (netlist, latency) = elaborate(|| layout.build())?;
         check_ports(design, &netlist)?;
-        let Layout { blueprint, padding, .. } = layout;
-        let cycles = if blueprint.takes_turns { design.cycles_per_slot() as usize } else { 1 };
-        Ok(Self {
-            netlist,
-            form: blueprint.form,
-            latency,
-            reset_cycles: padding + (latency - padding) * cycles,
-        })
+        let (form, reset_cycles) = (layout.blueprint.form, layout.reset_cycles(latency));
+        Ok(Self { netlist, form, latency, reset_cycles })
     }
 
     /// A request sampled in slot n has its decision sampled in slot n + latency.

@@ -23,6 +23,8 @@ limits! {
     last_class: "The number of the worst class.",
     last_link: "The highest number of a link.",
     last_wavelength: "The highest number of a wavelength.",
+    last_group: "The highest number of a group of wavelengths that are read together.",
+    last_port: "The highest number of a port.",
     last_input: "The highest number of an optical input.",
     last_line: "The number of the longest line.",
     last_phase: "One less than the slots by which each line is longer than the one before.",

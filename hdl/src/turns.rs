@@ -8,7 +8,7 @@ use fdlgen_spec::Design;
 use crate::{
     kit::*,
     limits,
-    ports::Request,
+    ports::{Decision, Request},
     proof::{between_slot_edges, invariant},
 };
 
@@ -119,6 +119,100 @@ fn result_collector<T: Signals>(
     /// The results of the last cycles, the oldest in the low lanes.
     let collected = [&earlier[..], &[result]].concat();
     earlier.assign(&collected[1..].to_vec());
+    collected
+}
+
+/// What a scheduler gives that takes several cycles for each request.
+#[derive(Clone, Copy, Signals)]
+pub(crate) struct Answer {
+    /// High for one cycle in each turn, in which the decision counts.
+    pub is_ready: Bit,
+    pub decision: Decision,
+}
+
+/// As [`in_turns`], for a `scheduler` that takes one request every `period` cycles. It gets a pulse as
+/// each turn begins. The slot's last turn also has the cycles that are left over.
+#[logic]
+pub(crate) fn in_long_turns(
+    design: &Design,
+    pace: Pace,
+    requests: &[Request],
+    period: usize,
+    scheduler: impl FnOnce(Bit, Request) -> (Answer, usize),
+) -> (Vec<Decision>, usize) {
+    /// From the cycle after which the first turn is taken, to that turn.
+    const TAKING: usize = 3;
+    let (cycles, turns) = (design.cycles_per_slot() as usize, requests.len());
+    /// The request whose turn it is.
+    let current =
+        Request { turn: zeros(width_of(turns - 1)), stays: zeros(1), ..requests[0] }.wire_like();
+    /// A turn begins.
+    let begins = wire(1);
+    enabled_by(Some(pace.waits.is_zero()), || {
+        let (answer, latency) = scheduler(begins, current);
+        // The turns start so late that the last answer comes just in time.
+        let until_last = TAKING + (turns - 1) * period + latency;
+        let slots = until_last.div_ceil(cycles);
+        let (request, is_new) =
+            long_turn_taker(period, slots * cycles - until_last, pace.cycle, requests);
+        current.assign(&request);
+        begins.set(is_new);
+        (answer_collector(turns, answer), slots)
+    })
+}
+
+/// Hands a slot's requests to the scheduler, one every few cycles.
+#[block]
+fn long_turn_taker(
+    period: usize,
+    start: usize,
+    /// The cycle within the slot.
+    cycle: Word,
+    /// Each port's request, which holds for the whole slot.
+    request: &[Request],
+) -> (Request, Bit) {
+    /// The cycle after which the first turn is taken.
+    let start = Word::from(start);
+    let starts = cycle.equals(start).delay_cleared(1);
+    /// The number of the turn.
+    let turn = register(width_of(request.len() - 1)).reset_to(0);
+    /// The queue moves on.
+    let moves = register(1).reset_to(false);
+    moves.set(
+        cycle.equals(start)
+            | moves.delay_cleared(period - 1) & turn.differs(limits::last_port(request.len() - 1)),
+    );
+    turn.set_if(moves, turn.wrapping_add(1) & !starts);
+    /// The requests that have not had their turn, the next in the low lanes.
+    let queue = request.to_vec().register_like();
+    for (port, &place) in queue.iter().enumerate() {
+        place.valid.reset_to(false);
+        place.assign_if(
+            moves,
+            &queue.get(port + 1).unwrap_or(&request[port]).replaced_if(starts, &request[port]),
+        );
+    }
+    /// Low in the cycle before a slot's first turn.
+    let stays = !starts.delay_cleared(1);
+    /// The request whose turn it is; all zero if that port has none.
+    let current =
+        Request { turn: turn.delay(1), stays, ..queue[0].only_if(queue[0].valid).delay(1) };
+    /// High in a turn's first cycle.
+    let begins = moves.delay_cleared(2);
+    (current, begins)
+}
+
+/// Lines up the answers of a slot's turns.
+#[block]
+fn answer_collector(
+    turns: usize,
+    /// The answer of one turn after another.
+    answer: Answer,
+) -> Vec<Decision> {
+    let earlier = vec![answer.decision.map(|word| zeros(word.width())); turns - 1].as_reset_value();
+    /// The last decisions, the oldest in the low lanes.
+    let collected = [&earlier[..], &[answer.decision]].concat();
+    earlier.assign_if(answer.is_ready, &collected[1..].to_vec());
     collected
 }
 

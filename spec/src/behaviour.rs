@@ -1,8 +1,8 @@
 //! What a core does, as text that is the same in every release.
 
 use crate::{
-    Assignment, Buffer, Conversion, Design, FeedForward, FibreLoop, Field, Gates, MultiStage, Node,
-    Priority, Recirculating,
+    Assignment, Buffer, Conversion, Design, FeedForward, FibreLoop, Field, Forget, Gates,
+    MultiStage, Node, Priority, Recirculating,
 };
 
 impl Design {
@@ -24,6 +24,7 @@ impl Design {
                 min_offset,
                 conversion_range,
                 max_voids,
+                forget,
                 max_gap,
                 create_voids,
                 conversion,
@@ -39,6 +40,7 @@ impl Design {
                         format!("; converters {} {only_when_blocked}", or_none(converters))
                     }),
                     (*min_offset > 0).then(|| format!("; min_offset {min_offset}")),
+                    (*forget == Forget::Shortest).then(|| "; forget shortest".into()),
                 ];
                 format!("{rule} {numbers} {} {}", limits.join(" "), or_none(seed))
                     + &list(delays)

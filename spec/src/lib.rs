@@ -38,8 +38,8 @@ pub use arrivals::{Arrivals, Phase};
 pub use axi::{Axi, BeatField};
 pub use behaviour::as_min_delay;
 pub use buffer::{
-    Assignment, Buffer, Conversion, FeedForward, FibreLoop, LineChoice, LineHolds, MultiStage,
-    Policy, Priority, Recirculating, Scheduler, Shape,
+    Assignment, Buffer, Conversion, FeedForward, FibreLoop, Forget, LineChoice, LineHolds,
+    MultiStage, Policy, Priority, Recirculating, Scheduler, Shape,
 };
 pub use bus::Bus;
 pub use capture::CaptureRules;

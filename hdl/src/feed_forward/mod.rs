@@ -1,5 +1,6 @@
 //! The feed-forward buffer: each burst takes one line, and its output is booked on arrival.
 
+mod burst_times;
 mod coding;
 mod converter_pool;
 mod delay_line_selector;
@@ -8,6 +9,7 @@ mod form_trial;
 mod forms;
 mod horizon;
 mod monitor;
+mod multi_cycle;
 mod plan;
 mod port_stages;
 mod size_encoder;
@@ -41,7 +43,7 @@ pub(crate) fn blueprints<'a>(design: &'a Design, buffer: &FeedForward) -> Vec<Bl
     };
     let of_plan =
         |plan| forms::serving(plan).into_iter().map(move |scheduler| whole(plan, scheduler));
-    plans.iter().flat_map(of_plan).collect()
+    forms::with_multi_cycle(design, &plans[0], plans.iter().flat_map(of_plan).collect())
 }
 
 /// Returns the outputs, and the slots from a checked request to them.

@@ -1,6 +1,6 @@
 //! What every feed-forward block is given, so that none reads the design file's types.
 
-use fdlgen_spec::{Assignment, Conversion, Design, FeedForward, Scheduler};
+use fdlgen_spec::{Assignment, Conversion, Design, FeedForward, Forget, Scheduler};
 
 use crate::{kit::width_of, turns::ports_at_a_time};
 
@@ -24,6 +24,7 @@ pub(crate) struct Plan {
     pub assignment: Assignment,
     pub conversion_range: Option<usize>,
     pub max_voids: Option<usize>,
+    pub forget: Forget,
     pub max_gap: Option<Vec<usize>>,
     pub create_voids: Option<usize>,
     pub conversion: Option<Conversion>,
@@ -47,6 +48,7 @@ impl Plan {
             min_offset: _,
             conversion_range,
             max_voids,
+            forget,
             ref max_gap,
             create_voids,
             conversion,
@@ -67,6 +69,7 @@ impl Plan {
             assignment,
             conversion_range: conversion_range.map(count),
             max_voids: max_voids.map(count),
+            forget,
             max_gap: max_gap.as_ref().map(|gaps| gaps.iter().copied().map(count).collect()),
             create_voids: create_voids.map(count),
             conversion,
@@ -112,6 +115,16 @@ impl Plan {
 
     pub(crate) fn longest_delay(&self) -> usize {
         self.delays[self.last_line()]
+    }
+
+    /// The most slots from a request to the start of its booking. Every void ends by then.
+    pub(crate) fn latest_start(&self) -> usize {
+        self.max_offset + self.longest_delay()
+    }
+
+    /// The most voids that a wavelength can have, since a booking lies between any two.
+    pub(crate) fn possible_voids(&self) -> usize {
+        (self.latest_start() + 1 + self.guard) / (2 + self.guard)
     }
 
     /// The most slots for which one burst holds the output.

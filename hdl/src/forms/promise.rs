@@ -17,6 +17,8 @@ enum Tier {
     ClockTuning,
     /// With the key `latency`, or several cycles in a slot.
     OnRequest,
+    /// Only with the key `latency`.
+    WithLatencyKey,
 }
 
 fn tier(form: Form) -> Tier {
@@ -27,6 +29,7 @@ fn tier(form: Form) -> Tier {
         PrefixNetwork | StateMachine | Thermometers => Tier::ClockTuning,
         Counter | BatchTable | SortedListByLines | OrderMatrix => Tier::OnRequest,
         Election | SharedElection | GapMatrix | PortByPort => Tier::OnRequest,
+        Direct | Scan => Tier::WithLatencyKey,
     }
 }
 
@@ -35,7 +38,8 @@ pub(super) fn allows(design: &Design, form: Form) -> bool {
     let reached = match (design.tuning(), design.latency(), design.cycles_per_slot()) {
         (Tuning::Latency, ..) => Tier::AnyDesign,
         (Tuning::Clock, Latency::Kept, 1) => Tier::ClockTuning,
-        (Tuning::Clock, ..) => Tier::OnRequest,
+        (Tuning::Clock, Latency::Kept, _) => Tier::OnRequest,
+        (Tuning::Clock, ..) => Tier::WithLatencyKey,
     };
     let is_too_heavy = match design.buffer() {
         Buffer::FeedForward(buffer) if tier(form) == Tier::OnRequest => {
@@ -44,6 +48,12 @@ pub(super) fn allows(design: &Design, form: Form) -> bool {
         _ => false,
     };
     tier(form) <= reached && !is_too_heavy
+}
+
+/// A design whose `latency` is a number must keep its reset time too. That is the time of the form that
+/// it would have among these, and any later form must be reset as quickly.
+pub(crate) fn sets_reset_time(form: Form) -> bool {
+    tier(form) <= Tier::OnRequest
 }
 
 /// A multi-stage buffer is a state machine up to this many states, found among that many horizons.
@@ -62,9 +72,7 @@ pub(crate) fn shares_election(plan: &Plan, apart: Form) -> bool {
 /// The length of each wavelength's list of voids, or `None` for a bitmap, which the fast forms need.
 /// A rule that forgets voids must have a list.
 pub(crate) fn listed_voids(plan: &Plan) -> Option<usize> {
-    // Voids lie before the latest possible start, with a booking between any two.
-    let latest_start = plan.max_offset + plan.longest_delay();
-    let possible = (latest_start + 1 + plan.guard) / (2 + plan.guard);
+    let possible = plan.possible_voids();
     let list = (possible + 1) * width_of(plan.reach()) * (plan.delays.len() / 2 + 14);
     let is_lighter = list < bitmap_weight(plan);
     plan.max_voids.filter(|&voids| voids < possible).or(is_lighter.then_some(possible))
@@ -103,7 +111,7 @@ fn weight(form: Form, plan: &Plan) -> usize {
         }
         // No choice rests on these.
         Form::GapLimiter | Form::FitMatrix | Form::PortByPort | Form::PrefixNetwork => 0,
-        Form::StateMachine | Form::Thermometers | Form::Plain => 0,
+        Form::StateMachine | Form::Thermometers | Form::Plain | Form::Direct | Form::Scan => 0,
     };
     pool + links * of_one_link
 }

@@ -88,6 +88,14 @@ fn adjusted<T>(call: impl FnOnce() -> T, change: impl Fn(Invariant) -> Invariant
     result
 }
 
+/// The blocks that `call` calls are used with another timing than their invariants assume.
+pub(crate) fn without_invariants<T>(call: impl FnOnce() -> T) -> T {
+    let (earlier, result) = (annotations::<Invariant>(), call());
+    annotations::<Invariant>();
+    earlier.into_iter().for_each(annotate);
+    result
+}
+
 /// The blocks that `call` calls move in every cycle, and are `cycles_to_edge` from the slot's edge.
 pub(crate) fn between_slot_edges<T>(cycles_to_edge: usize, call: impl FnOnce() -> T) -> T {
     adjusted(call, |stated| Invariant {

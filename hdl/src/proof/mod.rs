@@ -12,6 +12,6 @@ pub use claims::Claim;
 pub(crate) use claims::*;
 pub(crate) use invariants::{
     Invariant, Prover, Shared, between_slot_edges, invariant, is_one_hot, of_link,
-    same_in_both_cores,
+    same_in_both_cores, without_invariants,
 };
 pub(crate) use port_monitor::{Watched, watch_ports};

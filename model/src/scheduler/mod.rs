@@ -38,9 +38,9 @@ pub struct Model {
 enum Kind {
     PackedHorizons(packed_horizons::PackedHorizons),
     Horizon(feed_forward::FeedForward<timeline::Horizon>),
-    VoidFilling(feed_forward::FeedForward<timeline::Bookings>),
+    VoidFilling(feed_forward::FeedForward<timeline::Voids>),
     PooledHorizon(converter_pool::ConverterPool<timeline::Horizon>),
-    PooledVoidFilling(converter_pool::ConverterPool<timeline::Bookings>),
+    PooledVoidFilling(converter_pool::ConverterPool<timeline::Voids>),
     MultiStage(multi_stage::MultiStage),
     Priority(priority::Priority),
     Loop(fibre_loop::FibreLoop),

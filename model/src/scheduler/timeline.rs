@@ -1,9 +1,8 @@
 //! What each of the two feed-forward schedulers remembers about one output wavelength.
 
-use std::{collections::VecDeque, ops::Range, sync::Arc};
+use std::{ops::Range, sync::Arc};
 
-use fdlgen_spec::FeedForward;
-use itertools::Itertools;
+use fdlgen_spec::{FeedForward, Forget};
 
 use crate::{Corner, Observer};
 
@@ -106,57 +105,68 @@ impl Timeline for Horizon {
     }
 }
 
-/// Void filling keeps every booking that has not ended, in order.
+/// Void filling also keeps the runs of free slots before that end.
 #[derive(Clone)]
-pub(super) struct Bookings {
-    booked: VecDeque<Range<u64>>,
-    max_voids: Option<usize>,
+pub(super) struct Voids {
+    /// In order. Some may have passed, since only a booking looks at the clock.
+    pub free: Vec<Range<u64>>,
+    end: u64,
+    max_voids: usize,
+    forget: Forget,
 }
 
-impl Timeline for Bookings {
+impl Timeline for Voids {
     fn new(buffer: &FeedForward) -> Self {
-        Self { booked: VecDeque::new(), max_voids: buffer.max_voids.map(|voids| voids as usize) }
+        let max_voids = buffer.max_voids.map_or(usize::MAX, |voids| voids as usize);
+        Self { free: Vec::new(), end: 0, max_voids, forget: buffer.forget }
     }
 
+    #[inline]
     fn end(&self) -> u64 {
-        self.booked.back().map_or(0, |last| last.end)
+        self.end
     }
 
     fn end_before(&self, start: u64) -> u64 {
-        self.booked.iter().map(|booking| booking.end).rfind(|&end| end <= start).unwrap_or(0)
+        self.free.iter().find(|void| void.contains(&start)).map_or(self.end, |void| void.start)
     }
 
+    #[inline]
     fn candidates(
         &self,
         lines: &Lines,
         reaches: u64,
         holds: u64,
     ) -> impl Iterator<Item = Candidate> {
-        let starts = [0].into_iter().chain(self.booked.iter().map(|booking| booking.end));
-        let ends = self.booked.iter().map(|booking| booking.start).chain([u64::MAX]);
+        let behind_all = self.end..u64::MAX;
         // Of the lines that reach one stretch of free slots, the shortest also leaves the least gap.
-        starts.zip(ends).filter_map(move |(free_from, free_until)| {
+        self.free.iter().cloned().chain([behind_all]).filter_map(move |void| {
             lines
-                .after(free_from.saturating_sub(reaches))
-                .filter(|candidate| reaches + candidate.delay + holds <= free_until)
+                .after(void.start.saturating_sub(reaches))
+                .filter(|candidate| reaches + candidate.delay + holds <= void.end)
         })
     }
 
     fn book(&mut self, now: u64, slots: Range<u64>, observer: &mut impl Observer) {
-        while self.booked.pop_front_if(|booking| booking.end <= now).is_some() {}
-        let place = self.booked.partition_point(|booking| booking.start < slots.start);
-        if place < self.booked.len() {
+        let place = self.free.partition_point(|void| void.end <= slots.start);
+        if let Some(filled) = self.free.get_mut(place) {
             observer.corner(Corner::VoidFilled);
+            let before = std::mem::replace(&mut filled.start, slots.end)..slots.start;
+            self.free.insert(place, before);
+        } else {
+            self.free.push(std::mem::replace(&mut self.end, slots.end)..slots.start);
         }
-        self.booked.insert(place, slots);
-        let Some(max_voids) = self.max_voids else { return };
-        let timeline = std::iter::once(now..now).chain(self.booked.iter().cloned());
-        if timeline.tuple_windows().filter(|(before, after)| before.end < after.start).count()
-            > max_voids
-        {
+        self.free.retain_mut(|void| {
+            void.start = void.start.max(now);
+            !void.is_empty()
+        });
+        if self.free.len() > self.max_voids {
             observer.corner(Corner::VoidForgotten);
-            self.booked[place].start =
-                place.checked_sub(1).map_or(now, |before| self.booked[before].end);
+            let rank = |void: &&Range<u64>| match self.forget {
+                Forget::Newest => (0, void.end != slots.start),
+                Forget::Shortest => (void.end - void.start, void.end != slots.start),
+            };
+            let forgotten = self.free.iter().min_by_key(rank).cloned();
+            self.free.retain(|void| Some(void) != forgotten.as_ref());
         }
     }
 }

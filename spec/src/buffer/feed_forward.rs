@@ -19,6 +19,7 @@ pub(super) const KEYS: &[&str] = &[
     "min_offset",
     "conversion_range",
     "max_voids",
+    "forget",
     "max_gap",
     "create_voids",
     "converters",
@@ -41,12 +42,22 @@ pub struct FeedForward {
     pub conversion_range: Option<u32>,
     /// Voids that void filling remembers on each wavelength. `None` is all of them.
     pub max_voids: Option<u32>,
+    pub forget: Forget,
     /// For each line, the largest gap that a burst may leave in front of it.
     pub max_gap: Option<Vec<u32>>,
     /// A burst that would leave at least this gap behind the last booking takes the next line.
     pub create_voids: Option<u32>,
     /// `None` when a conversion costs nothing, or none is possible.
     pub conversion: Option<Conversion>,
+}
+
+/// The void that gives way when there is one too many.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Forget {
+    /// The one just before the new booking.
+    Newest,
+    /// The one with the fewest slots; of equals the newest, and then the earliest.
+    Shortest,
 }
 
 /// Conversions that are used sparingly.
@@ -122,6 +133,8 @@ impl Assignment {
 
 impl FeedForward {
     pub(super) fn read(section: &Section) -> Result<Self> {
+        const FORGETTING: [(&str, Forget); 2] =
+            [("newest", Forget::Newest), ("shortest", Forget::Shortest)];
         let (scheduler, assignment) = read_rule(section)?;
         let wavelengths = section.integer_or("wavelengths", 1..=limits::WAVELENGTHS, 1)?;
         let range =
@@ -154,6 +167,7 @@ impl FeedForward {
                 .map_err(|error| error.help_if_none("buffer.max_offset sets that range"))?,
             conversion_range,
             max_voids: section.optional("max_voids", |voids| voids.integer(1..=limits::VOIDS))?,
+            forget: section.word_or("forget", &FORGETTING, Forget::Newest)?,
             create_voids: section.optional("create_voids", |gap| gap.size(0..=limits::DELAY))?,
             conversion: is_sparing.then_some(Conversion { converters, only_when_blocked }),
         };
@@ -169,12 +183,17 @@ impl FeedForward {
         }
         for (key, needs_voids, why) in [
             ("max_voids", true, "only \"void-filling\" remembers voids"),
+            ("forget", true, "only \"void-filling\" remembers voids"),
             ("create_voids", true, "only \"void-filling\" can use a void"),
             ("max_gap", false, "only \"horizon\" scheduling wastes a gap"),
         ] {
             if section.get(key).is_some() && fills_voids != needs_voids {
                 return Err(section.conflict(key, "scheduler", why));
             }
+        }
+        if let Some(forget) = section.get("forget").filter(|_| self.max_voids.is_none()) {
+            let error = forget.error("has no effect, since every void is remembered");
+            return Err(error.help("set buffer.max_voids too; 2 is usually enough"));
         }
         let limit = match section.get("converters") {
             Some(_) => Some("converters"),

@@ -7,7 +7,7 @@ mod priority;
 mod recirculating;
 mod shape;
 
-pub use feed_forward::{Assignment, Conversion, FeedForward, Scheduler};
+pub use feed_forward::{Assignment, Conversion, FeedForward, Forget, Scheduler};
 pub use fibre_loop::FibreLoop;
 pub use multi_stage::MultiStage;
 pub use priority::{Policy, Priority};

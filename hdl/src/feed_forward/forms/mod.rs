@@ -1,10 +1,12 @@
 //! Which scheduler serves which design. Each tuned form says what it can do, and a design that no
 //! form can serve gets the general scheduler.
 
+mod multi_cycle;
 mod needs;
 mod obstacle;
 mod table;
 
+pub(super) use self::multi_cycle::with_multi_cycle;
 pub(crate) use self::obstacle::obstacle;
 use self::{
     needs::needs,
@@ -51,4 +53,18 @@ fn blueprint(row: Row, of_all: &Plan, links: usize) -> Blueprint<'static> {
             (Steering { dec, ..Steering::default() }, latency)
         }),
     }
+}
+
+/// Whether `form` serves `plan` with a short feedback path.
+fn is_tuned(plan: &Plan, form: Form) -> bool {
+    let needs = needs(plan);
+    let serves = |row: &Row| row.form == form && !needs.iter().any(|need| row.lacks(need));
+    TUNED.iter().chain([&SHARED]).any(serves)
+}
+
+/// Whether that path is no longer than any stage of a form with many cycles.
+fn is_lean(plan: &Plan, form: Form) -> bool {
+    use Form::*;
+    let has_even_lines = plan.granularity.is_some() || plan.delays.len() == 1;
+    has_even_lines && matches!(form, General | GapLimiter | SortedList | SortedListByLines)
 }

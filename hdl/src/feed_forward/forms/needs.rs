@@ -51,6 +51,7 @@ pub(super) fn needs(plan: &Plan) -> Vec<Need> {
         assignment,
         conversion_range,
         max_voids: _,
+        forget: _,
         ref max_gap,
         create_voids,
         conversion,

@@ -3,10 +3,10 @@
 use fdlgen_spec::Assignment;
 
 use super::{
-    burst_times::{Instant, burst_times, steps_width},
     last_booking::{LastBooking, LinksInFlight},
     wavelength_offer::{NextSlot, Prospect, wavelength_offer},
 };
+use crate::feed_forward::burst_times::{Calendar, Instant, burst_times};
 use crate::{
     common::{cycles_through, elect, in_gates, one_hot_index, one_hot_mux},
     feed_forward::{
@@ -22,6 +22,15 @@ use crate::{
     proof::{Prover, invariant, of_link},
 };
 
+/// Bits that hold, with its sign, the steps between any arrival and any end that still counts.
+fn steps_width(plan: &Plan) -> usize {
+    // The steps that it takes to see that a booking is over.
+    let noticing = 3 + usize::from(plan.links > 1);
+    let (ahead, behind) =
+        (plan.reach().div_ceil(plan.step()), plan.max_offset.div_ceil(plan.step()) + noticing);
+    1 + width_of(ahead.max(behind))
+}
+
 /// Cycles from the election to the decision.
 const ENCODING: usize = 3;
 
@@ -36,7 +45,11 @@ pub(in crate::feed_forward) fn election(
     request: &[Request],
 ) -> (Vec<Decision>, usize) {
     let count = plan.wavelengths;
-    let (coming, timing, phase) = burst_times(plan, request[0]);
+    let (coming, timing, phase) = burst_times(
+        plan,
+        Calendar { step: plan.step(), steps_width: steps_width(plan) },
+        request[0],
+    );
     /// Where the next request's booking would end on line 1.
     let next_end = Instant { steps: coming.end.steps.wrapping_add(1), ..coming.end }.delay(1);
     let prospect = Prospect {

@@ -1,6 +1,6 @@
 //! What the election remembers of a wavelength, on one link or on each of several.
 
-use super::burst_times::Instant;
+use crate::feed_forward::burst_times::Instant;
 use crate::{
     common::{late_mux, one_hot_mux},
     kit::*,

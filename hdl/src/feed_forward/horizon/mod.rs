@@ -2,7 +2,6 @@
 
 mod batch_horizon;
 mod batch_table;
-mod burst_times;
 mod counter;
 mod election;
 mod gap_limiter;

@@ -2,10 +2,8 @@
 
 use fdlgen_spec::Assignment;
 
-use super::{
-    burst_times::Instant,
-    last_booking::{LastBooking, LinksInFlight, last_booking, last_bookings},
-};
+use super::last_booking::{LastBooking, LinksInFlight, last_booking, last_bookings};
+use crate::feed_forward::burst_times::Instant;
 use crate::{
     common::{in_gates, late_inverting_mux, late_mux},
     feed_forward::plan::Plan,

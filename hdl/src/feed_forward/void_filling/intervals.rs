@@ -1,11 +1,11 @@
 //! Bookings as a list of voids for each wavelength. Area grows with the voids, and only with the
 //! logarithm of the times.
 
-use fdlgen_spec::Assignment;
+use fdlgen_spec::{Assignment, Forget};
 
 use super::void_picker::{Candidate, void_picker};
 use crate::{
-    common::{first_one, one_hot_encoder, one_hot_mux},
+    common::{first_one, minimum_tree, one_hot_encoder, one_hot_mux},
     feed_forward::{
         coding::Coding,
         delay_line_selector::select_line,
@@ -68,8 +68,8 @@ pub(super) fn void_list_port(
 
 /// Searches one wavelength's voids for a burst's best line, and books it if told to.
 ///
-/// A booking keeps the rest of its void in place. The gap in front of it takes an empty entry, and
-/// is forgotten if there is none.
+/// A booking keeps the rest of its void in place. The gap in front of it takes an empty entry. If there
+/// is none, it is forgotten, or takes the entry of a shorter void if the design says so.
 #[block]
 fn void_list(
     plan: &Plan,
@@ -126,9 +126,14 @@ fn void_list(
         chosen,
         &lanes(count, |entry| Void { from: voids[entry].from, until: start[entry] }),
     );
-    let is_empty = concat(rest[1..].iter().map(|void| void.from.equals(void.until)));
+    let gives_way = match plan.forget {
+        Forget::Newest => {
+            first_one(concat(rest[1..].iter().map(|void| void.from.equals(void.until))))
+        }
+        Forget::Shortest => shortest_of(front, &rest[1..]),
+    };
     /// One-hot: the entry after the first that takes that gap.
-    let takes_front = first_one(is_empty) & (book & front.from.differs(front.until));
+    let takes_front = gives_way & (book & front.from.differs(front.until));
     /// The best place.
     let best = picked;
     /// The voids that are left.
@@ -137,6 +142,23 @@ fn void_list(
         _ => rest[entry].replaced_if(takes_front.bit(entry - 1), &front),
     });
     (best, after)
+}
+
+/// Finds the void with the fewest slots; of equals the newest, and then the earliest.
+#[block]
+fn shortest_of(
+    /// The gap in front of a new booking.
+    newest: Void,
+    /// The other voids.
+    voids: &[Void],
+) -> Word {
+    let key = |void: &Void, rank: Word| concat([rank, void.until.wrapping_sub(void.from)]);
+    let first = key(&newest, zeros(newest.from.width() + 1));
+    let others = voids.iter().map(|void| key(void, concat([void.from, true.into()])));
+    let keys = Vec::from_iter([first].into_iter().chain(others));
+    /// One-hot: which of the other voids that is; zero if it is the newest.
+    let shortest = minimum_tree(2, &keys, &vec![None::<Word>; keys.len()]).2 >> 1;
+    shortest
 }
 
 /// A list's horizon ends the last booking in `bitmap`, and its voids are free and apart. If the

@@ -27,13 +27,12 @@ pub(super) struct Times {
     pub end: Instant,
 }
 
-/// Bits that hold, with its sign, the steps between any arrival and any end that still counts.
-pub(super) fn steps_width(plan: &Plan) -> usize {
-    // The steps that it takes to see that a booking is over.
-    let noticing = 3 + usize::from(plan.links > 1);
-    let (ahead, behind) =
-        (plan.reach().div_ceil(plan.step()), plan.max_offset.div_ceil(plan.step()) + noticing);
-    1 + width_of(ahead.max(behind))
+/// How instants are counted.
+#[derive(Clone, Copy)]
+pub(super) struct Calendar {
+    /// The slots in a step.
+    pub step: usize,
+    pub steps_width: usize,
 }
 
 /// Keeps the time, and turns a request's offset and size into instants. This is the only place
@@ -41,10 +40,11 @@ pub(super) fn steps_width(plan: &Plan) -> usize {
 #[block]
 pub(super) fn burst_times(
     plan: &Plan,
+    calendar: Calendar,
     /// The request.
     request: Request,
 ) -> (Times, usize, Word) {
-    let (step, phase_width) = (plan.step(), width_of(plan.step() - 1));
+    let (step, phase_width) = (calendar.step, width_of(calendar.step - 1));
     /// The slot within its step.
     let phase = register(phase_width).reset_to(0);
     let (passes, is_last) = (request.stays.is_zero(), phase.equals(limits::last_phase(step - 1)));
@@ -63,7 +63,7 @@ pub(super) fn burst_times(
     let latency = dividing + 3;
 
     /// The step in which the request was made, whose division has now ended.
-    let steps = register(steps_width(plan)).reset_to(0);
+    let steps = register(calendar.steps_width).reset_to(0);
     steps.set(steps.wrapping_add((passes & is_last).delay_cleared(latency - 1)));
     let from_now = |split: Word| {
         Instant { phase: split.low(phase_width), steps: steps.wrapping_add(split >> phase_width) }

@@ -1,0 +1,196 @@
+//! The shortest line into one void, and how the assignment ranks it.
+
+use fdlgen_spec::Assignment;
+
+use super::{outline::Outline, pipeline::Stage, stamps::Span};
+use crate::{
+    common::{in_gates, one_hot_encoder, one_hot_index},
+    kit::*,
+    limits,
+};
+
+/// A place for a burst on one wavelength.
+#[derive(Clone, Copy, Default, Signals)]
+pub(super) struct Place {
+    /// The burst can go there.
+    pub fits: Bit,
+    /// The line that takes it there.
+    pub line: Word,
+    /// The free slots just before it.
+    pub gap: Span,
+    /// They reach back to the request's slot, which is as far as they count.
+    pub is_gap_cut: Bit,
+    /// The burst would take the next line instead, to create a void.
+    pub moves_on: Bit,
+    /// One-hot: the void that it lies in, or last the time behind all bookings.
+    pub void: Word,
+}
+
+impl Place {
+    /// The lowest is the best.
+    pub(super) fn rank(self, outline: &Outline) -> Word {
+        let gap = concat([self.gap.phase, self.gap.steps]);
+        match outline.plan.assignment {
+            // Of two wavelengths that need one line, the one with the wider gap is free sooner.
+            Assignment::Jsq => concat([!gap, self.line]),
+            Assignment::MinDelay | Assignment::Lauc => concat([gap, self.line]),
+            Assignment::MinGap => concat([self.line, gap]),
+            Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => self.line,
+        }
+    }
+
+    /// With a gap that counts no further back than the request's slot.
+    pub(super) fn cut_to(self, offset: Span) -> Self {
+        if self.is_gap_cut.width() == 0 {
+            return self;
+        }
+        let gap = self.gap.replaced_if(self.is_gap_cut, &offset.narrowed(self.gap.steps.width()));
+        Self { gap, is_gap_cut: Bit::default(), ..self }
+    }
+
+    /// The line that the burst takes in the end.
+    pub(super) fn final_line(self) -> Word {
+        self.line.wrapping_add(self.moves_on)
+    }
+
+    /// That line's delay in steps.
+    #[track_caller]
+    pub(super) fn final_delay(self, outline: &Outline) -> Word {
+        if !outline.looks_delay_up() {
+            return self.line;
+        }
+        delay_in_steps(outline, self.line, self.moves_on)
+    }
+}
+
+/// Looks up the delay of the line that a burst takes in the end.
+#[block]
+fn delay_in_steps(
+    outline: &Outline,
+    /// The line of its place.
+    line: Word,
+    /// It takes the next line instead.
+    moves_on: Bit,
+) -> Word {
+    let (choice, further) = (concat([moves_on, line]), moves_on.width());
+    /// The delay, in the steps that stamps count.
+    let delay = lookup(choice, &[("steps", outline.delay_width())], |choice| {
+        outline.delays.get((choice >> further) + (choice & further)).copied().or(Some(0))
+    })
+    .delay(outline.after(Stage::Delay));
+    delay
+}
+
+/// Finds the shortest line that reaches a void, and whether the burst then ends within it.
+#[block]
+pub(super) fn void_place(
+    outline: &Outline,
+    cycles: [usize; 3],
+    /// From the void's start to the burst's arrival; negative if the burst must wait.
+    early: Span,
+    /// The void has begun by the request's slot.
+    has_begun: Bit,
+    /// The whole steps from the burst's end on line 0 to the void's end, if it has one.
+    room: Option<Word>,
+    /// The void is there, and the burst may take its wavelength.
+    is_open: Bit,
+) -> Place {
+    let ([searching, encoding, fitting], plan) = (cycles, &outline.plan);
+    let (found, is_reached) = if outline.has_even_lines() {
+        (None, None)
+    } else {
+        let (line, delay, is_reached) = line_search(outline, [searching, encoding], early.steps);
+        (Some((line, delay)), Some(is_reached))
+    };
+    let (early, has_begun) =
+        (early.delay(searching + encoding), has_begun.delay(searching + encoding));
+    let (room, is_open) = (room.delay(searching + encoding), is_open.delay(searching + encoding));
+    let waits = early.is_negative();
+    /// If the burst waits: the lines that are too short, less one.
+    let skipped = !early.steps.low(early.steps.width() - 1);
+    let is_reached = is_reached.unwrap_or_else(|| {
+        !waits | !in_gates::at_least(skipped, limits::last_line(plan.last_line()))
+    });
+    let has_room = room.map(|room| {
+        !room.top_bit()
+            & match found {
+                Some((_, delay)) => room.at_least(delay),
+                None => !waits | !room.wrapping_add(early.steps).top_bit(),
+            }
+    });
+    let narrow = early.narrowed(outline.gap_steps_width());
+    let (line, gap) = match found {
+        Some((line, delay)) => (line, narrow.longer_by(delay)),
+        None => (
+            in_gates::incremented(skipped.resize(plan.line_width())) & waits,
+            Span { steps: narrow.steps & !waits, ..narrow },
+        ),
+    };
+    let is_lauc = outline.counts_gaps_from_now();
+    let place = Place {
+        fits: all_of([is_open, is_reached].into_iter().chain(has_room)),
+        line,
+        gap: gap.only_if(waits | is_lauc),
+        is_gap_cut: if is_lauc { has_begun } else { Bit::default() },
+        ..Place::default()
+    };
+    Place { ..place.delay(fitting) }
+}
+
+/// The delay-line selector for uneven lines: it compares a wait with every line at once.
+#[block]
+fn line_search(
+    outline: &Outline,
+    cycles: [usize; 2],
+    /// The whole steps from a void's start to the burst's arrival; negative if the burst must wait.
+    early: Word,
+) -> (Word, Word, Bit) {
+    let (waits, lines) = (early.top_bit(), outline.delays.len());
+    /// The steps that the burst must wait, less one.
+    let skipped = !early.low(early.width() - 1);
+    /// Each line's delay in steps, line 0 in the low bits.
+    let delays = lanes(lines, |line| constant(outline.delay_width(), outline.delays[line]));
+    /// Bit i: line i is long enough.
+    let long_enough =
+        Word::from_fn(lines, |line| !waits | !in_gates::at_least(skipped, delays[line]))
+            .delay(cycles[0]);
+    /// One-hot.
+    let shortest = long_enough & !long_enough.shift_in(false);
+    /// The shortest line that is long enough.
+    let line = one_hot_index(shortest).delay(cycles[1]);
+    /// Its delay in steps.
+    let delay = one_hot_encoder(&outline.delays, shortest).delay(cycles[1]);
+    /// There is such a line.
+    let is_reached = long_enough.top_bit().delay(cycles[1]);
+    (line, delay, is_reached)
+}
+
+/// Holds the gap behind the last booking to its line's limit. Under preventive drop a wider one does
+/// not count, and under void creation the burst moves on to the next line.
+#[block]
+pub(super) fn gap_rule(
+    outline: &Outline,
+    /// The place behind all bookings.
+    place: Place,
+) -> Place {
+    let (plan, [measuring, comparing]) =
+        (&outline.plan, [Stage::Exact, Stage::Limit].map(|stage| outline.after(stage)));
+    /// The gap, as {steps, phase}.
+    let gap = outline.scale.exact(place.gap).delay(measuring);
+    let never = 1 << gap.width();
+    /// The least gap that is too wide on the place's line.
+    let too_wide = lookup(place.line, &[("gap", gap.width() + 1)], |line| {
+        let slots = match &plan.max_gap {
+            Some(gaps) => gaps.get(line).filter(|_| line > 0).map(|gap| gap + 1),
+            None => plan.create_voids.filter(|_| (1..plan.last_line()).contains(&line)),
+        };
+        [slots.map_or(never, |slots| outline.scale.exactly(slots).min(never))]
+    })
+    .delay(measuring);
+    let (is_wide, held) = (gap.at_least(too_wide), place.delay(measuring));
+    let ruled = match plan.max_gap {
+        Some(_) => Place { fits: held.fits & !is_wide, ..held },
+        None => Place { moves_on: is_wide, ..held },
+    };
+    Place { ..ruled.delay(comparing) }
+}
