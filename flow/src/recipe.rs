@@ -40,8 +40,11 @@ pub(crate) fn sources(files: &[(String, String)], has_users_files: bool) -> Vec<
 
 /// The Yosys commands that leave one flat module of the cells that `synthesis` maps to.
 pub(crate) fn synthesis_script(synthesis: &str, top: &str, sources: &[&str]) -> String {
-    let [first, last] =
-        if synthesis == "synth_ice40" { ice40_lut_passes() } else { Default::default() };
+    let [first, last] = match synthesis.split(' ').next() {
+        Some("synth_ice40") => ice40_lut_passes(),
+        Some("synth_ecp5") => ecp5_output_registers(),
+        _ => Default::default(),
+    };
     format!(
         "{first}read_verilog {}\n{synthesis} -top {top}\n\
          # The fences have kept each block shallow; placement wants one module.\n\
@@ -52,10 +55,18 @@ pub(crate) fn synthesis_script(synthesis: &str, top: &str, sources: &[&str]) -> 
     )
 }
 
+/// The commands that keep a rewriting of cells for `techmap`.
+fn load(name: &str, map: &str) -> String {
+    format!("read_verilog <<END\n{map}END\ndesign -stash {name}\n")
+}
+
+/// The commands before and after synthesis that move the register behind a scan's RAM into the RAM.
+fn ecp5_output_registers() -> [String; 2] {
+    [load("plain_wires", include_str!("plain_wires.v")), include_str!("output_registers.ys").into()]
+}
+
 /// The commands that load two rewritings of LUTs before synthesis, and those that apply them after it.
 fn ice40_lut_passes() -> [String; 2] {
-    let load =
-        |name: &str, map: &str| format!("read_verilog <<END\n{map}END\ndesign -stash {name}\n");
     let mark = |pin: u8| {
         format!(
             "setparam -set PIN {pin} @carries %co1:+SB_LUT4[I{pin}] @carries %co1:+SB_LUT4[I3] %d @ends %i\n"

@@ -124,7 +124,7 @@ pub(super) fn bitmap_places(
     /// The place on each line.
     let place = lanes(lines, |line| Place {
         fits: fits[line],
-        line: constant(plan.line_width(), line),
+        line_code: constant(plan.line_width(), line),
         gap: Span { steps: gap[line], ..Span::default() },
         is_gap_cut: zeros(outline.counts_gaps_from_now().into()),
         ..Place::default()

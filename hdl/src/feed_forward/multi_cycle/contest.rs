@@ -89,9 +89,10 @@ fn contest_round<T: Signals>(
     /// Each entrant's key.
     let key = Vec::from_iter(entrant.iter().map(key_of));
     /// For each entrant: the earlier ones that it beats.
-    let beats =
-        lanes(key.len(), |later| Word::from_fn(later, |earlier| key[later].below(key[earlier])))
-            .delay(comparing);
+    let beats = lanes(key.len(), |later| {
+        Word::from_fn(later, |earlier| is_below(key[later], key[earlier]))
+    })
+    .delay(comparing);
     /// For each entrant, a bit for every four others: none of them beats it.
     let tally = lanes(key.len(), |number| {
         let against_later = beats[number + 1..].iter().map(|later| !later.bit(number));
@@ -105,4 +106,9 @@ fn contest_round<T: Signals>(
     /// The winner's own signals.
     let winner = gather(&Vec::from_iter(unbeaten.bits()), &waiting).delay(passing);
     (winner, unbeaten)
+}
+
+/// As the sign of a difference. Synthesis may turn `<` round, which then costs a test for equality.
+pub(super) fn is_below(a: Word, b: Word) -> Bit {
+    a.resize(a.width() + 1).wrapping_sub(b).top_bit()
 }

@@ -13,7 +13,7 @@
 
 use super::{
     contest::Contest,
-    offer::{Offer, offer_stages, row_offer},
+    offer::{Offer, offer_stages, place_stages, row_offer},
     outline::{Outline, Record},
     pipeline::{Among, Pipeline, Stage, chain, luts, tree},
     pool::{self, converter_bookings},
@@ -61,10 +61,11 @@ impl Direct {
         let period = cycles.min(offering.len() + electing.len().max(rebooking.len())).max(2);
         let trunk = Pipeline::fit(&[&offering[..], longer].concat(), period)?.only(&offering);
         let left = period - trunk.through(&offering);
-        let (subtracting, selecting) =
-            (trunk.after(Stage::Subtract), trunk.after(offering.last()?.0));
+        let measuring =
+            trunk.after(Stage::Subtract).max(trunk.through(&place_stages(&outline)).min(1));
+        let selecting = trunk.after(offering.last()?.0);
         let pipeline = trunk
-            .with(Stage::Remeasure, subtracting)
+            .with(Stage::Remeasure, measuring)
             .with(Stage::Select, if outline.listed_voids() > 0 { selecting } else { 0 })
             .beside(Pipeline::fit(&electing, left)?)
             .beside(Pipeline::fit(&rebooking, left)?);
@@ -150,7 +151,7 @@ fn direct_scheduler(
     .delay(1);
     let decision = Decision {
         accept: won.any().delay_cleared(2),
-        line: place.final_line().delay(1),
+        line: place.final_line(outline).delay(1),
         wavelength: one_hot_index(won).delay(2),
         convert: convert.delay_cleared(2),
         converter: converter.delay(2),
@@ -200,10 +201,15 @@ fn wavelength_bookings(
         row_rebooking(outline, &row, &measures, asked, chosen, offered.place.final_delay(outline));
     for (row, is_on_link) in rows.iter().zip(on_link.bits()) {
         // Its stamps would soon wrap round, and seem to lie ahead.
-        let is_idle = ends & row.tail.is_past(asked.now).delay(1);
-        row.tail.assign_if(is_idle, &asked.now);
+        let is_measured =
+            rows.len() == 1 && (outline.counts_gaps_from_now() || outline.forgets_shortest());
+        let is_over = measures.has_begun.last().copied().filter(|_| is_measured);
+        let is_idle = ends & is_over.unwrap_or_else(|| row.tail.is_past(asked.now).delay(1));
+        let books = wins & (ends & is_on_link);
+        row.tail.steps.set_if(is_idle, asked.now.steps);
         row.voids.iter().for_each(|void| void.is_live.set_if(is_idle, false));
-        rewrite.apply(row, wins & (ends & is_on_link));
+        rewrite.apply(row, books);
+        row.tail.phase.set_if(is_idle & !books, 0);
     }
     Offer { ..offered }
 }

@@ -62,9 +62,13 @@ pub(super) fn shortest_void(
     let (scale, voids, width) = (outline.scale, row.voids.len(), outline.void_steps_width());
     let [subtracting, selecting, correcting] =
         [Stage::Remeasure, Stage::Select, Stage::Correct].map(|stage| outline.after(stage));
-    /// From the request's slot to each void's end.
-    let left =
-        lanes(voids, |void| scale.between(asked.now, row.voids[void].until)).delay(subtracting);
+    /// From the request's slot to the first void's end.
+    let left = scale.between(asked.now, row.voids[0].until).delay(subtracting);
+    // Once a later void has begun, the first is over and gives way whatever the lengths. So the others
+    // need no more than to be dropped before their stamps wrap round.
+    let is_past = lanes(voids - 1, |earlier| row.voids[earlier + 1].until.is_past(asked.now))
+        .delay(subtracting);
+    let is_over = [vec![left.is_negative()], is_past].concat();
     /// Each void's whole length.
     let whole = lanes(voids, |void| {
         scale.between(row.voids[void].from, row.voids[void].until).narrowed(width)
@@ -77,7 +81,7 @@ pub(super) fn shortest_void(
     let undelayed = lanes(voids + 1, |number| match number.checked_sub(1) {
         None => early.replaced_if(has_begun, &asked.offset.narrowed(width)),
         Some(void) => whole[void]
-            .replaced_if(measures.has_begun[void], &left[void].narrowed(width))
+            .replaced_if(measures.has_begun[void] & (void == 0), &left.narrowed(width))
             .replaced_if(picks[void], &measures.room[void].narrowed(width)),
     })
     .delay(selecting);
@@ -91,7 +95,7 @@ pub(super) fn shortest_void(
     })
     .delay(correcting);
     // A void of no slots may keep its entry: nothing fits in it, and it is the next to go.
-    let lasts = lanes(voids, |void| row.voids[void].is_live & !left[void].is_negative());
+    let lasts = lanes(voids, |void| row.voids[void].is_live & !is_over[void]);
     let is_live = concat([true.into(), lasts.pack().delay(selecting)]);
     let keys = lanes(voids + 1, |number| concat([length[number], is_live.bit(number)]));
     Outcome { gives_way: contest(outline).hold(&outline.pipeline, &keys, &|&key| key).1, is_live }

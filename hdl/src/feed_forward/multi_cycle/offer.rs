@@ -50,7 +50,7 @@ pub(super) fn offer_stages(outline: &Outline) -> Vec<Timed> {
     .concat()
 }
 
-fn place_stages(outline: &Outline) -> Vec<Timed> {
+pub(super) fn place_stages(outline: &Outline) -> Vec<Timed> {
     let steps = outline.scale.calendar.steps_width;
     let fitting = (
         Stage::Fit,
@@ -58,7 +58,7 @@ fn place_stages(outline: &Outline) -> Vec<Timed> {
     );
     let mut stages = match outline.record {
         Record::Bitmap(_) => bitmap_stages(outline),
-        Record::List(_) if outline.has_even_lines() => vec![fitting],
+        Record::List(_) if outline.codes_lines() => vec![fitting],
         Record::List(_) => vec![
             (Stage::Search, tree(2 * steps)),
             (Stage::Encode, tree(outline.delays.len())),
@@ -97,13 +97,20 @@ pub(super) fn row_offer(
     let [placing, choosing] =
         [place_stages, choice_stages].map(|stages| outline.pipeline.through(&stages(outline)));
     let ruling = outline.after(Stage::Exact) + outline.after(Stage::Limit);
-    /// The row's times less the request's.
-    let measures = void_measures(outline, subtracting, row, asked);
+    let differences = void_measures(outline, subtracting, row, asked);
     let is_allowed = access.is_allowed.delay(subtracting);
     let in_void = |void: usize, cycles: [usize; 3]| {
-        let is_open = all_of(measures.is_live.get(void).copied().into_iter().chain([is_allowed]));
-        let room = measures.room.get(void).map(|room| room.steps);
-        void_place(outline, cycles, measures.early[void], measures.has_begun[void], room, is_open)
+        let is_open =
+            all_of(differences.is_live.get(void).copied().into_iter().chain([is_allowed]));
+        let room = differences.room.get(void).map(|room| room.steps);
+        void_place(
+            outline,
+            cycles,
+            differences.early[void],
+            differences.has_begun[void],
+            room,
+            is_open,
+        )
     };
     let (mut places, mut tail) = match row.bitmap {
         Some(bitmap) => {
@@ -134,7 +141,7 @@ pub(super) fn row_offer(
         Some(contest) => contest
             .hold(&outline.pipeline, &place, &|place| concat([place.rank(outline), !place.fits])),
         None if place.len() == 1 => {
-            (place[0].cut_to(asked.offset.delay(subtracting + placing)), ones(1))
+            (place[0].cut_to(outline, asked.offset.delay(subtracting + placing)), ones(1))
         }
         None => {
             let (fits, picking) =
@@ -143,7 +150,7 @@ pub(super) fn row_offer(
             let earliest = first_one(concat([fits.low(places.len()), true.into()])).delay(picking);
             let picked = gather(&Vec::from_iter(earliest.bits()), &place.delay(picking));
             let offset = asked.offset.delay(subtracting + placing + picking);
-            (picked.cut_to(offset).delay(choosing - picking), earliest)
+            (picked.cut_to(outline, offset).delay(choosing - picking), earliest)
         }
     };
     /// The best place.
@@ -154,5 +161,7 @@ pub(super) fn row_offer(
     };
     /// One-hot: which place that is, a stage sooner, if row and request hold still.
     let chosen = taken;
+    /// The row's times less the request's, for the rebooking.
+    let measures = differences.delay(outline.after(Stage::Remeasure).saturating_sub(subtracting));
     (offer, measures, chosen)
 }

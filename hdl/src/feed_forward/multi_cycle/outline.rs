@@ -90,14 +90,14 @@ impl Outline {
         }
     }
 
-    /// A line's number is its delay in steps.
-    pub(super) fn has_even_lines(&self) -> bool {
-        self.delays.last() == Some(&self.plan.last_line())
+    /// A line's number is its delay in steps, so a subtraction gives it and nothing need search for it.
+    pub(super) fn codes_lines(&self) -> bool {
+        matches!(self.record, Record::List(_)) && self.delays.last() == Some(&self.plan.last_line())
     }
 
     /// The winner's line is not yet its delay.
     pub(super) fn looks_delay_up(&self) -> bool {
-        !self.has_even_lines() || self.plan.create_voids.is_some()
+        !self.codes_lines() || self.plan.create_voids.is_some()
     }
 
     pub(super) fn forgets_shortest(&self) -> bool {
@@ -145,7 +145,7 @@ impl Outline {
     /// About the LUTs of one row's offer, and those of its rebooking.
     pub(super) fn logic_of_a_row(&self) -> [usize; 2] {
         let (stamp, lines) = (self.scale.bits(), self.delays.len());
-        let search = if self.has_even_lines() { 0 } else { lines * (2 + self.delay_width() / 2) };
+        let search = if self.codes_lines() { 0 } else { lines * (2 + self.delay_width() / 2) };
         match self.record {
             Record::List(voids) => {
                 let pairs = if self.forgets_shortest() { 3 + voids.min(6) / 2 } else { 0 };

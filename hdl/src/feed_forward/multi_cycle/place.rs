@@ -14,11 +14,11 @@ use crate::{
 pub(super) struct Place {
     /// The burst can go there.
     pub fits: Bit,
-    /// The line that takes it there.
-    pub line: Word,
+    /// The line that takes it there. On even lines it is {waits, the line less one}, and line 0 has the gap's whole steps instead.
+    pub line_code: Word,
     /// The free slots just before it.
     pub gap: Span,
-    /// They reach back to the request's slot, which is as far as they count.
+    /// The gap reaches back to the request's slot, which is as far as it counts.
     pub is_gap_cut: Bit,
     /// The burst would take the next line instead, to create a void.
     pub moves_on: Bit,
@@ -29,37 +29,51 @@ pub(super) struct Place {
 impl Place {
     /// The lowest is the best.
     pub(super) fn rank(self, outline: &Outline) -> Word {
-        let gap = concat([self.gap.phase, self.gap.steps]);
+        let (line, gap) = (self.line_code, concat([self.gap.phase, self.gap.steps]));
         match outline.plan.assignment {
             // Of two wavelengths that need one line, the one with the wider gap is free sooner.
-            Assignment::Jsq => concat([!gap, self.line]),
-            Assignment::MinDelay | Assignment::Lauc => concat([gap, self.line]),
-            Assignment::MinGap => concat([self.line, gap]),
-            Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => self.line,
+            Assignment::Jsq => concat([!gap, line]),
+            Assignment::MinDelay | Assignment::Lauc => concat([gap, line]),
+            Assignment::MinGap => concat([line, gap]),
+            Assignment::FirstFit | Assignment::RoundRobin | Assignment::Random => line,
         }
     }
 
     /// With a gap that counts no further back than the request's slot.
-    pub(super) fn cut_to(self, offset: Span) -> Self {
+    pub(super) fn cut_to(self, outline: &Outline, offset: Span) -> Self {
         if self.is_gap_cut.width() == 0 {
             return self;
         }
-        let gap = self.gap.replaced_if(self.is_gap_cut, &offset.narrowed(self.gap.steps.width()));
-        Self { gap, is_gap_cut: Bit::default(), ..self }
+        let line_code =
+            offset.steps.resize(if outline.codes_lines() { self.line_code.width() } else { 0 });
+        let cut = Self {
+            line_code: line_code.resize(self.line_code.width()),
+            gap: offset.narrowed(self.gap.steps.width()),
+            ..self
+        };
+        Self { is_gap_cut: Bit::default(), ..self.replaced_if(self.is_gap_cut, &cut) }
+    }
+
+    fn line(self, outline: &Outline) -> Word {
+        if !outline.codes_lines() {
+            return self.line_code;
+        }
+        let skipped = self.line_code.low(self.line_code.width() - 1);
+        in_gates::incremented(skipped.resize(outline.plan.line_width())) & self.line_code.top_bit()
     }
 
     /// The line that the burst takes in the end.
-    pub(super) fn final_line(self) -> Word {
-        self.line.wrapping_add(self.moves_on)
+    pub(super) fn final_line(self, outline: &Outline) -> Word {
+        self.line(outline).wrapping_add(self.moves_on)
     }
 
     /// That line's delay in steps.
     #[track_caller]
     pub(super) fn final_delay(self, outline: &Outline) -> Word {
         if !outline.looks_delay_up() {
-            return self.line;
+            return self.line(outline);
         }
-        delay_in_steps(outline, self.line, self.moves_on)
+        delay_in_steps(outline, self.line(outline), self.moves_on)
     }
 }
 
@@ -96,7 +110,7 @@ pub(super) fn void_place(
     is_open: Bit,
 ) -> Place {
     let ([searching, encoding, fitting], plan) = (cycles, &outline.plan);
-    let (found, is_reached) = if outline.has_even_lines() {
+    let (found, is_reached) = if outline.codes_lines() {
         (None, None)
     } else {
         let (line, delay, is_reached) = line_search(outline, [searching, encoding], early.steps);
@@ -118,18 +132,21 @@ pub(super) fn void_place(
                 None => !waits | !room.wrapping_add(early.steps).top_bit(),
             }
     });
-    let narrow = early.narrowed(outline.gap_steps_width());
-    let (line, gap) = match found {
-        Some((line, delay)) => (line, narrow.longer_by(delay)),
-        None => (
-            in_gates::incremented(skipped.resize(plan.line_width())) & waits,
-            Span { steps: narrow.steps & !waits, ..narrow },
-        ),
-    };
     let is_lauc = outline.counts_gaps_from_now();
+    let (line_code, gap) = match found {
+        Some((line, delay)) => (line, early.narrowed(outline.gap_steps_width()).longer_by(delay)),
+        // Only line 0 can leave a gap of whole steps, so one field holds either.
+        None => {
+            let width = outline.gap_steps_width().max(width_of(plan.last_line().saturating_sub(1)));
+            (
+                concat([(early.steps.resize(width) ^ waits) & (waits | is_lauc), waits]),
+                early.narrowed(0),
+            )
+        }
+    };
     let place = Place {
         fits: all_of([is_open, is_reached].into_iter().chain(has_room)),
-        line,
+        line_code,
         gap: gap.only_if(waits | is_lauc),
         is_gap_cut: if is_lauc { has_begun } else { Bit::default() },
         ..Place::default()
@@ -179,7 +196,7 @@ pub(super) fn gap_rule(
     let gap = outline.scale.exact(place.gap).delay(measuring);
     let never = 1 << gap.width();
     /// The least gap that is too wide on the place's line.
-    let too_wide = lookup(place.line, &[("gap", gap.width() + 1)], |line| {
+    let too_wide = lookup(place.line(outline), &[("gap", gap.width() + 1)], |line| {
         let slots = match &plan.max_gap {
             Some(gaps) => gaps.get(line).filter(|_| line > 0).map(|gap| gap + 1),
             None => plan.create_voids.filter(|_| (1..plan.last_line()).contains(&line)),

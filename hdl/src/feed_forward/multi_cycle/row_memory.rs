@@ -119,16 +119,15 @@ pub(super) fn row_memory(
             next_read.replaced_if(sets_up(cycle), &Address { group: winning_group, ..booking.at });
     }
     let read_at = next_read.delay(1);
-    let depth = (outline.plan.links - 1) << group.width() | ((1 << group.width()) - 1);
+    // Verilog has no address of no bits.
+    let bits = read_at.bit_count().max(1);
+    let (depth, [to, from]) = (
+        (outline.plan.links << group.width()).max(2),
+        [write_at, read_at].map(|at| at.pack().resize(bits)),
+    );
     /// The group whose address was given two cycles ago.
     let row = lanes(form.lanes, |lane| {
-        written.unpack(row_ram(
-            depth + 1,
-            writes.bit(lane),
-            write_at.pack(),
-            written.pack(),
-            read_at.pack(),
-        ))
+        written.unpack(row_ram(depth, writes.bit(lane), to, written.pack(), from))
     });
 
     let is_past = concat(row.iter().map(|row| row.tail.is_past(now))).delay(1);
@@ -142,7 +141,7 @@ pub(super) fn row_memory(
     (row, reading)
 }
 
-/// One lane's RAM, with a register behind it, which a block RAM may have built in.
+/// One lane's RAM, with a register behind it, which `build` moves into an ECP5's block RAM.
 #[block]
 fn row_ram(
     depth: usize,
@@ -155,6 +154,7 @@ fn row_ram(
     /// The row to read.
     read_at: Word,
 ) -> Word {
+    // `fdlgen-flow` knows the RAM by this name.
     let lane_rows = memory_without_races(depth, write, write_at, data, read_at);
     /// That row, two cycles later.
     let row = lane_rows.delay(READING - 1);

@@ -12,7 +12,7 @@
 //! ```
 
 use super::{
-    contest::Contest,
+    contest::{Contest, is_below},
     offer::{Offer, offer_stages, row_offer},
     outline::{Outline, Record},
     pipeline::{Among, Pipeline, Stage, Timed, chain, luts, tree},
@@ -241,7 +241,7 @@ fn scan_scheduler(
         });
     let decision = Decision {
         accept: won.offer.place.fits.delay_cleared(1),
-        line: won.offer.place.final_line().delay(1),
+        line: won.offer.place.final_line(outline).delay(1),
         wavelength: first_of_group.wrapping_add(won.offer.lane).delay(1),
         convert: converts.delay_cleared(1),
         converter: converter.delay(2),
@@ -301,7 +301,7 @@ fn best_so_far(
     /// The best.
     let best = contender.map(|word| zeros(word.width())).as_reset_value();
     let key = |of: Contender| concat([of.group, of.offer.key(outline)]);
-    best.assign_if(counts & key(contender).below(key(best)), &contender);
+    best.assign_if(counts & is_below(key(contender), key(best)), &contender);
     best.offer.place.fits.set_if(restarts, false);
     best
 }

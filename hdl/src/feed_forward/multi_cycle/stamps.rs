@@ -53,8 +53,10 @@ impl Scale {
 
     /// A span as a number that compares with any other: {steps, true phase}.
     pub(super) fn exact(self, span: Span) -> Word {
-        let correction = constant(span.phase.width(), self.excess()) & span.borrowed.any();
-        concat([span.phase.wrapping_sub(correction), span.steps])
+        let kept = self.step().trailing_zeros() as usize;
+        let odd = span.phase >> kept;
+        let correction = constant(odd.width(), self.excess() >> kept) & span.borrowed.any();
+        concat([span.phase.low(kept), odd.wrapping_sub(correction), span.steps])
     }
 
     /// So many slots, as `exact` would give them.
