@@ -223,27 +223,6 @@ fn read_part(section: &Section) -> Result<Part> {
     })
 }
 
-impl Part {
-    /// Its LUTs, and what nextpnr calls them. `None` for a part that fdlgen has no figure for.
-    pub fn luts(&self) -> Option<(u64, &'static str)> {
-        let count =
-            match (self.family, self.device.trim_start_matches(|c: char| !c.is_ascii_digit())) {
-                (Family::Ice40, "384") => 384,
-                (Family::Ice40, _) if self.device.starts_with("up") => 5_280,
-                (Family::Ice40, _) if self.device.starts_with('u') => 3_520,
-                (Family::Ice40, "1k") => 1_280,
-                (Family::Ice40, _) => 7_680,
-                (Family::Ecp5, size) if size.ends_with("85k") => 83_640,
-                (Family::Ecp5, size) if size.ends_with("45k") => 43_848,
-                (Family::Ecp5, _) => 24_288,
-                (Family::Gowin, _) if self.series.starts_with("GW1N-9") => 8_640,
-                (Family::Gowin, _) if self.series.starts_with("GW2A-18") => 20_736,
-                (Family::Gowin, _) => return None,
-            };
-        Some((count, ["ICESTORM_LC", "TRELLIS_COMB", "LUT4"][self.family as usize]))
-    }
-}
-
 impl std::fmt::Display for Part {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self.family {

@@ -3,6 +3,7 @@
 
 mod bitstream;
 mod board;
+mod capacity;
 mod io_standard;
 mod pads;
 mod pinout;

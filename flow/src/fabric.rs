@@ -4,7 +4,7 @@ use std::{fmt, path::Path};
 
 use fdlgen_constraints::{Board, Family, Part};
 
-use crate::{Cells, Program, Result, Scratch, Tool, recipe, report};
+use crate::{Cells, Program, Result, Scratch, Tool, block_ram, recipe, report};
 
 /// The cells that Yosys maps to.
 pub enum Fabric {
@@ -42,14 +42,16 @@ impl Fabric {
         recipe::synthesis_script(synthesis, top, sources)
     }
 
-    /// Yosys's own models of the cells.
-    pub fn models(&self) -> &'static str {
-        match self {
-            Self::Of(Part { family: Family::Ice40, .. }) => "+/ice40/cells_sim.v",
-            Self::Of(Part { family: Family::Ecp5, .. }) => "+/ecp5/cells_sim.v",
-            Self::Of(Part { family: Family::Gowin, .. }) => "+/gowin/cells_sim.v",
-            Self::Series7 => "+/xilinx/cells_sim.v",
-        }
+    /// The Yosys commands that read a model of each cell: its own, and ours of the ECP5's block RAM.
+    pub fn models(&self) -> String {
+        let (family, ours) = match self {
+            Self::Of(Part { family: Family::Ice40, .. }) => ("ice40", None),
+            Self::Of(Part { family: Family::Ecp5, .. }) => ("ecp5", Some(block_ram::ecp5_model())),
+            Self::Of(Part { family: Family::Gowin, .. }) => ("gowin", None),
+            Self::Series7 => ("xilinx", None),
+        };
+        let ours = ours.map(|model| format!("read_verilog -defer -overwrite <<END\n{model}END\n"));
+        format!("read_verilog -defer +/{family}/cells_sim.v\n{}", ours.unwrap_or_default())
     }
 
     /// The area of `top`. Of the `files`, those ending in `.v` are read, as SystemVerilog if some are a user's.

@@ -1,5 +1,6 @@
 //! Finding and running outside tools, and reading their reports.
 
+mod block_ram;
 mod error;
 mod fabric;
 mod implement;

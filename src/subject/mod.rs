@@ -3,3 +3,4 @@
 pub(crate) mod assembly;
 pub(crate) mod corrections;
 pub(crate) mod device;
+pub(crate) mod pacing;

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::{
     Area,
+    depth::longest_path,
     gates::{Gates, Node, Signal},
 };
 use crate::common::LUT_INPUTS;
@@ -79,5 +80,10 @@ pub(super) fn cover(gates: &Gates, outputs: Vec<Signal>) -> Area {
             if is_logic(node) { needed.extend(&cuts[node]) } else { needed.extend(inputs(node)) }
         }
     }
-    Area { bare_carries: has_sum.values().filter(|&&has_sum| !has_sum).count() as u64, ..area }
+    let depth = (10.0 * longest_path(gates, &is_built)) as u64;
+    Area {
+        depth,
+        bare_carries: has_sum.values().filter(|&&has_sum| !has_sum).count() as u64,
+        ..area
+    }
 }

@@ -68,7 +68,8 @@ fn instance(
                 scope.nets[*net] =
                     (0..width).map(|bit| scope.pick(column(bit).collect(), &address)).collect();
             }
-            Item::Memory { net, inputs, .. } => {
+            Item::Memory { net, inputs, depth, .. } => {
+                scope.gates.memories.push([*depth, module.nets[*net].width]);
                 let inputs = inputs.iter().flat_map(|input| scope.bits(input)).collect();
                 let ram = scope.gates.fresh(Node::Ram(inputs));
                 scope.nets[*net] = (0..module.nets[*net].width)

@@ -72,12 +72,14 @@ impl Node {
 pub(super) struct Gates {
     /// The first stands for the constants.
     pub nodes: Vec<Node>,
+    /// The depth and width of each RAM.
+    pub memories: Vec<[usize; 2]>,
     known: HashMap<Node, Signal>,
 }
 
 impl Gates {
     pub(super) fn new() -> Self {
-        Self { nodes: vec![Node::Input], known: HashMap::new() }
+        Self { nodes: vec![Node::Input], memories: Vec::new(), known: HashMap::new() }
     }
 
     /// A node that equals no other.

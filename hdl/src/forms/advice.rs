@@ -39,6 +39,7 @@ impl Advice {
             design.ports()
         );
         let of_kind = match design.buffer() {
+            Buffer::FeedForward(_) if matches!(form, Form::Direct | Form::Scan) => None,
             Buffer::FeedForward(buffer) => feed_forward::obstacle(design, buffer),
             Buffer::Priority(_) if form == Form::Plain => Some((
                 "buffer.thresholds",
@@ -57,10 +58,12 @@ impl Advice {
             | Buffer::Recirculating(_)
             | Buffer::MultiStage(_) => None,
         };
-        let by_size = || Self {
+        let by_size = || {
+            Self {
             key: Estimate::of(design).driver,
-            cure: "this is the fastest form, so only a smaller design or a faster part helps"
+            cure: "this is the fastest form for these cycles, so only a smaller design or a faster part helps"
                 .into(),
+        }
         };
         let of_kind = of_kind.map(|(key, cure)| Self { key, cure });
         of_kind.or_else(|| Self::on_latency(design, form)).unwrap_or_else(by_size)

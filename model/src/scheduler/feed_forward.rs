@@ -46,6 +46,10 @@ impl<T: Timeline> FeedForward<T> {
         }
     }
 
+    pub(super) fn timeline(&self, wavelength: usize) -> &T {
+        &self.wavelengths[wavelength]
+    }
+
     /// The wavelengths that the burst's converter can reach.
     #[inline]
     pub(super) fn reachable(&self, arrival: &Arrival) -> Range<usize> {
@@ -89,7 +93,7 @@ impl<T: Timeline> FeedForward<T> {
     pub(super) fn best_of(
         &self,
         arrival: &Arrival,
-        wavelengths: Range<usize>,
+        wavelengths: impl Iterator<Item = usize>,
         favoured: Option<usize>,
     ) -> Option<usize> {
         let mut best = u64::MAX;

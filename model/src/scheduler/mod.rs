@@ -5,6 +5,7 @@ mod feed_forward;
 mod fibre_loop;
 mod multi_stage;
 mod packed_horizons;
+mod packed_voids;
 mod priority;
 mod recirculating;
 mod timeline;
@@ -37,6 +38,7 @@ pub struct Model {
 #[derive(Clone)]
 enum Kind {
     PackedHorizons(packed_horizons::PackedHorizons),
+    PackedVoids(packed_voids::PackedVoids),
     Horizon(feed_forward::FeedForward<timeline::Horizon>),
     VoidFilling(feed_forward::FeedForward<timeline::Voids>),
     PooledHorizon(converter_pool::ConverterPool<timeline::Horizon>),
@@ -51,6 +53,7 @@ macro_rules! each_kind {
     ($model:expr, $scheduler:ident => $body:expr) => {
         match $model {
             Kind::PackedHorizons($scheduler) => $body,
+            Kind::PackedVoids($scheduler) => $body,
             Kind::Horizon($scheduler) => $body,
             Kind::VoidFilling($scheduler) => $body,
             Kind::PooledHorizon($scheduler) => $body,
@@ -67,7 +70,7 @@ impl Kind {
     fn new(design: &Design, link: u32) -> Self {
         use self::{
             converter_pool::ConverterPool, feed_forward::FeedForward,
-            packed_horizons::PackedHorizons,
+            packed_horizons::PackedHorizons, packed_voids::PackedVoids,
         };
         use fdlgen_spec::Scheduler::{Horizon, VoidFilling};
         match design.buffer() {
@@ -76,7 +79,10 @@ impl Kind {
                     || Kind::Horizon(FeedForward::new(design, buffer)),
                     Kind::PackedHorizons,
                 ),
-                (VoidFilling, None) => Kind::VoidFilling(FeedForward::new(design, buffer)),
+                (VoidFilling, None) => PackedVoids::new(design, buffer).map_or_else(
+                    || Kind::VoidFilling(FeedForward::new(design, buffer)),
+                    Kind::PackedVoids,
+                ),
                 (Horizon, Some(pool)) => {
                     Kind::PooledHorizon(ConverterPool::new(design, buffer, pool))
                 }

@@ -1,5 +1,5 @@
 //! Horizon scheduling with vector instructions, 16 wavelengths at a time. It only saves time:
-//! the rule is in `feed_forward`, and the test below holds the two to the same decisions.
+//! the rule is in `feed_forward`, and a test in `packed_voids` holds the two to the same decisions.
 
 use fdlgen_spec::{self as spec, Arrival, Assignment, Design};
 use wide::i16x16;
@@ -11,11 +11,11 @@ use super::{
 };
 use crate::{Burst, Observer};
 
-const LANES: usize = 16;
+pub(super) const LANES: usize = 16;
 const NEVER: i16 = i16::MAX;
 
 /// Entry i has all ones in lane i alone.
-static ONE_LANE: [i16x16; LANES] = {
+pub(super) static ONE_LANE: [i16x16; LANES] = {
     let (mut all, mut lane) = ([i16x16::ZERO; LANES], 0);
     while lane < LANES {
         let mut own = [0; LANES];
@@ -77,6 +77,24 @@ impl PackedHorizons {
         })
     }
 
+    /// Moves on to a request's slot. Gives the slots that have passed, and the choice for its burst.
+    #[inline(always)]
+    pub(super) fn advance(&mut self, arrival: &Arrival) -> (i16x16, Option<(usize, Candidate)>) {
+        let slots = arrival.slot - std::mem::replace(&mut self.now, arrival.slot);
+        let passed = in_each_lane(slots);
+        let choice = self.assign(passed, in_each_lane(slots + u64::from(arrival.request.offset)));
+        self.groups.iter_mut().for_each(|group| group.horizons = group.after(passed));
+        (passed, choice)
+    }
+
+    /// Makes a wavelength's horizon at least so many slots.
+    #[inline(always)]
+    pub(super) fn raise(&mut self, wavelength: usize, horizon: u64) {
+        // A store to one lane would hold up the next load of all.
+        let horizons = &mut self.groups[wavelength / LANES].horizons;
+        *horizons = horizons.max(i16x16::splat(horizon as i16) & ONE_LANE[wavelength % LANES]);
+    }
+
     /// The shortest wait sets the line. The assignments differ in which wavelength on that line they
     /// take. `passed` is the slots from `now` to the request, and `ahead` those to its burst.
     #[inline(always)]
@@ -116,23 +134,16 @@ fn lowest(marks: impl DoubleEndedIterator<Item = i16x16> + ExactSizeIterator) ->
 }
 
 #[inline(always)]
-fn in_each_lane(slots: u64) -> i16x16 {
+pub(super) fn in_each_lane(slots: u64) -> i16x16 {
     i16x16::splat(slots.min(NEVER as u64) as i16)
 }
 
 impl Scheduler for PackedHorizons {
     #[inline(always)]
     fn arrive(&mut self, burst: Burst, observer: &mut impl Observer) {
-        let Arrival { slot, request, .. } = burst.arrival;
-        let passed = slot - std::mem::replace(&mut self.now, slot);
-        let choice =
-            self.assign(in_each_lane(passed), in_each_lane(passed + u64::from(request.offset)));
-        self.groups.iter_mut().for_each(|group| group.horizons = group.after(in_each_lane(passed)));
+        let (request, (_, choice)) = (burst.arrival.request, self.advance(&burst.arrival));
         if let Some((wavelength, Candidate { delay, .. })) = choice {
-            let end = u64::from(request.offset + request.size) + self.guard + delay;
-            // A store to one lane would hold up the next load of all.
-            let horizons = &mut self.groups[wavelength / LANES].horizons;
-            *horizons = horizons.max(i16x16::splat(end as i16) & ONE_LANE[wavelength % LANES]);
+            self.raise(wavelength, u64::from(request.offset + request.size) + self.guard + delay);
         }
         report(burst, choice, observer);
     }
@@ -148,68 +159,5 @@ impl Scheduler for PackedHorizons {
         };
         f64::from(self.groups.iter().map(ahead).sum::<i32>())
             / f64::from(full as u32 * self.wavelengths)
-    }
-}
-
-#[cfg(test)]
-#[test]
-fn it_decides_as_the_plain_rule_does() {
-    use super::{feed_forward::FeedForward, timeline::Horizon};
-
-    #[derive(Default, PartialEq, Debug)]
-    struct Seen(Vec<spec::Route>, Vec<crate::Corner>);
-
-    impl Observer for Seen {
-        fn entry(&mut self, _: u32, route: spec::Route) {
-            self.0.push(route);
-        }
-
-        fn corner(&mut self, corner: crate::Corner) {
-            self.1.push(corner);
-        }
-    }
-
-    let shapes = [
-        ("delays = [0]", 9, 0),
-        ("delays = [0, 3, 4, 11]", 7, 5),
-        ("lines = 3, granularity = 7000", 11_000, 760),
-    ];
-    for (wavelengths, assignment, (lines, size, offset)) in itertools::iproduct!(
-        [4, 7, 8, 9, 16, 17, 40],
-        ["jsq", "first-fit", "min-delay", "lauc"],
-        shapes
-    ) {
-        let design = Design::parse(&format!(
-            "ports = 16\ntraffic = {{ load = 1.1, size = {{ uniform = [1, {size}] }}, offset = {{ uniform = [0, {offset}] }} }}\n\
-             buffer = {{ kind = 'feed-forward', {lines}, wavelengths = {wavelengths}, assignment = '{assignment}', \
-             max_size = {size}, max_offset = {offset}, guard = {} }}",
-            wavelengths % 3
-        ))
-        .unwrap();
-        let spec::Buffer::FeedForward(buffer) = design.buffer() else { unreachable!() };
-        let (mut packed, mut plain) = (
-            PackedHorizons::new(&design, buffer).unwrap(),
-            FeedForward::<Horizon>::new(&design, buffer),
-        );
-        let mut traffic =
-            crate::generator::Generator::new(&design, design.traffic().unwrap(), 0, 1);
-        let mut seen = [Seen::default(), Seen::default()];
-        for id in 0..4000 {
-            let drawn = traffic.draw();
-            // Some silences are longer than a lane can count.
-            let burst =
-                Burst { id, arrival: Arrival { slot: drawn.slot + id / 1500 * 65_537, ..drawn } };
-            packed.arrive(burst, &mut seen[0]);
-            plain.arrive(burst, &mut seen[1]);
-            assert_eq!(
-                packed.pressure(burst.arrival.slot, 2),
-                plain.pressure(burst.arrival.slot, 2)
-            );
-        }
-        assert!(
-            seen[0] == seen[1] && seen[0].0.contains(&spec::Route::Drop),
-            "{}",
-            design.summary()
-        );
     }
 }

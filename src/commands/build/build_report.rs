@@ -3,7 +3,6 @@
 use fdlgen_constraints::PinTiming;
 use fdlgen_flow::{Cells, Implementation, Job, Placement};
 use fdlgen_gen::Manifest;
-use fdlgen_hdl::{Advice, Form};
 use fdlgen_spec::{
     Design, Physical,
     text::{count, grouped},
@@ -11,6 +10,7 @@ use fdlgen_spec::{
 use itertools::Itertools;
 use serde_json::json;
 
+use super::advice::Aim;
 use crate::terminal::output::{Report, warn};
 
 /// Each way, the pads' registers take one.
@@ -24,7 +24,7 @@ pub(crate) fn cells(report: &mut Report, cells: &Cells) {
 }
 
 /// Fails the report if the design does not fit.
-pub(crate) fn area(report: &mut Report, result: &Implementation) {
+pub(crate) fn area(report: &mut Report, aim: Aim, result: &Implementation) {
     let Implementation { resources, placement, .. } = result;
     cells(report, &result.cells);
     report.fields(json!({ "resources": resources, "fits": placement.is_some() }));
@@ -43,7 +43,8 @@ pub(crate) fn area(report: &mut Report, result: &Implementation) {
                 grouped(own.total)
             )
         });
-        report.fail(format!("DOES NOT FIT{}", need.unwrap_or_default()));
+        let cycles = aim.on_cycles(report).0;
+        report.fail(format!("DOES NOT FIT{}\n  help: {cycles}", need.unwrap_or_default()));
     }
 }
 
@@ -108,28 +109,4 @@ pub(crate) fn pins(report: &mut Report, job: &Job, placement: &Placement) {
     warn((max_mhz < job.mhz).then(|| {
         format!("nothing can drive these pins at {:.1} MHz: use {cure}a lower --mhz", job.mhz)
     }));
-}
-
-/// Says what holds the clock back: if it was missed, and if a longer latency would be much faster.
-pub(crate) fn advise(report: &mut Report, design: &Design, form: Form, fmax: f64, target: f64) {
-    /// Placements differ by about this much.
-    const SEED_NOISE: f64 = 1.1;
-    let is_met = fmax >= target;
-    let advice = if is_met {
-        Advice::on_latency(design, form)
-    } else {
-        Some(Advice::on_clock(design, form))
-    };
-    report.fields(json!({ "form": form.name(), "advice": advice.as_ref().map(|own| json!({ "key": own.key, "cure": own.cure })) }));
-    let Some(Advice { key, cure }) = advice else { return };
-    if is_met {
-        report.row("could be faster", cure);
-        return;
-    }
-    let seeds = if fmax * SEED_NOISE >= target {
-        "\n  help: this is near, so --seeds 8 may be enough"
-    } else {
-        ""
-    };
-    report.fail(format!("TIMING NOT MET: {fmax:.1} MHz is below {target:.1} MHz{seeds}\n  help: `{key}` costs most: {cure}"));
 }

@@ -1,3 +1,4 @@
+mod advice;
 mod build_report;
 mod refusals;
 
@@ -15,13 +16,17 @@ use fdlgen_spec::{Design, Error};
 use fdlgen_verify::Listing;
 use serde_json::json;
 
+use self::advice::Aim;
 use crate::{
     files::{
         ledger::Ledger,
         safeguard::{Force, Inputs},
     },
     reports::real_time,
-    subject::assembly::{Assembly, Mounting, Top},
+    subject::{
+        assembly::{Assembly, Mounting, Top},
+        pacing::Demand,
+    },
     terminal::{
         arguments::{DesignArgs, positive},
         output::{Report, shown, tell, warn},
@@ -139,8 +144,9 @@ impl Build {
             other => other.and_then(std::result::Result::ok),
         };
         assembly.iter().try_for_each(|assembly| top.check_placed_ports(&design, &assembly.top))?;
-        if !refusals::may_fit(&mut report, &design, &top, &board.part, top.area(&design, manifest)?)
-        {
+        let demand = self.demand(&design, wanted);
+        let aim = Aim { design: &design, board: &board, is_mounted: !self.core_only, demand };
+        if !refusals::may_fit(&mut report, aim, &top, top.area(&design, manifest)?) {
             return Ok(report);
         }
         let mut job = Job {
@@ -175,16 +181,10 @@ impl Build {
         let inputs = Inputs::new(users.into_iter().chain([&self.design.path, &self.board]));
         let claim = self.force.claim(&inputs, ledger, &job.outputs())?;
         let implementation = claim.write_with(&job.sources(), || self.implement(&job, &top))?;
-        build_report::area(&mut report, &implementation);
+        build_report::area(&mut report, aim, &implementation);
         if let Some(placement) = &implementation.placement {
             self.describe(&mut report, &design, manifest, (&top, &job), placement);
-            build_report::advise(
-                &mut report,
-                &design,
-                Core::new(&design)?.form(),
-                placement.fmax,
-                mhz,
-            );
+            aim.on_clock(&mut report, Core::new(&design)?.form(), placement.fmax, mhz);
         }
         Ok(report)
     }
@@ -266,6 +266,15 @@ impl Build {
                 None => Err(Error::new("--mhz slot", "the design has no physical.slot_ns").into()),
                 known => Ok(known),
             },
+        }
+    }
+
+    /// The design's slot, unless `--mhz` asks for another clock than that slot's.
+    fn demand(&self, design: &Design, mhz: f64) -> Demand {
+        let is_of_slot = |slot_mhz: f64| self.mhz.is_none() || (mhz / slot_mhz - 1.0).abs() < 0.02;
+        match design.physical().filter(|_| slot_mhz(design).is_some_and(is_of_slot)) {
+            Some(physical) => Demand::Slot(physical.slot_ns),
+            None => Demand::Clock(mhz),
         }
     }
 

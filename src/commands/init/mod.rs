@@ -3,6 +3,7 @@ mod proposal;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use fdlgen_constraints::Board;
 use fdlgen_flow::{Result, StagedFile};
 use fdlgen_spec::{
     Error,
@@ -10,15 +11,18 @@ use fdlgen_spec::{
 };
 
 use self::proposal::{Description, Proposal};
-use crate::terminal::{
-    output::{Report, quoted, shown},
-    progress,
+use crate::{
+    subject::pacing::Pacing,
+    terminal::{
+        output::{Report, quoted, shown, warn},
+        progress,
+    },
 };
 
 /// Writes a commented design to start from
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  fdlgen init feed-forward -o edge.toml\n  fdlgen init feed-forward --wavelengths 8 --rate 10Gb/s --burst 100us --load 0.8"
+    after_help = "Example:\n  fdlgen init feed-forward -o edge.toml\n  fdlgen init feed-forward --wavelengths 8 --rate 10Gb/s --burst 100us --load 0.8 --board ulx3s-25f"
 )]
 pub(crate) struct Init {
     /// The kind of buffer
@@ -84,11 +88,26 @@ impl Init {
     }
 }
 
-fn describe(report: &mut Report, Proposal { design, slotting, .. }: &Proposal) {
+fn describe(report: &mut Report, Proposal { design, slotting, pacing, .. }: &Proposal) {
     report.line(format!("{}: {}", design.name(), design.summary()));
     design.physical().inspect(|physical| report.row("slot", duration(physical.slot_ns)));
     report.row("max_size", count(*design.shape().sizes.end(), "slot"));
     report.row("ports", design.ports());
+    if let Some((Board { name, .. }, best)) = pacing {
+        best.iter().for_each(|Pacing { cycles, needed_mhz, expected_mhz, .. }| {
+            report.row("cycles", format!("{cycles} in a slot, at {needed_mhz:.1} MHz; the core is estimated to reach {expected_mhz:.0} on {name}"));
+        });
+        warn(match best {
+            None => Some(format!("no value of cycles_per_slot is expected to fit {name}")),
+            Some(best) if best.is_safe() => None,
+            Some(best) if best.may_work() => {
+                Some(format!("that is near the limit of {name}: a longer --slot is safer"))
+            }
+            Some(_) => Some(format!(
+                "no value of cycles_per_slot is expected to meet this slot on {name}: try a longer --slot"
+            )),
+        });
+    }
     let effect = slotting.map(|ratio| {
         let (per_cent, way) = (100.0 * (ratio - 1.0).abs(), if ratio < 1.0 { "below" } else { "above" });
         format!("puts this design's loss about {per_cent:.0}% {way} that in continuous time; a shorter --slot narrows that")

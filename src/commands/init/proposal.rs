@@ -1,11 +1,17 @@
 //! A design from a researcher's description: wavelengths, line rate, mean burst and load.
 
+use std::path::PathBuf;
+
 use clap::Args;
+use fdlgen_constraints::Board;
 use fdlgen_flow::Result;
 use fdlgen_model::Estimator;
 use fdlgen_spec::{Design, Dimension, Error, Quantity, limits, text::duration};
 
-use crate::terminal::arguments::{nanoseconds, positive};
+use crate::{
+    subject::pacing::{Demand, Pacing, best_pacing},
+    terminal::arguments::{nanoseconds, positive},
+};
 
 /// The share of the bursts, and of the slots, that the design's limits may cut off.
 const CUT: f64 = 1e-7;
@@ -40,6 +46,9 @@ pub(crate) struct Description {
     /// The length of a slot [default: about a hundredth of the mean burst]
     #[arg(long, value_name = "TIME", requires = "burst", value_parser = nanoseconds)]
     slot: Option<f64>,
+    /// A board's name or file, for which it proposes cycles_per_slot [default: a cycle for each port]
+    #[arg(long, requires = "burst")]
+    board: Option<PathBuf>,
 }
 
 fn quantity(text: &str) -> std::result::Result<Quantity, String> {
@@ -81,6 +90,8 @@ pub(crate) struct Proposal {
     pub design: Design,
     /// The loss in these slots, divided by that in continuous time. `None` if it is too small to compare.
     pub slotting: Option<f64>,
+    /// The board, and the best cycles for it if any fit.
+    pub pacing: Option<(Board, Option<Pacing>)>,
 }
 
 impl Description {
@@ -94,20 +105,34 @@ impl Description {
         };
         let slot_ns = self.slot.unwrap_or_else(|| round_figure(burst_ns / 100.0));
         let step_ns = (burst_ns / 2.0 / slot_ns / COARSER).round().max(1.0) * COARSER * slot_ns;
-        let text = self.design_file(burst_ns, slot_ns, step_ns);
+        let draft = Design::parse(&self.design_file(burst_ns, slot_ns, step_ns, None))?;
+        draft.traffic()?;
+        let pacing = self.board.as_deref().map(Board::find).transpose()?.map(|board| {
+            let best = best_pacing(&draft, &board.part, Some(&board), Demand::Slot(slot_ns));
+            (board, best)
+        });
+        let cycles = pacing.as_ref().and_then(|(board, best)| Some((board, best.as_ref()?)));
+        let text = self.design_file(burst_ns, slot_ns, step_ns, cycles);
         let design = Design::parse(&text)?;
-        design.traffic()?;
         // The loss's logarithm falls about in proportion to the slot.
-        let coarse = Design::parse(&self.design_file(burst_ns, COARSER * slot_ns, step_ns)).ok();
+        let coarse =
+            Design::parse(&self.design_file(burst_ns, COARSER * slot_ns, step_ns, None)).ok();
         let ratio = coarse.and_then(|coarse| Some(loss(&coarse)? / loss(&design)?));
         Ok(Proposal {
             text,
             design,
+            pacing,
             slotting: ratio.map(|ratio| ratio.powf(1.0 / (COARSER - 1.0))),
         })
     }
 
-    fn design_file(&self, burst_ns: f64, slot_ns: f64, step_ns: f64) -> String {
+    fn design_file(
+        &self,
+        burst_ns: f64,
+        slot_ns: f64,
+        step_ns: f64,
+        pacing: Option<(&Board, &Pacing)>,
+    ) -> String {
         let Self { wavelengths, load, assignment, .. } = self;
         let time = |ns: f64| match duration(ns) {
             short
@@ -136,11 +161,23 @@ impl Description {
             Some(inputs) => (ports, RARELY_MORE, format!("\"serial\"\ninputs = {inputs}")),
             None => (ports, RARELY_MORE, "\"poisson\"".into()),
         };
+        let cycles = match pacing {
+            Some((board, Pacing { cycles, needed_mhz, .. })) => {
+                format!("{cycles}   # for {}, at {needed_mhz:.1} MHz", board.name)
+            }
+            None => format!("{ports}   # the ports take turns at one scheduler"),
+        };
+        let voids = match &assignment[..] {
+            "lauc-vf" => {
+                "max_voids = 2   # on each wavelength; with the next key, that loses little more than all of them\nforget = \"shortest\"\n"
+            }
+            _ => "",
+        };
         let rate = self.rate.map(|rate| format!("line_rate_gbps = {rate}\n")).unwrap_or_default();
         format!(
             "name = \"node\"\nlatency = \"auto\"\nports = {ports}   # {why_ports}\n\
-             cycles_per_slot = {ports}   # the ports take turns at one scheduler\n\n\
-             [buffer]\nkind = \"feed-forward\"\nwavelengths = {wavelengths}\nassignment = {assignment:?}\n\
+             cycles_per_slot = {cycles}\n\n\
+             [buffer]\nkind = \"feed-forward\"\nwavelengths = {wavelengths}\nassignment = {assignment:?}\n{voids}\
              lines = 16   # a first guess, which `fdlgen optimize --loss` improves\ngranularity = {}\nmax_size = {max_size}{why}\n\n\
              [traffic]\narrivals = {arrivals}\nload = {load}\nsize = {size}\n\n[physical]\nslot_ns = {}\n{rate}",
             time(step_ns),

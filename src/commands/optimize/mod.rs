@@ -80,6 +80,9 @@ enum Find {
     Voids,
     /// The fewest converters for --loss
     Converters,
+    /// The least max_voids for --loss
+    #[value(alias = "max_voids")]
+    MaxVoids,
 }
 
 fn loss(text: &str) -> std::result::Result<f64, String> {
@@ -218,6 +221,7 @@ impl Optimize {
             (Some(Find::Lines) | None, _) => Goal::Lines,
             (Some(Find::Load), _) => Goal::Load,
             (Some(Find::Converters), _) => Goal::Converters,
+            (Some(Find::MaxVoids), _) => Goal::MaxVoids,
         })
     }
 }
@@ -245,6 +249,8 @@ fn describe(report: &mut Report, Candidate { design, score, .. }: &Candidate, be
         ("buffer", "stages"),
         ("buffer", "max_gap"),
         ("buffer", "create_voids"),
+        ("buffer", "max_voids"),
+        ("buffer", "forget"),
         ("buffer", "converters"),
         ("buffer", "guard"),
     ] {

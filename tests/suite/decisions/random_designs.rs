@@ -22,7 +22,7 @@ use proptest::{
 
 use crate::support::{
     Folder,
-    dice::{Dice, Kind, design_file, with_node},
+    dice::{Dice, Kind, design_file, with_long_turns, with_node},
 };
 
 /// Runs `check` on design files, and shrinks the first that fails.
@@ -61,8 +61,13 @@ fn a_failing_design_shrinks() {
 
 /// Returns the forms, the causes of loss and the corners that the designs reached between them.
 fn check_designs(kind: Kind, usual_count: u32) -> BTreeSet<String> {
+    check_changed_designs(kind, usual_count, str::to_owned)
+}
+
+fn check_changed_designs(kind: Kind, usual_count: u32, change: fn(&str) -> String) -> BTreeSet<String> {
     let reached = RefCell::new(BTreeSet::new());
     for_designs(kind, usual_count, |text| {
+        let text = &change(text);
         let design = with_heavy_traffic(text);
         let seed = design.seed();
         let dut = Dut::from(fdlgen::generate(&design).unwrap());
@@ -233,6 +238,19 @@ fn void_filling() {
         &["loss: no_line", "void filled", "void forgotten", "fit matrix"],
     );
     assert_reached(&check_designs(Dice::short_bursts, 20), &["void filled", "gap matrix"]);
+}
+
+#[test]
+fn few_voids() {
+    assert_reached(&check_designs(Dice::few_voids, 10), &["void forgotten", "general"]);
+}
+
+#[test]
+fn several_cycles_for_a_decision() {
+    assert_reached(
+        &check_changed_designs(Dice::any_feed_forward, 36, with_long_turns),
+        &["scan", "direct", "void filled", "void forgotten", "void created", "gap refused", "pool empty"],
+    );
 }
 
 #[test]

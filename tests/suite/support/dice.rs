@@ -178,6 +178,30 @@ impl Dice {
         (self.pick(&[1, 1, 1, 2]), keys + self.pick(&["", "", &gates]))
     }
 
+    /// Any feed-forward keys. [`with_long_turns`] gives them the cycles.
+    pub(crate) fn any_feed_forward(&mut self) -> (u32, String) {
+        let kinds: [Kind; 9] = [
+            Self::horizon,
+            Self::void_filling,
+            Self::few_voids,
+            Self::few_voids,
+            Self::lauc,
+            Self::preventive_drop,
+            Self::void_creation,
+            Self::converter_pool,
+            Self::short_bursts,
+        ];
+        self.pick(&kinds)(self)
+    }
+
+    /// With lines that are too far apart for a bit for each slot.
+    pub(crate) fn few_voids(&mut self) -> (u32, String) {
+        let keys = self.feed_forward(&["lauc", "first-fit", "min-delay", "min-gap"], 19);
+        let (voids, forget) = (self.between(1, 3), self.pick(&["shortest", "shortest", "newest"]));
+        let rest = format!("scheduler = 'void-filling'\nmax_voids = {voids}\nforget = '{forget}'\n");
+        (self.pick(&[1, 1, 2]), keys + &rest)
+    }
+
     pub(crate) fn multi_stage(&mut self) -> (u32, String) {
         let (count, is_queue, mut delay) = (self.between(1, 4), self.between(0, 3) == 3, 0);
         let stages = (0..count).map(|_| {
@@ -321,6 +345,14 @@ pub(crate) fn with_node(text: &str) -> Design {
         design.with(&keys.into_iter().chain(rest).collect_vec())
     });
     choices.find_map(Result::ok).unwrap()
+}
+
+/// The design file with several cycles for each port, and the freedom to use them.
+pub(crate) fn with_long_turns(text: &str) -> String {
+    let design = Design::parse(text).unwrap();
+    let cycles = design.ports() * [2, 3, 4, 6, 7, 9, 12, 17, 24][design.seed() as usize % 9];
+    let keys = ["latency=auto".into(), "tuning=clock".into(), format!("cycles_per_slot={cycles}")];
+    design.with(&keys).unwrap().to_toml()
 }
 
 pub(crate) type Kind = fn(&mut Dice) -> (u32, String);

@@ -34,6 +34,8 @@ pub enum Goal {
     Voids,
     /// The fewest converters that meet the target.
     Converters,
+    /// The fewest remembered voids that meet it.
+    MaxVoids,
     /// The stages and their lengths, for so many fibres.
     Stages(u32),
 }
@@ -71,6 +73,7 @@ pub fn optimize(
         Goal::Gaps => search.confirmed(search.gap_limits(design)?),
         Goal::Voids => search.confirmed(search.void_threshold(design)?),
         Goal::Converters => search.fewest_converters(design),
+        Goal::MaxVoids => search.fewest_voids(design),
         Goal::Stages(fibres) => search.confirmed(search.stages(design, fibres)?),
         Goal::Load => search.highest_load(design),
         Goal::Thresholds => search.confirmed(search.thresholds(design)?),

@@ -27,6 +27,17 @@ impl Search<'_> {
         })
     }
 
+    /// A design that has no bound yet gets the better way to forget.
+    pub(super) fn fewest_voids(&self, design: &Design) -> Result<Candidate> {
+        let is_bounded =
+            matches!(design.buffer(), Buffer::FeedForward(buffer) if buffer.max_voids.is_some());
+        let forget = (!is_bounded).then(|| "buffer.forget=shortest".to_owned());
+        self.fewest(1..=limits::VOIDS, |quick, count, _| {
+            let settings = [format!("buffer.max_voids={count}")].into_iter().chain(forget.clone());
+            quick.judged(design.with(&settings.collect_vec())?)
+        })
+    }
+
     /// Doubles the count until the target is met, then halves the interval. `with` gives the best
     /// design with a count, and gets the best with another as a hint.
     fn fewest(

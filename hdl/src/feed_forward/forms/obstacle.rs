@@ -55,5 +55,5 @@ pub(crate) fn obstacle(design: &Design, buffer: &FeedForward) -> Option<(&'stati
         Schedule(_) | Assign(_) | OneWavelength | SeveralWavelengths | OnePort
         | LongerThanASlot => return None,
     };
-    Some((key, format!("the fast forms need {cure}")))
+    Some((key, format!("the forms that decide in one cycle need {cure}")))
 }

@@ -109,6 +109,6 @@ fn contest_round<T: Signals>(
 }
 
 /// As the sign of a difference. Synthesis may turn `<` round, which then costs a test for equality.
-pub(super) fn is_below(a: Word, b: Word) -> Bit {
+fn is_below(a: Word, b: Word) -> Bit {
     a.resize(a.width() + 1).wrapping_sub(b).top_bit()
 }

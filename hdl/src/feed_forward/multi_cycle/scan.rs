@@ -12,7 +12,7 @@
 //! ```
 
 use super::{
-    contest::{Contest, is_below},
+    contest::Contest,
     offer::{Offer, offer_stages, row_offer},
     outline::{Outline, Record},
     pipeline::{Among, Pipeline, Stage, Timed, chain, luts, tree},
@@ -23,7 +23,7 @@ use super::{
     row_memory::{Address, Booking, FIRST_READ, NOTICE, READING, WRITING, row_memory},
 };
 use crate::{
-    common::gather,
+    common::{gather, inverted_less},
     feed_forward::Plan,
     kit::*,
     ports::{Decision, Request},
@@ -206,7 +206,9 @@ fn scan_scheduler(
             has_converted,
         );
         any_free.set_if(decides, pool.0);
-        let own = best_so_far(outline, restarts, counts, Contender { offer, group });
+        /// The offer of the wavelength that the burst comes on.
+        let own = winner.map(|word| zeros(word.width())).as_reset_value();
+        own.assign_if(counts & offer.is_own, &Contender { offer, group });
         (winner, converter) = (own.replaced_if(any_free, &winner), pool.1);
     }
     /// The winner, for a whole turn.
@@ -300,9 +302,14 @@ fn best_so_far(
 ) -> Contender {
     /// The best.
     let best = contender.map(|word| zeros(word.width())).as_reset_value();
-    let key = |of: Contender| concat([of.group, of.offer.key(outline)]);
-    best.assign_if(counts & is_below(key(contender), key(best)), &contender);
+    let key = concat([contender.group, contender.offer.key(outline)]);
+    /// Its key with every bit inverted, which a carry chain needs of one side.
+    let inverted = register(key.width()).reset_to(0);
+    let takes_over = counts & !inverted_less(inverted, key);
+    best.assign_if(takes_over, &contender);
+    inverted.set_if(takes_over, !key);
     best.offer.place.fits.set_if(restarts, false);
+    inverted.top_bit().set_if(restarts, false);
     best
 }
 
