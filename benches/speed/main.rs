@@ -16,6 +16,7 @@ fn main() {
     software::measure(&only);
     small_losses::measure(&only);
     cores::measure(&only);
+    cores::measure_long_bursts(&only);
     cores::measure_wrappers(&only);
     cores::measure_nodes(&only);
     cores::compare_assignments(&only);

@@ -32,6 +32,11 @@ pub(crate) fn measure(only: &str) {
     table.row("`sim`, load 0.0006 against 0.6", || {
         compare(|| sim("single traffic.load=0.0006", 1), || sim("single", 1), "requests", "1")
     });
+    table.row("`sim`, 8 links of 64 wavelengths, LAUC-VF against LAUC", || {
+        let horizon = "whole_node buffer.assignment=lauc buffer.max_voids= buffer.forget=";
+        let rate = |design| rate_of(design, 1, REQUESTS / 8);
+        compare(|| rate("whole_node"), || rate(horizon), "requests", "0.125")
+    });
     for (subcommand, requests) in [("sim", 10_000_000), ("verify", 500_000)] {
         table.row(&format!("`{subcommand}`, peak memory at ten times the requests"), || {
             let [many, few] = [10 * requests, requests].map(|requests| {
@@ -90,10 +95,14 @@ fn seconds_once(command: &mut Command) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// Requests per second, with the program's start.
 fn sim(design: &str, threads: usize) -> f64 {
-    let mut sim = command("sim", design, &format!("--requests {REQUESTS}"));
-    REQUESTS as f64 / seconds_once(sim.env("RAYON_NUM_THREADS", threads.to_string()))
+    rate_of(design, threads, REQUESTS)
+}
+
+/// Requests per second, with the program's start.
+fn rate_of(design: &str, threads: usize, requests: u64) -> f64 {
+    let mut sim = command("sim", design, &format!("--requests {requests}"));
+    requests as f64 / seconds_once(sim.env("RAYON_NUM_THREADS", threads.to_string()))
 }
 
 /// The high-water mark that Linux keeps, as last seen. A first run fills Verilator's cache.

@@ -39,18 +39,21 @@ impl Part {
     }
 
     /// About the clock, in MHz, that nextpnr reaches with a longest path of so many LUTs, in a design of
-    /// so many cells. The constants are a fit to builds of schedulers.
+    /// so many cells. It is a fit to 46 cores on the HX8K and the ECP5 at speed 8, where it errs by 14%
+    /// (root mean square) and at most 30%. Other parts are taken as slower copies of those.
     pub fn expected_mhz(&self, depth: f64, cells: u64) -> f64 {
-        let [fixed_ns, lut_ns, pace] = match self.family {
-            Family::Ice40 if self.device.starts_with("hx") => [2.0, 1.2, 1.0],
-            Family::Ice40 if self.device.starts_with("lp") => [2.0, 1.2, 1.48],
-            Family::Ice40 => [2.0, 1.2, 2.6],
-            Family::Ecp5 => [1.0, 1.0, 1.0 + 0.14 * (8.0 - f64::from(self.speed.min(8)))],
-            Family::Gowin if self.series.starts_with("GW2") => [1.0, 1.0, 0.9],
-            Family::Gowin => [1.0, 1.0, 2.0],
+        // A register's time and a LUT's in ns, and the power of the size by which wires grow.
+        const HX8K: [f64; 3] = [1.8, 1.55, 0.1];
+        const ECP5: [f64; 3] = [1.9, 0.85, 0.03];
+        let ([register_ns, lut_ns, growth], slowness) = match self.family {
+            Family::Ice40 if self.device.starts_with("hx") => (HX8K, 1.0),
+            Family::Ice40 if self.device.starts_with("lp") => (HX8K, 1.5),
+            Family::Ice40 => (HX8K, 2.6),
+            Family::Ecp5 => (ECP5, 1.0 + 0.14 * (8.0 - f64::from(self.speed.min(8)))),
+            Family::Gowin if self.series.starts_with("GW2") => (ECP5, 1.0),
+            Family::Gowin => (HX8K, 1.2),
         };
-        // Wires grow with the design.
-        let spread = (cells.max(100) as f64 / 1000.0).powf(0.1);
-        1000.0 / (pace * (fixed_ns + lut_ns * depth * spread))
+        let wires = (cells.max(100) as f64 / 1000.0).powf(growth);
+        1000.0 / (slowness * wires * (register_ns + lut_ns * depth))
     }
 }

@@ -1,41 +1,91 @@
 //! What `build` advises when a clock is missed, a design does not fit, or a faster form is at hand.
 
+use std::cell::OnceCell;
+
 use fdlgen_constraints::Board;
-use fdlgen_hdl::{Advice, Form};
+use fdlgen_hdl::{Advice, Area, Form};
 use fdlgen_spec::{Design, Latency, Tuning};
 use serde_json::json;
 
 use crate::{
-    subject::pacing::{Demand, best_pacing},
-    terminal::{output::Report, progress},
+    subject::pacing::{Demand, Pacing, best_pacing, expected_mhz},
+    terminal::{
+        output::{Report, warn},
+        progress,
+    },
 };
 
 /// What a build was to achieve.
-#[derive(Clone, Copy)]
 pub(super) struct Aim<'a> {
     pub design: &'a Design,
     pub board: &'a Board,
     /// The clock must come from the board's oscillator or PLL.
-    pub is_mounted: bool,
-    pub demand: Demand,
+    is_mounted: bool,
+    demand: Demand,
+    best: OnceCell<Option<Pacing>>,
 }
 
-impl Aim<'_> {
-    /// Names the `cycles_per_slot` that would work, or says that none does. Returns that help, and whether one does.
-    pub(super) fn on_cycles(self, report: &mut Report) -> (String, bool) {
-        let Self { design, board, is_mounted, demand } = self;
-        let _spinner = progress::spinner("estimating other values of cycles_per_slot");
-        let tuned = design.with(&["tuning=clock"]).unwrap_or_else(|_| design.clone());
-        let best = best_pacing(&tuned, &board.part, is_mounted.then_some(board), demand);
-        let is_as_built = |cycles| {
-            cycles == design.cycles_per_slot()
-                && design.latency() == Latency::Auto
-                && design.tuning() == Tuning::Clock
+impl<'a> Aim<'a> {
+    pub(super) fn new(
+        design: &'a Design,
+        board: &'a Board,
+        is_mounted: bool,
+        demand: Demand,
+    ) -> Self {
+        Self { design, board, is_mounted, demand, best: OnceCell::new() }
+    }
+
+    fn best(&self) -> Option<&Pacing> {
+        let search = || {
+            let _spinner = progress::spinner("estimating other values of cycles_per_slot");
+            let tuned = self.design.with(&["tuning=clock"]).ok()?;
+            best_pacing(
+                &tuned,
+                &self.board.part,
+                self.is_mounted.then_some(self.board),
+                self.demand,
+            )
         };
-        let working = best.as_ref().filter(|best| best.may_work() && !is_as_built(best.cycles));
-        report.fields(json!({ "advised_cycles_per_slot": working.map(|pacing| pacing.cycles) }));
-        let Some(pacing) = working else {
-            let help = match (&best, demand) {
+        self.best.get_or_init(search).as_ref()
+    }
+
+    /// The best value, if it may work and is not the one that was built.
+    fn working(&self) -> Option<&Pacing> {
+        let is_as_built = |cycles| {
+            cycles == self.design.cycles_per_slot()
+                && self.design.latency() == Latency::Auto
+                && self.design.tuning() == Tuning::Clock
+        };
+        self.best().filter(|best| best.may_work() && !is_as_built(best.cycles))
+    }
+
+    /// Deep logic is also the slowest to synthesize, so a build that has no hope says so before it starts.
+    pub(super) fn forewarn(&self, area: &Area, target: f64) {
+        /// No estimate has been too low by much more than this.
+        const HOPELESS: f64 = 1.3;
+        let expected = expected_mhz(area, &self.board.part);
+        if HOPELESS * expected < target && self.working().is_some() {
+            warn([format!(
+                "this is estimated to reach only {expected:.0} MHz, and is built all the same\n  help: {}",
+                self.cycles_help()
+            )]);
+        }
+    }
+
+    /// Names the `cycles_per_slot` that would work, or says that none does.
+    pub(super) fn on_cycles(&self, report: &mut Report) -> String {
+        let (cycles, help) = (self.working().map(|pacing| pacing.cycles), self.cycles_help());
+        report.fields(json!({ "advised_cycles_per_slot": cycles }));
+        if cycles.is_some() {
+            report.fields(json!({ "advice": { "key": "cycles_per_slot", "cure": help } }));
+        }
+        help
+    }
+
+    fn cycles_help(&self) -> String {
+        let (design, demand) = (self.design, self.demand);
+        let Some(pacing) = self.working() else {
+            return match (self.best(), demand) {
                 (None, _) => "no value of cycles_per_slot is expected to fit this part".into(),
                 (Some(_), Demand::Slot(ns)) => format!(
                     "no other value of cycles_per_slot is expected to meet a slot of {ns} ns on this part"
@@ -44,7 +94,6 @@ impl Aim<'_> {
                     "no other value of cycles_per_slot is expected to reach {mhz:.1} MHz on this part"
                 ),
             };
-            return (help, false);
         };
         let (keys, expected) = (pacing.keys(design), pacing.expected_mhz);
         let tuning = if design.tuning() == Tuning::Clock { "" } else { " and tuning = \"clock\"" };
@@ -59,15 +108,13 @@ impl Aim<'_> {
                 format!("a slot then lasts {:.1} ns", 1000.0 * f64::from(pacing.cycles) / mhz)
             }
         };
-        let help = format!(
+        format!(
             "{keys}{tuning} {verdict}: {clock}, and the core is estimated to reach {expected:.0} MHz"
-        );
-        report.fields(json!({ "advice": { "key": "cycles_per_slot", "cure": help } }));
-        (help, true)
+        )
     }
 
     /// Says what holds the clock back: if it was missed, and if a longer latency would be much faster.
-    pub(super) fn on_clock(self, report: &mut Report, form: Form, fmax: f64, target: f64) {
+    pub(super) fn on_clock(&self, report: &mut Report, form: Form, fmax: f64, target: f64) {
         /// Placements differ by about this much.
         const SEED_NOISE: f64 = 1.1;
         let is_met = fmax >= target;
@@ -82,12 +129,12 @@ impl Aim<'_> {
             report.row("could be faster", cure);
             return;
         }
-        let (cycles, would_work) = self.on_cycles(report);
+        let cycles = self.on_cycles(report);
         let seeds = (fmax * SEED_NOISE >= target)
             .then(|| "this is near, so --seeds 8 may be enough".to_owned());
         // The cure for the ports names a number of cycles too.
-        let costliest =
-            (!would_work || key != "ports").then(|| format!("`{key}` costs most: {cure}"));
+        let costliest = (self.working().is_none() || key != "ports")
+            .then(|| format!("`{key}` costs most: {cure}"));
         let helps = Vec::from_iter(seeds.into_iter().chain([cycles]).chain(costliest));
         report.fail(format!(
             "TIMING NOT MET: {fmax:.1} MHz is below {target:.1} MHz\n  help: {}",

@@ -24,7 +24,7 @@ pub(crate) fn cells(report: &mut Report, cells: &Cells) {
 }
 
 /// Fails the report if the design does not fit.
-pub(crate) fn area(report: &mut Report, aim: Aim, result: &Implementation) {
+pub(crate) fn area(report: &mut Report, aim: &Aim, result: &Implementation) {
     let Implementation { resources, placement, .. } = result;
     cells(report, &result.cells);
     report.fields(json!({ "resources": resources, "fits": placement.is_some() }));
@@ -43,7 +43,7 @@ pub(crate) fn area(report: &mut Report, aim: Aim, result: &Implementation) {
                 grouped(own.total)
             )
         });
-        let cycles = aim.on_cycles(report).0;
+        let cycles = aim.on_cycles(report);
         report.fail(format!("DOES NOT FIT{}\n  help: {cycles}", need.unwrap_or_default()));
     }
 }

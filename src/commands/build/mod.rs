@@ -144,9 +144,9 @@ impl Build {
             other => other.and_then(std::result::Result::ok),
         };
         assembly.iter().try_for_each(|assembly| top.check_placed_ports(&design, &assembly.top))?;
-        let demand = self.demand(&design, wanted);
-        let aim = Aim { design: &design, board: &board, is_mounted: !self.core_only, demand };
-        if !refusals::may_fit(&mut report, aim, &top, top.area(&design, manifest)?) {
+        let aim = Aim::new(&design, &board, !self.core_only, self.demand(&design, wanted));
+        let area = top.area(&design, manifest)?;
+        if !refusals::may_fit(&mut report, &aim, &top, area) {
             return Ok(report);
         }
         let mut job = Job {
@@ -180,8 +180,9 @@ impl Build {
         let users = if let Top::Users(top) = &top { top.originals().collect() } else { Vec::new() };
         let inputs = Inputs::new(users.into_iter().chain([&self.design.path, &self.board]));
         let claim = self.force.claim(&inputs, ledger, &job.outputs())?;
+        aim.forewarn(&area, mhz);
         let implementation = claim.write_with(&job.sources(), || self.implement(&job, &top))?;
-        build_report::area(&mut report, aim, &implementation);
+        build_report::area(&mut report, &aim, &implementation);
         if let Some(placement) = &implementation.placement {
             self.describe(&mut report, &design, manifest, (&top, &job), placement);
             aim.on_clock(&mut report, Core::new(&design)?.form(), placement.fmax, mhz);

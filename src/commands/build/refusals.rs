@@ -69,12 +69,12 @@ pub(super) fn too_few_pins(
 }
 
 /// Gives the estimate. Fails the report, and returns false, if the part is too small even should that be a third too high.
-pub(super) fn may_fit(report: &mut Report, aim: Aim, top: &Top, area: Area) -> bool {
+pub(super) fn may_fit(report: &mut Report, aim: &Aim, top: &Top, area: Area) -> bool {
     let (Area { luts, ffs, bare_carries, .. }, part) = (area, &aim.board.part);
     let (cells, fmax_mhz) = (pacing::cells(&area), pacing::expected_mhz(&area, part).round());
     // Only on the iCE40 does synthesis count the carry chain apart from the LUTs.
     let luts = if part.family == Family::Ice40 { luts } else { luts + bare_carries };
-    report.fields(json!({ "estimate": { "luts": luts, "ffs": ffs, "fmax_mhz": fmax_mhz, "depth": area.depth, "cells": cells } }));
+    report.fields(json!({ "estimate": { "luts": luts, "ffs": ffs, "fmax_mhz": fmax_mhz } }));
     let Some((total, name)) = part.luts().filter(|part| 3 * cells > 4 * part.0) else {
         return true;
     };
@@ -89,7 +89,7 @@ pub(super) fn may_fit(report: &mut Report, aim: Aim, top: &Top, area: Area) -> b
     let boards = Board::built_in().unwrap_or_default();
     let larger = boards.iter().filter(|board| board.part.luts().is_some_and(|part| part.0 > cells));
     let larger = larger.map(|board| &board.name).join(", ");
-    let cycles = aim.on_cycles(report).0;
+    let cycles = aim.on_cycles(report);
     report.fail(format!(
         "DOES NOT FIT: {} needs about {} {name} and the part has {}\n  help: {cycles}\n  help: `{}` does most for the core's size{}",
         top.title(),

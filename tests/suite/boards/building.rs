@@ -93,6 +93,20 @@ fn long_lines_go_into_block_ram() {
     assert_eq!((&built["block_rams"], &built["bitstream"]), (&2.into(), &serde_json::Value::Null));
 }
 
+#[test]
+fn a_scan_decides_alike_with_the_output_register_of_the_ecp5s_block_ram() {
+    let folder = Folder::with(&example("whole_node"));
+    let small = "--set buffer.wavelengths=12 --set buffer.assignment=lauc --set buffer.max_voids= --set buffer.forget=";
+    let line = format!(
+        "fdlgen verify design.toml {small} --engine netlist --board ulx3s-25f --requests 300 --stress 20000"
+    );
+    folder.run(&line).exits(0);
+    // The flip-flops go, and the RAM's register does not take their place.
+    let faulty = folder
+        .script("yosys", "sed -i '/setparam -set REGMODE/d' *.ys 2>/dev/null\nexec yosys \"$@\"");
+    folder.run_with(&[("YOSYS", &faulty)], &line).exits(1).says(&["MISMATCH"]);
+}
+
 /// Tries `program` with a loader that does nothing.
 fn assert_fits_only(folder: &Folder, bitstream: &str, [right, wrong]: [&str; 2]) {
     let program = |board| {

@@ -64,12 +64,16 @@ fn check_designs(kind: Kind, usual_count: u32) -> BTreeSet<String> {
     check_changed_designs(kind, usual_count, str::to_owned)
 }
 
-fn check_changed_designs(kind: Kind, usual_count: u32, change: fn(&str) -> String) -> BTreeSet<String> {
+fn check_changed_designs(
+    kind: Kind,
+    usual_count: u32,
+    change: fn(&str) -> String,
+) -> BTreeSet<String> {
     let reached = RefCell::new(BTreeSet::new());
     for_designs(kind, usual_count, |text| {
         let text = &change(text);
         let design = with_heavy_traffic(text);
-        let seed = design.seed();
+        let (seed, cycles) = (design.seed(), design.cycles_per_slot());
         let dut = Dut::from(fdlgen::generate(&design).unwrap());
         let core = Core::new(&design).unwrap();
         assert_eq!(Simulation::new(core.netlist()).check(), Ok(()));
@@ -82,7 +86,8 @@ fn check_changed_designs(kind: Kind, usual_count: u32, change: fn(&str) -> Strin
         for engine in [EngineKind::Rust, EngineKind::Icarus] {
             let plan = Plan {
                 workload: Some(Workload::Traffic { requests: 100, seed }),
-                stress_cycles: 1500 * u64::from(design.cycles_per_slot().min(3)),
+                // Enough slots for stamps to wrap, however many cycles each has.
+                stress_cycles: u64::from(1500 * cycles.min(3)).max(400 * u64::from(cycles)),
                 replay: None,
                 seed,
             };
@@ -249,7 +254,15 @@ fn few_voids() {
 fn several_cycles_for_a_decision() {
     assert_reached(
         &check_changed_designs(Dice::any_feed_forward, 36, with_long_turns),
-        &["scan", "direct", "void filled", "void forgotten", "void created", "gap refused", "pool empty"],
+        &[
+            "scan",
+            "direct",
+            "void filled",
+            "void forgotten",
+            "void created",
+            "gap refused",
+            "pool empty",
+        ],
     );
 }
 

@@ -128,3 +128,38 @@ fn build_names_the_key_that_costs_most() {
     assert_eq!(number(&built["min_slot_ns"]), 3000.0 / number(&built["fmax_mhz"]));
     assert!(built["advice"].is_null());
 }
+
+#[test]
+fn more_cycles_give_another_form_only_where_the_latency_is_free() {
+    let with = |settings: &str| manifest("burst_switch", settings);
+    for (cycles, form) in [(1, "general"), (4, "direct"), (24, "scan")] {
+        assert_eq!(with(&format!("cycles_per_slot={cycles} latency=auto")).form, form);
+    }
+    let [kept, numbered] = ["", "latency=6"].map(|key| with(&format!("cycles_per_slot=24 {key}")));
+    assert_eq!((kept.form, numbered.form, numbered.latency), ("general", "scan", 6));
+}
+
+#[test]
+fn build_names_the_cycles_that_work_or_says_that_none_does() {
+    let folder = Folder::with(&example("burst_switch"));
+    let small = "--set buffer.wavelengths=2 --set buffer.max_voids=1 --set physical.slot_ns=";
+    let build = |flags: &str| {
+        let fixed = "--board hx8k-breakout --core-only --mhz slot --json";
+        folder.run(&format!("fdlgen build design.toml {fixed} {flags}"))
+    };
+    let too_large = "--set buffer.links=8 --set buffer.wavelengths=16 --set physical.slot_ns=";
+    let refused = build(&format!("{too_large}400")).exits(1).says(&["DOES NOT FIT", "should work"]);
+    let cycles = &refused.json()["advised_cycles_per_slot"];
+    build(&format!("{too_large}400 --set latency=auto --set cycles_per_slot={cycles}")).exits(0);
+    let hopeless =
+        build(&format!("{too_large}20")).exits(1).says(&["no other value of cycles_per"]);
+    assert!(hopeless.json()["advised_cycles_per_slot"].is_null());
+    // Eight ports in one cycle are far too slow, which is known before the tools start.
+    let line = format!(
+        "fdlgen build design.toml --board ulx3s-85f --core-only --mhz slot {small}200 --set ports=8"
+    );
+    folder
+        .run_with(&[("YOSYS", "false".as_ref())], &line)
+        .exits(3)
+        .says(&["estimated to reach only", "should work"]);
+}

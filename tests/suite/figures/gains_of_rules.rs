@@ -113,6 +113,28 @@ fn creating_voids_halves_the_loss_and_optimize_finds_the_threshold() {
     assert!((6.0..=9.0).contains(&number(&found["design"]["buffer"]["create_voids"])), "{found}");
 }
 
+const ONE_LINK: &str = "buffer.links=1 buffer.wavelengths=16 buffer.lines=8 traffic.load=0.9";
+
+#[test]
+fn two_voids_lose_as_little_as_all_if_the_shortest_is_forgotten() {
+    let loss = |settings: &str| simulated(&design("whole_node", &format!("{ONE_LINK} {settings}")));
+    let exact = loss("buffer.max_voids= buffer.forget=");
+    assert_close(loss(""), exact, 0.01, "the shortest");
+    assert!(loss("buffer.forget=newest") > 1.15 * exact);
+}
+
+#[test]
+fn optimize_finds_the_fewest_voids() {
+    let unbounded = format!("{ONE_LINK} traffic.load=1 buffer.max_voids= buffer.forget=");
+    let folder = Folder::with(&design("whole_node", &unbounded).to_toml());
+    let found =
+        |flags: &str| folder.json("optimize", &format!("--find max-voids --loss 0.0685 {flags}"));
+    let [shortest, newest] =
+        ["", "--set buffer.max_voids=9"].map(|flags| found(flags)["design"]["buffer"].clone());
+    assert_eq!((&shortest["max_voids"], &shortest["forget"]), (&json!(1), &json!("shortest")));
+    assert!(number(&newest["max_voids"]) > 1.0, "{newest}");
+}
+
 #[test]
 fn stages_lose_what_a_queue_loses_only_if_they_at_most_double() {
     let queue = design("stages", "buffer.stages=[[0,1],[0,2],[0,3],[0,5]]");

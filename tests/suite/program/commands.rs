@@ -17,6 +17,21 @@ fn init_writes_a_design_that_works_and_overwrites_nothing() {
 }
 
 #[test]
+fn init_proposes_cycles_for_a_board_and_two_voids() {
+    let folder = Folder::with("");
+    let init =
+        "fdlgen init feed-forward --wavelengths 2 --burst 20us --load 0.5 --assignment lauc-vf";
+    folder.run(&format!("{init} --slot 100ns --board hx8k-breakout -o a.toml")).exits(0);
+    assert!(folder.read("a.toml").contains("forget = \"shortest\""));
+    let built =
+        folder.run("fdlgen build a.toml --board hx8k-breakout --core-only --mhz slot --json");
+    assert_eq!(built.exits(0).json()["slot_ns"], 100.0);
+    folder
+        .run(&format!("{init} --slot 10ns --board icebreaker -o b.toml"))
+        .says(&["no value of cycles_per_slot"]);
+}
+
+#[test]
 fn every_command_has_an_example_and_completions() {
     let folder = Folder::with("");
     let (help, completions) =

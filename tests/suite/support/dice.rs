@@ -198,7 +198,8 @@ impl Dice {
     pub(crate) fn few_voids(&mut self) -> (u32, String) {
         let keys = self.feed_forward(&["lauc", "first-fit", "min-delay", "min-gap"], 19);
         let (voids, forget) = (self.between(1, 3), self.pick(&["shortest", "shortest", "newest"]));
-        let rest = format!("scheduler = 'void-filling'\nmax_voids = {voids}\nforget = '{forget}'\n");
+        let rest =
+            format!("scheduler = 'void-filling'\nmax_voids = {voids}\nforget = '{forget}'\n");
         (self.pick(&[1, 1, 2]), keys + &rest)
     }
 
