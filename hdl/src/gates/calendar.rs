@@ -50,24 +50,34 @@ impl Burst {
     }
 }
 
-/// What starts in this slot, for each of the `owners`.
+/// What starts in this slot, for each of the `owners`. If the entries' owners and offsets come from
+/// registers that are `known_early`, they are decoded a slot ahead.
 #[logic]
-pub(super) fn due_now(plan: &GatePlan, pace: Pace, owners: usize, entry: &[Entry]) -> Vec<Burst> {
+pub(super) fn due_now(
+    plan: &GatePlan,
+    pace: Pace,
+    (owners, known_early): (usize, bool),
+    entry: &[Entry],
+) -> Vec<Burst> {
     let (waits, least_in_ram) = (plan.waits(), least_wait(plan.design));
     let (near, far) = match *waits.end() {
         longest @ ..=MOST_SLOTS_IN_REGISTERS => (longest + 1, None),
         _ if *waits.start() >= least_in_ram => (0, Some(from_ram(plan, pace, owners, entry))),
         _ => (least_in_ram, Some(from_ram(plan, pace, owners, entry))),
     };
-    let (offset, burst) = (
-        lanes(entry.len(), |port| entry[port].offset),
-        lanes(entry.len(), |port| entry[port].burst),
-    );
-    lanes(owners, |owner| {
-        let is_entered = Word::from_fn(entry.len(), |port| {
-            entry[port].burst.comes & entry[port].owner.equals(owner)
-        });
-        short_calendar(plan, near, is_entered, &offset, &burst, far.as_ref().map(|far| far[owner]))
+    let one_hot = |number: Word, first: usize, count: usize| {
+        let source = if known_early && count > 0 { ahead(number) } else { number };
+        Word::from_fn(count, |place| source.equals(first + place)).delay(known_early.into())
+    };
+    /// For each port, one-hot: the input or converter that its burst is for.
+    let owner = lanes(entry.len(), |port| one_hot(entry[port].owner, 0, owners));
+    /// For each port, one-hot: the slots that its burst waits, if they are few.
+    let wait = lanes(entry.len(), |port| one_hot(entry[port].offset, plan.advance, near));
+    let burst = lanes(entry.len(), |port| entry[port].burst);
+    lanes(owners, |number| {
+        let is_entered =
+            Word::from_fn(entry.len(), |port| burst[port].comes & owner[port].bit(number));
+        short_calendar(plan, near, is_entered, &wait, &burst, far.as_ref().map(|far| far[number]))
     })
 }
 
@@ -78,8 +88,8 @@ fn short_calendar(
     waits: usize,
     /// For each port: it has a burst for this calendar.
     is_entered: Word,
-    /// Each port's offset.
-    offset: &[Word],
+    /// For each port, one-hot: the slots that its burst waits.
+    waits_for: &[Word],
     /// Each port's burst.
     burst: &[Burst],
     /// What starts in the next slot after a long wait.
@@ -92,9 +102,7 @@ fn short_calendar(
     /// This slot's bursts, by their waits.
     let entered = lanes(waits, |wait| {
         let is_for_it = |port: usize| {
-            is_entered.bit(port)
-                & plan.waits().contains(&wait)
-                & offset[port].equals(wait + plan.advance)
+            is_entered.bit(port) & plan.waits().contains(&wait) & waits_for[port].bit(wait)
         };
         gather(&lanes(burst.len(), is_for_it), burst)
     });

@@ -55,7 +55,9 @@ pub(super) fn input_drivers(
         };
         Entry { owner: input, offset, burst }
     });
-    let starting = due_now(plan, pace, plan.gates.inputs as usize, &entry);
+    // Where a slot has several cycles, the clock is too fast for a decoder in front of the gate.
+    let is_hurried = plan.design.cycles_per_slot() > 1 && plan.waits().end() > plan.waits().start();
+    let starting = due_now(plan, pace, (plan.gates.inputs as usize, is_hurried), &entry);
     let (switches, passes): (Vec<_>, Vec<_>) =
         starting.into_iter().map(|burst| gate_driver(plan, burst)).unzip();
 
@@ -65,8 +67,11 @@ pub(super) fn input_drivers(
             Burst { comes: convert, way: Way { wavelength, ..Way::default() }, ..Burst::default() };
         Entry { owner: converter, offset: decided[port].offset, burst }
     });
-    let pool =
-        if converters == 0 { Vec::new() } else { due_now(plan, pace, converters, &retuning) };
+    let pool = if converters == 0 {
+        Vec::new()
+    } else {
+        due_now(plan, pace, (converters, false), &retuning)
+    };
     let pool_tunings = vec![zeros(decision[0].wavelength.width()); converters].as_reset_value();
     pool_tunings
         .iter()

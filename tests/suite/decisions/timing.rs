@@ -156,7 +156,7 @@ fn build_names_the_cycles_that_work_or_says_that_none_does() {
     assert!(hopeless.json()["advised_cycles_per_slot"].is_null());
     // Eight ports in one cycle are far too slow, which is known before the tools start.
     let line = format!(
-        "fdlgen build design.toml --board ulx3s-85f --core-only --mhz slot {small}200 --set ports=8"
+        "fdlgen build design.toml --board ulx3s-85f --core-only --mhz slot {small}100 --set ports=8"
     );
     folder
         .run_with(&[("YOSYS", "false".as_ref())], &line)

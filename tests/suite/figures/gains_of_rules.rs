@@ -125,10 +125,10 @@ fn two_voids_lose_as_little_as_all_if_the_shortest_is_forgotten() {
 
 #[test]
 fn optimize_finds_the_fewest_voids() {
-    let unbounded = format!("{ONE_LINK} traffic.load=1 buffer.max_voids= buffer.forget=");
+    let unbounded = format!("{ONE_LINK} traffic.load=1.2 buffer.max_voids= buffer.forget=");
     let folder = Folder::with(&design("whole_node", &unbounded).to_toml());
     let found =
-        |flags: &str| folder.json("optimize", &format!("--find max-voids --loss 0.0685 {flags}"));
+        |flags: &str| folder.json("optimize", &format!("--find max-voids --loss 0.21 {flags}"));
     let [shortest, newest] =
         ["", "--set buffer.max_voids=9"].map(|flags| found(flags)["design"]["buffer"].clone());
     assert_eq!((&shortest["max_voids"], &shortest["forget"]), (&json!(1), &json!("shortest")));
