@@ -83,7 +83,7 @@ fn ram_calendar(
 
     let (was_marked, is_marked) = slot_marks(writes, start, reading);
     let like = vec![burst; owners];
-    let (old, changed, read) = rewritten(
+    let (old, is_in_use, changed, read) = rewritten(
         memory_without_races,
         like.bit_count(),
         writes,
@@ -92,8 +92,12 @@ fn ram_calendar(
         reading.low(address_bits),
     );
     let earlier = like.unpack(old);
+    // Whether the old word counts is known late, so it is merged in any case.
     /// The word with the new burst.
-    let updated = lanes(owners, |owner| earlier[owner].merged(burst.only_if(is_owner.bit(owner))));
+    let updated = lanes(owners, |owner| {
+        let new = burst.only_if(is_owner.bit(owner));
+        new.replaced_if(is_in_use, &earlier[owner].merged(new))
+    });
     changed.set(updated.pack());
     /// What starts in the next slot, at the slot's edge.
     let starting = like.unpack(read & is_marked);
@@ -118,8 +122,9 @@ fn slot_marks(
     let (place, read_place) = (slot.low(place_bits).delay(1), reading.low(place_bits).delay(1));
     let (did_count, does_count) =
         (counts.bit_at(group).delay_cleared(1), counts.bit_at(read_group).delay_cleared(1));
-    let (old, changed, read) =
+    let (word, is_in_use, changed, read) =
         rewritten(memory, 1 << place_bits, marks, group, did_count, read_group);
+    let old = word & is_in_use;
     changed.set(old | constant(old.width(), 1) << place);
     /// One-hot: the group that is being written.
     let written = one_hot(group.delay(1)) & marks.delay_cleared(1);
@@ -127,7 +132,7 @@ fn slot_marks(
     let passed = one_hot(read_group.wrapping_sub(1));
     counts.set((counts | written) & !passed);
     /// A cycle later: the slot to mark had a mark already.
-    let was_marked = old.bit_at(place);
+    let was_marked = is_in_use & word.bit_at(place);
     /// A cycle later: the slot that is being read has a mark.
     let is_marked = does_count & read.bit_at(read_place);
     (was_marked, is_marked)
@@ -136,8 +141,8 @@ fn slot_marks(
 type Memory = fn(usize, Bit, Word, Word, Word) -> Word;
 
 /// A memory that changes the word `at` if it `writes`, and reads another. It is kept twice, for the two
-/// reads. A cycle later it gives the old word, which is zero unless it `counts`; a wire for the new one;
-/// and the word that was read.
+/// reads. A cycle later it gives the old word; whether that `counts` or has just been written; a wire
+/// for the new one; and the word that was read.
 #[logic]
 fn rewritten(
     memory: Memory,
@@ -146,13 +151,12 @@ fn rewritten(
     at: Word,
     counts: Bit,
     read_at: Word,
-) -> (Word, Word, Word) {
+) -> (Word, Bit, Word, Word) {
     let (is_written, written_at, changed) = (writes.delay_cleared(1), at.delay(1), wire(width));
     let stored = memory(1 << at.width(), is_written, written_at, changed, at);
     let read = memory(1 << at.width(), is_written, written_at, changed, read_at);
     /// The word was being written while it was read.
     let is_stale = (is_written & at.equals(written_at)).delay_cleared(1);
     let last_written = changed.delay(1);
-    let old = last_written & is_stale | stored & (counts & !is_stale);
-    (old, changed, read)
+    (is_stale.select(last_written, stored), counts | is_stale, changed, read)
 }
