@@ -123,7 +123,9 @@ fn diagram(design: &Design, latency: u32) -> String {
     let signals = interface
         .ports()
         .filter(|port| {
-            port.field >= Field::ReqValid && ![Field::ReqTag, Field::DecTag].contains(&port.field)
+            port.field >= Field::ReqValid
+                && !port.field.is_mask()
+                && ![Field::ReqTag, Field::DecTag].contains(&port.field)
         })
         .map(|port| {
             row(port.name(), &|_, vector| {
@@ -144,7 +146,7 @@ fn legal_inputs(design: &Design) -> String {
     let fields = design
         .interface()
         .data_ports(Direction::Input)
-        .filter(|port| port.field > Field::ReqValid && port.field != Field::ReqTag);
+        .filter(|port| port.field.describes_a_burst());
     let ranges = fields.map(|port| {
         let range = design.shape().range_of(port.field);
         format!("`{}` from {} to {}", port.name(), range.start(), range.end())

@@ -9,11 +9,12 @@ pub(crate) fn system_rdl(
     Manifest { name, generator, fingerprint, .. }: &Manifest,
     axi: &Axi,
 ) -> String {
-    let register = |Register { name, offset, width, meaning, role }: &Register| {
+    let register = |own @ Register { name, offset, width, meaning, role }: &Register| {
         let (access, reset) = match role {
             Role::Fingerprint => ("sw = r; hw = na;", format!("0x{fingerprint}")),
             Role::Clear => ("sw = w; hw = r; singlepulse;", "0".into()),
             Role::ExtraGuard | Role::Trim(_) | Role::Record => ("sw = rw; hw = r;", "0".into()),
+            Role::Mask(..) => ("sw = rw; hw = r;", format!("{:#x}", own.reset_value())),
             Role::Count(_) | Role::Levels | Role::Recorded => ("sw = r; hw = w;", "0".into()),
         };
         let whole = width.next_multiple_of(32);

@@ -76,9 +76,31 @@ fn feed_forward(buffer: &FeedForward) -> Vec<String> {
     let creation = buffer.create_voids.map(|gap| {
   format!("If that leaves {} or more behind the last booking, on a line that is neither the first nor the last, it takes the next line.", count(gap, "slot"))
  });
-    let before_choice =
-        [Some(holds), Some(candidates.into()), voids, gaps, range].into_iter().flatten();
-    before_choice.chain(conversion(buffer)).chain(choice).chain(creation).chain([dropped]).collect()
+    let masks = buffer.masks.then(|| {
+        "A line or wavelength whose bit of `line_ok` or `wavelength_ok` is low counts as not there. Bookings stay.".into()
+    });
+    let classes = buffer.limits_classes().then(|| {
+        format!(
+            "A class may use only the lines below its threshold: {:?}, class 0's first.",
+            buffer.thresholds
+        )
+    });
+    let deflection = buffer.deflects().then(|| {
+        format!(
+            "With no candidate on its own link it tries line 0 of another: {:?}, link 0's first.",
+            buffer.deflect_to
+        )
+    });
+    let before_choice = [Some(holds), Some(candidates.into()), masks, classes, voids, gaps, range]
+        .into_iter()
+        .flatten();
+    before_choice
+        .chain(conversion(buffer))
+        .chain(choice)
+        .chain(creation)
+        .chain(deflection)
+        .chain([dropped])
+        .collect()
 }
 
 fn conversion(buffer: &FeedForward) -> Vec<String> {

@@ -71,7 +71,10 @@ fn meaningful(design: &Design, outputs: &[u32]) -> Vec<u32> {
 /// Well-formed, and uniform in every field that has a port.
 pub(crate) fn random_request(design: &Design, random: &mut Xoshiro256PlusPlus) -> Request {
     let (interface, mut frame) = (design.interface(), design.interface().slot_frame([]));
-    for port in interface.data_ports(Direction::Input).filter(|port| port.field > Field::ReqValid) {
+    for port in interface
+        .data_ports(Direction::Input)
+        .filter(|port| port.field > Field::ReqValid && !port.field.is_mask())
+    {
         port.write(&mut frame, 0, random.random_range(design.shape().range_of(port.field)));
     }
     interface.read_request(&frame, 0, design.shape().least_request())

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use fdlgen_hdl::board::{self, TesterPlan};
-use fdlgen_spec::{Bus, Design, Direction, Field, Port, Result, selftest::Dice};
+use fdlgen_spec::{Bus, Design, Direction, Field, Masks, Port, Result, selftest::Dice};
 use sha2::{Digest, Sha256};
 
 use crate::{
@@ -238,6 +238,13 @@ impl BoardTop {
         connections.extend(design.clock_enable().then_some(("ce", enable)));
         let no_tag = interface.port(Field::ReqTag).map(|tag| format!("{}'d0", tag.width()));
         connections.extend(no_tag.as_deref().map(|zeros| (Field::ReqTag.name(), zeros)));
+        let masks = Masks::FIELDS.into_iter().zip([&dice.masks.lines, &dice.masks.wavelengths]);
+        let masks = masks.filter(|mask| !mask.1.is_empty()).map(|(field, flags)| {
+            let digits =
+                String::from_iter(flags.iter().rev().map(|&flag| if flag { '1' } else { '0' }));
+            (field.name(), format!("{}'b{digits}", flags.len()))
+        });
+        slices.extend(masks);
         connections.extend(interface.port(Field::SlotStart).map(|port| (port.name(), "")));
         connections.extend(slices.iter().map(|(port, slice)| (*port, slice.as_str())));
         top.instance("u_core", design.name(), &connections);
@@ -267,6 +274,14 @@ impl BoardTop {
     pub fn selftest_fingerprint(identity: &str, dice: &Dice) -> u64 {
         let mut hash = Sha256::new().chain_update(identity);
         dice.spacing.inspect(|spacing| hash.update(spacing.to_le_bytes()));
+        dice.of_classes.iter().for_each(|&(field, _, class, _)| {
+            hash.update([field.name().as_bytes(), &[class as u8]].concat())
+        });
+        dice.masks
+            .lines
+            .iter()
+            .chain(&dice.masks.wavelengths)
+            .for_each(|&flag| hash.update([u8::from(flag)]));
         for die in dice.all() {
             hash.update([die.column_bits as u8]);
             for (keep, alias) in &die.columns {

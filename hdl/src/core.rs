@@ -3,7 +3,7 @@
 use fdlgen_spec::{Design, Error, Field, Latency, Result};
 
 use crate::{
-    common::request_register,
+    common::{Masks, request_register},
     forms::{Blueprint, Estimate, Form, blueprints, promise::sets_reset_time},
     gates::{GatePlan, with_drivers},
     kit::*,
@@ -40,7 +40,8 @@ impl<'a> Layout<'a> {
             let Latency::Slots(wanted) = design.latency() else { return Ok(layout) };
             least = least.min(elaborate(|| layout.build())?.1);
             if let Some(padding) = (wanted as usize).checked_sub(least) {
-                let bits = Request::from_ports(design, &blank(design)).bit_count();
+                let bits = Request::from_ports(design, &blank(design)).bit_count()
+                    + Masks::blank(design).bit_count();
                 Estimate::blaming(padding * bits, &[("latency", 1)]).within_limit(design)?;
                 return Ok(Self { padding, ..layout });
             }
@@ -68,9 +69,12 @@ impl<'a> Layout<'a> {
     pub(crate) fn build(&self) -> usize {
         let requests = Request::from_ports(self.design, &blank(self.design));
         let enable = self.design.clock_enable().then(|| zeros(1));
+        let Masks { line_ok, wavelength_ok } = Masks::blank(self.design);
         match self.design.cycles_per_slot() {
-            1 => enabled_by(enable, || core(self, Pace::default(), &requests).2),
-            _ => paced_core(self, enable, &requests).3,
+            1 => enabled_by(enable, || {
+                core(self, Pace::default(), &requests, line_ok, wavelength_ok).2
+            }),
+            _ => paced_core(self, enable, &requests, line_ok, wavelength_ok).3,
         }
     }
 }
@@ -118,10 +122,15 @@ fn paced_core(
     ce: Option<Bit>,
     /// Each port's request.
     req: &[Request],
+    /// One bit for each line of each link: it may be used.
+    line_ok: Word,
+    /// The same for each wavelength.
+    wavelength_ok: Word,
 ) -> (Option<Bit>, Vec<Bit>, Steering, usize) {
     let (starts, pace) = slot_clock(layout.design.cycles_per_slot() as usize, ce);
     let is_slot_edge = all_of([starts].into_iter().chain(ce));
-    let (answered, steering, latency) = enabled_by(Some(is_slot_edge), || core(layout, pace, req));
+    let (answered, steering, latency) =
+        enabled_by(Some(is_slot_edge), || core(layout, pace, req, line_ok, wavelength_ok));
     /// The next edge starts a slot.
     let slot_start = ce.is_none().then_some(starts);
     /// The ports whose decisions are on the outputs.
@@ -137,17 +146,21 @@ fn core(
     pace: Pace,
     /// Each port's request.
     req: &[Request],
+    /// One bit for each line of each link: it may be used.
+    line_ok: Word,
+    /// The same for each wavelength.
+    wavelength_ok: Word,
 ) -> (Vec<Bit>, Steering, usize) {
     let &Layout { design, ref blueprint, padding } = layout;
     /// The requests, held back to make up the latency that the design asks for.
     let late_valid = lanes(req.len(), |port| req[port].valid).delay_cleared(padding);
     let late =
         lanes(req.len(), |port| Request { valid: Bit::default(), ..req[port] }).delay(padding);
+    /// The masks that came with those requests.
+    let masks = Masks { line_ok, wavelength_ok }.delay(padding + 1);
     let request = lanes(req.len(), |port| {
-        request_register(
-            design,
-            Request { valid: late_valid[port], tag: Word::default(), ..late[port] },
-        )
+        let untagged = Request { valid: late_valid[port], tag: Word::default(), ..late[port] };
+        masks.given_to(design, request_register(design, untagged))
     });
     let (mut steering, deciding) = (blueprint.schedule)(&request, pace);
     let latency = padding + 1 + deciding;

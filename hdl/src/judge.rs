@@ -4,6 +4,7 @@ use fdlgen_spec::{Buffer, Design, Field, Result};
 use itertools::Itertools;
 
 use crate::{
+    common::Masks,
     core::Layout,
     feed_forward, fibre_loop, gates,
     kit::*,
@@ -75,6 +76,7 @@ fn judge(
 ) -> Judge {
     let block = OpenBlock::enter("judge", "", false);
     let requests = block.input(&Request::from_ports(design, &blank(design)), "req", "");
+    let masks = block.input(&Masks::blank(design), "", "");
     let answered = block.input(&vec![zeros(1); requests.len()], "dec_valid", "");
     let steering = block.input(&Steering::from_ports(design, &blank(design)), "", "");
 
@@ -87,7 +89,12 @@ fn judge(
         verdicts.forbid(ON_TIME, new_input(Field::SlotStart.name(), 1) ^ cycle.is_zero());
     }
     let records = lanes(design.shape().buffers as usize, |link| {
-        let (requests, steering) = links::seen_by(design, link, &requests, &steering);
+        let (requests, steering) = match design.buffer() {
+            Buffer::FeedForward(buffer) if buffer.tells_requests_apart() => {
+                feed_forward::narrowed_to(link, buffer, (design, &requests, &steering), masks)
+            }
+            _ => links::seen_by(design, link, &requests, &steering),
+        };
         changing_only_if(slot_ends, || watch((design, &requests, &steering), &mut verdicts))
     });
 

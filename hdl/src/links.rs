@@ -3,6 +3,7 @@
 use fdlgen_spec::Design;
 
 use crate::{
+    feed_forward::other_link,
     forms::{Blueprint, Form},
     kit::*,
     ports::{Decision, Departure, Hop, Request, Steering},
@@ -110,6 +111,16 @@ fn merged(links: &[Steering]) -> Steering {
         out: lanes(leaves.len(), |link| Departure { valid: leaves[link], line: from[link] }),
         loop_drop: discards,
         ..Steering::default()
+    }
+}
+
+/// The link on which a burst leaves that has asked for `link`.
+pub(crate) fn link_taken(design: &Design, link: Word, decision: Decision) -> Word {
+    let others = Vec::from_iter(design.shape().deflect_to.iter().map(|&other| other as usize));
+    if others.is_empty() {
+        link
+    } else {
+        decision.deflected.select(other_link(&others, link), link)
     }
 }
 

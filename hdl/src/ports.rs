@@ -22,6 +22,14 @@ pub(crate) struct Request {
     pub input: Word,
     /// Bits of the user's own.
     pub tag: Word,
+    /// With masks: one bit for each line of its link that may be used.
+    pub line_ok: Word,
+    /// The same for each wavelength.
+    pub wavelength_ok: Word,
+    /// The same for the link that it may be deflected to; zero if line 0 is masked there.
+    pub other_link_ok: Word,
+    /// With deflection: this is the burst's second attempt, on line 0 of the other link.
+    pub is_second: Bit,
     /// Where ports take turns: the number of this turn.
     pub turn: Word,
     /// The next cycle is in the same slot, so no time passes.
@@ -42,6 +50,8 @@ pub(crate) struct Decision {
     pub convert: Bit,
     /// The converter that it takes.
     pub converter: Word,
+    /// It leaves on the link that its own is deflected to.
+    pub deflected: Bit,
     /// The slots that it spends in fibre.
     pub delay: Word,
     /// Its request's tag.
@@ -211,6 +221,7 @@ impl Steering {
             wavelength: lane(Field::DecWavelength, port),
             convert: lane(Field::DecConvert, port),
             converter: lane(Field::DecConverter, port),
+            deflected: lane(Field::DecDeflected, port),
             delay: lane(Field::DecDelay, port),
             tag: lane(Field::DecTag, port),
         };

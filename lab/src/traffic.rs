@@ -63,6 +63,12 @@ impl<'a> Traffic<'a> {
             .fields
             .iter()
             .for_each(|&(field, lane, _)| interface.write(frame, field, lane, next()));
+        for &(field, lane, class, _) in &self.dice.of_classes {
+            let value = next();
+            if interface.read(frame, Field::ReqClass, lane) == class {
+                interface.write(frame, field, lane, value);
+            }
+        }
         drop(throws);
         let (ports, least) = (self.design.ports(), self.design.shape().least_request());
         for (port, spacing) in (0..ports).filter_map(|port| Some((port, self.dice.spacing?))) {

@@ -7,15 +7,26 @@ pub(crate) struct Counts {
     pub requests: u64,
     pub lost: u64,
     pub delay: u64,
+    pub deflected: u64,
+    /// The slots of all bursts, and of the lost ones.
+    pub size: u64,
+    pub lost_size: u64,
+    /// Of a link: the slots that other links have deflected to it, less those that it has deflected.
+    pub gained_size: i64,
 }
 
 impl Counts {
     #[inline]
-    fn count(&mut self, outcome: Outcome) {
+    fn count(&mut self, Fate { burst, outcome, .. }: &Fate) {
+        let size = u64::from(burst.arrival.request.size);
         self.requests += 1;
-        match outcome {
+        self.size += size;
+        match *outcome {
             Outcome::Sent { delay, .. } => self.delay = self.delay.saturating_add(delay),
-            Outcome::Dropped | Outcome::Overwritten | Outcome::Damaged => self.lost += 1,
+            Outcome::Dropped | Outcome::Overwritten | Outcome::Damaged => {
+                self.lost += 1;
+                self.lost_size += size;
+            }
         }
     }
 
@@ -32,6 +43,10 @@ impl Counts {
             requests: self.requests + other.requests,
             lost: self.lost + other.lost,
             delay: self.delay.saturating_add(other.delay),
+            deflected: self.deflected + other.deflected,
+            size: self.size + other.size,
+            lost_size: self.lost_size + other.lost_size,
+            gained_size: self.gained_size + other.gained_size,
         }
     }
 }
@@ -69,10 +84,16 @@ impl Batch {
     }
 
     #[inline]
-    pub(crate) fn count(&mut self, Fate { burst, outcome, .. }: &Fate) {
-        self.by_class[burst.arrival.request.class as usize].count(*outcome);
-        if let Some(of_link) = self.by_link.get_mut(burst.arrival.request.link as usize) {
-            of_link.count(*outcome);
+    pub(crate) fn count(&mut self, fate: &Fate) {
+        let request = &fate.burst.arrival.request;
+        self.by_class[request.class as usize].count(fate);
+        let Some(of_link) = self.by_link.get_mut(request.link as usize) else { return };
+        of_link.count(fate);
+        if fate.is_deflected() && matches!(fate.outcome, Outcome::Sent { .. }) {
+            of_link.deflected += 1;
+            of_link.gained_size -= i64::from(request.size);
+            self.by_link[fate.link as usize].gained_size += i64::from(request.size);
+            self.by_class[request.class as usize].deflected += 1;
         }
     }
 

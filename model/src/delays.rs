@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use fdlgen_spec::{Buffer, Design};
 use serde::Serialize;
 
-use crate::Burst;
+use crate::{Burst, Fate};
 
 /// The delays, in slots, that these shares of the bursts sent did not exceed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -94,11 +94,13 @@ impl Overtaking {
     }
 
     #[inline]
-    pub(crate) fn note(&mut self, Burst { id, arrival }: Burst, delay: u64) {
-        let (link, leaves) = (
-            arrival.request.link as usize,
-            arrival.slot + u64::from(arrival.request.offset) + delay,
-        );
+    pub(crate) fn note(
+        &mut self,
+        Fate { burst: Burst { id, arrival }, link, .. }: Fate,
+        delay: u64,
+    ) {
+        let (link, leaves) =
+            (link as usize, arrival.slot + u64::from(arrival.request.offset) + delay);
         match self.latest.get_mut(link) {
             Some(latest) => {
                 self.count += u64::from(leaves < *latest);

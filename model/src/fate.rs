@@ -15,6 +15,8 @@ pub struct Fate {
     /// The last line or loop that it was in.
     pub line: Option<u32>,
     pub circulations: u64,
+    /// The link that it was sent to, which deflection can make another than it asked for.
+    pub link: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,11 +33,24 @@ pub enum Outcome {
     Damaged,
 }
 
+impl Fate {
+    /// The slot in which the burst starts on the output, after this delay.
+    #[inline]
+    pub(crate) fn leaves(&self, delay: u64) -> u64 {
+        self.burst.arrival.slot + u64::from(self.burst.arrival.request.offset) + delay
+    }
+
+    #[inline]
+    pub fn is_deflected(&self) -> bool {
+        self.link != self.burst.arrival.request.link
+    }
+}
+
 impl Burst {
     /// The fate of a burst that never entered a fibre.
     #[inline]
     pub(crate) fn ends(self, outcome: Outcome) -> Fate {
-        Fate { burst: self, outcome, line: None, circulations: 0 }
+        Fate { burst: self, outcome, line: None, circulations: 0, link: self.arrival.request.link }
     }
 
     /// The fate of a burst that went through `line` in a buffer without circulation.
@@ -50,7 +65,7 @@ impl Burst {
 pub enum Cause {
     /// No line was free or long enough.
     NoLine,
-    /// The queue had reached its class's threshold.
+    /// The queue had reached its class's threshold, or only lines beyond that were left.
     Threshold,
     /// A better packet took its position in the slot in which it arrived.
     Displaced,
@@ -109,10 +124,13 @@ pub enum Corner {
     PoolEmpty,
     /// The output is free for a route, and one of its lines is not.
     EntranceBusy,
+    Deflected,
+    /// A burst takes a longer line than it needs, since the shorter one is masked.
+    MaskPassedOver,
 }
 
 impl Corner {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::ExactFit,
         Self::VoidFilled,
         Self::VoidForgotten,
@@ -121,6 +139,8 @@ impl Corner {
         Self::GapRefused,
         Self::PoolEmpty,
         Self::EntranceBusy,
+        Self::Deflected,
+        Self::MaskPassedOver,
     ];
 
     pub fn name(self) -> &'static str {
@@ -133,6 +153,8 @@ impl Corner {
             "gap refused",
             "pool empty",
             "entrance busy",
+            "deflected",
+            "masked line passed over",
         ][self as usize]
     }
 }
@@ -143,6 +165,7 @@ pub trait Observer {
     fn entry(&mut self, _port: u32, _route: Route) {}
     fn exit(&mut self, _exit: Exit) {}
     fn conversion(&mut self, _port: u32, _converter: u32) {}
+    fn deflection(&mut self, _port: u32) {}
     fn hop(&mut self, _hop: Hop) {}
     fn fate(&mut self, _fate: Fate) {}
     fn loss(&mut self, _cause: Cause) {}

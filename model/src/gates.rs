@@ -75,7 +75,7 @@ impl<'a> GateModel<'a> {
                 (slot + 1 + u64::from(request.offset) - self.advance, steering.converter_of(port));
             let setting = self
                 .switching
-                .gate_for(request.link, route)
+                .gate_for(steering.link_taken(shape, port, request.link), route)
                 .map(|(gate, wavelength)| Setting { gate, wavelength, converter });
             self.tunings.extend(
                 converter

@@ -7,6 +7,7 @@ mod batch;
 mod damage;
 mod decisions;
 mod delays;
+mod departures;
 mod estimator;
 mod fate;
 mod gates;
@@ -28,7 +29,7 @@ mod trust;
 mod workload;
 
 pub use damage::Damage;
-pub use decisions::DecisionLog;
+pub use decisions::{DecisionLog, Sheet};
 pub use delays::Percentiles;
 pub use estimator::Estimator;
 pub use fate::{Burst, Cause, Corner, Fate, Observer, Outcome};

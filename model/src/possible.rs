@@ -11,15 +11,26 @@ pub fn possible(design: &Design) -> (Vec<Cause>, Vec<Corner>) {
         ports * (shape.sizes.end() + shape.guard + shape.max_offset) > shape.wavelengths;
     let (causes, corners) = match design.buffer() {
         Buffer::FeedForward(buffer) => {
-            let contends = can_congest || buffer.minds_incoming() || buffer.assignment.is_blind();
+            let contends = can_congest
+                || buffer.masks
+                || buffer.minds_incoming()
+                || buffer.assignment.is_blind();
             let widest_gap = |line: usize| buffer.delays[line] - buffer.delays[line - 1] - 1;
             let has_voids = buffer.scheduler == Scheduler::VoidFilling
                 && (buffer.granularity().unwrap_or(2) > 1 || buffer.max_offset > 0)
                 && (contends && shape.lines() > 1 || buffer.max_offset > 0);
             (
-                vec![(Cause::NoLine, contends)],
+                vec![
+                    (Cause::NoLine, contends),
+                    (
+                        Cause::Threshold,
+                        buffer.limits_classes() && (contends || buffer.thresholds.contains(&0)),
+                    ),
+                ],
                 vec![
                     (Corner::ExactFit, contends && shape.lines() > 1),
+                    (Corner::Deflected, contends && buffer.deflects()),
+                    (Corner::MaskPassedOver, buffer.masks && shape.lines() > 1),
                     (Corner::VoidFilled, has_voids),
                     (Corner::VoidForgotten, has_voids && buffer.max_voids.is_some()),
                     (

@@ -1,4 +1,4 @@
-use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Hop, Route, Steering, limits};
+use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Hop, Masks, Route, Steering, limits};
 
 use crate::{Fate, GateModel, Model, Observer, Outcome};
 
@@ -36,6 +36,10 @@ impl Observer for Seen {
 
     fn conversion(&mut self, port: u32, converter: u32) {
         self.steering.conversions.push((port, converter));
+    }
+
+    fn deflection(&mut self, port: u32) {
+        self.steering.deflections.push(port);
     }
 
     fn hop(&mut self, hop: Hop) {
@@ -87,6 +91,11 @@ impl<'a> Predictor<'a> {
         }
         self.slot += 1;
         &self.frame
+    }
+
+    /// From the next slot on.
+    pub fn set_masks(&mut self, masks: &Masks) {
+        self.model.set_masks(masks);
     }
 
     /// The routes of the last slot.

@@ -55,6 +55,18 @@ pub struct ClassStatistics {
     pub loss_ci95: [f64; 2],
     pub mean_delay: f64,
     pub mean_delay_ci95: [f64; 2],
+    /// The sizes of the lost bursts together.
+    pub lost_slots: u64,
+    /// The same in bytes, if the design has a line rate. A part of a slot counts as a whole one.
+    pub lost_bytes: Option<f64>,
+    /// Their share of all that was offered.
+    pub byte_loss: f64,
+    /// The share of the time for which these bursts light the output's wavelengths, guard time aside.
+    /// For a link, that of all the bursts that leave on it.
+    pub utilisation: f64,
+    /// The bursts that were sent on another link than they asked for, if the design deflects.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deflected: Option<u64>,
 }
 
 impl Statistics {

@@ -29,6 +29,10 @@ pub struct Tally {
     /// Sums over slots of 1, the content, and its square.
     content: [f64; 3],
     slots: u64,
+    /// The slots over which the output is watched: for a trace, until its last burst has left.
+    span: u64,
+    deflects: bool,
+    bytes_per_slot: Option<f64>,
     memory: f64,
     longest_delay: f64,
     /// Of all links.
@@ -86,6 +90,9 @@ impl Tally {
             circulations: vec![0; shape.circulates.into()],
             content: [0.0; 3],
             slots: 0,
+            span: 0,
+            deflects: !shape.deflect_to.is_empty(),
+            bytes_per_slot: design.physical().and_then(|own| Some(own.bits_per_slot()? / 8.0)),
             memory: memory(design),
             longest_delay: shape.longest_delay().into(),
             wavelengths: (shape.links * shape.wavelengths).into(),
@@ -117,7 +124,8 @@ impl Tally {
     pub fn closed(self, slots: u64, source: &dyn Source) -> Self {
         let load =
             source.total_size().map(|size| size as f64 / slots.max(1) as f64 / self.wavelengths);
-        Self { slots, load, deferred: source.deferred(), warnings: source.notes(), ..self }
+        let span = if load.is_some() { self.span.max(slots) } else { slots };
+        Self { slots, span, load, deferred: source.deferred(), warnings: source.notes(), ..self }
     }
 
     /// Adds a replication that follows this one.
@@ -142,6 +150,7 @@ impl Tally {
         add(&mut self.causes, &later.causes);
         self.content = [0, 1, 2].map(|power| self.content[power] + later.content[power]);
         self.slots += later.slots;
+        self.span += later.span;
         self.cold_starts += later.cold_starts;
         self.delays.merge(&later.delays);
         self.overtaking.count += later.overtaking.count;
@@ -196,7 +205,10 @@ impl Tally {
     }
 
     fn statistics_of(&self, group: Group, allowance: &Allowance) -> ClassStatistics {
-        let Counts { requests, lost, delay } = self.total(group);
+        let Counts { requests, lost, delay, deflected, size, lost_size, gained_size } =
+            self.total(group);
+        let links = if let Group::Link(_) = group { self.open.links() } else { 1 };
+        let capacity = self.span.max(1) as f64 * self.wavelengths / links as f64;
         let delays = self.counts(group, allowance).iter().map(Counts::sent_and_delay).collect_vec();
         ClassStatistics {
             requests,
@@ -206,6 +218,11 @@ impl Tally {
             loss_ci95: self.spread_of(group, allowance, 0.05),
             mean_delay: delay as f64 / (requests - lost).max(1) as f64,
             mean_delay_ci95: mean_interval(&delays, self.longest_delay, 0.05),
+            lost_slots: lost_size,
+            lost_bytes: self.bytes_per_slot.map(|bytes| bytes * lost_size as f64),
+            byte_loss: lost_size as f64 / size.max(1) as f64,
+            utilisation: (((size - lost_size) as f64 + gained_size as f64) / capacity).min(1.0),
+            deflected: self.deflects.then_some(deflected),
         }
     }
 
@@ -274,8 +291,10 @@ impl Observer for Tally {
     fn fate(&mut self, fate: Fate) {
         self.open.count(&fate);
         if let Outcome::Sent { delay, .. } = fate.outcome {
+            self.span =
+                self.span.max(fate.leaves(delay) + u64::from(fate.burst.arrival.request.size));
             self.delays.add(delay, 1);
-            self.overtaking.note(fate.burst, delay);
+            self.overtaking.note(fate, delay);
         } else if fate.outcome == Outcome::Damaged {
             // No scheduler knows of this cause.
             self.loss(Cause::Damaged);

@@ -32,9 +32,19 @@ pub(crate) const REQUEST_FIELDS: [Field; 7] = {
     [ReqSize, ReqOffset, ReqClass, ReqLink, ReqWavelength, ReqInput, ReqTag]
 };
 
-pub(crate) const DECISION_FIELDS: [Field; 8] = {
+pub(crate) const DECISION_FIELDS: [Field; 9] = {
     use Field::*;
-    [DecAccept, DecBuffered, DecLine, DecWavelength, DecConvert, DecConverter, DecDelay, DecTag]
+    [
+        DecAccept,
+        DecBuffered,
+        DecLine,
+        DecWavelength,
+        DecConvert,
+        DecConverter,
+        DecDeflected,
+        DecDelay,
+        DecTag,
+    ]
 };
 
 impl BeatField {

@@ -28,6 +28,9 @@ impl Design {
                 max_gap,
                 create_voids,
                 conversion,
+                thresholds,
+                deflect_to,
+                masks,
             }) => {
                 let rule = [scheduler.name(), assignment.name()].join(" ");
                 let seed = (*assignment == Assignment::Random).then_some(seed);
@@ -41,6 +44,9 @@ impl Design {
                     }),
                     (*min_offset > 0).then(|| format!("; min_offset {min_offset}")),
                     (*forget == Forget::Shortest).then(|| "; forget shortest".into()),
+                    (thresholds.len() > 1).then(|| format!("; thresholds{}", list(thresholds))),
+                    (!deflect_to.is_empty()).then(|| format!("; deflect_to{}", list(deflect_to))),
+                    masks.then(|| "; masks".into()),
                 ];
                 format!("{rule} {numbers} {} {}", limits.join(" "), or_none(seed))
                     + &list(delays)

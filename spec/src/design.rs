@@ -1,8 +1,8 @@
 use std::path::Path;
 
 use crate::{
-    Axi, Buffer, CaptureRules, Document, Error, Field, Gates, Interface, Latency, Node, Physical,
-    Placed, Result, Section, Shape, Traffic, Tuning, bits_for, cdf,
+    Axi, Buffer, CaptureRules, Document, Error, Field, Gates, Interface, Latency, Masks, Node,
+    Physical, Placed, Result, Section, Shape, Traffic, Tuning, bits_for, cdf,
     fibres::{self, Slack},
     limits, name, pins, text,
 };
@@ -74,7 +74,9 @@ impl Design {
         let node = node.transpose()?;
         let gates = Gates::read(&root, &shape, fibres::whole_slots(late - dark))?;
         let shape = Shape { inputs: gates.map_or(1, |gates| gates.inputs), ..shape };
-        let traffic = match root.optional("traffic", |entry| entry.section())? {
+        let traffic_keys = root.optional("traffic", |entry| entry.section())?;
+        let masks = Masks::read(traffic_keys.as_ref(), &shape)?;
+        let traffic = match traffic_keys {
             Some(section) => {
                 section.allow(Traffic::KEYS)?;
                 Traffic::read(&section, ports, &shape, gates)
@@ -112,6 +114,8 @@ impl Design {
             (Field::DecLine, ports, bits_for(shape.lines() - 1)),
             (Field::DecWavelength, ports, bits_for(shape.wavelengths - 1)),
         ]);
+        let mut interface = Interface::new(fields);
+        interface.masks = masks;
         let design = Self {
             name: root.optional("name", name::read)?.unwrap_or_else(|| "fdl_scheduler".into()),
             ports,
@@ -124,7 +128,7 @@ impl Design {
                 .unwrap_or(1),
             buffer,
             shape,
-            interface: Interface::new(fields),
+            interface,
             traffic,
             physical,
             lengths: lengths.unwrap_or_default(),
@@ -203,6 +207,11 @@ impl Design {
         self.traffic.as_ref().map_err(Error::clone)
     }
 
+    /// With the lines and wavelengths that `[traffic]` calls broken.
+    pub fn masks(&self) -> &Masks {
+        &self.interface.masks
+    }
+
     pub fn physical(&self) -> Option<&Physical> {
         self.physical.as_ref()
     }
@@ -275,6 +284,11 @@ impl Design {
             Field::GateOpen | Field::GateSelect | Field::ExitOpen | Field::ExitSelect => {
                 self.gate_numbering(field)
             }
+            Field::LineOk if buffers > 1 => format!("; bit = link x {lines} + line"),
+            Field::WavelengthOk if buffers > 1 => {
+                format!("; bit = link x {} + wavelength", self.shape.wavelengths)
+            }
+            Field::DecDeflected => format!(": {:?}, link 0's first", self.shape.deflect_to),
             Field::LoopDrop if buffers > 1 => format!("; bit = link x {lines} + loop"),
             Field::OutValid | Field::OutLine if buffers > 1 => "; one lane for each link".into(),
             _ => String::new(),

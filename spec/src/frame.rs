@@ -134,10 +134,11 @@ impl Interface {
         self.port(field).inspect(|tag| tag.write_noise(frame, port, slot << 8 | u64::from(port)));
     }
 
-    /// The inputs of an ordinary slot, with a request on each of these ports.
+    /// The inputs of an ordinary slot, with a request on each of these ports and the masks of `[traffic]`.
     pub fn slot_frame(&self, requests: impl IntoIterator<Item = (u32, Request)>) -> Vec<u32> {
         let mut frame = vec![0; self.frame_words(Direction::Input)];
         self.write(&mut frame, Field::Enable, 0, 1);
+        self.write_masks(&mut frame, &self.masks);
         for (port, request) in requests {
             self.write_request(&mut frame, port, &request);
         }
@@ -169,6 +170,8 @@ impl Interface {
         self.check_accepts(frame, Field::DecValid, Field::DecAccept)?;
         self.check_accepts(frame, Field::RetValid, Field::RetAccept)?;
         self.check_accepts(frame, Field::DecAccept, Field::DecConvert)?;
+        self.check_accepts(frame, Field::DecAccept, Field::DecDeflected)?;
+        self.each_high(frame, Field::DecDeflected, |port| steering.deflections.push(port));
         self.each_high(frame, Field::DecConvert, |port| {
             steering.conversions.push((port, self.read(frame, Field::DecConverter, port)));
         });
@@ -216,6 +219,9 @@ impl Interface {
         for &(port, converter) in &steering.conversions {
             self.write(frame, Field::DecConvert, port, 1);
             self.write(frame, Field::DecConverter, port, converter);
+        }
+        for &port in &steering.deflections {
+            self.write(frame, Field::DecDeflected, port, 1);
         }
         for &Hop { lane, line } in &steering.hops {
             self.write(frame, Field::StageValid, lane, 1);

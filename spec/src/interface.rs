@@ -51,6 +51,8 @@ fields! {
     ReqWavelength "req_wavelength" Input "the burst's incoming wavelength"
     ReqInput "req_input" Input "the optical input that the burst comes on"
     ReqTag "req_tag" Input "bits of your own, which the core only carries"
+    LineOk "line_ok" Input "the line may be used; sampled with the requests"
+    WavelengthOk "wavelength_ok" Input "the wavelength may be used; sampled with the requests"
     SlotStart "slot_start" Output "this edge takes requests in, and gives decisions out"
     DecValid "dec_valid" Output "req_valid, delayed by the latency"
     DecAccept "dec_accept" Output "the burst goes to the output or into a fibre"
@@ -59,6 +61,7 @@ fields! {
     DecWavelength "dec_wavelength" Output "its output wavelength"
     DecConvert "dec_convert" Output "it takes a converter from the pool"
     DecConverter "dec_converter" Output "the converter that it takes"
+    DecDeflected "dec_deflected" Output "it leaves on the link that its own is deflected to"
     DecDelay "dec_delay" Output "the slots that it spends in fibre"
     DecTag "dec_tag" Output "req_tag, delayed by the latency"
     OutValid "out_valid" Output "a packet leaves a fibre for the output"
@@ -115,11 +118,28 @@ impl Field {
     pub fn is_strobe(self) -> bool {
         use Field::*;
         [
-            DecValid, DecAccept, DecConvert, OutValid, LoopDrop, RetValid, RetAccept, StageValid,
+            DecValid,
+            DecAccept,
+            DecConvert,
+            DecDeflected,
+            OutValid,
+            LoopDrop,
+            RetValid,
+            RetAccept,
+            StageValid,
             DecTvalid,
         ]
         .contains(&self)
             || self.opens_a_gate()
+    }
+
+    /// Whether it is a number that a request gives about its burst.
+    pub fn describes_a_burst(self) -> bool {
+        (Self::ReqSize..Self::ReqTag).contains(&self)
+    }
+
+    pub fn is_mask(self) -> bool {
+        crate::Masks::FIELDS.contains(&self)
     }
 
     /// Whether `gates.active` says which level it has.
@@ -188,6 +208,8 @@ pub struct Interface {
     by_field: [Option<Port>; Field::ALL.len()],
     lanes: [u32; Field::ALL.len()],
     frame_words: [usize; 2],
+    /// Those of an ordinary slot.
+    pub(crate) masks: crate::Masks,
 }
 
 impl Interface {
@@ -206,7 +228,7 @@ impl Interface {
             port.word = *used;
             *used += port.words();
         }
-        Self { by_field, lanes: lane_counts, frame_words }
+        Self { by_field, lanes: lane_counts, frame_words, masks: Default::default() }
     }
 
     /// Every port, `clk` first.

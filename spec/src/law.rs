@@ -65,6 +65,25 @@ impl Law {
         }
     }
 
+    /// One of several laws, each with its probability.
+    pub fn mixture<'a>(parts: impl Iterator<Item = (f64, &'a Self)>) -> Self {
+        let parts = Vec::from_iter(parts.filter(|part| part.0 > 0.0));
+        if let Some((_, only)) =
+            parts.first().filter(|first| parts.iter().all(|part| part.1 == first.1))
+        {
+            return (*only).clone();
+        }
+        let longest = parts.iter().map(|part| part.1.probabilities.len()).max().unwrap_or(1);
+        let weight = |value| {
+            parts
+                .iter()
+                .map(|(share, law)| share * law.probabilities.get(value).unwrap_or(&0.0))
+                .sum()
+        };
+        let cut = parts.iter().map(|(share, law)| share * law.cut).sum();
+        Self { cut, ..Self::from_weights((0..longest).map(weight).collect()) }
+    }
+
     /// The number of successes in `trials`.
     pub fn binomial(trials: u32, chance: f64) -> Self {
         let Ok(law) = Binomial::new(chance.clamp(0.0, 1.0), trials.into()) else {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::{Axi, Design, Field, InputFault, Node, Requests, Target, record};
+use crate::{Axi, Design, Field, InputFault, Masks, Node, Requests, Target, record};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Register {
@@ -21,6 +21,8 @@ pub enum Role {
     ExtraGuard,
     /// Of one gate of every input.
     Trim(u32),
+    /// The bits of `line_ok` or `wavelength_ok` from this one up.
+    Mask(Field, u32),
     Count(Counted),
     /// Of a node: each detector's level.
     Levels,
@@ -38,8 +40,27 @@ pub enum Counted {
         buffer: u32,
         line: u32,
     },
+    /// Of the requests for a link.
+    Deflected(u32),
     /// On any of a node's inputs.
     Faults(InputFault),
+}
+
+impl Register {
+    /// What a setting holds after reset.
+    pub fn reset_value(&self) -> u32 {
+        if let Role::Mask(..) = self.role { u32::MAX >> (32 - self.width) } else { 0 }
+    }
+}
+
+impl Masks {
+    /// Takes in a value that is written to a register, if that is a mask.
+    pub fn store(&mut self, register: &Register, value: u32) {
+        if let Role::Mask(field, first) = register.role {
+            let flags = &mut self.of(field)[first as usize..][..register.width as usize];
+            (0..).zip(flags).for_each(|(bit, flag)| *flag = value >> bit & 1 == 1);
+        }
+    }
 }
 
 impl Role {
@@ -48,7 +69,10 @@ impl Role {
     }
 
     pub fn is_writable(self) -> bool {
-        matches!(self, Self::Clear | Self::ExtraGuard | Self::Trim(_) | Self::Record)
+        matches!(
+            self,
+            Self::Clear | Self::ExtraGuard | Self::Trim(_) | Self::Mask(..) | Self::Record
+        )
     }
 
     /// For a datasheet.
@@ -126,6 +150,30 @@ pub(crate) fn registers(design: &Design, node: Option<Node>) -> Vec<Register> {
             64,
             &format!("bursts that entered {words}"),
         );
+    }
+    for link in 0..shape.deflect_to.len() as u32 {
+        let meaning =
+            format!("bursts for link {link} that were sent on link {}", shape.other_link(link));
+        add(Role::Count(Counted::Deflected(link)), &format!("deflected_link{link}"), 64, &meaning);
+    }
+    for (field, what, count) in [
+        (Field::LineOk, "line", shape.lines()),
+        (Field::WavelengthOk, "wavelength", shape.wavelengths),
+    ] {
+        for (link, part) in pairs(shape.links, count.div_ceil(32)).filter(|_| shape.has_masks) {
+            let (first, width) = (32 * part, (count - 32 * part).min(32));
+            let suffix = naming([("link", link, shape.links > 1), ("from", first, count > 32)]).0;
+            let number = if first > 0 { format!("{first} + i") } else { "i".into() };
+            let of_link = if shape.links > 1 { format!(" of link {link}") } else { String::new() };
+            let meaning =
+                format!("bit i: {what} {number}{of_link} may be used; all are 1 after reset");
+            add(
+                Role::Mask(field, link * count + first),
+                &format!("{}{suffix}", field.name()),
+                width,
+                &meaning,
+            );
+        }
     }
     for &fault in node.map_or(&[][..], |node| node.requests.faults()) {
         add(Role::Count(Counted::Faults(fault)), fault.name(), 64, fault.meaning());

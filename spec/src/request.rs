@@ -1,5 +1,7 @@
 use std::fmt;
 
+use crate::Shape;
+
 /// What a burst's header says.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Request {
@@ -62,6 +64,8 @@ pub struct Steering {
     pub exits: Vec<Exit>,
     /// The port and converter of each burst that takes one, in port order.
     pub conversions: Vec<(u32, u32)>,
+    /// The port of each burst that is deflected, in order.
+    pub deflections: Vec<u32>,
     /// By lane.
     pub hops: Vec<Hop>,
 }
@@ -71,12 +75,19 @@ impl Steering {
         self.entries.clear();
         self.exits.clear();
         self.conversions.clear();
+        self.deflections.clear();
         self.hops.clear();
     }
 
     /// The converter that the burst on `port` takes.
     pub fn converter_of(&self, port: u32) -> Option<u32> {
         self.conversions.iter().find(|own| own.0 == port).map(|own| own.1)
+    }
+
+    /// The link that the burst on `port`, which asked for `link`, is sent to.
+    #[inline]
+    pub fn link_taken(&self, shape: &Shape, port: u32, link: u32) -> u32 {
+        if self.deflections.contains(&port) { shape.other_link(link) } else { link }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,4 +1,10 @@
-use crate::{Arrivals, Gates, Law, Result, Section, Serial, Shape, arrivals::Carrier, cdf, limits};
+use std::ops::RangeInclusive;
+
+use itertools::Itertools;
+
+use crate::{
+    Arrivals, Entry, Gates, Law, Result, Section, Serial, Shape, arrivals::Carrier, cdf, limits,
+};
 
 /// The requests that a design is offered.
 #[derive(Clone, Debug, PartialEq)]
@@ -7,13 +13,22 @@ pub struct Traffic {
     /// Mean requests per slot, over all ports.
     pub rate: f64,
     pub arrivals: Arrivals,
+    /// Over all classes.
     pub size: Law,
     pub offset: Law,
+    /// Those of each class. Empty if all have the same.
+    pub by_class: Vec<ClassLaws>,
     /// One share for each class; they add up to 1.
     pub class_shares: Vec<f64>,
     /// The link that a request wants.
     pub link: Law,
     notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ClassLaws {
+    pub size: Law,
+    pub offset: Law,
 }
 
 impl Traffic {
@@ -32,6 +47,8 @@ impl Traffic {
         "offset",
         "class_shares",
         "link_shares",
+        "broken_lines",
+        "broken_wavelengths",
     ];
 
     pub(crate) fn read(
@@ -40,18 +57,13 @@ impl Traffic {
         shape: &Shape,
         gates: Option<Gates>,
     ) -> Result<Self> {
-        let size = match section.get("size") {
-            Some(size) => Law::read(&size, shape.sizes.clone(), "the buffer")?,
-            None if shape.sizes.start() == shape.sizes.end() => Law::fixed(*shape.sizes.end()),
-            None => {
-                return Err(section
-                    .missing("size")
-                    .help("for example size = { uniform = [1, 63] }"));
-            }
+        let class_shares = read_shares(section, "class", "classes", shape.classes)?
+            .unwrap_or_else(|| vec![1.0 / f64::from(shape.classes); shape.classes as usize]);
+        let by_class = read_laws(section, shape)?;
+        let mixed = |law: fn(&ClassLaws) -> &Law| {
+            Law::mixture(class_shares.iter().copied().zip(by_class.iter().map(law)))
         };
-        let offset = section.optional("offset", |offset| {
-            Law::read(&offset, shape.min_offset..=shape.max_offset, shape.offset_keys())
-        })?;
+        let (size, offset) = (mixed(|class| &class.size), mixed(|class| &class.offset));
         let full_rate = f64::from(shape.links * shape.wavelengths);
         let carrier = Carrier { ports, mean_size: size.mean(), guard: shape.guard, gates };
         let (arrivals, load) =
@@ -61,15 +73,20 @@ impl Traffic {
             rate: load * full_rate / size.mean(),
             arrivals,
             size,
-            offset: offset.unwrap_or_else(|| Law::fixed(shape.min_offset)),
-            class_shares: read_shares(section, "class", "classes", shape.classes)?
-                .unwrap_or_else(|| vec![1.0 / f64::from(shape.classes); shape.classes as usize]),
+            offset,
+            by_class: if by_class.iter().all_equal() { Vec::new() } else { by_class },
+            class_shares,
             link: read_shares(section, "link", "links", shape.links)?
                 .map_or_else(|| Law::uniform(0, shape.links - 1), Law::from_weights),
             notes: cdf::notes(section.document()),
         };
         traffic.notes.extend(gates.and_then(|gates| traffic.overruns(ports, gates)));
         Ok(traffic)
+    }
+
+    /// The laws of one class's sizes and offsets.
+    pub fn laws_of(&self, class: usize) -> [&Law; 2] {
+        self.by_class.get(class).map_or([&self.size, &self.offset], |own| [&own.size, &own.offset])
     }
 
     /// Says so if bursts can come closer together than the gates' inputs can carry them.
@@ -127,6 +144,32 @@ impl Traffic {
             .chain(self.notes.clone())
             .collect()
     }
+}
+
+/// For each class.
+fn read_laws(section: &Section, shape: &Shape) -> Result<Vec<ClassLaws>> {
+    let classes = shape.classes;
+    let laws = |key: &str, range: RangeInclusive<u32>, bound: &str| {
+        let law = |entry: Entry| Law::read(&entry, range.clone(), bound);
+        section.optional(key, |entry| match entry.is_list() {
+            true => entry.list(classes..=classes, law).map_err(|error| {
+                let help = "a list has one law for each class of the buffer; a range is { uniform = [low, high] }";
+                error.help_if_none(help)
+            }),
+            false => Ok(vec![law(entry)?; classes as usize]),
+        })
+    };
+    let always = |value: u32| vec![Law::fixed(value); classes as usize];
+    let sizes = match laws("size", shape.sizes.clone(), "the buffer")? {
+        Some(sizes) => sizes,
+        None if shape.sizes.start() == shape.sizes.end() => always(*shape.sizes.end()),
+        None => {
+            return Err(section.missing("size").help("for example size = { uniform = [1, 63] }"));
+        }
+    };
+    let offsets = laws("offset", shape.min_offset..=shape.max_offset, shape.offset_keys())?;
+    let offsets = offsets.unwrap_or_else(|| always(shape.min_offset));
+    Ok(sizes.into_iter().zip(offsets).map(|(size, offset)| ClassLaws { size, offset }).collect())
 }
 
 /// One share for each of the `count` things that the key `buffer.{plural}` asks for.

@@ -213,8 +213,13 @@ fn setting(registers: &[Register], typed: &str) -> Result<(Role, u32)> {
     if !role.is_writable() {
         return Err(refusal("that register can only be read".into()).into());
     }
-    let most = if role == Role::Record { Mode::Stopped as u32 } else { (1 << width) - 1 };
-    let value = value.trim().parse().ok().filter(|&value| value <= most);
+    let most = if role == Role::Record { Mode::Stopped as u32 } else { u32::MAX >> (32 - width) };
+    let (digits, radix) = match value.trim().split_at_checked(2) {
+        Some(("0b", digits)) => (digits, 2),
+        Some(("0x", digits)) => (digits, 16),
+        _ => (value.trim(), 10),
+    };
+    let value = u32::from_str_radix(digits, radix).ok().filter(|&value| value <= most);
     Ok((role, value.ok_or_else(|| refusal(format!("expected a whole number from 0 to {most}")))?))
 }
 
@@ -229,6 +234,7 @@ fn as_text(register: &Register, value: u64) -> String {
     match register.role {
         Role::Fingerprint => format!("{value:016x}"),
         Role::Levels => format!("{value:00$b}", register.width as usize),
+        Role::Mask(..) => format!("0b{value:00$b}", register.width as usize),
         _ => grouped(value),
     }
 }
@@ -268,8 +274,10 @@ fn describe_all(report: &mut Report, host: &mut Host, registers: &[Register]) ->
     let heading = |register: &Register| match register.role {
         Role::Count(Counted::Faults(_)) | Role::Levels => Some("inputs"),
         Role::Count(Counted::Uses { .. }) => Some("lines"),
-        Role::Count(Counted::Requests(Some(_)) | Counted::Lost(Some(_))) => Some("groups"),
-        Role::ExtraGuard | Role::Trim(_) | Role::Record => Some("settings"),
+        Role::Count(
+            Counted::Requests(Some(_)) | Counted::Lost(Some(_)) | Counted::Deflected(_),
+        ) => Some("groups"),
+        Role::ExtraGuard | Role::Trim(_) | Role::Mask(..) | Role::Record => Some("settings"),
         _ => None,
     };
     for wanted in ["groups", "lines", "inputs", "settings"] {

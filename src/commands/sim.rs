@@ -33,6 +33,7 @@ Example:
   fdlgen sim edge16.toml --requests 1e7 --set traffic.load=0.9
   fdlgen sim edge16.toml --rare --set traffic.load=0.8
   fdlgen sim edge16.toml --trace uplink.pcap --load 0.7 --decisions fates.csv
+  fdlgen sim first.toml --departures - | fdlgen sim second.toml --trace -
 
 Ctrl-C prints the figures so far.")]
 pub(crate) struct Sim {
@@ -41,13 +42,13 @@ pub(crate) struct Sim {
     #[command(flatten)]
     workload: WorkloadArgs,
     /// Estimates a loss too small to count, by splitting
-    #[arg(long, conflicts_with_all = ["trace", "decisions"])]
+    #[arg(long, conflicts_with_all = ["trace", "decisions", "departures"])]
     rare: bool,
     /// Runs until the loss is known this closely, such as 5%; --requests is then a limit [default with --rare: 10%]
-    #[arg(long, value_name = "SHARE", value_parser = share, conflicts_with_all = ["trace", "decisions"])]
+    #[arg(long, value_name = "SHARE", value_parser = share, conflicts_with_all = ["trace", "decisions", "departures"])]
     precision: Option<f64>,
     /// Stops after this long, with the figures so far [default with --rare and no other limit: 50]
-    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..), conflicts_with = "decisions")]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(1..), conflicts_with_all = ["decisions", "departures"])]
     timeout: Option<u32>,
 }
 
@@ -56,7 +57,7 @@ impl Sim {
         const USUAL_SECONDS: u32 = 50;
         let design = self.workload.trace.apply(self.design.load()?)?;
         Inputs::new(self.workload.trace.path.iter().chain([&self.design.path]))
-            .keep_from(self.workload.log_file())?;
+            .keep_from(self.workload.log_files())?;
         let has_no_limit =
             self.rare && self.precision.is_none() && self.workload.requests.is_none();
         let seconds = self.timeout.or(has_no_limit.then_some(USUAL_SECONDS));
@@ -76,7 +77,7 @@ impl Sim {
 
     fn count(&self, design: &Design, halt: fdlgen_model::Halt) -> Result<Statistics> {
         let (workload, mut tally) = (self.workload.workload(design, || Ok(USUAL_REQUESTS))?, None);
-        let logged = self.workload.with_log(&self.design, WhenUnread::End, |log| {
+        let logged = self.workload.with_log((&self.design, design), WhenUnread::End, |log| {
             let bar = progress::counter(workload.requests(), "requests");
             tally = Some(fdlgen_model::simulate(
                 design,

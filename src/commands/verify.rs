@@ -81,7 +81,7 @@ impl Verify {
         let inputs = self.device.protect(
             &dut,
             self.workload.trace.path.iter().chain([&self.design.path, &self.board]),
-            self.workload.log_file().into_iter().chain(&self.vcd),
+            self.workload.log_files().chain(&self.vcd),
         )?;
         let wrapper = Wrapped::around(&design, &dut, engine)?;
         let node = WholeNode::around(&design, &dut, engine)?;
@@ -93,7 +93,7 @@ impl Verify {
         drop(spinner);
         let mut waveform =
             self.vcd.as_ref().map(|path| Waveform::create(path, &design, engine)).transpose()?;
-        let result = self.workload.with_log(&self.design, WhenUnread::GoOn, |log| {
+        let result = self.workload.with_log((&self.design, &design), WhenUnread::GoOn, |log| {
             let bar =
                 progress::counter(plan.workload.as_ref().and_then(Workload::requests), "requests");
             let progress = &|done| bar.inc(done);

@@ -46,6 +46,17 @@ pub(crate) fn report(report: &mut Report, design: &Design, statistics: &Statisti
     for (label, parts) in [("class", &statistics.classes), ("link", &statistics.links)] {
         report.parts(label, parts.iter().map(|own| loss(own.loss, own.loss_ci95)));
     }
+    let bytes = all.lost_bytes.map(|bytes| format!(" = {} bytes", grouped(bytes.round() as u64)));
+    let lost = format!("{}{}", count(all.lost_slots, "slot"), bytes.unwrap_or_default());
+    report.row("byte loss", format!("{}  ({lost})", probability(all.byte_loss)));
+    report.row("utilisation", figure(all.utilisation));
+    if let Some(deflected) = all.deflected {
+        let by_link = statistics.links.iter().enumerate().filter_map(|(link, own)| {
+            Some(format!("{} from link {link}", grouped(own.deflected?)))
+        });
+        let rows = by_link.chunks(4).into_iter().map(|mut row| row.join(", ")).join(",\n");
+        report.row("deflected", format!("{}: {rows}", grouped(deflected)));
+    }
     if statistics.loss_by_cause.keys().any(|&cause| cause != "no_line") {
         let causes = statistics
             .loss_by_cause

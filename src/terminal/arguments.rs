@@ -7,7 +7,7 @@ use std::{
 
 use clap::Args;
 use fdlgen_flow::{Result, StagedFile};
-use fdlgen_model::{DecisionLog, Workload};
+use fdlgen_model::{DecisionLog, Sheet, Workload};
 use fdlgen_spec::{Design, Dimension, Error, Quantity};
 
 use crate::terminal::{
@@ -119,6 +119,15 @@ pub(crate) struct WorkloadArgs {
     /// Writes every request's fate as CSV; - is standard output
     #[arg(long, value_name = "FILE")]
     pub decisions: Option<PathBuf>,
+    /// Adds each request's size, offset, class and link to --decisions
+    #[arg(long, requires = "decisions")]
+    with_requests: bool,
+    /// Writes the bursts that leave a link as a trace for the next node; - is standard output
+    #[arg(long, value_name = "FILE")]
+    departures: Option<PathBuf>,
+    /// The link for --departures, if there are several
+    #[arg(long, value_name = "N", requires = "departures")]
+    link: Option<u32>,
 }
 
 impl WorkloadArgs {
@@ -137,35 +146,69 @@ impl WorkloadArgs {
         })
     }
 
-    /// The file that `--decisions` names, if it is one.
-    pub(crate) fn log_file(&self) -> Option<&PathBuf> {
-        self.decisions.as_ref().filter(|path| *path != "-")
+    /// The files that `--decisions` and `--departures` name.
+    pub(crate) fn log_files(&self) -> impl Iterator<Item = &PathBuf> + Clone {
+        self.decisions.iter().chain(&self.departures).filter(|path| *path != "-")
     }
 
-    /// Runs `work` with the log that `--decisions` asks for, which is kept only if `work` succeeds.
+    /// Runs `work` with the log that those flags ask for, whose files are kept only if `work` succeeds.
     pub(crate) fn with_log<T>(
         &self,
-        design: &DesignArgs,
+        (arguments, design): (&DesignArgs, &Design),
         when_unread: WhenUnread,
         work: impl FnOnce(Option<&mut DecisionLog>) -> Result<T>,
     ) -> Result<T> {
-        let Some(path) = &self.decisions else { return work(None) };
-        if self.log_file().is_none() {
-            if design.json {
-                let error = Error::new("--decisions -", "needs standard output, as --json does");
-                return Err(error.help("name a file for the decisions").into());
+        let when_unread = match (&self.decisions, &self.departures) {
+            (None, None) => return work(None),
+            (Some(one), Some(other)) if one == other => {
+                return Err(Error::new("--departures", "names the same file as --decisions").into());
+            }
+            (Some(_), Some(_)) => WhenUnread::GoOn,
+            _ => when_unread,
+        };
+        let (mut log, mut files) = (DecisionLog::default(), Vec::new());
+        let mut open = |what: &str, path: &Path| -> Result<Sheet> {
+            if path != "-" {
+                // Another pipe's reader is not the report's.
+                let when_unread =
+                    if path == "/dev/stdout" { when_unread } else { WhenUnread::GoOn };
+                let (staged, file) = StagedFile::create(path)?;
+                files.push(staged);
+                return Ok(Sheet::new(&shown(path), Pipe(file, when_unread)));
+            }
+            if arguments.json {
+                let error =
+                    Error::new(format!("--{what} -"), "needs standard output, as --json does");
+                return Err(error.help(format!("name a file for the {what}")).into());
             }
             yield_standard_output();
-            return work(Some(&mut DecisionLog::new(
-                "standard output",
-                Pipe(io::stdout(), when_unread),
-            )));
+            Ok(Sheet::new("standard output", Pipe(io::stdout(), when_unread)))
+        };
+        if let Some(path) = &self.departures {
+            log.add_departures(design, self.watched_link(design)?, open("departures", path)?);
         }
-        // Another pipe's reader is not the report's.
-        let when_unread = if path == "/dev/stdout" { when_unread } else { WhenUnread::GoOn };
-        let (staged, file) = StagedFile::create(path)?;
-        let result = work(Some(&mut DecisionLog::new(&shown(path), Pipe(file, when_unread))))?;
-        staged.finish().map(|()| result)
+        if let Some(path) = &self.decisions {
+            log.add_decisions(open("decisions", path)?, self.with_requests);
+        }
+        let (result, ports) = (work(Some(&mut log))?, log.most_departures_in_a_slot());
+        drop(log);
+        warn((ports > design.ports()).then(|| {
+            format!("the departures have up to {ports} rows in a slot, so the next node needs ports = {ports}")
+        }));
+        files.into_iter().try_for_each(StagedFile::finish).map(|()| result)
+    }
+
+    fn watched_link(&self, design: &Design) -> Result<u32> {
+        let links = design.shape().links;
+        let link = self.link.or((links == 1).then_some(0)).filter(|&link| link < links);
+        let refusal = || {
+            let error = Error::new(
+                "--departures",
+                format!("needs one of the design's links, from 0 to {}", links - 1),
+            );
+            error.help("name it with --link").into()
+        };
+        link.ok_or_else(refusal)
     }
 }
 

@@ -207,7 +207,7 @@ impl<'a> Bench<'a> {
     fn push_idle(&mut self, slots: usize) {
         let start = self.inputs.len();
         self.inputs.resize(start + slots * self.idle_frame.len(), 0);
-        if self.design.clock_enable() {
+        if self.design.clock_enable() || self.design.shape().has_masks {
             self.inputs[start..]
                 .chunks_mut(self.idle_frame.len())
                 .for_each(|frame| frame.copy_from_slice(&self.idle_frame));

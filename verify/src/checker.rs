@@ -7,7 +7,9 @@ use fdlgen_model::{
 };
 use fdlgen_spec::{Arrival, Design, Direction, Exit, Field, Hop, Route, Steering};
 
-use crate::{Coverage, Dut, Mismatch, gate_check::GateCheck, tag_check::TagCheck};
+use crate::{
+    Coverage, Dut, Mismatch, gate_check::GateCheck, mask_trail::MaskTrail, tag_check::TagCheck,
+};
 
 /// What was applied in one cycle.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,6 +36,7 @@ pub(crate) struct Checker<'a> {
     pub real_time: Option<RealTime>,
     gates: Option<GateCheck<'a>>,
     tags: Option<TagCheck<'a>>,
+    masks: Option<MaskTrail<'a>>,
     /// Requests that have been applied and not yet judged, and their number in each slot.
     pub arrivals: VecDeque<Arrival>,
     in_pipeline: VecDeque<u8>,
@@ -102,6 +105,10 @@ impl Observer for Watcher<'_> {
         self.expected.conversions.push((port, converter));
     }
 
+    fn deflection(&mut self, port: u32) {
+        self.expected.deflections.push(port);
+    }
+
     fn hop(&mut self, hop: Hop) {
         self.expected.hops.push(hop);
     }
@@ -138,6 +145,7 @@ impl<'a> Checker<'a> {
             real_time: RealTime::new(design),
             gates: GateCheck::new(design, dut.latency),
             tags: TagCheck::new(design),
+            masks: MaskTrail::new(design),
             arrivals: VecDeque::new(),
             in_pipeline: VecDeque::new(),
             slot: 0,
@@ -178,6 +186,12 @@ impl<'a> Checker<'a> {
                     None
                 };
                 self.tags.iter_mut().for_each(|tags| tags.slot(inputs, due.is_some()));
+                if let Some(masks) =
+                    self.masks.as_mut().and_then(|trail| trail.slot(inputs, due.is_some()))
+                {
+                    self.model.set_masks(&masks);
+                    self.optics.masks = masks;
+                }
                 if unknown.iter().any(|&bits| bits != 0) {
                     self.check_unknown(outputs, unknown);
                 }
@@ -241,6 +255,7 @@ impl<'a> Checker<'a> {
         (self.model, self.optics) = (Model::new(self.design), Optics::new(self.design));
         self.real_time.iter_mut().for_each(RealTime::restart);
         (self.slot, self.next_id, self.tags) = (0, 0, TagCheck::new(self.design));
+        self.masks = MaskTrail::new(self.design);
         self.gates = GateCheck::new(self.design, self.latency as u32);
     }
 

@@ -1,6 +1,6 @@
 //! A stretch of random requests that is extreme in one way or another.
 
-use fdlgen_spec::{Design, Request, bits_for};
+use fdlgen_spec::{Design, Masks, Request, bits_for};
 use rand::{RngExt, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
@@ -68,6 +68,10 @@ pub(crate) struct Episode {
     corruption: f64,
     /// The chance that `ce` is low.
     pub stalls: f64,
+    /// The chances that a line is masked, and a wavelength.
+    breakage: [f64; 2],
+    /// The chance that a slot has other masks than the one before.
+    repairs: f64,
 }
 
 impl Episode {
@@ -103,6 +107,10 @@ impl Episode {
         let silent =
             if number >= 3 && random.random_bool(0.3) { random.random_range(0..ports) } else { 0 };
         let scale = f64::from(ports) / f64::from(ports - silent);
+        let [lines, wavelengths, repairs] =
+            [[0.0, 0.15, 0.4, 0.8], [0.0, 0.0, 0.2, 0.6], [1.0, 0.3, 0.05, 0.003]].map(|chances| {
+                if shape.has_masks { chances[random.random_range(0..4)] } else { 0.0 }
+            });
         let longest = (4 * u64::from(shape.reach()) + 100).min(most_slots);
         Self {
             slots: if number < 3 { longest / 2 + 1 } else { random.random_range(1..=longest) },
@@ -111,12 +119,23 @@ impl Episode {
                 .collect(),
             fields,
             limits: ranges,
+            breakage: [lines, wavelengths],
+            repairs,
             corruption: if number % 4 == 2 { 0.15 } else { 0.0 },
             stalls: if design.clock_enable() && number % 2 == 1 {
                 random.random_range(0.05..0.7)
             } else {
                 0.0
             },
+        }
+    }
+
+    /// Gives `masks` their values for one of the episode's slots.
+    pub(crate) fn mask(&self, slot: u64, masks: &mut Masks, random: &mut Random) {
+        if self.repairs > 0.0 && (slot == 0 || random.random_bool(self.repairs)) {
+            for (field, chance) in Masks::FIELDS.into_iter().zip(self.breakage) {
+                masks.of(field).fill_with(|| !random.random_bool(chance));
+            }
         }
     }
 

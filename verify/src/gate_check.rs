@@ -28,9 +28,11 @@ impl<'a> GateCheck<'a> {
 
     pub(crate) fn book(&mut self, slot: u64, bursts: &[Burst], decided: &Steering) {
         self.model.book(slot, bursts.iter().map(|burst| &burst.arrival), decided);
-        for (&burst, &(_, route)) in bursts.iter().zip(&decided.entries) {
+        for (&burst, &(port, route)) in bursts.iter().zip(&decided.entries) {
             if self.design.shape().admits(&burst.arrival.request) {
-                self.switches.announce(burst, route);
+                let link =
+                    decided.link_taken(self.design.shape(), port, burst.arrival.request.link);
+                self.switches.announce(burst, link, route);
             }
         }
     }

@@ -9,6 +9,7 @@ mod foreign;
 mod gate_check;
 mod inner_signals;
 mod lockstep;
+mod mask_trail;
 mod mismatch;
 mod mutation;
 mod netlist;

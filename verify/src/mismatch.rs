@@ -46,10 +46,12 @@ impl Mismatch {
                     .map(|own| format!(", converter {own}"))
                     .unwrap_or_default()
             };
+            let deflected =
+                |port| if steering.deflections.contains(&port) { ", deflected" } else { "" };
             steering
                 .entries
                 .iter()
-                .map(|&(port, to)| (port, route(to) + &through(port)))
+                .map(|&(port, to)| (port, route(to) + &through(port) + deflected(port)))
                 .collect_vec()
         };
         let exits = |steering: &Steering| {

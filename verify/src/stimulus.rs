@@ -44,7 +44,7 @@ impl Stimulus {
         {
             let fields = inputs(design)
                 .into_iter()
-                .filter(|port| port.field > Field::ReqValid && port.field != Field::ReqTag)
+                .filter(|port| port.field.describes_a_burst())
                 .collect_vec();
             let header = fields.iter().map(|port| port.name().replace("req_", ",")).join("");
             let rows =

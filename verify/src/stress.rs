@@ -130,12 +130,15 @@ impl<'b, 'a> Stress<'b, 'a> {
         let (interface, shape) = (self.bench.design.interface(), self.bench.design.shape());
         let (ports, (stalled_slot, long)) =
             (self.bench.design.ports(), self.long_stall(episode, number));
+        let mut masks = self.bench.design.masks().clone();
         for slot in 0..episode.slots {
             let short = (0..).take_while(|_| self.random.random_bool(episode.stalls)).count();
             self.stall(short as u64 + if slot == stalled_slot { long } else { 0 })?;
             interface.write(&mut self.frame, Field::Reset, 0, 0);
             interface.write(&mut self.frame, Field::Enable, 0, 1);
             self.scramble();
+            episode.mask(slot, &mut masks, &mut self.random);
+            interface.write_masks(&mut self.frame, &masks);
             let before = self.counts.requests;
             for port in 0..ports {
                 interface.write(&mut self.frame, Field::ReqValid, port, 0);

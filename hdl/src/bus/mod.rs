@@ -22,6 +22,7 @@ use self::{
     outlet::{outlet, tag_delay},
 };
 use crate::{
+    common::Masks,
     forms::Estimate,
     gates::{at_polarity, output_register, trimmed},
     kit::*,
@@ -90,7 +91,7 @@ struct Beat {
 
 /// Those of the wrapper, and then those to the core.
 type BridgeOutputs =
-    (Bit, Beat, LiteAnswers, Option<Bit>, Steering, Bit, Option<Bit>, Vec<Request>);
+    (Bit, Beat, LiteAnswers, Option<Bit>, Steering, Bit, Option<Bit>, Vec<Request>, Masks);
 
 /// Gathers each slot's beats for the core, gives its decisions out as beats, and counts them.
 #[block]
@@ -139,6 +140,8 @@ fn axi_bridge(
     let core_ce = plan.design.clock_enable().then_some(pace.core_edge);
     /// The core's requests.
     let core_req = requests;
+    /// The core's masks.
+    let core = settings.masks;
     (
         s_axis_req_tready,
         m_axis_dec,
@@ -148,6 +151,7 @@ fn axi_bridge(
         core_rst,
         core_ce,
         core_req,
+        core,
     )
 }
 

@@ -5,6 +5,7 @@ mod division;
 mod election;
 pub(crate) mod in_gates;
 mod late_signals;
+mod masks;
 mod minimum_tree;
 mod one_hot;
 mod prefix_network;
@@ -17,6 +18,7 @@ pub(crate) use busy_timer::{Timer, busy_timer};
 pub(crate) use division::{LUT_INPUTS, TABLE_INPUTS, divide};
 pub(crate) use election::elect;
 pub(crate) use late_signals::{inverted_less, late_inverting_mux, late_mux, one_lut};
+pub(crate) use masks::Masks;
 pub(crate) use minimum_tree::minimum_tree;
 pub(crate) use one_hot::{
     any_bit, first_one, gather, one_hot_encoder, one_hot_index, one_hot_mux, transposed,

@@ -28,7 +28,10 @@ pub(super) struct Coding {
 impl Coding {
     pub(super) fn new(plan: &Plan) -> Self {
         // An offset would have to be split too, and subtracted on the feedback path.
-        let step = plan.granularity.filter(|_| plan.pipelined && plan.max_offset == 0).unwrap_or(1);
+        let step = plan
+            .granularity
+            .filter(|_| plan.pipelined && plan.max_offset == 0 && !plan.masks)
+            .unwrap_or(1);
         // Only a later port of the same slot sees a booking before it has aged.
         Self::with_step(
             plan,
@@ -52,7 +55,7 @@ impl Coding {
             step,
             steps_width: width_of(largest.div_ceil(step)),
             phase_width: width_of(step - 1),
-            counts_lines: plan.granularity == Some(step),
+            counts_lines: plan.granularity == Some(step) && !plan.masks,
         }
     }
 

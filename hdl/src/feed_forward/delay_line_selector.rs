@@ -4,12 +4,12 @@ use itertools::Itertools;
 
 use super::{
     coding::{Coding, Horizon},
+    open_lines::OpenLines,
     plan::Plan,
 };
 use crate::{
-    common::{in_gates, one_hot_encoder, one_hot_index},
+    common::{first_one, in_gates, one_hot_encoder, one_hot_index},
     kit::*,
-    limits,
 };
 
 #[derive(Clone, Copy, Signals)]
@@ -25,16 +25,21 @@ pub(super) struct Selection {
 }
 
 #[track_caller]
-pub(super) fn select_line(plan: &Plan, coding: Coding, horizon: Horizon) -> Selection {
+pub(super) fn select_line(
+    plan: &Plan,
+    coding: Coding,
+    horizon: Horizon,
+    open: OpenLines,
+) -> Selection {
     if !coding.counts_lines {
-        return delay_line_selector(plan, horizon.steps);
+        return delay_line_selector(plan, horizon.steps, open);
     }
     let is_narrow = plan.max_gap.as_ref().map(|gaps| gap_check(gaps, coding.step, horizon));
     Selection {
         delay: horizon.steps.resize(plan.line_width()),
         line: horizon.steps,
         fits: all_of(
-            [in_gates::at_most(horizon.steps, limits::last_line(plan.last_line()))]
+            [open.admit(plan, |line| in_gates::at_most(horizon.steps, plan.limit(line)))]
                 .into_iter()
                 .chain(is_narrow),
         ),
@@ -75,6 +80,8 @@ fn delay_line_selector(
     plan: &Plan,
     /// The slots until the wavelength is free.
     horizon: Word,
+    /// The lines that the burst may take.
+    open: OpenLines,
 ) -> Selection {
     let lines = plan.delays.len();
     let width = horizon.width().max(width_of(plan.longest_delay()));
@@ -83,7 +90,10 @@ fn delay_line_selector(
     /// Bit i: line i is long enough.
     let long_enough = Word::from_fn(lines, |line| horizon.at_most(delays[line]));
     /// One-hot. The top bit stands for no line.
-    let shortest = concat([long_enough, true.into()]) & !(long_enough << 1);
+    let shortest = match plan.masks {
+        true => first_one(concat([open.among(plan, long_enough), true.into()])),
+        false => concat([long_enough, true.into()]) & !(long_enough << 1),
+    };
     let delay = one_hot_encoder(&plan.delays, shortest.low(lines));
     /// Bit i: the gap in front of line i is within its limit.
     let is_narrow = plan.max_gap.as_ref().map(|gaps| {
@@ -95,8 +105,11 @@ fn delay_line_selector(
     Selection {
         delay,
         line: one_hot_index(shortest),
-        fits: is_narrow
-            .map_or(long_enough.top_bit(), |narrow| (shortest.low(lines) & narrow).any()),
+        fits: match is_narrow {
+            Some(narrow) => open.among(plan, shortest.low(lines) & narrow).any(),
+            None if plan.masks => !shortest.top_bit(),
+            None => open.admit(plan, |line| long_enough.bit(line)),
+        },
         gap: delay.resize(plan.gap_width()).wrapping_sub(horizon),
     }
 }

@@ -3,6 +3,7 @@
 mod burst_times;
 mod coding;
 mod converter_pool;
+mod deflection;
 mod delay_line_selector;
 #[cfg(test)]
 mod form_trial;
@@ -10,6 +11,7 @@ mod forms;
 mod horizon;
 mod monitor;
 mod multi_cycle;
+mod open_lines;
 mod plan;
 mod port_stages;
 mod size_encoder;
@@ -19,7 +21,12 @@ mod wavelength_filter;
 
 use fdlgen_spec::{Design, FeedForward};
 
-pub(crate) use self::{forms::obstacle, monitor::watch, plan::Plan};
+pub(crate) use self::{
+    deflection::other_link,
+    forms::obstacle,
+    monitor::{narrowed_to, watch},
+    plan::Plan,
+};
 use crate::{
     forms::{Blueprint, Schedule},
     kit::*,
@@ -78,8 +85,18 @@ fn slot_register(by_port: &[Decision]) -> Vec<Decision> {
     let (ports, nothing) = (by_port.len(), Bit::default());
     let accept = lanes(ports, |port| by_port[port].accept).delay_cleared(1);
     let convert = lanes(ports, |port| by_port[port].convert).delay_cleared(1);
-    let place =
-        lanes(ports, |port| Decision { accept: nothing, convert: nothing, ..by_port[port] })
-            .delay(1);
-    lanes(ports, |port| Decision { accept: accept[port], convert: convert[port], ..place[port] })
+    let deflected = lanes(ports, |port| by_port[port].deflected).delay_cleared(1);
+    let place = lanes(ports, |port| Decision {
+        accept: nothing,
+        convert: nothing,
+        deflected: nothing,
+        ..by_port[port]
+    })
+    .delay(1);
+    lanes(ports, |port| Decision {
+        accept: accept[port],
+        convert: convert[port],
+        deflected: deflected[port],
+        ..place[port]
+    })
 }

@@ -1,12 +1,17 @@
 //! For `prove` only: keeps a plain record of the bookings from a core's ports, and states the rule on
 //! it.
 
-use fdlgen_spec::{FeedForward, Scheduler};
+use fdlgen_spec::{Design, FeedForward, Scheduler};
 
-use itertools::izip;
+use itertools::{Itertools, izip};
 
 use super::plan::Plan;
-use crate::{kit::*, proof::*};
+use crate::{
+    common::Masks,
+    kit::*,
+    ports::{Decision, Request, Steering},
+    proof::*,
+};
 
 /// The monitor's record of one link.
 pub(crate) struct Booked {
@@ -33,6 +38,45 @@ pub(super) fn invariant_of_each_link<T: Signals + 'static>(
             })
         });
     }
+}
+
+/// The part of a core's ports that concerns one link, where requests differ in the places that are open
+/// to them. Each request's masks say which those are.
+pub(crate) fn narrowed_to(
+    link: usize,
+    buffer: &FeedForward,
+    (design, requests, steering): (&Design, &[Request], &Steering),
+    masks: Masks,
+) -> (Vec<Request>, Steering) {
+    let (lines, masks) = (buffer.delays.len(), masks.of_link(design, link));
+    let or_all = |mask: Word, count: usize| if buffer.masks { mask } else { ones(count) };
+    let each = requests.iter().zip(&steering.dec).map(|(&request, &decision)| {
+        let is_own = request.link.equals(link);
+        let senders = buffer.deflect_to.iter().positions(|&other| other as usize == link);
+        let is_other =
+            any_of(senders.map(|sender| request.link.equals(sender)).chain([false.into()]));
+        let is_deflected = decision.deflected.any();
+        let is_open = Word::from_fn(lines, |line| {
+            let classes =
+                buffer.thresholds.iter().positions(|&threshold| line < threshold as usize);
+            any_of(classes.map(|class| request.class.equals(class))) & (is_own | (line == 0))
+        });
+        let request = Request {
+            valid: request.valid & (is_own | is_other & (is_deflected | !decision.accept)),
+            line_ok: or_all(masks.line_ok, lines) & is_open,
+            wavelength_ok: or_all(masks.wavelength_ok, buffer.wavelengths as usize),
+            ..request
+        };
+        (
+            request,
+            Decision {
+                accept: decision.accept & is_deflected.select(is_other, is_own),
+                ..decision
+            },
+        )
+    });
+    let (requests, dec) = each.unzip();
+    (requests, Steering { dec, ..steering.clone() })
 }
 
 /// Records the pool's bookings. Returns its timers, and for each port whether a converter is free.
@@ -95,7 +139,8 @@ pub(crate) fn watch(
         [NO_OVERLAP, NO_NEEDLESS_DROP]
             .into_iter()
             .chain(plan.conversion_range.map(|_| CONVERTIBLE))
-            .chain(plan.max_gap.as_ref().map(|_| GAP_HOLDS)),
+            .chain(plan.max_gap.as_ref().map(|_| GAP_HOLDS))
+            .chain(buffer.tells_requests_apart().then_some(ONLY_OPEN)),
     );
     verdicts
         .list_covers([A_DROP, LAST_LINE].into_iter().chain(fills_voids.then_some(A_FILLED_VOID)));
@@ -119,15 +164,21 @@ pub(crate) fn watch(
                     & (request.wavelength + range).at_least(wavelength)
                     & (any_free | request.wavelength.equals(wavelength))
             });
+            let (lines, usable) = match buffer.tells_requests_apart() {
+                true => (request.line_ok, request.wavelength_ok),
+                false => (ones(plan.delays.len()), ones(plan.wavelengths)),
+            };
+            let is_open = lines.bit_at(decision.line) & usable.bit_at(decision.wavelength);
+            verdicts.forbid(ONLY_OPEN, decision.accept & !is_open);
             let has_place = Word::from_fn(plan.wavelengths, |wavelength| match plan.scheduler {
-                Scheduler::Horizon if plan.max_gap.is_some() => {
+                Scheduler::Horizon if plan.max_gap.is_some() || buffer.tells_requests_apart() => {
                     let wait = before[wavelength].saturating_sub(request.offset);
-                    let is_shortest = |line: usize| {
-                        wait.at_most(plan.delays[line])
-                            & (wait.above(plan.delays[line.saturating_sub(1)]) | (line == 0))
-                    };
-                    any_of(lanes(plan.delays.len(), |line| {
-                        is_shortest(line) & leaves_small_gap(&plan, wait, line)
+                    let would_do = lines
+                        & Word::from_fn(lines.width(), |line| wait.at_most(plan.delays[line]));
+                    any_of(lanes(lines.width(), |line| {
+                        would_do.bit(line)
+                            & would_do.low(line).is_zero()
+                            & leaves_small_gap(&plan, wait, line)
                     }))
                 }
                 Scheduler::Horizon => {
@@ -136,14 +187,13 @@ pub(crate) fn watch(
                 Scheduler::VoidFilling => {
                     let (ahead, needed) =
                         (before[wavelength] >> request.offset, slots | plan.max_voids.is_some());
-                    any_of(
-                        plan.delays
-                            .iter()
-                            .map(|&delay| (ahead.window(delay, width) & needed).is_zero()),
-                    )
+                    any_of(plan.delays.iter().zip(lines.bits()).map(|(&delay, is_open)| {
+                        is_open & (ahead.window(delay, width) & needed).is_zero()
+                    }))
                 }
             });
-            let (dropped, open) = (request.valid & !decision.accept, reachable & has_place);
+            let (dropped, open) =
+                (request.valid & !decision.accept, reachable & usable & has_place);
             verdicts.forbid(
                 NO_NEEDLESS_DROP,
                 dropped & if plan.assignment.is_blind() { open.all() } else { open.any() },

@@ -1,8 +1,13 @@
 //! What every feed-forward block is given, so that none reads the design file's types.
 
 use fdlgen_spec::{Assignment, Conversion, Design, FeedForward, Forget, Scheduler};
+use itertools::Itertools;
 
-use crate::{kit::width_of, turns::ports_at_a_time};
+use crate::{
+    kit::{Word, width_of},
+    limits,
+    turns::ports_at_a_time,
+};
 
 /// A design's figures in the form that the blocks use.
 #[derive(Clone)]
@@ -28,6 +33,11 @@ pub(crate) struct Plan {
     pub max_gap: Option<Vec<usize>>,
     pub create_voids: Option<usize>,
     pub conversion: Option<Conversion>,
+    /// For each class, the number of lines that it may use.
+    pub thresholds: Vec<usize>,
+    /// Empty without deflection.
+    pub deflect_to: Vec<usize>,
+    pub masks: bool,
     pub seed: u64,
     /// False for plain logic, which has no turns either.
     pub pipelined: bool,
@@ -52,6 +62,9 @@ impl Plan {
             ref max_gap,
             create_voids,
             conversion,
+            ref thresholds,
+            ref deflect_to,
+            masks,
         } = buffer;
         let count = |number: u32| number as usize;
         let takes_turns = pipelined && design.cycles_per_slot() > 1;
@@ -73,6 +86,9 @@ impl Plan {
             max_gap: max_gap.as_ref().map(|gaps| gaps.iter().copied().map(count).collect()),
             create_voids: create_voids.map(count),
             conversion,
+            thresholds: thresholds.iter().copied().map(count).collect(),
+            deflect_to: deflect_to.iter().copied().map(count).collect(),
+            masks,
             seed: design.seed(),
             pipelined,
         }
@@ -87,9 +103,33 @@ impl Plan {
         self.delays.len() - 1
     }
 
+    /// The number of a line that some request may not go beyond, with a name if it is the longest.
+    pub(super) fn limit(&self, line: usize) -> Word {
+        if line == self.last_line() { limits::last_line(line) } else { line.into() }
+    }
+
     /// The wavelengths of all links, link 0 first.
     pub(super) fn outputs(&self) -> usize {
         self.links * self.wavelengths
+    }
+
+    /// Those of each request: two with deflection.
+    pub(super) fn attempts(&self) -> usize {
+        1 + usize::from(!self.deflect_to.is_empty())
+    }
+
+    /// For a scheduler that takes each attempt as a port.
+    pub(super) fn by_attempts(&self) -> Self {
+        let (ports, taking_turns) =
+            (self.ports * self.attempts(), self.taking_turns.map(|ports| ports * self.attempts()));
+        Self { ports, taking_turns, ..self.clone() }
+    }
+
+    /// Each number of lines to which some request is held, ascending. Empty if none is held to fewer than all.
+    pub(super) fn cutoffs(&self) -> Vec<usize> {
+        let all = self.thresholds.iter().copied().chain((self.attempts() > 1).then_some(1));
+        let is_held = all.clone().any(|lines| lines < self.delays.len());
+        all.filter(|&lines| is_held && lines > 0).sorted().dedup().collect()
     }
 
     /// In the pool; 0 if there is none.
@@ -141,8 +181,9 @@ impl Plan {
         width_of(self.last_line())
     }
 
-    /// A wider gap would mean that a shorter line fits as well.
+    /// A wider gap would mean that a shorter line fits as well, unless that can be masked.
     pub(super) fn gap_width(&self) -> usize {
-        width_of(self.delays.windows(2).map(|pair| pair[1] - pair[0] - 1).max().unwrap_or(0))
+        let between_lines = self.delays.windows(2).map(|pair| pair[1] - pair[0] - 1).max();
+        width_of(if self.masks { self.longest_delay() } else { between_lines.unwrap_or(0) })
     }
 }

@@ -1,6 +1,6 @@
 //! The stages before and after the choice, which the general schedulers have on every port.
 
-use super::{plan::Plan, wavelength_filter::allowed_wavelengths};
+use super::{open_lines::OpenLines, plan::Plan, wavelength_filter::allowed_wavelengths};
 use crate::{
     common::one_hot_index,
     kit::*,
@@ -17,6 +17,8 @@ pub(super) struct Waiting {
     pub offset: Word,
     /// One bit for each wavelength that it may take.
     pub allowed: Option<Word>,
+    /// The lines that it may take.
+    pub open: OpenLines,
     /// One-hot: the wavelength that it comes on.
     pub incoming: Word,
     /// Slots until its burst would leave a converter.
@@ -35,6 +37,19 @@ pub(super) struct Grant {
     pub converter: Word,
 }
 
+impl Waiting {
+    /// High if there is a request, and the masks leave it a wavelength.
+    pub(super) fn may_be_granted(self, plan: &Plan) -> Bit {
+        all_of([self.valid].into_iter().chain(self.allowed.filter(|_| plan.masks).map(Word::any)))
+    }
+
+    /// The request of the port that follows those with these `grants`. A second attempt lapses if the first is accepted.
+    pub(super) fn after(self, plan: &Plan, grants: &[Grant]) -> Self {
+        let first = grants.last().filter(|_| !grants.len().is_multiple_of(plan.attempts()));
+        Self { valid: first.map_or(self.valid, |first| self.valid & !first.accept), ..self }
+    }
+}
+
 impl Grant {
     pub(super) fn books(self, wavelength: usize) -> Bit {
         self.accept & self.wavelength.bit(wavelength)
@@ -46,6 +61,7 @@ impl Grant {
 pub(super) fn waiting(plan: &Plan, requests: &[Request], cycles: usize) -> Vec<Waiting> {
     let valid = lanes(requests.len(), |port| requests[port].valid).delay_cleared(cycles);
     let offset = lanes(requests.len(), |port| requests[port].offset).delay(cycles);
+    let open = lanes(requests.len(), |port| OpenLines::of(plan, requests[port])).delay(cycles);
     let allowed = allowed_wavelengths(plan, requests, cycles, decision_latency(plan));
     let on_link = |wavelengths: Word, link: Word| {
         concat(lanes(plan.links, |number| wavelengths & link.equals(number)))
@@ -60,11 +76,12 @@ pub(super) fn waiting(plan: &Plan, requests: &[Request], cycles: usize) -> Vec<W
         let usable = allowed
             .as_ref()
             .map(|allowed| allowed[port])
-            .or(plan.conversion.map(|_| ones(plan.wavelengths)));
+            .or((plan.conversion.is_some() || plan.links > 1).then(|| ones(plan.wavelengths)));
         Waiting {
             valid: valid[port],
             offset: offset[port],
             allowed: usable.map(|usable| on_link(usable, link[port])),
+            open: open[port],
             incoming: incoming[port],
             passed: passed[port],
         }
@@ -86,6 +103,19 @@ pub(super) fn converter_time(plan: &Plan, request: Request) -> Word {
 /// In the "clock" tuning, turning a grant into a number gets a cycle of its own.
 pub(super) fn decision_latency(plan: &Plan) -> usize {
     1 + usize::from(plan.pipelined && plan.wavelengths > 1)
+}
+
+/// Each port's decision, from the grants of its attempts.
+#[logic]
+pub(super) fn decisions_of(plan: &Plan, grants: &[Grant]) -> Vec<Decision> {
+    let of_port = grants.chunks(plan.attempts()).map(|own| match *own {
+        [first, second] => Decision {
+            deflected: second.accept.delay_cleared(decision_latency(plan)),
+            ..decision_register(plan, first.replaced_if(second.accept, &second))
+        },
+        _ => decision_register(plan, own[0]),
+    });
+    of_port.collect()
 }
 
 /// Registers one port's decision, with its wavelength as a number.

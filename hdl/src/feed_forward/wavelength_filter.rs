@@ -23,6 +23,23 @@ pub(super) fn allowed_wavelengths(
     latency: usize,
     age: usize,
 ) -> Option<Vec<Word>> {
+    let by_rule = allowed_by_rule(plan, requests, latency, age);
+    if !plan.masks {
+        return by_rule;
+    }
+    /// For each port, the wavelengths that are not masked.
+    let usable = lanes(requests.len(), |port| requests[port].wavelength_ok).delay(latency);
+    Some(by_rule.map_or(usable.clone(), |by_rule| by_rule.zip(&usable, |a, b| a & b)))
+}
+
+/// The same, masks aside.
+#[logic]
+fn allowed_by_rule(
+    plan: &Plan,
+    requests: &[Request],
+    latency: usize,
+    age: usize,
+) -> Option<Vec<Word>> {
     let (count, ports, before) = (plan.wavelengths, requests.len(), latency.saturating_sub(1));
     let age = age + latency - before;
     let asking = lanes(ports, |port| requests[port].valid).delay_cleared(before);

@@ -10,6 +10,7 @@ use super::{
 use crate::{
     kit::*,
     limits,
+    links::link_taken,
     ports::{Decision, Request, Switch},
     proof::{Shared, same_in_both_cores},
     turns::Pace,
@@ -50,7 +51,7 @@ pub(super) fn input_drivers(
             comes: stands[port],
             lasts: lasts[port],
             may_pass: accept & is_alone[port],
-            way: way_of(plan, link, decision[port]),
+            way: way_of(plan, link_taken(plan.design, link, decision[port]), decision[port]),
             converter: (converter + 1).resize(width_of(converters)) & convert,
         };
         Entry { owner: input, offset, burst }

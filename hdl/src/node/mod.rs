@@ -29,7 +29,7 @@ use self::{
     recorder::recorder,
 };
 use crate::{
-    common::one_hot_mux,
+    common::{Masks, one_hot_mux},
     forms::Estimate,
     gates::{at_polarity, output_register, trimmed},
     kit::*,
@@ -124,7 +124,7 @@ fn node_controller(
     uart_rx: Bit,
     /// The core's outputs.
     core: Steering,
-) -> (Steering, Bit, Bit, Option<Bit>, Vec<Request>) {
+) -> (Steering, Bit, Bit, Option<Bit>, Vec<Request>, Masks) {
     let (design, cycles) = (plan.design, plan.design.cycles_per_slot() as usize);
     /// The core's reset, which is a cycle behind the node's.
     let core_rst = register(1).reset_to(true);
@@ -182,7 +182,9 @@ fn node_controller(
     let core_ce = design.clock_enable().then_some(slot_edge);
     /// The core's requests.
     let core_req = requests;
-    (Steering { ..pins }, uart_tx, core_rst, core_ce, core_req)
+    /// The core's masks.
+    let core = settings.masks;
+    (Steering { ..pins }, uart_tx, core_rst, core_ce, core_req, core)
 }
 
 /// Keeps each request until its decision comes.

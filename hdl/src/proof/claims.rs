@@ -23,6 +23,7 @@ claims! {
     NO_NEEDLESS_DROP "no_needless_drop" "a burst is dropped only when the rule has no place for it"
     CONVERTIBLE "conversion_in_range" "no burst is converted beyond its range"
     ONE_TO_A_CONVERTER "converters" "a burst changes its wavelength exactly when it has a free converter to itself"
+    ONLY_OPEN "open_places" "no burst takes a masked line or wavelength, a line beyond its threshold, or a delay on another link"
     GAP_HOLDS "gap_limit" "no burst leaves a larger gap than its line allows"
     IS_A_QUEUE "first_in_first_out" "the stages are a queue as long as the sum of their fibres"
     FOLLOWS_LIGHT "exits_follow_the_light" "light is let out of a fibre exactly when it is there"

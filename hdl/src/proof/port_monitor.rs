@@ -47,7 +47,12 @@ pub(crate) fn watch_ports(
             & exists(request.wavelength, shape.wavelengths)
             & exists(request.input, shape.inputs);
         verdicts.forbid(ON_TIME, answered[port] ^ request.valid);
-        verdicts.forbid(IN_RANGE, decision.accept & !valid | is_astray(decision));
+        verdicts.forbid(
+            IN_RANGE,
+            decision.accept & !valid
+                | decision.deflected.any() & !decision.accept
+                | is_astray(decision),
+        );
         if decision.tag.width() > 0 {
             let delay = |line: usize| {
                 decision.line.equals(line) & decision.delay.differs(shape.delays[line] as usize)

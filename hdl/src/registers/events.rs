@@ -5,6 +5,7 @@ use fdlgen_spec::{Buffer, Counted, Design, Policy, Register};
 use crate::{
     common::one_hot_index,
     kit::*,
+    links::link_taken,
     ports::{Decision, Request, Steering, classes_leaving},
 };
 
@@ -91,7 +92,8 @@ pub(crate) fn counted_events(
 
     let each = |field: fn(&Answer) -> Word| Vec::from_iter(answers.iter().map(field));
     let enters = each(|answer| answer.valid & answer.decision.destinations().0).delay_cleared(1);
-    let entered_link = each(|answer| answer.asked.link).delay(1);
+    let taken = answers.iter().map(|answer| link_taken(design, answer.asked.link, answer.decision));
+    let entered_link = Vec::from_iter(taken).delay(1);
     let entered_line = each(|answer| answer.decision.line).delay(1);
     let hits = |counted: Counted| match counted {
         Counted::Requests(group) => requests.iter().map(|asked| asked.is_of(group)).collect(),
@@ -113,6 +115,12 @@ pub(crate) fn counted_events(
                 new.collect()
             };
             [new, vec![any_of(again) & slot.ends]].concat()
+        }
+        Counted::Deflected(link) => {
+            let is_deflected = |answer: &Answer| {
+                answer.valid & answer.decision.deflected & answer.asked.link.equals(link as usize)
+            };
+            answers.iter().map(is_deflected).collect()
         }
         Counted::Faults(_) => Vec::new(),
     };

@@ -4,13 +4,13 @@
 mod counter;
 mod events;
 
-use fdlgen_spec::{Register, Role};
+use fdlgen_spec::{Field, Register, Role};
 
 pub(crate) use self::{
     counter::{LIMB_BITS, event_counter, pipelined_sum},
     events::{Answer, Slot, counted_events},
 };
-use crate::kit::*;
+use crate::{common::Masks, kit::*};
 
 #[derive(Clone, Default, Signals)]
 pub(crate) struct Settings {
@@ -20,6 +20,8 @@ pub(crate) struct Settings {
     pub extra_guard: Word,
     /// For each line, the cycles by which its gates are delayed.
     pub trims: Vec<Word>,
+    /// The lines and wavelengths that may be used.
+    pub masks: Masks,
     /// The recorder's mode.
     pub record: Word,
     /// High for a cycle after that has been written.
@@ -45,11 +47,19 @@ impl Settings {
             match role {
                 Role::ExtraGuard => all.extra_guard = value,
                 Role::Trim(_) => all.trims.push(value),
+                Role::Mask(field, _) => all.add_mask(*field, value),
                 Role::Record => (all.record, all.is_record_new) = (value, zeros(1)),
                 _ => {}
             }
         }
         all
+    }
+
+    /// The registers of a mask come in the order of its bits.
+    fn add_mask(&mut self, field: Field, bits: Word) {
+        let Masks { line_ok, wavelength_ok } = &mut self.masks;
+        let mask = if field == Field::LineOk { line_ok } else { wavelength_ok };
+        *mask = concat([*mask, bits]);
     }
 }
 
@@ -64,7 +74,7 @@ pub(crate) fn stored_settings(
     let (mut strobes, mut held) = (write.strobes.bits(), Settings::default());
     let mut value_of = |entry: &Register| {
         let strobe = entry.role.is_writable().then(|| strobes.next()).flatten().unwrap_or_default();
-        let stored = || setting(entry.width as usize, Write { strobes: strobe, ..write });
+        let stored = || setting(entry, Write { strobes: strobe, ..write });
         match entry.role {
             Role::Fingerprint => Word::from_fn(64, |bit| fingerprint >> bit & 1 == 1),
             Role::Clear => {
@@ -78,6 +88,11 @@ pub(crate) fn stored_settings(
                 held.extra_guard
             }
             Role::Trim(_) => *held.trims.push_mut(stored()),
+            Role::Mask(field, _) => {
+                let bits = stored();
+                held.add_mask(field, bits);
+                bits
+            }
             Role::Record => {
                 (held.record, held.is_record_new) = (stored(), strobe.delay_cleared(1));
                 held.record
@@ -92,12 +107,13 @@ pub(crate) fn stored_settings(
 /// A register that the host can write, a byte at a time if it likes.
 #[block]
 fn setting(
-    width: usize,
+    entry: &Register,
     /// From the host.
     write: Write,
 ) -> Word {
-    /// What was last written; 0 after reset.
-    let value = register(width).reset_to(0);
+    let width = entry.width as usize;
+    /// What was last written.
+    let value = register(width).reset_to(entry.reset_value() as usize);
     for low in (0..width).step_by(8) {
         let bits = low..width.min(low + 8);
         value

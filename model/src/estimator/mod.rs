@@ -244,7 +244,10 @@ impl Estimator {
     /// Where no path saw a loss, the main paths' bound stands, unless the levels went deep enough.
     fn estimate(&self, tallies: &[Tally], group: Group, figures: &mut ClassStatistics) {
         let counts = Vec::from_iter(tallies.iter().map(|tally| tally.total(group)));
-        let cluster = forgetting(&self.design, &self.traffic);
+        let (cluster, size) = (
+            forgetting(&self.design, &self.traffic),
+            counts.iter().map(|own| own.size).sum::<u64>(),
+        );
         let delays = Vec::from_iter(counts.iter().map(Counts::sent_and_delay));
         figures.mean_delay_ci95 =
             mean_interval(&delays, self.design.shape().longest_delay().into(), 0.05);
@@ -266,6 +269,8 @@ impl Estimator {
         if self.levels.count() > 0 && (lost > 0.0 || self.is_deep_enough) && requests > 0.0 {
             figures.loss = (lost / requests).min(1.0);
             figures.loss_ci95 = loss_interval(&each, cluster, 0.05);
+            let lost_size: f64 = self.streams.iter().map(|own| own.lost.slots_of(group)).sum();
+            figures.byte_loss = (lost_size / size as f64).min(1.0);
         }
     }
 

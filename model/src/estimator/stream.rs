@@ -38,20 +38,28 @@ pub(super) struct Stream {
     pub steps: u64,
 }
 
-/// Losses by class and by link, each with the weight of the path that had it.
+/// Losses by class and by link, each with the weight of the path that had it: as bursts, and as slots.
 #[derive(Clone)]
 pub(super) struct Weighted {
     weight: f64,
-    by_class: [f64; limits::CLASSES as usize],
-    by_link: Vec<f64>,
+    by_class: [[f64; 2]; limits::CLASSES as usize],
+    by_link: Vec<[f64; 2]>,
 }
 
 impl Weighted {
     pub(super) fn of(&self, group: Group) -> f64 {
+        self.part(group, 0)
+    }
+
+    pub(super) fn slots_of(&self, group: Group) -> f64 {
+        self.part(group, 1)
+    }
+
+    fn part(&self, group: Group, part: usize) -> f64 {
         match group {
-            Group::All => self.by_class.iter().sum(),
-            Group::Class(class) => self.by_class[class],
-            Group::Link(link) => self.by_link[link],
+            Group::All => self.by_class.iter().map(|own| own[part]).sum(),
+            Group::Class(class) => self.by_class[class][part],
+            Group::Link(link) => self.by_link[link][part],
         }
     }
 }
@@ -60,8 +68,14 @@ impl Observer for Weighted {
     #[inline]
     fn fate(&mut self, Fate { burst, outcome, .. }: Fate) {
         if !matches!(outcome, Outcome::Sent { .. }) {
-            self.by_class[burst.arrival.request.class as usize] += self.weight;
-            self.by_link[burst.arrival.request.link as usize] += self.weight;
+            let request = burst.arrival.request;
+            for [bursts, slots] in [
+                &mut self.by_class[request.class as usize],
+                &mut self.by_link[request.link as usize],
+            ] {
+                *bursts += self.weight;
+                *slots += self.weight * f64::from(request.size);
+            }
         }
     }
 }
@@ -119,7 +133,7 @@ impl Stream {
         let lost = Weighted {
             weight: 0.0,
             by_class: Default::default(),
-            by_link: vec![0.0; design.shape().links as usize],
+            by_link: vec![[0.0; 2]; design.shape().links as usize],
         };
         let margin = pressure_margin(traffic);
         let mut stream = Self {
@@ -160,7 +174,7 @@ impl Stream {
         self.visits.fill(0);
         self.lost = Weighted {
             by_class: Default::default(),
-            by_link: vec![0.0; self.lost.by_link.len()],
+            by_link: vec![[0.0; 2]; self.lost.by_link.len()],
             weight: 0.0,
         };
     }

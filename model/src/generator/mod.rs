@@ -19,6 +19,8 @@ pub(crate) struct Requests {
     size: Sampler,
     /// Offset, class, link and wavelength; `None` if all are always 0.
     others: Option<[Sampler; 4]>,
+    /// Each class's size and offset, if they differ.
+    by_class: Vec<[Sampler; 2]>,
 }
 
 impl Requests {
@@ -40,6 +42,17 @@ impl Requests {
         Self {
             size: Sampler::new(size),
             others: others.iter().any(|law| law.largest() > 0).then(|| others.map(Sampler::new)),
+            by_class: Vec::new(),
+        }
+    }
+
+    fn of_traffic(design: &Design, traffic: &Traffic) -> Self {
+        let by_class =
+            traffic.by_class.iter().map(|own| [&own.size, &own.offset].map(Sampler::new));
+        let [size, offset] = traffic.laws_of(0);
+        Self {
+            by_class: by_class.collect(),
+            ..Self::new(design, size, offset, &traffic.class_shares)
         }
     }
 
@@ -50,6 +63,10 @@ impl Requests {
             return Request { size, ..Request::default() };
         };
         let [offset, class, link, wavelength] = others.each_ref().map(|field| field.draw(random));
+        let [size, offset] = match self.by_class.get(class as usize).filter(|_| class > 0) {
+            Some(laws) => laws.each_ref().map(|law| law.draw(random)),
+            None => [size, offset],
+        };
         Request { size, offset, class, link, wavelength, input: 0 }
     }
 }
@@ -71,7 +88,7 @@ impl Generator {
         Self {
             process: Process::new(design, traffic, &mut random),
             random,
-            requests: Requests::new(design, &traffic.size, &traffic.offset, &traffic.class_shares),
+            requests: Requests::of_traffic(design, traffic),
             // Just before the first port of slot 0.
             slot: u64::MAX,
             port: design.ports() - 1,

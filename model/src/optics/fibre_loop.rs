@@ -42,7 +42,7 @@ impl Fibres for Loops {
             }
             let outcome =
                 if route == Route::Drop { Outcome::Dropped } else { self.send(slot, &burst)? };
-            fates.push(Fate { burst, outcome, line: Some(line), circulations: age / self.size });
+            fates.push(Fate { circulations: age / self.size, ..burst.ends_after(line, outcome) });
         }
         let Some(limit) = self.max_circulations else { return Ok(()) };
         match self

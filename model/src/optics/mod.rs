@@ -15,7 +15,7 @@ mod tracer;
 
 use std::ops::Range;
 
-use fdlgen_spec::{Buffer, Design, Exit, Hop, Route, Shape, Steering};
+use fdlgen_spec::{Buffer, Design, Exit, Hop, Masks, Route, Shape, Steering};
 
 pub use self::{
     real_time::RealTime,
@@ -59,6 +59,8 @@ pub struct Optics {
     /// One for each link, or one for all.
     buffers: Vec<Box<dyn Fibres>>,
     converters: converters::Converters,
+    /// A masked line or wavelength is broken, and light must not be sent there.
+    pub masks: Masks,
     in_flight: u64,
 }
 
@@ -77,6 +79,7 @@ impl Optics {
         Self {
             buffers: (0..shape.buffers).map(fibres).collect(),
             converters: converters::Converters::new(&shape),
+            masks: design.masks().clone(),
             shape,
             in_flight: 0,
         }
@@ -118,8 +121,12 @@ impl Optics {
                 Route::Drop => fates.push(burst.ends(Outcome::Dropped)),
                 _ if self.shape.admits(&burst.arrival.request) => {
                     self.converters.pass(&burst, route, steering.converter_of(port))?;
-                    let buffer = self.shape.buffer_of(burst.arrival.request.link);
-                    self.buffers[buffer as usize].enter(burst, route, fates)?
+                    let link = steering.link_taken(&self.shape, port, burst.arrival.request.link);
+                    self.check_unbroken(&burst, link, route)?;
+                    let settled = fates.len();
+                    self.buffers[self.shape.buffer_of(link) as usize].enter(burst, route, fates)?;
+                    let own = fates[settled..].iter_mut().filter(|fate| fate.burst.id == burst.id);
+                    own.for_each(|fate| fate.link = link);
                 }
                 _ => {
                     return Err(format!(
@@ -153,6 +160,21 @@ impl Optics {
             fibres.emerge(slot, own, fates)?;
         }
         Ok(())
+    }
+
+    fn check_unbroken(&self, burst: &Burst, link: u32, route: Route) -> Checked {
+        let (Route::Fibre { line, wavelength }, true) = (route, self.shape.has_masks) else {
+            return Ok(());
+        };
+        let [lines, wavelengths] = self.masks.of_link(link, self.shape.links);
+        let parts = [("line", line, lines), ("wavelength", wavelength, wavelengths)];
+        match parts.into_iter().find(|&(_, number, is_usable)| !is_usable[number as usize]) {
+            Some((what, number, _)) => Err(format!(
+                "burst {} is sent into {what} {number} of link {link}, which is masked",
+                burst.id
+            )),
+            None => Ok(()),
+        }
     }
 
     fn check_exists(&self, route: Route) -> Checked {

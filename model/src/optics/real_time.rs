@@ -53,7 +53,7 @@ impl RealTime {
         let start = fate.burst.arrival.slot + u64::from(request.offset) + delay;
         let slots = start..start + u64::from(request.size);
         let new = Light { slots, line: fate.line, lateness: self.lateness(fate) };
-        let lit = &mut self.lit[(request.link * self.shape.wavelengths + wavelength) as usize];
+        let lit = &mut self.lit[(fate.link * self.shape.wavelengths + wavelength) as usize];
         let earliest = now as f64 + self.extremes.least.min(new.lateness.least);
         lit.retain(|old| old.slots.end as f64 + old.lateness.most + self.skew.jitter > earliest);
         for old in lit.iter() {

@@ -82,7 +82,7 @@ impl Fibres for Pool {
             }
             self.switch(
                 slot,
-                Fate { burst, outcome: Outcome::Dropped, line: Some(line), circulations },
+                Fate { circulations, ..burst.ends_after(line, Outcome::Dropped) },
                 route,
                 fates,
             )?;

@@ -30,7 +30,7 @@ impl<'a> Switches<'a> {
     }
 
     /// A well-formed request, whose light comes whatever its `route` is.
-    pub fn announce(&mut self, Burst { id, arrival }: Burst, route: Route) {
+    pub fn announce(&mut self, Burst { id, arrival }: Burst, link: u32, route: Route) {
         let (gates, request) = (self.gates, arrival.request);
         let (announced, later) = (light_of(&arrival, gates), 1 + u64::from(gates.lead));
         let slots = announced.start + later - self.advance..announced.end + later - self.advance;
@@ -53,7 +53,7 @@ impl<'a> Switches<'a> {
             wavelength: request.wavelength,
             ticks: u128::from(slots.start) * TICKS..u128::from(slots.end) * TICKS - slack,
             slack,
-            booked: self.tracer.switching().gate_for(request.link, route),
+            booked: self.tracer.switching().gate_for(link, route),
             due,
         });
     }

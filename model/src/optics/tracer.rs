@@ -264,7 +264,7 @@ impl<'a> Tracer<'a> {
         let journey = self.journeys.entry(id).or_default();
         match (target, journey.fate) {
             (Target::Output { link }, fate) => {
-                let sent = fate.map(|fate| (fate.burst.arrival.request.link, fate.outcome));
+                let sent = fate.map(|fate| (fate.link, fate.outcome));
                 if sent != Some((link, Outcome::Sent { wavelength, delay })) {
                     return Err(format!(
                         "light of burst {id} reaches link {link} on wavelength {wavelength} after {delay} slots, which is not its fate"

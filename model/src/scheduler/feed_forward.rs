@@ -9,17 +9,17 @@ use fdlgen_spec::{
 
 use super::{
     Scheduler,
-    timeline::{Candidate, Lines, Timeline},
+    timeline::{Candidate, Choices, Lines, Timeline},
     xorshift::Xorshift,
 };
-use crate::{Burst, Cause, Corner, Observer, Outcome};
+use crate::{Burst, Cause, Corner, Fate, Observer, Outcome};
 
 /// A wavelength, and the line to it.
-type Choice = (usize, Candidate);
+pub(super) type Choice = (usize, Candidate);
 
 #[derive(Clone)]
 pub(super) struct FeedForward<T> {
-    lines: Lines,
+    pub lines: Lines,
     wavelengths: Vec<T>,
     assignment: Assignment,
     guard: u64,
@@ -68,9 +68,14 @@ impl<T: Timeline> FeedForward<T> {
 
     /// A wavelength's best candidate.
     #[inline(always)]
-    pub(super) fn offer(&self, arrival: &Arrival, wavelength: usize) -> Option<Choice> {
+    pub(super) fn offer(
+        &self,
+        arrival: &Arrival,
+        lines: impl Choices,
+        wavelength: usize,
+    ) -> Option<Choice> {
         let (reaches, holds) = self.times(arrival);
-        let mut candidates = self.wavelengths[wavelength].candidates(&self.lines, reaches, holds);
+        let mut candidates = self.wavelengths[wavelength].candidates(lines, reaches, holds);
         let shortest = candidates.next()?;
         let narrowest =
             |best: Candidate, own: Candidate| if own.gap < best.gap { own } else { best };
@@ -93,12 +98,14 @@ impl<T: Timeline> FeedForward<T> {
     pub(super) fn best_of(
         &self,
         arrival: &Arrival,
+        lines: impl Choices,
         wavelengths: impl Iterator<Item = usize>,
         favoured: Option<usize>,
     ) -> Option<usize> {
         let mut best = u64::MAX;
         for wavelength in wavelengths {
-            let Some((_, Candidate { delay, gap, .. })) = self.offer(arrival, wavelength) else {
+            let Some((_, Candidate { delay, gap, .. })) = self.offer(arrival, lines, wavelength)
+            else {
                 continue;
             };
             let [first, second] = match self.assignment {
@@ -134,7 +141,9 @@ impl<T: Timeline> FeedForward<T> {
             | Assignment::FirstFit
             | Assignment::MinDelay
             | Assignment::Lauc
-            | Assignment::MinGap => self.best_of(arrival, self.reachable(arrival), None)?,
+            | Assignment::MinGap => {
+                self.best_of(arrival, &self.lines, self.reachable(arrival), None)?
+            }
             Assignment::RoundRobin => {
                 let turn = self.turn;
                 self.turn = if turn + 1 == count { 0 } else { turn + 1 };
@@ -164,12 +173,12 @@ impl<T: Timeline> FeedForward<T> {
 
     /// Books a burst where it was assigned, or a line further if that creates a void.
     #[inline(always)]
-    pub(super) fn settle(
+    pub(super) fn book(
         &mut self,
         burst: Burst,
         mut choice: Option<Choice>,
         observer: &mut impl Observer,
-    ) {
+    ) -> Option<Choice> {
         let (reaches, holds) = self.times(&burst.arrival);
         if let Some((wavelength, candidate)) = &mut choice {
             let timeline = &mut self.wavelengths[*wavelength];
@@ -193,7 +202,17 @@ impl<T: Timeline> FeedForward<T> {
         {
             observer.corner(Corner::GapRefused);
         }
-        report(burst, choice, observer);
+        choice
+    }
+
+    #[inline(always)]
+    pub(super) fn settle(
+        &mut self,
+        burst: Burst,
+        choice: Option<Choice>,
+        observer: &mut impl Observer,
+    ) {
+        report(burst, self.book(burst, choice, observer), observer);
     }
 }
 
@@ -202,7 +221,8 @@ impl<T: Timeline> Scheduler for FeedForward<T> {
     fn arrive(&mut self, burst: Burst, observer: &mut impl Observer) {
         let wavelength =
             if self.wavelengths.len() == 1 { Some(0) } else { self.assign(&burst.arrival) };
-        let choice = wavelength.and_then(|wavelength| self.offer(&burst.arrival, wavelength));
+        let choice =
+            wavelength.and_then(|wavelength| self.offer(&burst.arrival, &self.lines, wavelength));
         self.settle(burst, choice, observer);
     }
 
@@ -216,18 +236,28 @@ impl<T: Timeline> Scheduler for FeedForward<T> {
     }
 }
 
-/// Tells the wavelength and line that a burst takes, or that it is dropped.
+/// Tells the wavelength and line that a burst takes on its own link, or that no line is long enough.
 #[inline(always)]
 pub(super) fn report(burst: Burst, choice: Option<Choice>, observer: &mut impl Observer) {
-    let Some((wavelength, Candidate { line, delay, gap })) = choice else {
-        observer.entry(burst.arrival.port, Route::Drop);
-        observer.loss(Cause::NoLine);
-        return observer.fate(burst.ends(Outcome::Dropped));
-    };
+    match choice {
+        Some(choice) => report_sent(burst, burst.arrival.request.link, choice, observer),
+        None => report_dropped(burst, Cause::NoLine, observer),
+    }
+}
+
+#[inline(always)]
+pub(super) fn report_dropped(burst: Burst, cause: Cause, observer: &mut impl Observer) {
+    observer.entry(burst.arrival.port, Route::Drop);
+    observer.loss(cause);
+    observer.fate(burst.ends(Outcome::Dropped));
+}
+
+#[inline(always)]
+pub(super) fn report_sent(burst: Burst, link: u32, choice: Choice, observer: &mut impl Observer) {
+    let (wavelength, Candidate { line, delay, gap }) = (choice.0 as u32, choice.1);
     if gap == 0 && delay > 0 {
         observer.corner(Corner::ExactFit);
     }
-    let wavelength = wavelength as u32;
     observer.entry(burst.arrival.port, Route::Fibre { line, wavelength });
-    observer.fate(burst.ends_after(line, Outcome::Sent { wavelength, delay }));
+    observer.fate(Fate { link, ..burst.ends_after(line, Outcome::Sent { wavelength, delay }) });
 }

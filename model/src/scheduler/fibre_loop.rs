@@ -69,7 +69,7 @@ impl FibreLoop {
         };
         self.loops[line as usize] = Loop { packet: None, emptied_in: Some(slot) };
         observer.exit(Exit { line, link: 0, route });
-        observer.fate(Fate { burst, outcome, line: Some(line), circulations });
+        observer.fate(Fate { circulations, ..burst.ends_after(line, outcome) });
     }
 }
 

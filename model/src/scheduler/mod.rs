@@ -1,6 +1,5 @@
 //! One module for each buffer's rule.
 
-mod converter_pool;
 mod feed_forward;
 mod fibre_loop;
 mod multi_stage;
@@ -9,9 +8,10 @@ mod packed_voids;
 mod priority;
 mod recirculating;
 mod timeline;
+mod whole_switch;
 mod xorshift;
 
-use fdlgen_spec::{Arrival, Buffer, Design, Exit, Hop, Route};
+use fdlgen_spec::{Arrival, Buffer, Design, Exit, Hop, Masks, Route};
 
 use crate::{Burst, Cause, Corner, Fate, Observer};
 
@@ -23,6 +23,8 @@ trait Scheduler {
     /// How near the buffer is to losing bursts, from 0 to 1. It only guides splitting: a poor
     /// measure costs time, and no accuracy. `margin` is about half a burst.
     fn pressure(&self, now: u64, margin: u64) -> f64;
+    /// From the next request on.
+    fn set_masks(&mut self, _masks: &Masks) {}
     /// Gives its random choices another future.
     fn reseed(&mut self, _seed: u64) {}
 }
@@ -41,8 +43,8 @@ enum Kind {
     PackedVoids(packed_voids::PackedVoids),
     Horizon(feed_forward::FeedForward<timeline::Horizon>),
     VoidFilling(feed_forward::FeedForward<timeline::Voids>),
-    PooledHorizon(converter_pool::ConverterPool<timeline::Horizon>),
-    PooledVoidFilling(converter_pool::ConverterPool<timeline::Voids>),
+    HorizonSwitch(whole_switch::WholeSwitch<timeline::Horizon>),
+    VoidFillingSwitch(whole_switch::WholeSwitch<timeline::Voids>),
     MultiStage(multi_stage::MultiStage),
     Priority(priority::Priority),
     Loop(fibre_loop::FibreLoop),
@@ -56,8 +58,8 @@ macro_rules! each_kind {
             Kind::PackedVoids($scheduler) => $body,
             Kind::Horizon($scheduler) => $body,
             Kind::VoidFilling($scheduler) => $body,
-            Kind::PooledHorizon($scheduler) => $body,
-            Kind::PooledVoidFilling($scheduler) => $body,
+            Kind::HorizonSwitch($scheduler) => $body,
+            Kind::VoidFillingSwitch($scheduler) => $body,
             Kind::MultiStage($scheduler) => $body,
             Kind::Priority($scheduler) => $body,
             Kind::Loop($scheduler) => $body,
@@ -69,26 +71,25 @@ macro_rules! each_kind {
 impl Kind {
     fn new(design: &Design, link: u32) -> Self {
         use self::{
-            converter_pool::ConverterPool, feed_forward::FeedForward,
-            packed_horizons::PackedHorizons, packed_voids::PackedVoids,
+            feed_forward::FeedForward, packed_horizons::PackedHorizons, packed_voids::PackedVoids,
+            whole_switch::WholeSwitch,
         };
         use fdlgen_spec::Scheduler::{Horizon, VoidFilling};
         match design.buffer() {
-            Buffer::FeedForward(buffer) => match (buffer.scheduler, buffer.conversion) {
-                (Horizon, None) => PackedHorizons::new(design, buffer).map_or_else(
+            Buffer::FeedForward(buffer) => match (
+                buffer.scheduler,
+                buffer.conversion.is_some() || buffer.tells_requests_apart(),
+            ) {
+                (Horizon, false) => PackedHorizons::new(design, buffer).map_or_else(
                     || Kind::Horizon(FeedForward::new(design, buffer)),
                     Kind::PackedHorizons,
                 ),
-                (VoidFilling, None) => PackedVoids::new(design, buffer).map_or_else(
+                (VoidFilling, false) => PackedVoids::new(design, buffer).map_or_else(
                     || Kind::VoidFilling(FeedForward::new(design, buffer)),
                     Kind::PackedVoids,
                 ),
-                (Horizon, Some(pool)) => {
-                    Kind::PooledHorizon(ConverterPool::new(design, buffer, pool))
-                }
-                (VoidFilling, Some(pool)) => {
-                    Kind::PooledVoidFilling(ConverterPool::new(design, buffer, pool))
-                }
+                (Horizon, true) => Kind::HorizonSwitch(WholeSwitch::new(design, buffer)),
+                (VoidFilling, true) => Kind::VoidFillingSwitch(WholeSwitch::new(design, buffer)),
             },
             Buffer::MultiStage(_) => {
                 Kind::MultiStage(multi_stage::MultiStage::new(design.shape(), link))
@@ -105,7 +106,7 @@ impl Kind {
 impl Model {
     pub fn new(design: &Design) -> Self {
         let first = Kind::new(design, 0);
-        let serves_all = matches!(first, Kind::PooledHorizon(_) | Kind::PooledVoidFilling(_));
+        let serves_all = matches!(first, Kind::HorizonSwitch(_) | Kind::VoidFillingSwitch(_));
         let others =
             (1..design.shape().buffers).filter(|_| !serves_all).map(|link| Kind::new(design, link));
         Self { buffers: [first].into_iter().chain(others).collect() }
@@ -127,6 +128,11 @@ impl Model {
         if let Some(before) = arrivals.last().and_then(|last| last.slot.checked_sub(1)) {
             self.finish(before, observer);
         }
+    }
+
+    /// From the next request on. At first they are those of the design's `[traffic]`.
+    pub fn set_masks(&mut self, masks: &Masks) {
+        self.buffers.iter_mut().for_each(|buffer| each_kind!(buffer, own => own.set_masks(masks)));
     }
 
     /// Completes every slot up to and including `slot`.

@@ -7,7 +7,7 @@ use wide::i16x16;
 use super::{
     Scheduler,
     feed_forward::report,
-    timeline::{Candidate, Lines},
+    timeline::{Candidate, Choices, Lines},
 };
 use crate::{Burst, Observer};
 

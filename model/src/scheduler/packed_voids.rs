@@ -71,8 +71,10 @@ impl Scheduler for PackedVoids {
                 lanes &= lanes - 1;
             }
         }
-        let wavelength = self.rule.best_of(arrival, self.shortlist.iter().copied(), None);
-        let choice = wavelength.and_then(|wavelength| self.rule.offer(arrival, wavelength));
+        let wavelength =
+            self.rule.best_of(arrival, &self.rule.lines, self.shortlist.iter().copied(), None);
+        let choice = wavelength
+            .and_then(|wavelength| self.rule.offer(arrival, &self.rule.lines, wavelength));
         self.rule.settle(burst, choice, observer);
         wavelength.inspect(|&wavelength| self.update(wavelength, arrival.slot));
     }

@@ -126,7 +126,7 @@ impl Scheduler for Recirculating {
             let ((slot, line), (burst, circulations)) = next.remove_entry();
             let coin_allows =
                 toss(&mut self.return_coins[line as usize], self.buffer.retry_probability);
-            let so_far = Fate { burst, outcome: Outcome::Dropped, line: Some(line), circulations };
+            let so_far = Fate { circulations, ..burst.ends_after(line, Outcome::Dropped) };
             let route = self.route(slot, so_far, coin_allows, observer);
             observer.exit(Exit { line, link: burst.arrival.request.link, route });
         }

@@ -12,6 +12,54 @@ pub(super) struct Lines {
     /// For each wait, the shortest line that is at least that long, and its delay.
     shortest: Arc<[(u32, u32)]>,
     max_gap: Option<Arc<[u32]>>,
+    delays: Arc<[u32]>,
+}
+
+/// The lines that one burst may choose from.
+pub(super) trait Choices: Copy {
+    /// The shortest for a burst that must wait so long.
+    fn after(self, wait: u64) -> Option<Candidate>;
+    /// Whether preventive drop lets a candidate count.
+    fn allows(self, candidate: &Candidate) -> bool;
+}
+
+impl Choices for &Lines {
+    #[inline]
+    fn after(self, wait: u64) -> Option<Candidate> {
+        let &(line, delay) = self.shortest.get(wait as usize)?;
+        Some(Candidate { line, delay: delay.into(), gap: u64::from(delay) - wait })
+    }
+
+    #[inline]
+    fn allows(self, candidate: &Candidate) -> bool {
+        self.max_gap
+            .as_ref()
+            .is_none_or(|most| candidate.gap <= most[candidate.line as usize].into())
+    }
+}
+
+/// Those below a number that no mask rules out.
+#[derive(Clone, Copy)]
+pub(super) struct SomeLines<'a> {
+    pub all: &'a Lines,
+    pub below: u32,
+    /// Empty without masks.
+    pub is_usable: &'a [bool],
+}
+
+impl Choices for SomeLines<'_> {
+    #[inline]
+    fn after(self, wait: u64) -> Option<Candidate> {
+        let mut long_enough = self.all.after(wait)?.line..self.below;
+        let line = long_enough.find(|&line| self.is_usable.get(line as usize) != Some(&false))?;
+        let delay = u64::from(self.all.delays[line as usize]);
+        Some(Candidate { line, delay, gap: delay - wait })
+    }
+
+    #[inline]
+    fn allows(self, candidate: &Candidate) -> bool {
+        self.all.allows(candidate)
+    }
 }
 
 impl Lines {
@@ -21,6 +69,7 @@ impl Lines {
         Self {
             shortest: lines.map(|line| (line as u32, delays[line])).collect(),
             max_gap: max_gap.as_deref().map(Arc::from),
+            delays: delays[..].into(),
         }
     }
 
@@ -28,23 +77,8 @@ impl Lines {
         self.shortest.len() as u64 - 1
     }
 
-    /// The shortest line for a burst that must wait so long.
-    #[inline]
-    pub(super) fn after(&self, wait: u64) -> Option<Candidate> {
-        let &(line, delay) = self.shortest.get(wait as usize)?;
-        Some(Candidate { line, delay: delay.into(), gap: u64::from(delay) - wait })
-    }
-
     pub(super) fn limits_gaps(&self) -> bool {
         self.max_gap.is_some()
-    }
-
-    /// Whether preventive drop lets a candidate count.
-    #[inline]
-    pub(super) fn allows(&self, candidate: &Candidate) -> bool {
-        self.max_gap
-            .as_ref()
-            .is_none_or(|most| candidate.gap <= most[candidate.line as usize].into())
     }
 }
 
@@ -68,7 +102,7 @@ pub(super) trait Timeline: Clone {
     /// and holds the output for `holds` slots.
     fn candidates(
         &self,
-        lines: &Lines,
+        lines: impl Choices,
         reaches: u64,
         holds: u64,
     ) -> impl Iterator<Item = Candidate>;
@@ -95,7 +129,12 @@ impl Timeline for Horizon {
     }
 
     #[inline]
-    fn candidates(&self, lines: &Lines, reaches: u64, _: u64) -> impl Iterator<Item = Candidate> {
+    fn candidates(
+        &self,
+        lines: impl Choices,
+        reaches: u64,
+        _: u64,
+    ) -> impl Iterator<Item = Candidate> {
         lines.after(self.0.saturating_sub(reaches)).filter(|own| lines.allows(own)).into_iter()
     }
 
@@ -133,7 +172,7 @@ impl Timeline for Voids {
     #[inline]
     fn candidates(
         &self,
-        lines: &Lines,
+        lines: impl Choices,
         reaches: u64,
         holds: u64,
     ) -> impl Iterator<Item = Candidate> {

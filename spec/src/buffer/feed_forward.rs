@@ -24,6 +24,10 @@ pub(super) const KEYS: &[&str] = &[
     "create_voids",
     "converters",
     "convert",
+    "classes",
+    "thresholds",
+    "deflect_to",
+    "masks",
 ];
 
 /// Each burst passes through one line, and the output is reserved on arrival.
@@ -49,6 +53,11 @@ pub struct FeedForward {
     pub create_voids: Option<u32>,
     /// `None` when a conversion costs nothing, or none is possible.
     pub conversion: Option<Conversion>,
+    /// For each class, the number of lines that it may use, line 0 included. Class 0 may use all.
+    pub thresholds: Vec<u32>,
+    /// For each link, the one whose line 0 a burst tries if it has no place. Empty without deflection.
+    pub deflect_to: Vec<u32>,
+    pub masks: bool,
 }
 
 /// The void that gives way when there is one too many.
@@ -155,6 +164,9 @@ impl FeedForward {
         let delays = read_delays(section)?;
         let buffer = Self {
             max_gap: section.optional("max_gap", |entry| read_max_gap(&entry, delays.len()))?,
+            thresholds: read_thresholds(section, delays.len() as u32)?,
+            deflect_to: read_deflection(section)?,
+            masks: section.optional("masks", |entry| entry.boolean())?.unwrap_or(false),
             delays,
             max_size: section.require("max_size")?.size(1..=limits::SIZE)?,
             wavelengths,
@@ -195,6 +207,28 @@ impl FeedForward {
             let error = forget.error("has no effect, since every void is remembered");
             return Err(error.help("set buffer.max_voids too; 2 is usually enough"));
         }
+        let has_thresholds = section.get("thresholds").is_some() && self.thresholds.len() > 1;
+        let narrowing = [
+            ("masks", self.masks),
+            ("deflect_to", self.deflects()),
+            ("thresholds", has_thresholds),
+        ];
+        if let Some((key, _)) = narrowing.into_iter().find(|key| key.1) {
+            if self.assignment.is_blind() {
+                return Err(section.conflict(
+                    key,
+                    "assignment",
+                    "that takes no notice of which places are open",
+                ));
+            }
+            if self.create_voids.is_some() {
+                return Err(section.conflict(
+                    key,
+                    "create_voids",
+                    "the next line might not be open",
+                ));
+            }
+        }
         let limit = match section.get("converters") {
             Some(_) => Some("converters"),
             None => self
@@ -211,6 +245,20 @@ impl FeedForward {
     /// Whether the wavelength that a burst arrives on matters.
     pub fn minds_incoming(&self) -> bool {
         self.conversion_range.is_some() || self.conversion.is_some()
+    }
+
+    pub fn deflects(&self) -> bool {
+        !self.deflect_to.is_empty()
+    }
+
+    /// Whether some class may not use every line.
+    pub fn limits_classes(&self) -> bool {
+        self.thresholds.iter().any(|&lines| (lines as usize) < self.delays.len())
+    }
+
+    /// Whether some requests may not use all of their link's lines and wavelengths, or may use another's.
+    pub fn tells_requests_apart(&self) -> bool {
+        self.limits_classes() || self.deflects() || self.masks
     }
 
     /// The step between lines, if there are several and they are equidistant.
@@ -240,6 +288,42 @@ fn read_rule(section: &Section) -> Result<(Scheduler, Assignment)> {
         Scheduler::VoidFilling => Assignment::FirstFit,
     };
     Ok((scheduler, named.map_or(usual, |named| named.1)))
+}
+
+fn read_thresholds(section: &Section, lines: u32) -> Result<Vec<u32>> {
+    let threshold = |entry: Entry| {
+        let help =
+            format!("a class may use the lines below its threshold, so {lines} leaves it all");
+        entry.integer(0..=lines).map_err(|error| error.help_if_none(&help))
+    };
+    let stated =
+        section.optional("thresholds", |entry| entry.list(0..=limits::CLASSES - 1, threshold))?;
+    let implied = stated.as_ref().map(|stated| stated.len() as u32 + 1);
+    let classes = section.integer_or("classes", 1..=limits::CLASSES, implied.unwrap_or(1))?;
+    match stated {
+        None => Ok(vec![lines; classes as usize]),
+        Some(stated) if implied == Some(classes) => Ok([vec![lines], stated].concat()),
+        Some(_) => Err(section.conflict(
+            "classes",
+            "thresholds",
+            "each class after class 0 has one threshold",
+        )),
+    }
+}
+
+fn read_deflection(section: &Section) -> Result<Vec<u32>> {
+    let Some(entry) = section.get("deflect_to") else { return Ok(Vec::new()) };
+    let links = section.integer_or("links", 1..=limits::LINKS, 1)?;
+    if links == 1 {
+        return Err(entry.error("needs another link").help("set buffer.links to 2 or more"));
+    }
+    let help = "give another link for each link, as in deflect_to = [1, 0]";
+    let others = entry.list(links..=links, |link| link.integer(0..=links - 1));
+    let others = others.map_err(|error| error.help_if_none(help))?;
+    match (0..).zip(&others).find(|(link, other)| link == *other) {
+        Some((link, _)) => Err(entry.error(format!("deflects link {link} to itself")).help(help)),
+        None => Ok(others),
+    }
 }
 
 fn read_max_gap(entry: &Entry, lines: usize) -> Result<Vec<u32>> {
@@ -297,19 +381,21 @@ impl Kind for FeedForward {
             links: 1,
             buffers: 1,
             wavelengths: self.wavelengths,
-            classes: 1,
+            classes: self.thresholds.len() as u32,
             sizes: 1..=self.max_size,
             max_offset: self.max_offset,
             min_offset: self.min_offset,
             guard: self.guard,
             inputs: 1,
             circulates: false,
+            deflect_to: self.deflect_to.clone(),
+            has_masks: self.masks,
         }
     }
 
-    fn fields(&self, ports: u32, _: u32) -> Vec<(Field, u32, u32)> {
+    fn fields(&self, ports: u32, links: u32) -> Vec<(Field, u32, u32)> {
         let incoming_bits = if self.minds_incoming() { bits_for(self.wavelengths - 1) } else { 0 };
-        let converters = self.shape().converters;
+        let (converters, masked_links) = (self.shape().converters, links * u32::from(self.masks));
         vec![
             (
                 Field::ReqOffset,
@@ -317,6 +403,10 @@ impl Kind for FeedForward {
                 if self.min_offset < self.max_offset { bits_for(self.max_offset) } else { 0 },
             ),
             (Field::ReqWavelength, ports, incoming_bits),
+            (Field::ReqClass, ports, bits_for(self.thresholds.len() as u32 - 1)),
+            (Field::LineOk, masked_links * self.delays.len() as u32, 1),
+            (Field::WavelengthOk, masked_links * self.wavelengths, 1),
+            (Field::DecDeflected, ports, self.deflects().into()),
             (Field::DecConvert, ports, converters.min(1)),
             (Field::DecConverter, ports, bits_for(converters.saturating_sub(1))),
         ]
@@ -334,14 +424,19 @@ impl Kind for FeedForward {
         }
         rule.extend(self.max_gap.as_ref().map(|_| ", preventive drop"));
         rule.extend(self.create_voids.map(|_| ", void creation"));
+        rule.extend(self.deflects().then_some(", deflection"));
+        rule.extend(self.masks.then_some(", masks"));
+        let classes =
+            (self.thresholds.len() > 1).then(|| format!(", {} classes", self.thresholds.len()));
         let pool = self
             .conversion
             .and_then(|own| own.converters)
             .map(|own| format!(", {}", count(own, "converter")));
         format!(
-            "{KIND} ({rule}), {lines} {lengths}, {}{}",
+            "{KIND} ({rule}), {lines} {lengths}, {}{}{}",
             count(self.wavelengths, "wavelength"),
-            pool.unwrap_or_default()
+            pool.unwrap_or_default(),
+            classes.unwrap_or_default()
         )
     }
 }

@@ -41,6 +41,8 @@ impl Kind for FibreLoop {
             guard: 0,
             inputs: 1,
             circulates: true,
+            deflect_to: Vec::new(),
+            has_masks: false,
         }
     }
 

@@ -76,6 +76,8 @@ impl Kind for MultiStage {
             guard: self.guard,
             inputs: 1,
             circulates: false,
+            deflect_to: Vec::new(),
+            has_masks: false,
         }
     }
 

@@ -107,6 +107,8 @@ impl Kind for Priority {
             guard: 0,
             inputs: 1,
             circulates: false,
+            deflect_to: Vec::new(),
+            has_masks: false,
         }
     }
 

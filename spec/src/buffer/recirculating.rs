@@ -131,6 +131,8 @@ impl Kind for Recirculating {
             guard: 0,
             inputs: 1,
             circulates: true,
+            deflect_to: Vec::new(),
+            has_masks: false,
         }
     }
 

@@ -29,6 +29,10 @@ pub struct Shape {
     pub inputs: u32,
     /// Whether a burst can pass through fibres more than once.
     pub circulates: bool,
+    /// For each link, the one that its blocked bursts try next. Empty without deflection.
+    pub deflect_to: Vec<u32>,
+    /// Whether lines and wavelengths can be taken out of use.
+    pub has_masks: bool,
 }
 
 impl Shape {
@@ -76,6 +80,11 @@ impl Shape {
     #[inline]
     pub fn buffer_of(&self, link: u32) -> u32 {
         link.min(self.buffers - 1)
+    }
+
+    /// The link that a burst for `link` is deflected to; without deflection, its own.
+    pub fn other_link(&self, link: u32) -> u32 {
+        self.deflect_to.get(link as usize).copied().unwrap_or(link)
     }
 
     pub fn longest_delay(&self) -> u32 {

@@ -1,6 +1,6 @@
 //! A design's traffic as dice that hardware can throw in every slot.
 
-use crate::{Arrivals, Bus, Design, Field, Law, Result, bits_for, random::scramble};
+use crate::{Arrivals, Bus, Design, Field, Law, Masks, Result, bits_for, random::scramble};
 
 /// Every probability is rounded to this many bits.
 pub const DRAW_BITS: u32 = 24;
@@ -58,6 +58,10 @@ pub struct Dice {
     pub spacing: Option<u32>,
     /// Those that fill one lane of a request port.
     pub fields: Vec<(Field, u32, Die)>,
+    /// Those that take a field's place in a request of one class, with that class.
+    pub of_classes: Vec<(Field, u32, u32, Die)>,
+    /// The masks, which stay as `[traffic]` has them.
+    pub masks: Masks,
 }
 
 impl Dice {
@@ -83,12 +87,13 @@ impl Dice {
             }
         };
         let uniform = |count: u32| Some(Die::new(&Law::uniform(0, count - 1)));
-        let mut fields = Vec::new();
+        let (mut fields, mut of_classes) = (Vec::new(), Vec::new());
+        let first_class = traffic.laws_of(0);
         for (port, _) in Bus::requests(design.interface()).ports {
             let die = match port.field {
                 Field::ReqValid => arrival.clone(),
-                Field::ReqSize => Some(Die::new(&traffic.size)),
-                Field::ReqOffset => Some(Die::new(&traffic.offset)),
+                Field::ReqSize => Some(Die::new(first_class[0])),
+                Field::ReqOffset => Some(Die::new(first_class[1])),
                 Field::ReqClass => Some(Die::new(&Law::from_weights(traffic.class_shares.clone()))),
                 Field::ReqLink => Some(Die::new(&traffic.link)),
                 Field::ReqWavelength => uniform(shape.wavelengths),
@@ -96,18 +101,30 @@ impl Dice {
             };
             fields
                 .extend((0..port.lanes).filter_map(|lane| Some((port.field, lane, die.clone()?))));
+            let Some(place) =
+                [Field::ReqSize, Field::ReqOffset].iter().position(|&own| own == port.field)
+            else {
+                continue;
+            };
+            for (class, lane) in itertools::iproduct!(1..shape.classes, 0..port.lanes) {
+                let law = traffic.laws_of(class as usize)[place];
+                of_classes.extend(
+                    (law != first_class[place]).then(|| (port.field, lane, class, Die::new(law))),
+                );
+            }
         }
         let spacing = if let Arrivals::Serial(serial) = traffic.arrivals {
             Some(serial.spacing)
         } else {
             None
         };
-        Ok(Self { timing, spacing, fields })
+        Ok(Self { timing, spacing, fields, of_classes, masks: design.masks().clone() })
     }
 
     /// In the order in which they take their draws.
     pub fn all(&self) -> impl Iterator<Item = &Die> {
-        self.timing.iter().chain(self.fields.iter().map(|field| &field.2))
+        let fields = self.fields.iter().map(|field| &field.2);
+        self.timing.iter().chain(fields).chain(self.of_classes.iter().map(|field| &field.3))
     }
 
     /// Each generator starts at this, XOR the run's 32-bit seed. That is never zero.

@@ -22,7 +22,7 @@ use proptest::{
 
 use crate::support::{
     Folder,
-    dice::{Dice, Kind, design_file, with_long_turns, with_node},
+    dice::{Dice, Kind, design_file, with_choices, with_long_turns, with_node},
 };
 
 /// Runs `check` on design files, and shrinks the first that fails.
@@ -264,6 +264,22 @@ fn several_cycles_for_a_decision() {
             "pool empty",
         ],
     );
+}
+
+const CHOICES: [&str; 3] = ["loss: threshold", "deflected", "masked line passed over"];
+
+#[test]
+fn classes_masks_and_deflection() {
+    let reached = check_changed_designs(Dice::any_feed_forward, 30, with_choices);
+    assert_reached(&reached, &[&CHOICES[..], &["plain", "general"]].concat());
+}
+
+#[test]
+fn classes_masks_and_deflection_in_several_cycles() {
+    let reached = check_changed_designs(Dice::any_feed_forward, 24, |text| {
+        with_choices(&with_long_turns(text))
+    });
+    assert_reached(&reached, &[&CHOICES[..], &["scan", "direct"]].concat());
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Design files of every kind, made from random throws.
 
 use fdlgen::Design;
+use fdlgen_spec::random::scramble;
 use itertools::Itertools;
 
 /// Throws that proptest makes, and shrinks towards zero. So the simplest choice comes first.
@@ -353,6 +354,35 @@ pub(crate) fn with_long_turns(text: &str) -> String {
     let design = Design::parse(text).unwrap();
     let cycles = design.ports() * [2, 3, 4, 6, 7, 9, 12, 17, 24][design.seed() as usize % 9];
     let keys = ["latency=auto".into(), "tuning=clock".into(), format!("cycles_per_slot={cycles}")];
+    design.with(&keys).unwrap().to_toml()
+}
+
+/// The feed-forward design file with some of classes, masks and deflection, in place of the keys that exclude those.
+pub(crate) fn with_choices(text: &str) -> String {
+    let design = Design::parse(text).unwrap();
+    let hash = text.bytes().fold(0, |hash, byte| scramble(hash ^ u64::from(byte)));
+    let mut dice =
+        Dice(Vec::from_iter((0..16).map(|throw| scramble(hash ^ throw) as u8)).into_iter());
+    let (lines, some) = (design.shape().lines(), dice.between(1, 7));
+    let mut keys =
+        Vec::from_iter(text.contains("create_voids").then(|| "buffer.create_voids=".to_owned()));
+    let is_blind = ["round-robin", "random"].iter().any(|word| text.contains(word));
+    keys.extend(is_blind.then(|| "buffer.assignment=first-fit".into()));
+    if some & 1 != 0 {
+        let thresholds =
+            (0..dice.pick(&[1, 1, 2, 4])).map(|_| dice.between(0, lines)).collect_vec();
+        keys.push(format!("buffer.thresholds={thresholds:?}"));
+    }
+    keys.extend((some & 2 != 0).then(|| "buffer.masks=true".into()));
+    if some & 4 != 0 {
+        let others = dice.pick(&["[1,0]", "[1,0]", "[1,2,0]", "[2,2,1]"]);
+        keys.extend([
+            format!("buffer.links={}", others.len() / 2),
+            format!("buffer.deflect_to={others}"),
+        ]);
+        // Links that share a scheduler need a longer latency than some of those that are drawn.
+        keys.extend(text.contains("latency = 3").then(|| "latency=auto".into()));
+    }
     design.with(&keys).unwrap().to_toml()
 }
 

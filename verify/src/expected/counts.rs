@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use fdlgen_model::Predictor;
-use fdlgen_spec::{Arrival, Counted, Design, Route, Steering};
+use fdlgen_spec::{Arrival, Counted, Design, Masks, Route, Steering};
 
 /// From the first slot after a reset.
 pub(crate) struct Counts<'a> {
@@ -16,12 +16,9 @@ pub(crate) struct Counts<'a> {
 
 impl<'a> Counts<'a> {
     pub(crate) fn new(design: &'a Design, latency: u32) -> Self {
-        Self {
-            design,
-            predictor: Predictor::new(design, latency),
-            counts: HashMap::new(),
-            admitted: 0,
-        }
+        let mut predictor = Predictor::new(design, latency);
+        predictor.set_masks(&Masks::all_usable(design.shape()));
+        Self { design, predictor, counts: HashMap::new(), admitted: 0 }
     }
 
     /// The core's outputs for the next slot, whose requests may be out of range.
@@ -40,8 +37,11 @@ impl<'a> Counts<'a> {
             }
         }
         let steering = self.predictor.steering();
-        let entries =
-            admitted.iter().zip(&steering.entries).map(|(one, entry)| (one.request.link, entry.1));
+        let links =
+            admitted.iter().map(|one| steering.link_taken(shape, one.port, one.request.link));
+        let entries = links.zip(steering.entries.iter().map(|entry| entry.1));
+        let deflected = admitted.iter().filter(|one| steering.deflections.contains(&one.port));
+        deflected.for_each(|one| count(Counted::Deflected(one.request.link)));
         // A packet that stays in its loop is no new use of it, and is not among the exits.
         for (link, route) in
             entries.chain(steering.exits.iter().map(|exit| (exit.link, exit.route)))
@@ -52,6 +52,11 @@ impl<'a> Counts<'a> {
         }
         self.admitted += admitted.len() as u64;
         frame
+    }
+
+    /// From the next slot on.
+    pub(crate) fn set_masks(&mut self, masks: &Masks) {
+        self.predictor.set_masks(masks);
     }
 
     /// The routes of the last slot.

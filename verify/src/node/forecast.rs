@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use fdlgen_hdl::node::NodePlan;
 use fdlgen_lab::Recorded;
 use fdlgen_model::{Due, Fate, Intake, Light, Model, Observer, Passage, Scene, TICKS};
-use fdlgen_spec::{Arrival, BeatField, Counted, Field, InputFault, record::Layout};
+use fdlgen_spec::{Arrival, BeatField, Counted, Field, InputFault, Masks, record::Layout};
 use itertools::Itertools;
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -39,7 +39,7 @@ impl<'a> Forecast<'a> {
     pub(super) fn new(
         plan: &NodePlan<'a>,
         scene: &Scene,
-        extra_guard: u32,
+        (extra_guard, masks): (u32, &Masks),
         patience: u64,
         random: &mut Xoshiro256PlusPlus,
     ) -> Self {
@@ -55,6 +55,8 @@ impl<'a> Forecast<'a> {
         let asked = passages.iter().filter_map(|passage| passage.arrival).collect_vec();
         let (mut counts, switching) = (Counts::new(design, latency as u32), design.switching());
         let (mut model, mut fates) = (Model::new(design), Fates::default());
+        counts.set_masks(masks);
+        model.set_masks(masks);
         let (mut frames, mut record, mut booked) = (VecDeque::new(), Vec::new(), Vec::new());
         let in_node = u64::from(design.node_cycles()).div_ceil(cycles) + 1;
         let in_lines = u64::from(shape.reach() + plan.gates.spacing()).min(patience / cycles);
@@ -67,7 +69,8 @@ impl<'a> Forecast<'a> {
                 let id = record.len();
                 let route = counts.steering().entries.iter().find(|entry| entry.0 == port);
                 route.inspect(|_| model.arrive(id as u64, &[*one], &mut fates));
-                booked.push(route.and_then(|entry| switching.gate_for(request.link, entry.1)));
+                let link = counts.steering().link_taken(shape, port, request.link);
+                booked.push(route.and_then(|entry| switching.gate_for(link, entry.1)));
                 core.port(Field::DecTag)
                     .inspect(|tag| tag.write_noise(&mut frame, port, passages[id].tag));
                 let size =

@@ -4,7 +4,7 @@ use fdlgen_flow::Error;
 use fdlgen_hdl::node::NodePlan;
 use fdlgen_lab::NodeHost;
 use fdlgen_model::{Director, Scene, TICKS, Tracer};
-use fdlgen_spec::{Axi, Counted, Direction, Field, Register, Role, record::Mode};
+use fdlgen_spec::{Axi, Counted, Direction, Field, Masks, Register, Role, record::Mode};
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -15,7 +15,7 @@ use crate::expected::Switches;
 pub(super) enum Round {
     /// No host says anything before the bursts come.
     FromReset,
-    /// With `extra_guard`, and a record that stops at a loss. Reset comes while every input is lit.
+    /// With `extra_guard`, masks, and a record that stops at a loss. Reset comes while every input is lit.
     Guarded,
     /// Trims are there for paths of unequal length, so light is not followed.
     Trimmed,
@@ -74,9 +74,13 @@ impl<'a> Checker<'a> {
             (Director::new(design, node, self.random.random()), Switches::new(design));
         self.host.line.resting_level = round == Round::Guarded;
         self.host.line.reset(self.reset_cycles)?;
+        let mut masks = Masks::all_usable(design.shape());
         match round {
             Round::FromReset => {}
-            Round::Guarded => director.extra_guard = self.set_guard()?,
+            Round::Guarded => {
+                director.extra_guard = self.set_guard()?;
+                self.set_masks(&mut masks)?;
+            }
             Round::Trimmed => self.set_trims(&mut switches.trims)?,
         }
         let slots = design.shape().sizes.end() + design.shape().max_offset + gates.spacing() + 1;
@@ -84,8 +88,13 @@ impl<'a> Checker<'a> {
             + u64::from(design.label_cycles(node));
         let cycles = (self.budget >> round as u32).max(FEWEST_BURSTS * burst_cycles);
         let scene = director.stress(self.host.line.now..self.host.line.now + cycles);
-        let mut forecast =
-            Forecast::new(self.plan, &scene, director.extra_guard, cycles, &mut self.random);
+        let mut forecast = Forecast::new(
+            self.plan,
+            &scene,
+            (director.extra_guard, &masks),
+            cycles,
+            &mut self.random,
+        );
         self.run.bursts += forecast.lights.len() as u64;
         for &kind in node.requests.faults() {
             *self.run.faults.entry(kind.name()).or_default() +=
@@ -152,6 +161,19 @@ impl<'a> Checker<'a> {
     fn some<T: Clone>(&mut self, all: &[T]) -> Vec<T> {
         const CYCLES_EACH: u64 = 1_000;
         all.sample(&mut self.random, (self.budget / CYCLES_EACH).max(3) as usize).cloned().collect()
+    }
+
+    fn set_masks(&mut self, masks: &mut Masks) -> Step {
+        let all = self.host.registers().iter().filter(|own| matches!(own.role, Role::Mask(..)));
+        let all = Vec::from_iter(all.cloned());
+        for register in if all.is_empty() { all } else { self.some(&all) } {
+            let broken = 1 << self.random.random_range(0..register.width);
+            let value = register.reset_value() & !broken;
+            self.host.write(register.role, value)?;
+            self.expect(register.role, value.into())?;
+            masks.store(&register, value);
+        }
+        Ok(())
     }
 
     fn set_trims(&mut self, trims: &mut [Option<u32>]) -> Step {

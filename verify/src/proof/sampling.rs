@@ -18,10 +18,13 @@ fn traffic(design: &Design, run: u64) -> impl Iterator<Item = Vec<u32>> {
     let mut random = Random::seed_from_u64(run);
     (run..).flat_map(move |number| {
         let episode = Episode::new(design, number, u64::MAX, &mut random);
-        let mut random = random.fork();
-        (0..episode.slots).map(move |_| {
+        let (mut random, mut masks) = (random.fork(), design.masks().clone());
+        (0..episode.slots).map(move |slot| {
             let request = |port| Some((port, episode.request(port, &mut random)?));
-            design.interface().slot_frame((0..design.ports()).filter_map(request))
+            let mut frame = design.interface().slot_frame((0..design.ports()).filter_map(request));
+            episode.mask(slot, &mut masks, &mut random);
+            design.interface().write_masks(&mut frame, &masks);
+            frame
         })
     })
 }

@@ -266,13 +266,18 @@ impl<'a> Master<'a> {
         )
     }
 
-    fn expected(&self, role: Role) -> u64 {
+    fn expected(&self, register: &Register) -> u64 {
         let Some(model) = &self.model else { return 0 };
-        match role {
+        match register.role {
             Role::Fingerprint => self.fingerprint.unwrap_or(0),
             Role::Clear | Role::Levels | Role::Record | Role::Recorded => 0,
             Role::ExtraGuard => model.extra_guard.into(),
             Role::Trim(line) => model.switches.trims[line as usize].unwrap_or(0).into(),
+            Role::Mask(field, first) => {
+                let mut masks = model.masks.clone();
+                let flags = &masks.of(field)[first as usize..][..register.width as usize];
+                flags.iter().rev().fold(0, |value, &flag| value << 1 | u64::from(flag))
+            }
             Role::Count(counted) => {
                 model.counts.of(counted) - self.cleared.get(&counted).unwrap_or(&0)
             }
@@ -287,7 +292,7 @@ impl<'a> Master<'a> {
         if register.role == Role::Fingerprint {
             self.fingerprint.get_or_insert(actual);
         }
-        let expected = self.expected(register.role);
+        let expected = self.expected(register);
         let name = format!("register {}", register.name);
         expect(&name, actual, if is_exact { expected } else { actual.min(expected) })
     }
@@ -306,6 +311,11 @@ impl<'a> Master<'a> {
         const FEWEST: u64 = 48;
         let registers = &self.wrapped.axi.registers;
         let share = ((cycles / CYCLES_EACH).max(FEWEST) as f64 / registers.len() as f64).min(1.0);
+        // The core takes the masks with a slot's requests, so the last beats must have reached it.
+        let design = self.wrapped.design;
+        let settling =
+            u32::from(design.shape().has_masks) * (design.cycles_per_slot() + Axi::ADDED_CYCLES);
+        (0..settling).try_for_each(|_| self.clock())?;
         let beyond = Axi::STRIDE * registers.len() as u32;
         self.read_word(beyond, SLVERR)?;
         self.write(beyond, u32::MAX, 0xf, SLVERR)?;
@@ -341,26 +351,34 @@ impl<'a> Master<'a> {
                     | u32::MAX << register.width,
                 0xf,
             ),
+            Role::Mask(..) => (
+                self.random.random::<u32>() | self.random.random::<u32>(),
+                self.random.random_range(0..16) | u32::from(self.random.random_bool(0.7)),
+            ),
             Role::Trim(_) => (
                 self.random.random(),
                 self.random.random_range(0..16) | u32::from(self.random.random_bool(0.5)),
             ),
         };
         let written = (0..4).map(|byte| ((bytes >> byte & 1) * 0xff) << (8 * byte)).sum::<u32>();
-        let value = (self.expected(register.role) as u32 & !written | data & written)
-            & ((1 << register.width) - 1);
-        self.note(register.role, None);
+        let value = (self.expected(register) as u32 & !written | data & written)
+            & (u32::MAX >> (32 - register.width));
+        self.note(register, None);
         self.write(register.offset, data, bytes, OKAY)?;
         self.clock()?;
-        self.note(register.role, Some(value));
+        self.note(register, Some(value));
         self.check(register)
     }
 
     /// Tells the model a setting's new value, or that it is about to change.
-    fn note(&mut self, role: Role, value: Option<u32>) {
-        match (role, &mut self.model) {
+    fn note(&mut self, register: &Register, value: Option<u32>) {
+        match (register.role, &mut self.model) {
             (Role::ExtraGuard, Some(model)) => model.extra_guard = value.unwrap_or(0),
             (Role::Trim(line), Some(model)) => model.switches.trims[line as usize] = value,
+            (Role::Mask(..), Some(model)) => {
+                model.masks.store(register, value.unwrap_or(0));
+                model.counts.set_masks(&model.masks);
+            }
             _ => {}
         }
     }

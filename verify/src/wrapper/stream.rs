@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use fdlgen_spec::{Arrival, Axi, BeatField, Design, Field, Request};
+use fdlgen_spec::{Arrival, Axi, BeatField, Design, Field, Masks, Request};
 use num_bigint::BigUint;
 
 use super::Wrapped;
@@ -26,6 +26,7 @@ pub(super) struct StreamModel<'a> {
     pub switches: Switches<'a>,
     last_busy: u64,
     pub extra_guard: u32,
+    pub masks: Masks,
 }
 
 impl<'a> StreamModel<'a> {
@@ -43,6 +44,7 @@ impl<'a> StreamModel<'a> {
             switches: Switches::new(design),
             last_busy: 0,
             extra_guard: 0,
+            masks: Masks::all_usable(design.shape()),
         }
     }
 

@@ -34,7 +34,22 @@ pub(super) fn traffic_source(
     let throws = Vec::from_iter(dice.all().zip(draws).map(|(law, draw)| die(law, draw)));
     let (timing, values) = throws.split_at(dice.timing.len());
     let bits = |field: Field| plan.design.interface().bits(field) as usize;
-    let fields = dice.fields.iter().zip(values).map(|(field, value)| value.resize(bits(field.0)));
+    let (values, of_classes) = values.split_at(dice.fields.len());
+    let class_on = |lane: u32| {
+        let place = dice.fields.iter().position(|own| (own.0, own.1) == (Field::ReqClass, lane));
+        place.map_or(zeros(0), |place| values[place])
+    };
+    let fields =
+        Vec::from_iter(dice.fields.iter().zip(values).map(|(&(field, lane, _), value)| {
+            let others = dice
+                .of_classes
+                .iter()
+                .zip(of_classes)
+                .filter(|own| (own.0.0, own.0.1) == (field, lane));
+            others.fold(value.resize(bits(field)), |so_far, (&(_, _, class, _), other)| {
+                class_on(lane).equals(class as usize).select(other.resize(bits(field)), so_far)
+            })
+        }));
     let restart = || clear.delay(LATENCY - 1);
     // Bernoulli arrivals have a die for each port's `req_valid` among the fields.
     let valid = match (dice.spacing, timing) {

@@ -12,7 +12,7 @@ use self::{
     needs::needs,
     table::{Row, SHARED, TUNED},
 };
-use super::Plan;
+use super::{Plan, deflection::attempts};
 use crate::{
     forms::{Blueprint, Estimate, Form, promise::shares_election},
     ports::Steering,
@@ -22,8 +22,8 @@ use crate::{
 pub(super) fn serving(plan: &Plan) -> Vec<Blueprint<'static>> {
     let needs = needs(plan);
     let serves = |row: &Row| plan.pipelined && !needs.iter().any(|need| row.lacks(need));
-    // Links that share converters depend on each other, so one scheduler must decide for them all.
-    let may_be_apart = plan.links == 1 || plan.converters() == 0;
+    // Links that share converters or deflect bursts depend on each other, so one scheduler must decide for them all.
+    let may_be_apart = plan.links == 1 || plan.converters() == 0 && plan.attempts() == 1;
     let tuned = TUNED.iter().copied().filter(|row| may_be_apart && serves(row));
     let others = Vec::from_iter(tuned.chain([Row::basic(plan)]));
     let shares = plan.links > 1
@@ -39,6 +39,7 @@ pub(super) fn serving(plan: &Plan) -> Vec<Blueprint<'static>> {
 
 /// One scheduler for so many links.
 fn blueprint(row: Row, of_all: &Plan, links: usize) -> Blueprint<'static> {
+    let of_all = &of_all.by_attempts();
     let plan = Plan { links, ..of_all.clone() };
     let repeats = if row.form == Form::SharedElection { 1 } else { links };
     let Estimate { cells, driver } = (row.estimate)(of_all).on_links(repeats);
@@ -49,7 +50,7 @@ fn blueprint(row: Row, of_all: &Plan, links: usize) -> Blueprint<'static> {
         takes_turns: false,
         estimate: Estimate { cells: cells + pool, driver },
         schedule: Box::new(move |requests, _| {
-            let (dec, latency) = (row.build)(&plan, requests);
+            let (dec, latency) = (row.build)(&plan, &attempts(&plan, requests));
             (Steering { dec, ..Steering::default() }, latency)
         }),
     }

@@ -5,6 +5,7 @@ use fdlgen_spec::{Design, Scheduler, limits};
 use crate::{
     feed_forward::{
         Plan,
+        deflection::{attempts, decision_of_each_port},
         multi_cycle::{Direct, Scan},
         slot_register,
     },
@@ -25,7 +26,7 @@ pub(in crate::feed_forward) fn with_multi_cycle<'a>(
     plan: &Plan,
     mut others: Vec<Blueprint<'a>>,
 ) -> Vec<Blueprint<'a>> {
-    let cycles = (design.cycles_per_slot() / design.ports()) as usize;
+    let cycles = (design.cycles_per_slot() / design.ports()) as usize / plan.attempts();
     let scan = Scan::new(plan, cycles);
     let is_unhurried = scan.as_ref().is_some_and(Scan::is_unhurried);
     let scan = scan.map(|scan| {
@@ -73,12 +74,15 @@ fn blueprint<'a>(
         ("buffer.converters", plan.converters() / 4),
         ("buffer.max_voids", if plan.scheduler == Scheduler::Horizon { 0 } else { 2 * voids }),
     ];
+    let kept_plan = plan.clone();
     Blueprint {
         form,
         takes_turns: true,
         estimate: Estimate::blaming(cells, &factors),
         schedule: Box::new(move |requests, pace| {
-            let (by_port, slots) = in_long_turns(design, pace, requests, period, &scheduler);
+            let turns = attempts(&kept_plan, requests);
+            let (by_turn, slots) = in_long_turns(design, pace, &turns, period, &scheduler);
+            let by_port = decision_of_each_port(&kept_plan, &by_turn);
             (Steering { dec: slot_register(&by_port), ..Steering::default() }, slots)
         }),
     }

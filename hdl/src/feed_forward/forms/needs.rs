@@ -29,6 +29,9 @@ pub(super) enum Need {
     SparingConversion,
     GapLimits,
     VoidCreation,
+    Thresholds,
+    Masks,
+    Deflection,
     /// Bookings that are best kept as a list of voids.
     VoidLists,
     /// More lines than a matrix of all pairs of them can afford.
@@ -55,6 +58,9 @@ pub(super) fn needs(plan: &Plan) -> Vec<Need> {
         ref max_gap,
         create_voids,
         conversion,
+        ref thresholds,
+        ref deflect_to,
+        masks,
         seed: _,
         pipelined: _,
     } = plan;
@@ -76,6 +82,9 @@ pub(super) fn needs(plan: &Plan) -> Vec<Need> {
         (SparingConversion, conversion.is_some()),
         (GapLimits, max_gap.is_some()),
         (VoidCreation, create_voids.is_some()),
+        (Thresholds, thresholds.iter().any(|&lines| lines < delays.len())),
+        (Masks, masks),
+        (Deflection, !deflect_to.is_empty()),
         (VoidLists, lists_voids),
         (ManyLines, delays.len() > MOST_LINES_IN_A_MATRIX),
     ];

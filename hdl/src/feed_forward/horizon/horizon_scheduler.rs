@@ -7,7 +7,7 @@ use crate::{
         converter_pool::Pool,
         monitor::invariant_of_each_link,
         plan::Plan,
-        port_stages::{decision_latency, decision_register, waiting},
+        port_stages::{decision_latency, decisions_of, waiting},
         size_encoder::encode_size,
     },
     forms::Estimate,
@@ -34,9 +34,9 @@ pub(in crate::feed_forward) fn horizon_scheduler(
     /// Each wavelength's horizon at the start of the slot.
     let horizon = vec![coding.idle(); plan.outputs()].wire_like();
 
-    let (mut so_far, mut pool) = (horizon.clone(), Pool::new(plan));
+    let (mut so_far, mut pool, mut granted) = (horizon.clone(), Pool::new(plan), Vec::new());
     let grant = lanes(plan.ports, |port| {
-        let (grant, booked) = pool.serve(waiting[port], |request| {
+        let (grant, booked) = pool.serve(waiting[port].after(plan, &granted), |request| {
             port_scheduler(plan, coding, request, occupancy[port], &so_far)
         });
         if port < last {
@@ -49,7 +49,7 @@ pub(in crate::feed_forward) fn horizon_scheduler(
                 horizon_register(coding, so_far[wavelength], grant.books(wavelength), booked, stays)
             }));
         }
-        grant
+        *granted.push_mut(grant)
     });
     pool.end_cycle(plan, stays);
     invariant_of_each_link(plan, &horizon, after, move |prover, held, recorded| {
@@ -57,7 +57,7 @@ pub(in crate::feed_forward) fn horizon_scheduler(
         prover.claim(is_sound & slots.equals(recorded));
     });
     /// Each port's decision.
-    let decision = lanes(plan.ports, |port| decision_register(plan, grant[port]));
+    let decision = decisions_of(plan, &grant);
     (decision, before + after)
 }
 

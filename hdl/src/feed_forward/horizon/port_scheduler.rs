@@ -54,7 +54,7 @@ pub(super) fn port_scheduler(
     let (wavelength, choice) = match rank_by_line(plan) {
         Some(rank_of) => {
             let offer = lanes(horizon.len(), |wavelength| {
-                select_line(plan, coding, on_arrival[wavelength])
+                select_line(plan, coding, on_arrival[wavelength], request.open)
             });
             let fits = Vec::from_iter(offer.iter().map(|offered| offered.fits));
             // A wavelength that is refused for its gap may otherwise rank well.
@@ -71,12 +71,12 @@ pub(super) fn port_scheduler(
         None => {
             let rank = Vec::from_iter(on_arrival.iter().map(|horizon| horizon.rank()));
             let (wavelength, chosen) = assign_wavelength(plan, request, (&rank, &[]), &on_arrival);
-            (wavelength, select_line(plan, coding, chosen))
+            (wavelength, select_line(plan, coding, chosen, request.open))
         }
     };
     /// The decision.
     let grant = Grant {
-        accept: request.valid & choice.fits,
+        accept: request.may_be_granted(plan) & choice.fits,
         line: choice.line.resize(plan.line_width()),
         wavelength,
         ..Grant::default()

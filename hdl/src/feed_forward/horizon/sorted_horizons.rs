@@ -6,6 +6,7 @@ use crate::{
     feed_forward::{
         coding::{Coding, Horizon},
         delay_line_selector::select_line,
+        open_lines::OpenLines,
         plan::Plan,
     },
     kit::*,
@@ -43,6 +44,8 @@ pub(super) fn sorted_horizons(
     coding: Coding,
     /// There is a request.
     valid: Bit,
+    /// The lines that it may take.
+    open: OpenLines,
     /// The horizon that its burst would leave on line 0, in the next slot.
     occupancy: Horizon,
     /// The next cycle is in the same slot.
@@ -70,8 +73,10 @@ pub(super) fn sorted_horizons(
     }));
 
     // The request is tried on both candidates while they are being compared.
-    let on_newest = trial_booking(plan, coding, valid, occupancy, coding.unpack(newest), stays);
-    let on_head = trial_booking(plan, coding, valid, occupancy, coding.unpack(sorted[0]), stays);
+    let on_newest =
+        trial_booking(plan, coding, valid, open, occupancy, coding.unpack(newest), stays);
+    let on_head =
+        trial_booking(plan, coding, valid, open, occupancy, coding.unpack(sorted[0]), stays);
     let takes_newest = goes_before[0];
     newest.set(late_mux(takes_newest, on_newest.later, on_head.later));
     newest_inverted.set(late_inverting_mux(takes_newest, on_newest.later, on_head.later));
@@ -106,6 +111,8 @@ fn trial_booking(
     coding: Coding,
     /// There is a request.
     valid: Bit,
+    /// The lines that it may take.
+    open: OpenLines,
     /// The horizon that its burst would leave on line 0, in the next slot.
     occupancy: Horizon,
     /// The horizon that it is tried on.
@@ -113,7 +120,7 @@ fn trial_booking(
     /// The next cycle is in the same slot.
     stays: Bit,
 ) -> Trial {
-    let selection = select_line(plan, coding, horizon);
+    let selection = select_line(plan, coding, horizon, open);
     let accept = valid & selection.fits;
     let (aged, booked) = (horizon.aged(coding, stays), behind_line(occupancy, selection));
     Trial {

@@ -6,7 +6,10 @@ use super::{
 };
 use crate::{
     common::{cycles_through, first_one, transposed},
-    feed_forward::{coding::Coding, monitor::Booked, plan::Plan, size_encoder::encode_size},
+    feed_forward::{
+        coding::Coding, monitor::Booked, open_lines::OpenLines, plan::Plan,
+        size_encoder::encode_size,
+    },
     kit::*,
     ports::{Decision, Request},
     proof::{Prover, invariant, is_one_hot},
@@ -24,7 +27,8 @@ pub(in crate::feed_forward) fn sorted_list(
     let (occupancy, encoding) = encode_size(plan, coding, true, request[0]);
     let valid = request[0].valid.delay_cleared(encoding);
     let stays = request[0].stays.delay(encoding);
-    let (outcome, list) = sorted_horizons(plan, coding, valid, occupancy, stays);
+    let open = OpenLines::of(plan, request[0]).delay(encoding);
+    let (outcome, list) = sorted_horizons(plan, coding, valid, open, occupancy, stays);
     let (decided, tracked) = name_wavelength(plan, coding, outcome, stays.delay(1));
     invariant(move |prover, booked| {
         list_holds_the_horizons(prover, coding, &list, &tracked, booked)

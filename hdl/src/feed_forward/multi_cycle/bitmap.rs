@@ -108,25 +108,29 @@ pub(super) fn bitmap_places(
     let (is_open, lines) = (is_allowed.delay(subtracting + shifting), outline.delays.len());
     let start = |line: usize| back + outline.delays[line];
     /// For each line, what ends its gap: bit i is high if the slot i + 1 before the burst does.
-    let stops = lanes(lines, |line| match line.checked_sub(1) {
-        None => concat([!(free.low(back).reversed() & since_request), true.into()]),
+    let stops = lanes(lines, |line| match line.checked_sub(1).filter(|_| !plan.masks) {
+        None => {
+            let counts = concat([ones(outline.delays[line]), since_request]);
+            concat([!(free.window(0, start(line)).reversed() & counts), true.into()])
+        }
         Some(shorter) => !free.window(start(shorter), start(line) - start(shorter)).reversed(),
     });
     // With nothing booked since the line before, that line fits too and leaves less gap.
-    let fits = lanes(lines, |line| {
+    let is_free = Word::from_fn(lines, |line| {
         is_open & stops[line].any() & (!free.window(start(line), held.width()) & held).is_zero()
-    })
-    .delay(fitting + counting);
+    });
+    let fits =
+        asked.open.delay(subtracting + shifting).among(plan, is_free).delay(fitting + counting);
     let gap = lanes(lines, |line| {
         one_hot_index(first_one(stops[line]).delay(fitting)).resize(outline.gap_steps_width())
     })
     .delay(counting);
     /// The place on each line.
     let place = lanes(lines, |line| Place {
-        fits: fits[line],
+        fits: fits.bit(line),
         line_code: constant(plan.line_width(), line),
         gap: Span { steps: gap[line], ..Span::default() },
-        is_gap_cut: zeros(outline.counts_gaps_from_now().into()),
+        is_gap_cut: zeros((outline.counts_gaps_from_now() && !plan.masks).into()),
         ..Place::default()
     });
     place

@@ -128,6 +128,11 @@ fn direct_scheduler(
 
     /// One-hot, for one cycle: the wavelength that has taken a burst.
     let won = (wins & beat.bit(last)).delay_cleared(1);
+    let is_first = !carried(&request.is_second, beat, period, [0, last + 1]);
+    /// This turn is the second attempt of a burst that has been accepted.
+    let lapses = register(is_first.width()).reset_to(0);
+    lapses.set_if(beat.bit(last + 1), is_first & won.any().resize(is_first.width()));
+    let fits = fits & lapses.is_zero();
     let (mut convert, mut converter) = (Bit::default(), Word::default());
     if plan.converters() > 0 {
         convert = (wins & !own & beat.bit(last)).delay_cleared(1).any();

@@ -7,7 +7,7 @@ use super::{
     contest::Contest,
     outline::{Outline, Record},
     pipeline::{Among, Stage, Timed, chain, luts, tree},
-    place::{Place, gap_rule, void_place},
+    place::{Place, Wish, gap_rule, void_place},
     preparation::{Access, Asked},
     row::{Measures, Row, void_measures},
 };
@@ -59,11 +59,12 @@ pub(super) fn place_stages(outline: &Outline) -> Vec<Timed> {
     let mut stages = match outline.record {
         Record::Bitmap(_) => bitmap_stages(outline),
         Record::List(_) if outline.codes_lines() => vec![fitting],
-        Record::List(_) => vec![
-            (Stage::Search, tree(2 * steps)),
-            (Stage::Encode, tree(outline.delays.len())),
-            (Stage::Fit, chain(steps) + luts(1)),
-        ],
+        Record::List(_) => {
+            let skipping = outline.plan.masks.then_some((Stage::Skip, tree(outline.delays.len())));
+            let encoding =
+                [(Stage::Encode, tree(outline.delays.len())), (Stage::Fit, chain(steps) + luts(1))];
+            [(Stage::Search, tree(2 * steps))].into_iter().chain(skipping).chain(encoding).collect()
+        }
     };
     if outline.limits_gaps() {
         stages
@@ -99,7 +100,8 @@ pub(super) fn row_offer(
     let ruling = outline.after(Stage::Exact) + outline.after(Stage::Limit);
     let differences = void_measures(outline, subtracting, row, asked);
     let is_allowed = access.is_allowed.delay(subtracting);
-    let in_void = |void: usize, cycles: [usize; 3]| {
+    let request = Wish { offset: asked.offset, lines: asked.open }.delay(subtracting);
+    let in_void = |void: usize, cycles: [usize; 4]| {
         let is_open =
             all_of(differences.is_live.get(void).copied().into_iter().chain([is_allowed]));
         let room = differences.room.get(void).map(|room| room.steps);
@@ -110,12 +112,19 @@ pub(super) fn row_offer(
             differences.has_begun[void],
             room,
             is_open,
+            request,
         )
     };
     let (mut places, mut tail) = match row.bitmap {
         Some(bitmap) => {
-            let cycles =
-                [Stage::Shift(0), Stage::Shift(1), Stage::Fit].map(|stage| outline.after(stage));
+            let [first, second, third, fourth] =
+                [Stage::Shift(0), Stage::Shift(1), Stage::Fit, Stage::Count]
+                    .map(|stage| outline.after(stage));
+            let cycles = if outline.plan.masks {
+                [first, second, third, fourth]
+            } else {
+                [first, 0, second, third]
+            };
             let waiting = placing - ruling - cycles.iter().sum::<usize>();
             (
                 bitmap_places(outline, bitmap, asked, access.is_allowed),
@@ -123,8 +132,8 @@ pub(super) fn row_offer(
             )
         }
         None => {
-            let cycles =
-                [Stage::Search, Stage::Encode, Stage::Fit].map(|stage| outline.after(stage));
+            let cycles = [Stage::Search, Stage::Skip, Stage::Encode, Stage::Fit]
+                .map(|stage| outline.after(stage));
             (lanes(voids, |void| in_void(void, cycles)), in_void(voids, cycles))
         }
     };

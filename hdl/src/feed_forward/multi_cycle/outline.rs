@@ -92,7 +92,8 @@ impl Outline {
 
     /// A line's number is its delay in steps, so a subtraction gives it and nothing need search for it.
     pub(super) fn codes_lines(&self) -> bool {
-        matches!(self.record, Record::List(_)) && self.delays.last() == Some(&self.plan.last_line())
+        let is_even = self.delays.last() == Some(&self.plan.last_line());
+        matches!(self.record, Record::List(_)) && is_even && !self.plan.masks
     }
 
     /// The winner's line is not yet its delay.
@@ -118,7 +119,11 @@ impl Outline {
     pub(super) fn gap_steps_width(&self) -> usize {
         let of_lines = self.delays.windows(2).map(|pair| pair[1] - pair[0] - 1).max();
         let of_offset = self.plan.max_offset / self.scale.step();
-        width_of(of_lines.unwrap_or(0).max(if self.counts_gaps_from_now() { of_offset } else { 0 }))
+        let of_offset = if self.counts_gaps_from_now() { of_offset } else { 0 };
+        width_of(match self.plan.masks {
+            true => of_offset + self.delays[self.plan.last_line()],
+            false => of_offset.max(of_lines.unwrap_or(0)),
+        })
     }
 
     /// Bits for the whole steps of any void.

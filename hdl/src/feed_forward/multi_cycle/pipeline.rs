@@ -11,6 +11,8 @@ pub(super) enum Stage {
     Subtract,
     /// Uneven lines: those that are long enough.
     Search,
+    /// With masks: the shortest of them that may be used.
+    Skip,
     /// The shortest of them, and its delay.
     Encode,
     /// A bitmap, moved by some more bits of its age.

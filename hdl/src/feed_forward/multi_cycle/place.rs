@@ -4,9 +4,9 @@ use fdlgen_spec::Assignment;
 
 use super::{outline::Outline, pipeline::Stage, stamps::Span};
 use crate::{
-    common::{in_gates, one_hot_encoder, one_hot_index},
+    common::{first_one, in_gates, one_hot_encoder, one_hot_index},
+    feed_forward::open_lines::OpenLines,
     kit::*,
-    limits,
 };
 
 /// A place for a burst on one wavelength.
@@ -20,10 +20,21 @@ pub(super) struct Place {
     pub gap: Span,
     /// The gap reaches back to the request's slot, which is as far as it counts.
     pub is_gap_cut: Bit,
+    /// The gap's limit counts only the line's delay, since the void has begun when the burst comes.
+    pub is_on_time: Bit,
     /// The burst would take the next line instead, to create a void.
     pub moves_on: Bit,
     /// One-hot: the void that it lies in, or last the time behind all bookings.
     pub void: Word,
+}
+
+/// What a place needs to know of its request.
+#[derive(Clone, Copy, Signals)]
+pub(super) struct Wish {
+    /// From the request to its burst.
+    pub offset: Span,
+    /// The lines that it may take.
+    pub lines: OpenLines,
 }
 
 impl Place {
@@ -99,7 +110,7 @@ fn delay_in_steps(
 #[block]
 pub(super) fn void_place(
     outline: &Outline,
-    cycles: [usize; 3],
+    cycles: [usize; 4],
     /// From the void's start to the burst's arrival; negative if the burst must wait.
     early: Span,
     /// The void has begun by the request's slot.
@@ -108,22 +119,33 @@ pub(super) fn void_place(
     room: Option<Word>,
     /// The void is there, and the burst may take its wavelength.
     is_open: Bit,
+    /// The request.
+    wish: Wish,
 ) -> Place {
-    let ([searching, encoding, fitting], plan) = (cycles, &outline.plan);
+    let ([searching @ .., fitting], plan) = (cycles, &outline.plan);
     let (found, is_reached) = if outline.codes_lines() {
         (None, None)
     } else {
-        let (line, delay, is_reached) = line_search(outline, [searching, encoding], early.steps);
+        let (line, delay, is_reached) = line_search(outline, searching, early.steps, wish.lines);
         (Some((line, delay)), Some(is_reached))
     };
-    let (early, has_begun) =
-        (early.delay(searching + encoding), has_begun.delay(searching + encoding));
-    let (room, is_open) = (room.delay(searching + encoding), is_open.delay(searching + encoding));
+    let (is_lauc, finding) = (outline.counts_gaps_from_now(), searching.iter().sum::<usize>());
+    // A mask can put a burst that need not wait on a long line, so the delay is added to a gap that has been cut.
+    let cut_gap = plan.masks.then(|| {
+        let gap = early.narrowed(outline.gap_steps_width());
+        match is_lauc {
+            true => gap.replaced_if(has_begun, &wish.offset.narrowed(gap.steps.width())),
+            false => gap.only_if(early.is_negative()),
+        }
+        .delay(finding)
+    });
+    let (early, has_begun) = (early.delay(finding), has_begun.delay(finding));
+    let (room, is_open) = (room.delay(finding), is_open.delay(finding));
     let waits = early.is_negative();
     /// If the burst waits: the lines that are too short, less one.
     let skipped = !early.steps.low(early.steps.width() - 1);
     let is_reached = is_reached.unwrap_or_else(|| {
-        !waits | !in_gates::at_least(skipped, limits::last_line(plan.last_line()))
+        wish.lines.admit(plan, |line| !waits | !in_gates::at_least(skipped, plan.limit(line)))
     });
     let has_room = room.map(|room| {
         !room.top_bit()
@@ -132,9 +154,10 @@ pub(super) fn void_place(
                 None => !waits | !room.wrapping_add(early.steps).top_bit(),
             }
     });
-    let is_lauc = outline.counts_gaps_from_now();
     let (line_code, gap) = match found {
-        Some((line, delay)) => (line, early.narrowed(outline.gap_steps_width()).longer_by(delay)),
+        Some((line, delay)) => {
+            (line, cut_gap.unwrap_or(early.narrowed(outline.gap_steps_width())).longer_by(delay))
+        }
         // Only line 0 can leave a gap of whole steps, so one field holds either.
         None => {
             let width = outline.gap_steps_width().max(width_of(plan.last_line().saturating_sub(1)));
@@ -147,8 +170,9 @@ pub(super) fn void_place(
     let place = Place {
         fits: all_of([is_open, is_reached].into_iter().chain(has_room)),
         line_code,
-        gap: gap.only_if(waits | is_lauc),
-        is_gap_cut: if is_lauc { has_begun } else { Bit::default() },
+        gap: gap.only_if(waits | (is_lauc || plan.masks)),
+        is_gap_cut: if is_lauc && !plan.masks { has_begun } else { Bit::default() },
+        is_on_time: (!waits).resize((is_lauc && plan.masks && plan.max_gap.is_some()).into()),
         ..Place::default()
     };
     Place { ..place.delay(fitting) }
@@ -158,27 +182,37 @@ pub(super) fn void_place(
 #[block]
 fn line_search(
     outline: &Outline,
-    cycles: [usize; 2],
+    cycles: [usize; 3],
     /// The whole steps from a void's start to the burst's arrival; negative if the burst must wait.
     early: Word,
+    /// The lines that it may take.
+    open: OpenLines,
 ) -> (Word, Word, Bit) {
     let (waits, lines) = (early.top_bit(), outline.delays.len());
     /// The steps that the burst must wait, less one.
     let skipped = !early.low(early.width() - 1);
     /// Each line's delay in steps, line 0 in the low bits.
     let delays = lanes(lines, |line| constant(outline.delay_width(), outline.delays[line]));
-    /// Bit i: line i is long enough.
+    let ([searching, skipping, encoding], plan) = (cycles, &outline.plan);
+    let reaching = Word::from_fn(lines, |line| !waits | !in_gates::at_least(skipped, delays[line]));
+    /// Bit i: line i is long enough, and no mask rules it out.
     let long_enough =
-        Word::from_fn(lines, |line| !waits | !in_gates::at_least(skipped, delays[line]))
-            .delay(cycles[0]);
+        if plan.masks { open.among(plan, reaching) } else { reaching }.delay(searching);
     /// One-hot.
-    let shortest = long_enough & !long_enough.shift_in(false);
+    let shortest = match plan.masks {
+        true => first_one(long_enough).delay(skipping),
+        false => long_enough & !long_enough.shift_in(false),
+    };
     /// The shortest line that is long enough.
-    let line = one_hot_index(shortest).delay(cycles[1]);
+    let line = one_hot_index(shortest).delay(encoding);
     /// Its delay in steps.
-    let delay = one_hot_encoder(&outline.delays, shortest).delay(cycles[1]);
-    /// There is such a line.
-    let is_reached = long_enough.top_bit().delay(cycles[1]);
+    let delay = one_hot_encoder(&outline.delays, shortest).delay(encoding);
+    /// There is such a line, and the burst may take it.
+    let is_reached = match plan.masks {
+        true => long_enough.any().delay(skipping),
+        false => open.delay(searching).admit(plan, |line| long_enough.bit(line)),
+    }
+    .delay(encoding);
     (line, delay, is_reached)
 }
 
@@ -204,10 +238,15 @@ pub(super) fn gap_rule(
         [slots.map_or(never, |slots| outline.scale.exactly(slots).min(never))]
     })
     .delay(measuring);
-    let (is_wide, held) = (gap.at_least(too_wide), place.delay(measuring));
+    let (mut is_wide, held) = (gap.at_least(too_wide), place.delay(measuring));
+    if let Some(gaps) = plan.max_gap.as_ref().filter(|_| place.is_on_time.width() > 0) {
+        let too_long = Word::from_fn(gaps.len(), |line| plan.delays[line] > gaps[line]);
+        is_wide =
+            held.is_on_time.select(too_long.bit_at(place.line(outline)).delay(measuring), is_wide);
+    }
     let ruled = match plan.max_gap {
         Some(_) => Place { fits: held.fits & !is_wide, ..held },
         None => Place { moves_on: is_wide, ..held },
     };
-    Place { ..ruled.delay(comparing) }
+    Place { ..Place { is_on_time: Bit::default(), ..ruled }.delay(comparing) }
 }

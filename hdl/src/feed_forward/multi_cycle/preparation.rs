@@ -7,6 +7,7 @@ use super::{
 use crate::{
     feed_forward::{
         burst_times::{Times, burst_times},
+        open_lines::OpenLines,
         wavelength_filter::allowed_wavelengths,
     },
     kit::*,
@@ -25,6 +26,8 @@ pub(super) struct Asked {
     pub end: Stamp,
     /// From the request to its burst.
     pub offset: Span,
+    /// The lines that it may take.
+    pub open: OpenLines,
 }
 
 /// What a request may do on one wavelength.
@@ -48,8 +51,9 @@ pub(super) fn request_stamper(
     let (plan, scale) = (&outline.plan, outline.scale);
     let (Times { now, arrival, end }, stamping, _) = burst_times(plan, scale.calendar, request);
     let offset = scale.between(now, arrival).narrowed(width_of(plan.max_offset / scale.step()));
+    let open = OpenLines::of(plan, request).delay(stamping);
     /// The request's times.
-    let asked = Asked { now, arrival, end, offset }.delay(1);
+    let asked = Asked { now, arrival, end, offset, open }.delay(1);
 
     // Each link has its own turn of the round robin, and its own random numbers.
     let choosers = if plan.assignment.is_blind() { plan.links } else { 1 };

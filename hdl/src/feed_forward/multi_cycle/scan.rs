@@ -191,8 +191,12 @@ fn scan_scheduler(
     let (group, is_in_order) =
         (reading.group.delay(depth - 1), reading.is_in_order.delay_cleared(depth - 1));
     let won_group = group_bits.wire_like();
+    let is_first = !carried(&request.is_second, beat, period, [0, origin + decided]);
+    /// This turn is the second attempt of a burst that has been accepted.
+    let lapses = register(is_first.width()).reset_to(0);
     /// The offers at the end of the pipeline are up to date.
-    let counts = (is_in_order & group.differs(won_group) | cycle(decided - 2)).delay_cleared(1);
+    let counts = ((is_in_order & group.differs(won_group) | cycle(decided - 2)) & lapses.is_zero())
+        .delay_cleared(1);
     let (restarts, group) = (cycle(depth + 1), group.delay(1));
     let mut winner = best_so_far(outline, restarts, counts, Contender { offer: group_best, group });
     let (has_converted, mut converter) = (wire(plan.converters().min(1)), Word::default());
@@ -209,11 +213,13 @@ fn scan_scheduler(
         /// The offer of the wavelength that the burst comes on.
         let own = winner.map(|word| zeros(word.width())).as_reset_value();
         own.assign_if(counts & offer.is_own, &Contender { offer, group });
+        own.offer.place.fits.set_if(lapses.any() & restarts, false);
         (winner, converter) = (own.replaced_if(any_free, &winner), pool.1);
     }
     /// The winner, for a whole turn.
     let won = winner.map(|word| zeros(word.width())).as_reset_value();
     won.assign_if(cycle(decided), &winner);
+    lapses.set_if(cycle(decided), is_first & winner.offer.place.fits.resize(is_first.width()));
     let converts = (won.offer.place.fits & !won.offer.is_own).resize(has_converted.width());
     has_converted.set(converts & cycle(decided + 1).resize(converts.width()));
 

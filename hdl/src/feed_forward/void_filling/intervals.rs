@@ -9,6 +9,7 @@ use crate::{
     feed_forward::{
         coding::Coding,
         delay_line_selector::select_line,
+        open_lines::OpenLines,
         plan::Plan,
         port_stages::{Grant, Waiting},
         wavelength_assigner::assign_wavelength,
@@ -47,7 +48,14 @@ pub(super) fn void_list_port(
 ) -> (Grant, Vec<Vec<Void>>) {
     let book = wire(voids.len());
     let lists = (0..voids.len()).map(|wavelength| {
-        void_list(plan, &voids[wavelength], holds, request.offset, book.bit(wavelength))
+        void_list(
+            plan,
+            &voids[wavelength],
+            holds,
+            request.offset,
+            request.open,
+            book.bit(wavelength),
+        )
     });
     let (offer, updated): (Vec<_>, Vec<_>) = lists.unzip();
     let rank = Vec::from_iter(offer.iter().map(|offered| offered.rank(plan)));
@@ -55,7 +63,7 @@ pub(super) fn void_list_port(
     let (wavelength, best) = assign_wavelength(plan, request, (&rank, &fits), &offer);
     /// The decision.
     let grant = Grant {
-        accept: request.valid & best.fits,
+        accept: request.may_be_granted(plan) & best.fits,
         line: best.final_line(),
         wavelength,
         ..Grant::default()
@@ -79,6 +87,8 @@ fn void_list(
     holds: Word,
     /// Slots until the burst comes.
     offset: Word,
+    /// The lines that it may take.
+    open: OpenLines,
     /// The burst takes the best place.
     book: Bit,
 ) -> (Candidate, Vec<Void>) {
@@ -86,7 +96,7 @@ fn void_list(
     /// The slots from the burst's arrival to each void.
     let until_void = lanes(count, |entry| voids[entry].from.saturating_sub(offset));
     let selection =
-        lanes(count, |entry| select_line(plan, coding, coding.unpack(until_void[entry])));
+        lanes(count, |entry| select_line(plan, coding, coding.unpack(until_void[entry]), open));
     let (mut delay, mut moves_on) =
         (lanes(count, |entry| selection[entry].delay), vec![Bit::default(); count]);
     if plan.create_voids.is_some() {

@@ -10,8 +10,8 @@ use super::{
 use crate::{
     common::{cycles_through, first_one, one_hot_index, one_hot_mux},
     feed_forward::{
-        coding::Coding, monitor::Booked, plan::Plan, size_encoder::encode_size,
-        wavelength_filter::allowed_wavelengths,
+        coding::Coding, monitor::Booked, open_lines::OpenLines, plan::Plan,
+        size_encoder::encode_size, wavelength_filter::allowed_wavelengths,
     },
     kit::*,
     limits,
@@ -39,6 +39,7 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
     let allowed = allowed_wavelengths(plan, request, before, 3)
         .map_or(ones(wavelengths), |allowed| allowed[0]);
     let next_valid = request[0].valid.delay_cleared(before);
+    let open_lines = OpenLines::of(plan, request[0]).delay(before).among(plan, ones(delays.len()));
     /// One bit for each slot that a burst holds, for the request after the next.
     let coming_slots =
         concat([ones(plan.guard + 1), !(ones(plan.max_size) << request[0].size) >> 1])
@@ -108,6 +109,7 @@ pub(in crate::feed_forward) fn look_ahead_scheduler(
             };
             next_valid
                 & allowed.bit(wavelength)
+                & open_lines.bit(line)
                 & is_free()
                 & !(last_wavelength.bit(wavelength) & ruled_out.bit(line))
         })

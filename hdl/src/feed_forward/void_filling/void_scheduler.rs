@@ -9,7 +9,7 @@ use crate::{
         converter_pool::Pool,
         monitor::invariant_of_each_link,
         plan::Plan,
-        port_stages::{Grant, Waiting, decision_latency, decision_register, waiting},
+        port_stages::{Grant, Waiting, decision_latency, decisions_of, waiting},
     },
     forms::promise::listed_voids,
     kit::*,
@@ -65,7 +65,7 @@ pub(in crate::feed_forward) fn void_scheduler(
         }
     };
     /// Each port's decision.
-    let decision = lanes(plan.ports, |port| decision_register(plan, grant[port]));
+    let decision = decisions_of(plan, &grant);
     (decision, before + after)
 }
 
@@ -76,12 +76,13 @@ fn in_port_order<T: Clone>(
     (requests, holds, stays): (&[Waiting], &[Word], Bit),
     at_start: &[T],
 ) -> (Vec<Grant>, Vec<T>) {
-    let (mut bookings, mut pool) = (at_start.to_vec(), Pool::new(plan));
+    let (mut bookings, mut pool, mut granted) = (at_start.to_vec(), Pool::new(plan), Vec::new());
     let grants = lanes(requests.len(), |port| {
-        let (grant, after) =
-            pool.serve(requests[port], |request| decide(plan, request, holds[port], &bookings));
+        let (grant, after) = pool.serve(requests[port].after(plan, &granted), |request| {
+            decide(plan, request, holds[port], &bookings)
+        });
         bookings = after;
-        grant
+        *granted.push_mut(grant)
     });
     pool.end_cycle(plan, stays);
     (grants, bookings)
