@@ -41,7 +41,36 @@ pub struct ClassAnalysis {
     pub mean_delay: Option<f64>,
 }
 
+/// What becomes of one class's requests, on the same scale for every class whatever its share.
+#[derive(Clone)]
+pub(crate) struct ClassCounts {
+    /// By line.
+    pub sent: Vec<f64>,
+    pub lost: f64,
+}
+
 impl Analysis {
+    pub(crate) fn of_lines_by_class(
+        delays: &[u32],
+        shares: &[f64],
+        classes: &[ClassCounts],
+    ) -> Self {
+        let of = |counts: &ClassCounts| match counts.sent.iter().any(|&weight| weight > 0.0) {
+            true => Self::of_lines(delays, &counts.sent, counts.lost),
+            false => Self { exact: true, ..Self::approximate(1.0, None) },
+        };
+        let mut all = ClassCounts { sent: vec![0.0; delays.len()], lost: 0.0 };
+        for (&share, class) in shares.iter().zip(classes) {
+            crate::matrix::add_scaled(&mut all.sent, share, &class.sent);
+            all.lost += share * class.lost;
+        }
+        let figures = classes
+            .iter()
+            .map(of)
+            .map(|own| ClassAnalysis { loss: own.loss, mean_delay: own.mean_delay });
+        Self { classes: figures.collect(), ..of(&all) }
+    }
+
     pub(crate) fn approximate(loss: f64, mean_delay: Option<f64>) -> Self {
         Self { loss, predicts_loss: true, mean_delay, ..Self::default() }
     }
@@ -66,7 +95,10 @@ impl Analysis {
     pub(crate) fn of_classes(shares: &[f64], classes: Vec<ClassAnalysis>) -> Self {
         let weighted = || shares.iter().zip(&classes);
         let sent = |(share, class): (&f64, &ClassAnalysis)| share * (1.0 - class.loss);
-        let delay: Option<f64> = weighted().map(|pair| Some(sent(pair) * pair.1.mean_delay?)).sum();
+        let delay: Option<f64> = weighted()
+            .filter(|&pair| sent(pair) != 0.0)
+            .map(|pair| Some(sent(pair) * pair.1.mean_delay?))
+            .sum();
         let all_sent = weighted().map(sent).sum::<f64>().max(f64::MIN_POSITIVE);
         let overall = Self::approximate(
             weighted().map(|(share, class)| share * class.loss).sum(),

@@ -27,7 +27,30 @@ impl Method {
             .collect()
     }
 
+    /// Most methods take every burst to be like every other.
+    fn follows_classes_and_masks(self, design: &Design, traffic: &Traffic) -> Attempt<()> {
+        let Buffer::FeedForward(buffer) = design.buffer() else {
+            return require(traffic.by_class.is_empty(), "one law of sizes for all classes");
+        };
+        require(!buffer.deflects(), "no deflection")?;
+        let follows_all = self.name == feed_forward::HORIZON_CHAIN;
+        require(
+            follows_all || design.masks().is_all_usable(),
+            "line 0, and with limited conversion every wavelength, unbroken",
+        )?;
+        require(
+            follows_all || self.name == feed_forward::THRESHOLD_CHAIN || !buffer.limits_classes(),
+            "no `thresholds`",
+        )
+    }
+
     fn apply(self, design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
+        if let Some(unbroken) = feed_forward::Unbroken::of(design) {
+            let analysis =
+                self.apply(&unbroken.design, unbroken.design.traffic().unwrap_or(traffic))?;
+            return Ok(unbroken.renumbered(analysis));
+        }
+        self.follows_classes_and_masks(design, traffic)?;
         if let Some(plain) =
             as_bernoulli(design, traffic).filter(|_| self.name != engset::METHOD.name)
         {

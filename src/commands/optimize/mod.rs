@@ -43,6 +43,9 @@ pub(crate) struct Optimize {
     /// Finds the fewest lines with the design's own granularity
     #[arg(long, requires = "loss", conflicts_with = "find")]
     keep_granularity: bool,
+    /// With --find wavelengths: they share the design's requests, so more of them lower the load
+    #[arg(long, requires = "find", conflicts_with = "trace")]
+    keep_rate: bool,
     /// The fibres that a multi-stage buffer may have [default: as many as now]
     #[arg(long, value_name = "N", conflicts_with_all = ["find", "keep_granularity"], value_parser = clap::value_parser!(u32).range(1..i64::from(limits::ROUTES)))]
     fibres: Option<u32>,
@@ -83,6 +86,11 @@ enum Find {
     /// The least max_voids for --loss
     #[value(alias = "max_voids")]
     MaxVoids,
+    /// The fewest wavelengths for --loss, each with the design's load
+    Wavelengths,
+    /// The least offset by which each class must lead the next, for a --loss for each
+    #[value(alias = "offsets")]
+    Offset,
 }
 
 fn loss(text: &str) -> std::result::Result<f64, String> {
@@ -128,6 +136,13 @@ impl Optimize {
         report.row("judged by", source);
         warn(&best.score.warnings);
         describe(&mut report, &best, &before);
+        if goal == Goal::Offset {
+            let keys = best.design.document().table();
+            report.row(
+                "offset",
+                keys["traffic"].get("offset").map(ToString::to_string).unwrap_or_default(),
+            );
+        }
         if goal == Goal::Gaps && trace.is_none() {
             statistics::best_possible(&mut report, &best.design);
         }
@@ -194,6 +209,17 @@ impl Optimize {
                 .into());
             }
             _ if self.keep_granularity => Goal::LinesOfSameStep,
+            (Some(Find::Wavelengths), 1..) if self.keep_rate => Goal::WavelengthsAtSameRate,
+            (find, _) if self.keep_rate && !matches!(find, Some(Find::Wavelengths)) => {
+                return Err(Error::new("--keep-rate", "goes with --find wavelengths").into());
+            }
+            (Some(Find::Offset), _) if self.trace.path.is_some() => {
+                return Err(Error::new("--find offset", "a trace has its own offsets").into());
+            }
+            (Some(Find::Offset), figures) if classes > 1 && figures != classes => {
+                let error = Error::new("--find offset", "needs a --loss for each class");
+                return Err(error.help("as in --loss 1e-4,0.1").into());
+            }
             (Some(Find::Load), _) if self.trace.path.is_some() => {
                 let error = Error::new("--find load", "a trace has its own load");
                 return Err(error
@@ -217,11 +243,15 @@ impl Optimize {
                     .into());
             }
             (Some(Find::Thresholds), _) => Goal::Thresholds,
-            (None, 2..) if design.shape().kind == "priority" => Goal::Thresholds,
+            (None, 2..) if design.shape().kind == "priority" || has_key("thresholds") => {
+                Goal::Thresholds
+            }
             (Some(Find::Lines) | None, _) => Goal::Lines,
             (Some(Find::Load), _) => Goal::Load,
             (Some(Find::Converters), _) => Goal::Converters,
             (Some(Find::MaxVoids), _) => Goal::MaxVoids,
+            (Some(Find::Wavelengths), _) => Goal::Wavelengths,
+            (Some(Find::Offset), _) => Goal::Offset,
         })
     }
 }

@@ -5,7 +5,9 @@ use itertools::{Itertools, iproduct};
 
 use super::queue::any_horizon_buffer;
 use crate::{
-    Analysis, Attempt, require,
+    Analysis, Attempt,
+    analysis::ClassCounts,
+    require,
     slot_chain::{MOST_TRANSITIONS, SlotChain},
     within_reach,
 };
@@ -27,8 +29,10 @@ struct State {
 #[derive(Clone, Copy)]
 enum Event {
     Nothing,
-    Lost,
-    Takes(usize),
+    /// Of that class.
+    Lost(usize),
+    /// The class, and the line.
+    Takes(usize, usize),
 }
 
 struct Rule<'a> {
@@ -40,7 +44,14 @@ struct Rule<'a> {
     anonymous: bool,
     incoming: usize,
     converters: usize,
+    /// The share of each class that is told apart; a single 1 if all fare alike.
+    shares: Vec<f64>,
+    /// Whether each line and each wavelength may be used. Both are empty without masks.
+    is_usable: [&'a [bool]; 2],
 }
+
+/// A class with no traffic still has a loss, which so small a share reveals and does not change.
+const LEAST_SHARE: f64 = 1e-30;
 
 pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
     let buffer = any_horizon_buffer(design)?;
@@ -50,7 +61,15 @@ pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
         Assignment::Jsq | Assignment::MinDelay | Assignment::Lauc | Assignment::MinGap => true,
         Assignment::RoundRobin | Assignment::Random => true,
     };
-    let anonymous = ignores_numbers && !buffer.minds_incoming() && traffic.offset.largest() == 0;
+    let is_usable = design.masks().of_link(0, design.shape().links);
+    let shares = match buffer.limits_classes() || !traffic.by_class.is_empty() {
+        true => traffic.class_shares.iter().map(|share| share.max(LEAST_SHARE)).collect(),
+        false => vec![1.0],
+    };
+    let anonymous = ignores_numbers
+        && !is_usable[1].contains(&false)
+        && !buffer.minds_incoming()
+        && traffic.offset.largest() == 0;
     let rule = Rule {
         buffer,
         traffic,
@@ -58,6 +77,8 @@ pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
         anonymous,
         incoming: if buffer.minds_incoming() { followed } else { 1 },
         converters: design.shape().converters as usize,
+        shares,
+        is_usable,
     };
     let inputs = match traffic.arrivals {
         Arrivals::Serial(serial) => {
@@ -95,17 +116,22 @@ pub(super) fn analyze(design: &Design, traffic: &Traffic) -> Attempt<Analysis> {
         |state| rule.step(state).into_iter().map(|(next, chance, _)| (next, chance)).collect(),
         tick,
     );
-    let (mut sent, mut lost) = (vec![0.0; buffer.delays.len()], 0.0);
+    let mut classes =
+        vec![ClassCounts { sent: vec![0.0; buffer.delays.len()], lost: 0.0 }; rule.shares.len()];
     for (state, seen) in chain.states.iter().zip(chain.seen_by_requests(chain.stationary()?)) {
         for (_, chance, event) in rule.step(state) {
             match event {
                 Event::Nothing => {}
-                Event::Lost => lost += seen * chance,
-                Event::Takes(line) => sent[line] += seen * chance,
+                Event::Lost(class) => classes[class].lost += seen * chance / rule.shares[class],
+                Event::Takes(class, line) => {
+                    classes[class].sent[line] += seen * chance / rule.shares[class]
+                }
             }
         }
     }
-    Ok(Analysis::of_lines(&buffer.delays, &sent, lost))
+    let mut analysis = Analysis::of_lines_by_class(&buffer.delays, &rule.shares, &classes);
+    analysis.classes.resize(traffic.class_shares.len(), analysis.classes[0]);
+    Ok(analysis)
 }
 
 impl Rule<'_> {
@@ -148,6 +174,7 @@ impl Rule<'_> {
         let outcomes = traffic.size.support().count()
             * traffic.offset.support().count()
             * self.incoming
+            * self.shares.len()
             * phases.min(2) as usize;
         within_reach(
             states.min(f64::MAX),
@@ -157,7 +184,6 @@ impl Rule<'_> {
     }
 
     fn step(&self, state: &State) -> Vec<(State, f64, Event)> {
-        let sizes = || self.traffic.size.support().collect_vec();
         // The chance of a request in this slot, and the phases that may follow one.
         let (comes, after_request, after_none) = match &self.traffic.arrivals {
             &Arrivals::Trains { stay, spacing, pause } => (
@@ -170,11 +196,11 @@ impl Rule<'_> {
                 (1.0, law.support().map(|(gap, chance)| (gap - 1, chance)).collect(), 0)
             }
             &Arrivals::Serial(serial) => return self.try_input(serial, state),
-            _ => return self.request(state, &sizes()),
+            _ => return self.request(state, None),
         };
         let outcomes = iproduct!(
             after_request,
-            if comes > 0.0 { self.request(state, &sizes()) } else { Vec::new() }
+            if comes > 0.0 { self.request(state, None) } else { Vec::new() }
         );
         let with_request = outcomes.map(|((phase, kind), (next, chance, event))| {
             (State { phase, ..next }, comes * chance * kind, event)
@@ -198,7 +224,7 @@ impl Rule<'_> {
         let mut outcomes = vec![(after(0), 1.0 - serial.probability, Event::Nothing)];
         for (size, chance) in size.support() {
             let (lit, chance) = (after(size + serial.spacing), chance * serial.probability);
-            let decided = self.request(&lit, &[(size, 1.0)]).into_iter();
+            let decided = self.request(&lit, Some(size)).into_iter();
             outcomes
                 .extend(decided.map(|(next, then, event)| (next, chance * share * then, event)));
             outcomes.extend((share < 1.0 - 1e-9).then_some((
@@ -211,7 +237,8 @@ impl Rule<'_> {
         outcomes
     }
 
-    fn request(&self, state: &State, sizes: &[(u32, f64)]) -> Vec<(State, f64, Event)> {
+    /// A request of any class, and of any size unless one is given.
+    fn request(&self, state: &State, size: Option<u32>) -> Vec<(State, f64, Event)> {
         let (buffer, mut outcomes) = (self.buffer, Vec::new());
         if state.skips > 0 {
             return vec![(State { skips: state.skips - 1, ..state.clone() }, 1.0, Event::Nothing)];
@@ -224,19 +251,34 @@ impl Rule<'_> {
             1.0
         };
         outcomes.extend((share < 1.0).then(|| (state.clone(), 1.0 - share, Event::Nothing)));
-        for ((offset, chance), incoming) in
-            iproduct!(self.traffic.offset.support(), 0..self.incoming)
-        {
-            let chance = chance * share / self.incoming as f64;
+        let kinds = (0..self.shares.len()).flat_map(|class| {
+            iproduct!(
+                [class],
+                self.traffic.laws_of(class)[1].support().collect_vec(),
+                0..self.incoming
+            )
+        });
+        for (class, (offset, chance), incoming) in kinds {
+            let chance = chance * self.shares[class] * share / self.incoming as f64;
+            let is_asked = |own: &(u32, f64)| size.is_none_or(|size| size == own.0);
+            let given = size.map_or(1.0, |size| self.traffic.size.probabilities()[size as usize]);
+            let sizes = self.traffic.laws_of(class)[0].support().filter(is_asked);
+            let sizes = sizes.map(|(size, chance)| (size, chance / given)).collect_vec();
             let converter = state.converters.iter().position(|&left| left <= offset);
             let can_convert = converter.is_some() || self.converters == 0;
             let Some((wavelength, line)) =
-                self.choose(&state.horizons, offset, incoming, can_convert)
+                self.choose(&state.horizons, (class, offset), incoming, can_convert)
             else {
-                outcomes.push((State { skips, ..state.clone() }, chance, Event::Lost));
+                let any_size =
+                    if size.is_some() { sizes.iter().map(|own| own.1).sum() } else { 1.0 };
+                outcomes.push((
+                    State { skips, ..state.clone() },
+                    chance * any_size,
+                    Event::Lost(class),
+                ));
                 continue;
             };
-            for &(size, size_chance) in sizes {
+            for (size, size_chance) in sizes {
                 let (mut horizons, mut converters) =
                     (state.horizons.clone(), state.converters.clone());
                 if let Some(converter) = converter.filter(|_| wavelength != incoming) {
@@ -249,7 +291,7 @@ impl Rule<'_> {
                 outcomes.push((
                     State { horizons, converters, skips, inputs: state.inputs.clone(), ..*state },
                     chance * size_chance,
-                    Event::Takes(line),
+                    Event::Takes(class, line),
                 ));
             }
         }
@@ -260,7 +302,7 @@ impl Rule<'_> {
     fn choose(
         &self,
         horizons: &[u32],
-        offset: u32,
+        (class, offset): (usize, u32),
         incoming: usize,
         can_convert: bool,
     ) -> Option<(usize, usize)> {
@@ -268,8 +310,10 @@ impl Rule<'_> {
             self.buffer;
         let ranked = horizons.iter().enumerate().filter_map(|(wavelength, horizon)| {
             let wait = horizon.saturating_sub(offset);
-            let line = delays.partition_point(|&delay| delay < wait);
-            let delay = *delays.get(line)?;
+            let mut open = delays.partition_point(|&delay| delay < wait)
+                ..self.buffer.thresholds[class] as usize;
+            let line = open.find(|&line| self.is_usable[0].get(line) != Some(&false))?;
+            let delay = delays[line];
             let rank = match assignment {
                 Assignment::FirstFit => (delay, 0),
                 Assignment::MinDelay => (delay, delay - wait),
@@ -279,6 +323,7 @@ impl Rule<'_> {
             };
             let distance = wavelength.abs_diff(incoming);
             let counts = conversion_range.is_none_or(|range| distance <= range as usize)
+                && self.is_usable[1].get(wavelength) != Some(&false)
                 && (can_convert || distance == 0)
                 && max_gap.as_ref().is_none_or(|gaps| delay - wait <= gaps[line]);
             let (comes_last, loses_ties) = conversion.map_or((false, false), |own| {

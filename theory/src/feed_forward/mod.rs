@@ -8,9 +8,11 @@ mod gaps;
 mod horizons;
 mod infinite;
 mod queue;
+mod thresholds;
+mod unbroken;
 mod waiting_time;
 
-pub(crate) use self::infinite::unlimited_delay;
+pub(crate) use self::{infinite::unlimited_delay, unbroken::Unbroken};
 use crate::{Analysis, Attempt, Method};
 
 /// A first-in first-out queue of one-slot packets, in which a packet waits `longest` slots at most.
@@ -20,6 +22,7 @@ pub(crate) fn packet_queue(longest: u32, counts: &[f64]) -> Attempt<Analysis> {
 }
 
 pub(crate) const HORIZON_CHAIN: &str = "horizon-chain";
+pub(crate) const THRESHOLD_CHAIN: &str = "threshold-chain";
 
 pub(crate) const METHODS: &[Method] = &[
     Method {
@@ -27,6 +30,12 @@ pub(crate) const METHODS: &[Method] = &[
         about: "one wavelength, round robin or random; any lines",
         automatic: true,
         solve: waiting_time::analyze,
+    },
+    Method {
+        name: THRESHOLD_CHAIN,
+        about: "one wavelength, and classes with their own lines and sizes",
+        automatic: true,
+        solve: thresholds::analyze,
     },
     Method {
         name: HORIZON_CHAIN,

@@ -21,7 +21,8 @@ pub(super) fn any_horizon_buffer(design: &Design) -> Attempt<&FeedForward> {
     };
     let leaves_no_voids = buffer.granularity().map_or(buffer.delays.len() == 1, |step| step == 1)
         && buffer.max_offset == 0
-        && buffer.create_voids.is_none();
+        && buffer.create_voids.is_none()
+        && !design.masks().lines.contains(&false);
     require(
         buffer.scheduler == Scheduler::Horizon || leaves_no_voids,
         "horizon scheduling; no theory here covers void filling",

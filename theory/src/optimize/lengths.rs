@@ -13,8 +13,21 @@ pub(super) fn equidistant(design: &Design, lines: u32, step: u32) -> Result<Desi
     // A list of limits on gaps suits only the lines that it was made for.
     let has_list =
         design.document().table()["buffer"].get("max_gap").is_some_and(|gaps| gaps.is_array());
+    // Each class keeps its share of the lines.
+    let thresholds = match design.buffer() {
+        Buffer::FeedForward(buffer)
+            if design.document().table()["buffer"].get("thresholds").is_some() =>
+        {
+            let scaled = buffer.thresholds[1..]
+                .iter()
+                .map(|own| (own * (lines + 1)).div_ceil(buffer.thresholds[0]));
+            vec![format!("buffer.thresholds={:?}", Vec::from_iter(scaled))]
+        }
+        _ => Vec::new(),
+    };
     design.with(
         &[
+            thresholds,
             without(design, if has_list { &["delays", "max_gap"] } else { &["delays"] }),
             vec![format!("buffer.lines={lines}"), format!("buffer.granularity={step}")],
         ]

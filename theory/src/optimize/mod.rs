@@ -1,5 +1,6 @@
 //! Dimensioning: searches over designs, each judged by a function that the caller supplies.
 
+mod classes;
 mod gaps;
 mod lengths;
 mod pool;
@@ -36,6 +37,12 @@ pub enum Goal {
     Converters,
     /// The fewest remembered voids that meet it.
     MaxVoids,
+    /// The fewest wavelengths that meet it, at the same load on each.
+    Wavelengths,
+    /// The same, at the same rate of requests.
+    WavelengthsAtSameRate,
+    /// The least offset by which each class must lead the next to meet it.
+    Offset,
     /// The stages and their lengths, for so many fibres.
     Stages(u32),
 }
@@ -74,8 +81,11 @@ pub fn optimize(
         Goal::Voids => search.confirmed(search.void_threshold(design)?),
         Goal::Converters => search.fewest_converters(design),
         Goal::MaxVoids => search.fewest_voids(design),
+        Goal::Wavelengths => search.fewest_wavelengths(design, false),
+        Goal::WavelengthsAtSameRate => search.fewest_wavelengths(design, true),
+        Goal::Offset => search.least_lead(design),
+        Goal::Thresholds => search.confirmed(search.thresholds(design)?),
         Goal::Stages(fibres) => search.confirmed(search.stages(design, fibres)?),
         Goal::Load => search.highest_load(design),
-        Goal::Thresholds => search.confirmed(search.thresholds(design)?),
     }
 }

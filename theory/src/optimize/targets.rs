@@ -3,12 +3,14 @@
 use std::ops::RangeInclusive;
 
 use fdlgen_spec::{Buffer, Design, Policy, Result, limits};
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 
 use super::{Candidate, lengths::equidistant, search::Search};
 
 /// How often an answer that its fresh run does not bear out is made safer.
 const MOST_RETREATS: u32 = 4;
+/// From this count on, a search ends if a doubling hardly helps.
+const STALLS: Option<u32> = Some(32);
 
 impl Search<'_> {
     fn meets(&self, candidate: &Candidate) -> bool {
@@ -18,11 +20,42 @@ impl Search<'_> {
     pub(super) fn fewest_lines(&self, design: &Design) -> Result<Candidate> {
         let most =
             if design.shape().stages.is_empty() { limits::LINES } else { limits::ROUTES - 1 };
-        self.fewest(1..=most, |quick, count, hint| quick.with_lines(design, count, hint))
+        let least = enough_for(design.masks().of_link(0, design.shape().links)[0]).max(2) - 1;
+        self.fewest(least..=most, STALLS, |quick, count, hint| {
+            quick.with_lines(design, count, hint)
+        })
+    }
+
+    /// Each has the design's load, unless they `share` its requests among them.
+    pub(super) fn fewest_wavelengths(&self, design: &Design, share: bool) -> Result<Candidate> {
+        let (shape, table) = (design.shape(), design.document().table());
+        let load = design
+            .traffic()
+            .ok()
+            .filter(|_| table["traffic"].get("load").is_some())
+            .map(|own| own.load);
+        let with = |count: u32| {
+            let shared = load.filter(|_| share).map(|load| {
+                format!("traffic.load={:e}", load * f64::from(shape.wavelengths) / f64::from(count))
+            });
+            design.with(
+                &[format!("buffer.wavelengths={count}")].into_iter().chain(shared).collect_vec(),
+            )
+        };
+        with(shape.wavelengths)?;
+        // The ports limit the requests, and so the wavelengths that can be kept at a load.
+        let is_possible =
+            |&count: &u32| with(count).is_ok_and(|own| load.is_none() || own.traffic().is_ok());
+        let least = (1..shape.wavelengths).find(is_possible).unwrap_or(shape.wavelengths);
+        let most = (shape.wavelengths..=limits::WAVELENGTHS)
+            .take_while(is_possible)
+            .last()
+            .unwrap_or(shape.wavelengths);
+        self.fewest(least..=most, None, |quick, count, _| quick.judged(with(count)?))
     }
 
     pub(super) fn fewest_converters(&self, design: &Design) -> Result<Candidate> {
-        self.fewest(0..=limits::CONVERTERS, |quick, count, _| {
+        self.fewest(0..=limits::CONVERTERS, STALLS, |quick, count, _| {
             quick.judged(design.with(&[format!("buffer.converters={count}")])?)
         })
     }
@@ -32,7 +65,7 @@ impl Search<'_> {
         let is_bounded =
             matches!(design.buffer(), Buffer::FeedForward(buffer) if buffer.max_voids.is_some());
         let forget = (!is_bounded).then(|| "buffer.forget=shortest".to_owned());
-        self.fewest(1..=limits::VOIDS, |quick, count, _| {
+        self.fewest(1..=limits::VOIDS, STALLS, |quick, count, _| {
             let settings = [format!("buffer.max_voids={count}")].into_iter().chain(forget.clone());
             quick.judged(design.with(&settings.collect_vec())?)
         })
@@ -40,9 +73,10 @@ impl Search<'_> {
 
     /// Doubles the count until the target is met, then halves the interval. `with` gives the best
     /// design with a count, and gets the best with another as a hint.
-    fn fewest(
+    pub(super) fn fewest(
         &self,
         counts: RangeInclusive<u32>,
+        stalls_from: Option<u32>,
         with: impl Fn(&Self, u32, Option<&Candidate>) -> Result<Candidate>,
     ) -> Result<Candidate> {
         let quick = Search { is_content_with_target: true, ..*self };
@@ -54,10 +88,10 @@ impl Search<'_> {
         let (mut least_open, mut enough, most) = (*counts.start(), *counts.start(), *counts.end());
         let mut best = with_count(enough, None)?;
         while !self.meets(&best) {
-            let doubled = (2 * enough).clamp(1, most);
+            let doubled = (2 * enough).max(1).min(most);
             let more = with_count(doubled, Some(&best))?;
             // In overload, or at a limit on circulations, more no longer help.
-            let has_stalled = enough >= 32
+            let has_stalled = stalls_from.is_some_and(|count| enough >= count)
                 && self.target.excess(&more.score).value
                     > 0.9 * self.target.excess(&best.score).value;
             (least_open, enough, best) = (enough + 1, doubled, more);
@@ -162,44 +196,9 @@ impl Search<'_> {
         }
         Ok(best)
     }
+}
 
-    /// Tries all sets of thresholds if they are few, and searches from the design's own otherwise.
-    pub(super) fn thresholds(&self, design: &Design) -> Result<Candidate> {
-        const MOST_SETS: usize = 150;
-        let buffer =
-            match design.buffer() {
-                Buffer::Priority(buffer) if buffer.active_thresholds().len() > 1 => buffer,
-                _ => return Err(design.document().error(
-                    "buffer.kind",
-                    "only a priority buffer with a policy and two or more classes has thresholds",
-                )),
-            };
-        let setting = |thresholds: Vec<u32>| vec![format!("buffer.thresholds={thresholds:?}")];
-        let start = self.judged(design.clone())?;
-        let sets = (0..=buffer.positions)
-            .rev()
-            .combinations_with_replacement(buffer.thresholds.len() - 1)
-            .take(MOST_SETS + 1)
-            .collect_vec();
-        if sets.len() <= MOST_SETS {
-            return self.best_variant(start, sets.into_iter().map(setting).collect());
-        }
-        self.descend(start, |design| {
-            let Buffer::Priority(buffer) = design.buffer() else { return Vec::new() };
-            let own = &buffer.thresholds[1..];
-            let moved = iproduct!(0..own.len(), [1, own.len()], [-4, -1, 1, 4]).map(
-                |(first, count, by)| {
-                    let shift = |(class, threshold): (usize, &u32)| {
-                        if (first..first + count).contains(&class) {
-                            threshold.saturating_add_signed(by)
-                        } else {
-                            *threshold
-                        }
-                    };
-                    own.iter().enumerate().map(shift).collect_vec()
-                },
-            );
-            moved.unique().map(setting).collect()
-        })
-    }
+/// The fewest lines, line 0 included, of which the broken ones are still a part.
+fn enough_for(is_usable: &[bool]) -> u32 {
+    is_usable.iter().rposition(|&is_usable| !is_usable).map_or(0, |last| last as u32 + 1)
 }
