@@ -31,6 +31,9 @@ pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> String {
             .flat_map(with_interval),
     );
     header.extend(["mean_content".into(), "note".into()]);
+    let details =
+        points.iter().flat_map(|point| point.figures.details.keys()).unique().collect_vec();
+    header.extend(details.iter().map(|&name| name.clone()));
     let number = |value: Option<f64>| value.map(|value| format!("{value:?}")).unwrap_or_default();
     let rows = points.iter().map(|Point { values, source, figures }| {
         let mut row = values.values().map(plain).collect_vec();
@@ -62,6 +65,9 @@ pub(crate) fn csv(axes: &[Axis], points: &[Point]) -> String {
             number(figures.mean_content),
             figures.note.clone().or(doubts).unwrap_or_default(),
         ]);
+        row.extend(
+            details.iter().map(|&name| figures.details.get(name).map(plain).unwrap_or_default()),
+        );
         row
     });
     let mut table = csv::Writer::from_writer(Vec::new());
