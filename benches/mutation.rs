@@ -72,6 +72,21 @@ const DESIGNS: &[(&str, &str, &str)] = &[
         "stages",
         "ports=1 buffer.stages=[[0,2,4],[0,6,12]] buffer.max_size=6 traffic.size={uniform=[1,6]}",
     ),
+    (
+        "Rule: thresholds",
+        "thresholds",
+        "buffer.thresholds=[3,1] traffic.class_shares= buffer.lines=3 buffer.granularity=4 buffer.max_size=9 traffic.size={uniform=[1,9]}",
+    ),
+    (
+        "Rule: masks",
+        "masks",
+        "bus= cycles_per_slot=3 buffer.wavelengths=2 traffic.broken_lines= buffer.lines=3 buffer.granularity=4 buffer.max_size=9 traffic.size={uniform=[1,9]}",
+    ),
+    (
+        "Rule: deflection",
+        "deflection",
+        "cycles_per_slot=4 buffer.wavelengths=2 buffer.lines=3 buffer.granularity=4 buffer.max_size=9 traffic.size={uniform=[1,9]}",
+    ),
     ("Priority", "priority", "ports=4 buffer.positions=7 buffer.thresholds=[4]"),
     ("Loop", "loops", "buffer.loops=4 buffer.size=6 buffer.max_circulations=3"),
     (

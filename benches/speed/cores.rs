@@ -190,6 +190,17 @@ const LONG_BURSTS: &[[&str; 3]] = &[
     ],
 ];
 
+/// Each has 24 cycles for a port, or twice that.
+const OPEN_PLACES: &[[&str; 2]] = &[
+    ["Thresholds, 3 classes", "buffer.thresholds=[6,3]"],
+    ["Masks", "buffer.masks=true"],
+    ["Deflection", "buffer.deflect_to=[1,2,3,0] cycles_per_slot=48"],
+    [
+        "All three",
+        "buffer.thresholds=[6,3] buffer.masks=true buffer.deflect_to=[1,2,3,0] cycles_per_slot=48",
+    ],
+];
+
 pub(crate) struct Figures {
     pub mhz: f64,
     pub luts: u64,
@@ -277,6 +288,22 @@ pub(crate) fn measure_long_bursts(only: &str) {
             [&[ns], &figures.cells()[..2], &rest].concat()
         });
     }
+}
+
+pub(crate) fn measure_open_places(only: &str) {
+    const NODE: &str =
+        "whole_node cycles_per_slot=24 buffer.links=4 buffer.wavelengths=8 buffer.lines=8";
+    let mut table = Table::new("Classes, deflection and masks", &["MHz", "LUTs", "Target"], only);
+    for [name, keys] in OPEN_PLACES {
+        table.row(name, || {
+            [&Figures::of(&format!("{NODE} {keys}"), ICE40).cells()[..2], &["100 MHz".into()]]
+                .concat()
+        });
+    }
+    table.row("Thresholds, 1 wavelength, one cycle", || {
+        [&Figures::of("thresholds", ICE40).cells()[..2], &["0.85 of the clock without".into()]]
+            .concat()
+    });
 }
 
 pub(crate) fn measure_wrappers(only: &str) {

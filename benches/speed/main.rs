@@ -17,6 +17,7 @@ fn main() {
     small_losses::measure(&only);
     cores::measure(&only);
     cores::measure_long_bursts(&only);
+    cores::measure_open_places(&only);
     cores::measure_wrappers(&only);
     cores::measure_nodes(&only);
     cores::compare_assignments(&only);

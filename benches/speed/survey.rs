@@ -62,7 +62,7 @@ fn any_settings(random: &mut Random) -> Vec<String> {
     let (most_step, most_time) = if is_long { (1000, 4000) } else { (6, 24) };
     let (lines, step) = (random.random_range(1..=8), random.random_range(1..=most_step));
     let (wavelengths, ports) = (random.random_range(1..=8), random.random_range(1..=4));
-    let is_uneven = random.random_ratio(1, 3);
+    let (links, is_uneven) = (random.random_range(1..=4), random.random_ratio(1, 3));
     let mut delays = vec![0];
     for line in 0..lines {
         delays.push(delays[line] + if is_uneven { random.random_range(1..=step) } else { step });
@@ -75,7 +75,7 @@ fn any_settings(random: &mut Random) -> Vec<String> {
         format!("scheduler={}", if fills_voids { "void-filling" } else { "horizon" }),
         format!("assignment={}", assignments.choose(random).unwrap()),
         format!("wavelengths={wavelengths}"),
-        format!("links={}", random.random_range(1..=4)),
+        format!("links={links}"),
         format!("max_size={}", random.random_range(2..=most_time)),
     ];
     // No part holds every void that long bursts can leave.
@@ -94,9 +94,18 @@ fn any_settings(random: &mut Random) -> Vec<String> {
             keys.push(format!("{key}={}", random.random_range(1..=most)));
         }
     }
+    let others = (0..links).map(|link| ((link + 1) % links).to_string()).collect::<Vec<_>>();
+    let deflects = random.random_ratio(1, 4);
+    keys.extend(deflects.then(|| format!("deflect_to=[{}]", others.join(","))));
+    keys.extend(random.random_ratio(1, 4).then(|| "masks=true".into()));
+    keys.extend(
+        random
+            .random_ratio(1, 4)
+            .then(|| format!("thresholds=[{}]", random.random_range(1..=lines))),
+    );
     let timing = [
         format!("ports={ports}"),
-        format!("cycles_per_slot={}", 24 * ports),
+        format!("cycles_per_slot={}", ports * if deflects { 48 } else { 24 }),
         format!("clock_enable={}", random.random_ratio(1, 4)),
     ];
     timing.into_iter().chain(keys.iter().map(|key| format!("buffer.{key}"))).collect()

@@ -49,6 +49,15 @@ fn converters_and_stages() {
 }
 
 #[test]
+fn classes_with_their_own_laws_masks_and_deflection() {
+    let keys = "--set buffer.links=2 --set buffer.deflect_to=[1,0] --set buffer.masks=true --set traffic.broken_lines=[2]";
+    assert_passes(
+        "thresholds",
+        &format!("{keys} --set traffic.load=1.3 --set buffer.thresholds=[15]"),
+    );
+}
+
+#[test]
 fn trains() {
     assert_passes(
         "single",

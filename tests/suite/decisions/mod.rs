@@ -3,6 +3,7 @@
 mod gates;
 mod lauc;
 mod links;
+mod open_places;
 mod random_designs;
 mod real_time;
 mod timing;

@@ -2,6 +2,7 @@
 
 pub(crate) mod analysis;
 mod arrivals;
+mod classes;
 mod cluster;
 mod dimensioning;
 mod gains_of_rules;

@@ -42,6 +42,18 @@ fn the_readme() {
 }
 
 #[test]
+fn the_python_example() {
+    let (script, folder) = (page("examples/loss_table.py"), Folder::with(""));
+    assert_eq!(blocks(&page("docs/simulation.md"), "python"), [&script]);
+    folder.write("loss_table.py", &script);
+    folder.write("classes.toml", page("examples/classes.toml"));
+    let python = fdlgen_flow::cache_dir().join("yowasp/bin/python");
+    let with_program = std::path::Path::new(env!("CARGO_BIN_EXE_fdlgen")).parent().unwrap();
+    let line = format!("'{}' loss_table.py", python.display());
+    folder.run_with(&[("PATH", with_program)], &line).exits(0).says(&["0.7    0.005825  0.215"]);
+}
+
+#[test]
 fn the_tutorial() {
     follow("docs/tutorial.md");
 }
