@@ -154,9 +154,9 @@ fn build_names_the_cycles_that_work_or_says_that_none_does() {
     let hopeless =
         build(&format!("{too_large}20")).exits(1).says(&["no other value of cycles_per"]);
     assert!(hopeless.json()["advised_cycles_per_slot"].is_null());
-    // Eight ports in one cycle are far too slow, which is known before the tools start.
+    // Without the key `latency` the clock is far out of reach, which is known before the tools start.
     let line = format!(
-        "fdlgen build design.toml --board ulx3s-85f --core-only --mhz slot {small}100 --set ports=8"
+        "fdlgen build design.toml --board ulx3s-85f --core-only --mhz slot {small}200 --set cycles_per_slot=12"
     );
     folder
         .run_with(&[("YOSYS", "false".as_ref())], &line)

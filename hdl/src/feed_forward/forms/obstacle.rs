@@ -50,7 +50,7 @@ pub(crate) fn obstacle(design: &Design, buffer: &FeedForward) -> Option<(&'stati
         }
         SparingConversion => ("buffer.converters", "horizon scheduling"),
         GapLimits => ("buffer.max_gap", "one wavelength, equidistant lines and no offsets"),
-        Thresholds => ("buffer.thresholds", "JSQ or void filling, and no offsets"),
+        Thresholds => ("buffer.thresholds", "one wavelength, JSQ or void filling, and no offsets"),
         Masks => ("buffer.masks", "void filling by first fit, with short bursts"),
         Deflection => ("buffer.deflect_to", "no deflection"),
         VoidCreation => return None,

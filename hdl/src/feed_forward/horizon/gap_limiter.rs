@@ -1,4 +1,4 @@
-//! The form "gap limiter", which keeps `max_gap` from lengthening the feedback path.
+//! The form "gap limiter", which keeps `max_gap` and `thresholds` from lengthening the feedback path.
 
 use crate::{
     common::{cycles_through, in_gates, one_lut},
@@ -6,6 +6,7 @@ use crate::{
         coding::{Coding, Horizon},
         delay_line_selector::gap_check,
         monitor::invariant_of_each_link,
+        open_lines::OpenLines,
         plan::Plan,
         size_encoder::encode_size,
     },
@@ -14,8 +15,8 @@ use crate::{
     ports::{Decision, Request},
 };
 
-/// Preventive drop on one wavelength. The check of the gap takes as long as the new horizon's sum,
-/// so the two meet only in the feedback path's last LUT.
+/// One wavelength that refuses some bursts for their gap or their class. Those checks take as long as
+/// the new horizon's sum, so they meet it only in the feedback path's last LUT.
 #[block]
 pub(in crate::feed_forward) fn gap_limiter(
     plan: &Plan,
@@ -29,10 +30,18 @@ pub(in crate::feed_forward) fn gap_limiter(
     let horizon = coding.idle().as_reset_value();
     let line = horizon.steps.resize(plan.line_width());
     let has_line = valid & in_gates::at_most(horizon.steps, limits::last_line(plan.last_line()));
-    let is_narrow = gap_check(plan.max_gap.as_deref().unwrap_or_default(), coding.step, horizon);
+    let open = OpenLines::of(plan, request[0]).delay(before);
+    let is_open = (!plan.cutoffs().is_empty()).then(|| threshold_check(plan, open, line));
+    // The last LUT has room for two conditions.
+    let (has_line, is_allowed) = match &plan.max_gap {
+        Some(gaps) => {
+            (all_of([has_line].into_iter().chain(is_open)), gap_check(gaps, coding.step, horizon))
+        }
+        None => (has_line, all_of(is_open)),
+    };
     let booked =
         Horizon { steps: in_gates::sum(line, occupancy.steps, coding.steps_width), ..occupancy };
-    let terms = [has_line, is_narrow, booked.pack(), horizon.aged(coding, stays).pack()];
+    let terms = [has_line, is_allowed, booked.pack(), horizon.aged(coding, stays).pack()];
     horizon.assign(&horizon.unpack(one_lut(&terms, |term| {
         term[2] & (term[0] & term[1]) | term[3] & !(term[0] & term[1])
     })));
@@ -42,7 +51,7 @@ pub(in crate::feed_forward) fn gap_limiter(
     });
     /// The decision.
     let decision = vec![Decision {
-        accept: (has_line & is_narrow).delay_cleared(1),
+        accept: (has_line & is_allowed).delay_cleared(1),
         line: line.delay(1),
         ..Decision::default()
     }];
@@ -51,6 +60,21 @@ pub(in crate::feed_forward) fn gap_limiter(
         1,      // feedback: `horizon` has the booking, and `decision` its line
     ]);
     (decision, latency)
+}
+
+/// Holds a line to the threshold of the burst's class.
+#[block(fenced)]
+fn threshold_check(
+    plan: &Plan,
+    /// The lines that the burst may take.
+    open: OpenLines,
+    /// The line that it needs. Beyond the last line, the result means nothing.
+    line: Word,
+) -> Bit {
+    /// It may take that line.
+    let is_open =
+        open.admit(plan, |last| in_gates::at_most(line, last) | (last == plan.last_line()));
+    is_open
 }
 
 #[cfg(test)]
