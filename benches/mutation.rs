@@ -37,12 +37,17 @@ const DESIGNS: &[(&str, &str, &str)] = &[
         "latency=auto buffer.assignment=min-gap buffer.wavelengths=2 buffer.lines=4 buffer.max_size=8 traffic.size={uniform=[1,8]}",
     ),
     (
-        "Form: direct",
+        "Form: scan",
+        "whole_node",
+        "cycles_per_slot=8 buffer.links=1 buffer.wavelengths=2 buffer.assignment=lauc buffer.max_voids= buffer.forget= buffer.lines=3 buffer.granularity=3 buffer.max_size=9 buffer.max_offset=6 traffic.load=0.8 traffic.size={uniform=[1,9]} traffic.offset={uniform=[0,6]}",
+    ),
+    (
+        "Voids: direct",
         "whole_node",
         "cycles_per_slot=4 buffer.links=1 buffer.wavelengths=2 buffer.lines=3 buffer.granularity=5 buffer.max_size=14 buffer.max_offset=12 traffic.load=0.8 traffic.size={uniform=[1,14]} traffic.offset={uniform=[0,12]}",
     ),
     (
-        "Form: scan",
+        "Voids: scan",
         "whole_node",
         "cycles_per_slot=14 buffer.links=2 buffer.wavelengths=3 buffer.lines=3 buffer.granularity=5 buffer.max_size=14 buffer.max_offset=12 traffic.load=0.8 traffic.size={uniform=[1,14]} traffic.offset={uniform=[0,12]}",
     ),

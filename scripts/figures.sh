@@ -47,7 +47,7 @@ figure stages stages "Loss with five fibres, side by side or in stages" --vary t
 
 sources=model
 
-figure classes classes "Loss of two classes that an offset keeps apart, on 8 wavelengths" \
+figure classes classes "Two classes that an offset keeps apart" \
     --vary traffic.load=0.3:0.9:0.05 --requests 4e6
 
 figure converters converters "Loss against converters, for 8 wavelengths at load 0.75" \
