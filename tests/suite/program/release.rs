@@ -172,19 +172,28 @@ fn a_core_whose_rule_was_corrected_is_told_why_it_fails() {
     folder.run(&format!("{line} --stress 2000")).exits(1).says(&["generate such a core again"]);
 }
 
+/// Every stored cell is where it was. Newer columns may follow.
+fn assert_columns_are_kept(folder: &Folder) {
+    let (merged, stored) = (folder.read("merged/sweep.csv"), folder.read("sweep/sweep.csv"));
+    assert_eq!(merged.lines().count(), stored.lines().count());
+    for (merged, stored) in merged.lines().zip(stored.lines()) {
+        assert!(format!("{merged},").starts_with(&format!("{stored},")), "{merged}\n{stored}");
+    }
+}
+
 #[test]
 fn a_sweep_merges_and_gives_the_same_table() {
     let folder = stored(2);
     let sweep = "--vary traffic.load=0.5,0.7 --source model --requests 20000";
     assert_eq!(folder.json("sweep", &format!("{sweep} --merge sweep -o merged"))["reused"], 2);
-    assert_eq!(folder.read("merged/sweep.csv"), folder.read("sweep/sweep.csv"));
+    assert_columns_are_kept(&folder);
 
     let folder = stored(1);
     let sweep = "--vary traffic.load=0.5,0.7 --source theory,model,hardware --requests 2000";
     let merged = folder.json("sweep", &format!("{sweep} --merge sweep -o merged"));
     // The core is simulated afresh: its points were stored with no record of the Verilog.
     assert_eq!(merged["reused"], 4);
-    assert_eq!(folder.read("merged/sweep.csv"), folder.read("sweep/sweep.csv"));
+    assert_columns_are_kept(&folder);
 }
 
 fn board_in(folder: &Folder) -> SimulatedBoard {
