@@ -40,23 +40,32 @@ impl Program {
         self.run_until(folder, arguments, log, None).map(Option::unwrap_or_default)
     }
 
-    /// As [`Self::run`], but stops the tool and returns `None` once `limit` has passed.
+    /// As [`Self::run`], but stops the tool and returns `None` once it has had `limit` of processor time,
+    /// however busy the machine is. Also returns the processor time that it took.
     pub fn run_within(
         &self,
         folder: &Path,
-        arguments: &[impl AsRef<OsStr>],
+        arguments: &[&str],
         log: &str,
-        limit: Option<Duration>,
-    ) -> Result<Option<String>> {
-        self.run_until(
-            folder,
-            arguments,
-            log,
-            Some(&|taken| limit.is_some_and(|limit| taken >= limit)),
-        )
+        limit: Duration,
+    ) -> Result<(Option<String>, Duration)> {
+        let (seconds, times) = (limit.as_secs().saturating_add(1), format!("{log}.times"));
+        let script = format!(
+            "(ulimit -t {seconds} 2>/dev/null; exec \"$0\" \"$@\"); status=$?; times >{times}; exit $status"
+        );
+        let shell = Self { tool: self.tool, path: "/bin/sh".into() };
+        let mut words = vec![OsStr::new("-c"), OsStr::new(&script), self.path.as_os_str()];
+        words.extend(arguments.iter().map(OsStr::new));
+        let printed = shell.run(folder, &words, log);
+        let taken =
+            time_of_children(&std::fs::read_to_string(folder.join(times)).unwrap_or_default());
+        match printed {
+            Err(_) if taken.as_secs_f64() > 0.9 * seconds as f64 => Ok((None, taken)),
+            _ => Ok((Some(printed?), taken)),
+        }
     }
 
-    /// As [`Self::run_within`], for a limit that can change while the tool runs.
+    /// As [`Self::run`], but stops the tool and returns `None` once it `is_too_long` on the clock.
     pub(crate) fn run_until(
         &self,
         folder: &Path,
@@ -120,6 +129,19 @@ impl Program {
     }
 }
 
+/// From what a shell's `times` prints. Its second line is as in "0m1.25s 0m0.5s".
+fn time_of_children(printed: &str) -> Duration {
+    let seconds =
+        printed.lines().nth(1).unwrap_or_default().split_whitespace().filter_map(|time| {
+            let (minutes, seconds) = time.strip_suffix('s')?.split_once('m')?;
+            Some(
+                60.0 * minutes.parse::<f64>().ok()?
+                    + seconds.replace(',', ".").parse::<f64>().ok()?,
+            )
+        });
+    Duration::try_from_secs_f64(seconds.sum()).unwrap_or_default()
+}
+
 /// The first `major.minor` in a line, as text and as numbers.
 fn version_number(line: &str) -> Option<(&str, [u32; 2])> {
     line.split(|c: char| !c.is_ascii_digit() && c != '.').find_map(|word| {
@@ -145,6 +167,19 @@ fn complaints(log: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
+    #[test]
+    fn a_limit_counts_processor_time_and_not_waiting() {
+        let (shell, folder) =
+            (Program { tool: Tool::Abc, path: "/bin/sh".into() }, Scratch::new().unwrap());
+        let run = |script| shell.run_within(folder.path(), &["-c", script], "log", Duration::ZERO);
+        assert_eq!(run("sleep 1.5; echo rested").unwrap().0.as_deref(), Some("rested\n"));
+        let (printed, taken) = run("while :; do :; done").unwrap();
+        assert!(printed.is_none() && taken > Duration::from_millis(900), "{taken:?}");
+        assert!(run("exit 3").is_err());
+    }
+
     #[test]
     fn each_tools_way_of_giving_its_version_is_read() {
         for (line, numbers) in [
@@ -156,7 +191,7 @@ mod tests {
             ("nextpnr-ice40 -- Next Generation Place and Route (Version 3bc0e6e4)", None),
             ("rev vUNKNOWN-built20260516-4e853d8", None),
         ] {
-            assert_eq!(super::version_number(line).map(|found| found.1), numbers, "{line}");
+            assert_eq!(version_number(line).map(|found| found.1), numbers, "{line}");
         }
     }
 }

@@ -78,17 +78,25 @@ impl Verilog {
 
     /// `None` if the net was left out, because no output depends on it.
     pub fn wire(&self, place: &Place) -> Option<Wire> {
+        let (module, path) = self.module_at(place)?;
+        let (net, low) = module.moves.get(&place.net).copied().unwrap_or((place.net, 0));
+        let name = &module.emitted.names[net];
+        (!name.is_empty()).then(|| Wire { name: path + name, width: module.widths[net], low })
+    }
+
+    /// The array of the memory whose output is at `place`.
+    pub fn array(&self, place: &Place) -> Option<String> {
+        let (module, path) = self.module_at(place)?;
+        Some(path + module.emitted.arrays.get(&place.net)?)
+    }
+
+    fn module_at(&self, place: &Place) -> Option<(&Lowered, String)> {
         let (mut module, mut path) = (self.modules.last()?, String::new());
         for instance in &place.instances {
             let (name, child) = module.instances.get(instance)?;
             (module, path) = (&self.modules[*child], format!("{path}{name}."));
         }
-        let (net, low) = module.moves.get(&place.net).copied().unwrap_or((place.net, 0));
-        let name = match place.word {
-            Some(word) => format!("{}[{word}]", module.emitted.arrays.get(&net)?),
-            None => module.emitted.names[net].clone(),
-        };
-        (!name.is_empty()).then(|| Wire { name: path + &name, width: module.widths[net], low })
+        Some((module, path))
     }
 }
 

@@ -32,5 +32,5 @@ pub use core::Core;
 
 pub use area::Area;
 pub use forms::{Advice, Estimate, Form};
-pub use judge::{Judge, Tap};
-pub use proof::Claim;
+pub use judge::{Judge, Scope};
+pub use proof::{Argument, Bits, Claim, FollowedWord, Lemma, Mark, Premise, Statement, Tap};

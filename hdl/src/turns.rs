@@ -9,7 +9,7 @@ use crate::{
     kit::*,
     limits,
     ports::{Decision, Request},
-    proof::{between_slot_edges, invariant},
+    proof::taking_turns,
 };
 
 /// Has no bits if a slot is one cycle.
@@ -36,12 +36,6 @@ pub(crate) fn slot_clock(
     let is_last = cycle.equals(limits::last_cycle(cycles - 1));
     cycle.set_if(waits.is_zero(), cycle.wrapping_add(1) & !is_last);
     starts.set_if(waits.is_zero(), is_last);
-    invariant(move |prover, &()| {
-        let (cycle, starts) = (prover.see(&cycle, 0), prover.see(&starts, 0));
-        prover.claim(
-            cycle.equals(prover.cycle) & cycle.below(cycles) & starts.equals(cycle.is_zero()),
-        );
-    });
     (starts, Pace { cycle, waits })
 }
 
@@ -66,7 +60,7 @@ pub(crate) fn in_turns<T: Signals>(
     /// The requests whose turn it is.
     let current = vec![like; at_a_time].wire_like();
     enabled_by(Some(pace.waits.is_zero()), || {
-        let (result, latency) = between_slot_edges(turns + cycles - 1, || scheduler(&current));
+        let (result, latency) = taking_turns(1, turns, || scheduler(&current));
         let slots = (turns + latency + 1).div_ceil(cycles);
         // The turns start so late that the last result comes just in time, and none has to be held.
         let start = slots * cycles - (turns + latency + 1);
@@ -149,7 +143,8 @@ pub(crate) fn in_long_turns(
     /// A turn begins.
     let begins = wire(1);
     enabled_by(Some(pace.waits.is_zero()), || {
-        let (answer, latency) = scheduler(begins, current);
+        let (answer, latency) =
+            taking_turns(period, (turns - 1) * period + 1, || scheduler(begins, current));
         // The turns start so late that the last answer comes just in time.
         let until_last = TAKING + (turns - 1) * period + latency;
         let slots = until_last.div_ceil(cycles);

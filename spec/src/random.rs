@@ -12,7 +12,7 @@ pub const DRAW_BITS: u32 = 24;
 pub const KEY_BITS: u32 = 16;
 
 /// What a generator decides.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stream {
     /// A port's wavelength or coin: one draw for each well-formed request.
     Port(u32),

@@ -36,8 +36,8 @@ pub(crate) struct Prove {
     design: DesignArgs,
     #[command(flatten)]
     device: DeviceArgs,
-    /// About how long to search before settling for a bound; building the circuit may take as long again
-    #[arg(long, value_name = "SECONDS", default_value_t = 120, value_parser = clap::value_parser!(u32).range(1..))]
+    /// The processor time to search for before settling for a bound; building the circuit may take as long again
+    #[arg(long, value_name = "SECONDS", default_value_t = 180, value_parser = clap::value_parser!(u32).range(1..))]
     timeout: u32,
     /// Where a counterexample's waveform goes [default: beside its trace]
     #[arg(long, value_name = "FILE")]
@@ -53,32 +53,34 @@ impl Prove {
         let dut = self.device.load(&design, EngineKind::Netlist)?;
         let inputs = self.device.protect(&dut, [&self.design.path], &self.vcd)?;
         let wrapper = Wrapped::around(&design, &dut, EngineKind::Netlist)?;
-        let spinner = progress::spinner("proving");
+        let steps = progress::Steps::new();
         let limit = Duration::from_secs(self.timeout.into());
-        let mut proof =
-            prove(&design, &dut, limit, &|stage| spinner.set_message(stage.to_owned()))?;
+        let mut proof = prove(&design, &dut, limit, &|step| steps.at(step.into()))?;
         if let Some(wrapper) = &wrapper {
-            spinner.set_message("the bus rules");
+            steps.at("the bus rules".into());
             proof.properties.extend(wrapper.prove(limit)?);
         }
         if proof.counterexample.is_none() && !proof.loose_arrays.is_empty() {
-            spinner.set_message("reads beyond an array's end");
+            steps.at("reads beyond an array's end".into());
             proof.look_for_unknowns(&design, &dut)?;
         }
-        drop(spinner);
+        drop(steps);
 
         let mut report = self.design.report(&design);
         report.fields(json!({ "properties": proof.properties, "covers": proof.covers, "seconds": start.elapsed().as_secs_f64() }));
-        report.fields(json!({ "missing_registers": proof.missing_registers }));
+        report.fields(json!({ "missing_registers": proof.missing_registers, "processor_seconds": proof.processor_seconds }));
         warn((!proof.missing_registers.is_empty()).then(|| {
             format!(
                 "the core has no register {}; without the invariants that speak of it, a proof may end as a bound",
                 proof.missing_registers.join(", ")
             )
         }));
-        warn((!proof.broken_invariants.is_empty() && proof.counterexample.is_none()).then_some(
-            "the core's registers do not hold what the invariants say, so a proof may end as a bound",
-        ));
+        warn((!proof.broken_invariants.is_empty() && proof.counterexample.is_none()).then(|| {
+            format!(
+                "the core's registers do not hold what the invariants say ({}), so a proof may end as a bound",
+                proof.broken_invariants.join(", ")
+            )
+        }));
         warn(proof.has_hidden_assertions.then_some(
             "the core's assertions are not proved: Yosys, which defines SYNTHESIS, sees none of them",
         ));
@@ -102,6 +104,7 @@ impl Prove {
         let is_proved = cases.iter().all(|case| matches!(case.1, Outcome::Passed));
         let has_failed = cases.iter().any(|case| matches!(case.1, Outcome::Failed(_)));
         let is_complete = is_proved && proof.covers.iter().all(|cover| cover.reached);
+        report.fields(json!({ "proved": is_complete }));
         if self.strict {
             let open = || Outcome::Failed("not all is proved and reached".into());
             cases.push(("strict", if is_complete { Outcome::Passed } else { open() }));
@@ -122,7 +125,7 @@ impl Prove {
             }
             None if is_complete => "PROVED for all time, from any power-up state",
             None if is_proved => {
-                "PROVED for all time, from any power-up state; but not every cover was reached, so that may say little"
+                "NOT PROVED: every property holds for all time, but not every cover was reached, so they may say little"
             }
             None => {
                 "NOT PROVED, though no counterexample was found: a longer --timeout may settle it"
@@ -197,16 +200,12 @@ fn not_covered(
     wrapper: Option<&Wrapped>,
     proof: &Proof,
 ) -> Vec<String> {
-    let gates = design
-        .gates()
-        .map(|_| "the gates, which no property follows light through; `verify` does".into());
     let data =
         wrapper.map(|_| "what the bus's beats and registers hold; `verify` checks that".into());
     let arrays = proof.loose_arrays.iter().map(|array| {
         format!("a read far beyond the end of array {array}, whose index Yosys cuts short")
     });
-    gates
-        .into_iter()
+    (proof.left_out.iter().map(|&part| part.into()))
         .chain(data)
         .chain(arrays)
         .chain(left_out(design, dut, &Vec::from_iter(wrapper.map(Wrapped::module))))

@@ -142,7 +142,9 @@ fn by_invariants(design: &Design, mutant: Dut, limit: Duration) -> Result<Detect
     let is_proved = |property: &Property| matches!(property.verdict, Verdict::Proved { .. });
     Ok(match proof.counterexample {
         Some(inputs) => Detection::Missed { cycles: inputs.cycles() as u32 },
-        None if proof.properties.iter().all(is_proved) => Detection::Equivalent,
+        None if proof.left_out.is_empty() && proof.properties.iter().all(is_proved) => {
+            Detection::Equivalent
+        }
         None => Detection::Undecided,
     })
 }

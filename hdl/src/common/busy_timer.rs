@@ -1,6 +1,9 @@
 //! For buffers that book nothing ahead, and only need to know what is in use now.
 
-use crate::{kit::*, proof::Prover};
+use crate::{
+    kit::*,
+    proof::{Mark, Prover},
+};
 
 /// Keeps a wavelength or a fibre's entrance busy for the length of a burst.
 #[block]
@@ -27,6 +30,8 @@ pub(crate) struct Timer {
 }
 
 impl Timer {
+    pub(crate) const MARK: Mark = ("timer", 0);
+
     fn new(free: Bit, left: Word) -> Self {
         // A count of one bit can only be 1, so nothing reads it and the Verilog lacks it.
         Self { free, left: if left.width() == 1 { ones(1) } else { left } }
@@ -35,6 +40,7 @@ impl Timer {
     /// The slots until the timer is free.
     pub(crate) fn remaining(self, prover: &mut Prover, age: usize) -> Word {
         let (free, left) = (prover.see(&self.free, age), prover.see(&self.left, age));
+        prover.mark(Self::MARK, &vec![free, left]);
         prover.claim(free | left.any());
         left & !free
     }

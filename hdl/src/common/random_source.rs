@@ -4,7 +4,7 @@ use fdlgen_spec::random::{SHIFTS, STATE_BITS, Stream, first_state};
 
 use crate::{
     kit::*,
-    proof::{Shared, same_in_both_cores},
+    proof::{DICE, invariant},
 };
 
 /// A generator's state after reset.
@@ -25,24 +25,30 @@ pub(crate) fn xorshift(state: Word, shifts: [u32; 3]) -> Word {
 #[block]
 pub(crate) fn random_source(
     draw_bits: u32,
-    (role, age): (Shared, usize),
+    (stream, age): (Stream, usize),
     /// The state after reset, a constant.
     seed: Word,
     /// The draw is used, so step to the next.
     advance: Bit,
-) -> (Word, Word, Word) {
+) -> (Word, Word) {
     /// The state XOR the seed, so that all generators are one module and reset to zero.
     let difference = register(seed.width()).reset_to(0);
     let state = difference ^ seed;
     let stepped = xorshift(state, SHIFTS);
     difference.set_if(advance, stepped ^ seed);
-    same_in_both_cores(role, &difference, age);
+    invariant(move |prover, &()| {
+        if let Some((seed, recorded)) = prover.generator(stream) {
+            let held = prover.see(&difference, age);
+            let is_same = prover.claim((held ^ seed).equals(recorded));
+            prover.mark((DICE, 0), &held);
+            prover.name(DICE, &[is_same]);
+        }
+    });
     /// The current draw.
     let draw = state >> (STATE_BITS - draw_bits) as usize;
     /// The draw that follows it.
     let next_draw = stepped >> (STATE_BITS - draw_bits) as usize;
-    let for_invariants = difference;
-    (draw, next_draw, for_invariants)
+    (draw, next_draw)
 }
 
 #[cfg(test)]
@@ -51,7 +57,7 @@ fn the_draws_are_those_of_the_definition() {
     for bits in [1, 15, 16, 17, 32] {
         let mut state = first_state(7, Stream::Port(0));
         let block = |x: &[Word]| {
-            random_source(bits, (Shared::PortDice, 0), seed(7, Stream::Port(0)), x[0]).0
+            random_source(bits, (Stream::Port(0), 0), seed(7, Stream::Port(0)), x[0]).0
         };
         trial::Trial::new(&[1], block).check(0, |x| {
             let draw = state >> (32 - bits);

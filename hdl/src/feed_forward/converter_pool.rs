@@ -12,6 +12,9 @@ use crate::{
     proof::{invariant, of_link},
 };
 
+/// Names the lemmas about the pool.
+pub(super) const POOL: &str = "pool";
+
 /// The pool of a scheduler whose ports decide one after another within a cycle.
 pub(super) struct Pool {
     at_start: Vec<Word>,
@@ -67,9 +70,8 @@ fn timers_are_the_monitors(plan: &Plan, timers: &[Word], age: usize) {
         of_link(link, 0, 1, || {
             invariant(move |prover, Booked { converters, .. }| {
                 let seen = prover.see(&timers, age);
-                seen.into_iter()
-                    .zip(converters)
-                    .for_each(|(timer, &recorded)| prover.claim(timer.equals(recorded)));
+                let are_same = prover.claim_equal(&seen, converters);
+                prover.name(POOL, &are_same);
             })
         });
     }

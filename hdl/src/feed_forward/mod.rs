@@ -24,7 +24,7 @@ use fdlgen_spec::{Design, FeedForward};
 pub(crate) use self::{
     deflection::other_link,
     forms::obstacle,
-    monitor::{narrowed_to, watch},
+    monitor::{Turns, unstated, watch},
     plan::Plan,
 };
 use crate::{

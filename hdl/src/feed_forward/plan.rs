@@ -141,6 +141,13 @@ impl Plan {
         self.conversion.is_some_and(|conversion| conversion.only_when_blocked)
     }
 
+    /// A burst takes the shortest line that any wavelength offers it.
+    pub(super) fn prefers_short_lines(&self) -> bool {
+        self.assignment != Assignment::MinGap
+            && self.create_voids.is_none()
+            && !self.converts_only_when_blocked()
+    }
+
     /// Bits for the slots from a request until its burst has left its converter.
     pub(super) fn converter_time_width(&self) -> usize {
         if self.converters() > 0 { width_of(self.max_offset + self.longest_hold()) } else { 0 }

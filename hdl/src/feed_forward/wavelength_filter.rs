@@ -6,12 +6,12 @@ use fdlgen_spec::{
     random::{DRAW_BITS, Stream},
 };
 
-use super::plan::Plan;
+use super::{monitor::Booked, plan::Plan};
 use crate::{
     common::{in_gates, random_source, seed},
     kit::*,
     ports::Request,
-    proof::{Shared, invariant, is_one_hot, same_in_both_cores},
+    proof::{DICE, invariant},
 };
 
 /// For each port, one bit for each wavelength, `latency` cycles after the request. `None` if all are
@@ -89,10 +89,10 @@ fn round_robin(
         std::mem::replace(&mut current, next)
     });
     ring.set(current);
-    same_in_both_cores(Shared::Turn, &ring, age);
-    invariant(move |prover, &()| {
+    invariant(move |prover, booked: &Booked| {
         let ring = prover.see(&ring, age);
-        prover.claim(is_one_hot(ring));
+        let is_same = prover.claim(ring.equals(booked.turn));
+        prover.name(DICE, &[is_same]);
     });
     turn
 }
@@ -115,7 +115,7 @@ fn random_draws(
         let has_turn = turn.equals(port / at_a_time);
         random_source(
             DRAW_BITS,
-            (Shared::PortDice, age),
+            (Stream::Port(port as u32), age),
             seeds[port],
             valid[port % at_a_time] & has_turn,
         )

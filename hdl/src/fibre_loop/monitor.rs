@@ -30,7 +30,9 @@ pub(crate) fn watch(
     let (loops, last_slot, limit) =
         (buffer.loops as usize, buffer.size as usize - 1, buffer.max_circulations);
     verdicts.list(
-        [NO_OVERLAP, NO_NEEDLESS_DROP, FOLLOWS_LIGHT].into_iter().chain(limit.map(|_| LIMIT_HOLDS)),
+        [NO_OVERLAP, NO_NEEDLESS_DROP, BY_THE_RULE, FOLLOWS_LIGHT]
+            .into_iter()
+            .chain(limit.map(|_| LIMIT_HOLDS)),
     );
     verdicts.list_covers(
         [A_DROP, LAST_LINE].into_iter().chain((limit != Some(1)).then_some(A_SECOND_TURN)),
@@ -42,13 +44,8 @@ pub(crate) fn watch(
     };
     let packets = vec![fresh.only_if(false.into()); loops].as_reset_value();
     let sending = register(width_of(last_slot)).reset_to(0);
-    verdicts.record_is_sound.extend(
-        packets
-            .iter()
-            .map(|packet| packet.to_turn)
-            .chain([sending])
-            .map(|slots| slots.at_most(last_slot)),
-    );
+    let timers = packets.iter().map(|packet| packet.to_turn).chain([sending]);
+    verdicts.claim(all_of(timers.map(|slots| slots.at_most(last_slot))));
 
     let (mut starts, mut output_taken) =
         (steering.out[0].valid, sending.any() | steering.out[0].valid);
@@ -62,6 +59,8 @@ pub(crate) fn watch(
         verdicts.forbid(FOLLOWS_LIGHT, (sent | discarded) & !due | sent & discarded);
         verdicts.forbid(NO_NEEDLESS_DROP, discarded & (packet.turns_left.any() | !output_taken));
         verdicts.forbid(LIMIT_HOLDS, due & stays & packet.turns_left.is_zero());
+        let is_behind_another = starts & steering.out[0].line.below(number);
+        verdicts.forbid(BY_THE_RULE, due & !sent & !sending.any() & !is_behind_another);
         verdicts.note(A_SECOND_TURN, due & stays);
         packet.assign(&Packet { occupied: stays, to_turn: packet.to_turn.count_down(), ..packet });
         packet.assign_if(
@@ -77,6 +76,8 @@ pub(crate) fn watch(
         let entered = (constant(loops, 1) << decision.line) & enters;
         verdicts.forbid(NO_NEEDLESS_DROP, dropped & !(output_taken & before.all()));
         verdicts.forbid(NO_OVERLAP, is_direct & output_taken | (before & entered).any());
+        let lowest_free = !before & before.wrapping_add(1);
+        verdicts.forbid(BY_THE_RULE, enters & (!output_taken | entered.differs(lowest_free)));
         verdicts.note(A_DROP, dropped);
         verdicts.note(LAST_LINE, entered.top_bit());
         packets

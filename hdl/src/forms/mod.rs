@@ -64,6 +64,11 @@ impl Form {
         }
     }
 
+    /// For each decision.
+    pub fn takes_several_cycles(self) -> bool {
+        matches!(self, Self::Direct | Self::Scan)
+    }
+
     /// Every kind of buffer has these two.
     pub(crate) fn basic(pipelined: bool) -> Self {
         if pipelined { Self::General } else { Self::Plain }

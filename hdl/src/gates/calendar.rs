@@ -4,12 +4,7 @@ use super::{
     GatePlan, MOST_SLOTS_IN_REGISTERS, Way,
     ram_calendar::{from_ram, least_wait},
 };
-use crate::{
-    common::gather,
-    kit::*,
-    proof::{Shared, same_in_both_cores},
-    turns::Pace,
-};
+use crate::{common::gather, kit::*, turns::Pace};
 
 /// What starts on one input, or at one converter, in one slot. All is zero if nothing does.
 #[derive(Clone, Copy, Default, Signals)]
@@ -50,7 +45,7 @@ impl Burst {
     }
 }
 
-/// What starts in this slot, for each of the `owners`. If the entries' owners and offsets come from
+/// What starts in this slot for each of the `owners`, and the registers of its calendar. If the entries' owners and offsets come from
 /// registers that are `known_early`, they are decoded a slot ahead.
 #[logic]
 pub(super) fn due_now(
@@ -58,7 +53,7 @@ pub(super) fn due_now(
     pace: Pace,
     (owners, known_early): (usize, bool),
     entry: &[Entry],
-) -> Vec<Burst> {
+) -> Vec<(Burst, Vec<Burst>)> {
     let (waits, least_in_ram) = (plan.waits(), least_wait(plan.design));
     let (near, far) = match *waits.end() {
         longest @ ..=MOST_SLOTS_IN_REGISTERS => (longest + 1, None),
@@ -72,12 +67,19 @@ pub(super) fn due_now(
     /// For each port, one-hot: the input or converter that its burst is for.
     let owner = lanes(entry.len(), |port| one_hot(entry[port].owner, 0, owners));
     /// For each port, one-hot: the slots that its burst waits, if they are few.
-    let wait = lanes(entry.len(), |port| one_hot(entry[port].offset, plan.advance, near));
+    let waits_for = lanes(entry.len(), |port| one_hot(entry[port].offset, plan.advance, near));
     let burst = lanes(entry.len(), |port| entry[port].burst);
     lanes(owners, |number| {
         let is_entered =
             Word::from_fn(entry.len(), |port| burst[port].comes & owner[port].bit(number));
-        short_calendar(plan, near, is_entered, &wait, &burst, far.as_ref().map(|far| far[number]))
+        short_calendar(
+            plan,
+            near,
+            is_entered,
+            &waits_for,
+            &burst,
+            far.as_ref().map(|far| far[number]),
+        )
     })
 }
 
@@ -94,7 +96,7 @@ fn short_calendar(
     burst: &[Burst],
     /// What starts in the next slot after a long wait.
     from_ram: Option<Burst>,
-) -> Burst {
+) -> (Burst, Vec<Burst>) {
     let nothing = burst[0].nothing();
     /// Lane i is what starts i slots from now.
     let calendar =
@@ -113,8 +115,8 @@ fn short_calendar(
     });
     calendar.assign(&due[1..].to_vec());
     from_ram.inspect(|far| calendar[0].assign(&far.merged(due[1])));
-    same_in_both_cores(Shared::Gates, &calendar, 0);
     /// What starts in this slot.
     let starting = due[0];
-    starting
+    let for_invariants = calendar;
+    (starting, for_invariants)
 }

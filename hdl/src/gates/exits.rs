@@ -8,7 +8,6 @@ use crate::{
     kit::*,
     limits,
     ports::{Request, Steering, Switch},
-    proof::{Shared, same_in_both_cores},
 };
 
 /// What one switch must do for the burst that starts to come out of its fibre.
@@ -107,7 +106,6 @@ fn first_turn(
     /// The slots until its head comes round, counting this one; zero after that.
     let left = register(width_of(size)).reset_to(0);
     left.set(enters.select(limits::max_size(size), left.count_down()));
-    same_in_both_cores(Shared::Gates, &left, 0);
     /// Its head comes round in this slot.
     let comes_round = left.equals(1);
     comes_round

@@ -5,6 +5,7 @@ use fdlgen_spec::Bank;
 use super::{
     GatePlan, Way,
     calendar::{Burst, Entry, due_now},
+    invariants::{Driver, drivers_follow_the_light},
     switch_register,
 };
 use crate::{
@@ -12,7 +13,6 @@ use crate::{
     limits,
     links::link_taken,
     ports::{Decision, Request, Switch},
-    proof::{Shared, same_in_both_cores},
     turns::Pace,
 };
 
@@ -59,8 +59,14 @@ pub(super) fn input_drivers(
     // Where a slot has several cycles, the clock is too fast for a decoder in front of the gate.
     let is_hurried = plan.design.cycles_per_slot() > 1 && plan.waits().end() > plan.waits().start();
     let starting = due_now(plan, pace, (plan.gates.inputs as usize, is_hurried), &entry);
-    let (switches, passes): (Vec<_>, Vec<_>) =
-        starting.into_iter().map(|burst| gate_driver(plan, burst)).unzip();
+    let mut drivers = Vec::new();
+    let driven = starting.into_iter().map(|due| {
+        let driver = gate_driver(plan, due.0);
+        drivers.push(Driver { calendar: due.1, lit: driver.2, left: driver.3 });
+        (driver.0, driver.1)
+    });
+    let (switches, passes): (Vec<_>, Vec<_>) = driven.unzip();
+    drivers_follow_the_light(plan.gates.lead as usize, drivers);
 
     let retuning = lanes(ports, |port| {
         let Decision { convert, converter, wavelength, .. } = decision[port];
@@ -77,7 +83,7 @@ pub(super) fn input_drivers(
     pool_tunings
         .iter()
         .zip(pool)
-        .for_each(|(tuned, burst)| tuned.set_if(burst.comes, burst.way.wavelength));
+        .for_each(|(tuned, (burst, _))| tuned.set_if(burst.comes, burst.way.wavelength));
     /// Each input's switch.
     let gate =
         lanes(switches.len(), |input| Switch { wavelength: Word::default(), ..switches[input] });
@@ -161,7 +167,7 @@ fn gate_driver(
     plan: &GatePlan,
     /// What starts on the input now, whether it was accepted or not.
     starting: Burst,
-) -> (Switch, Word) {
+) -> (Switch, Word, Word, Word) {
     let lead = limits::lead(plan.gates.lead as usize);
     /// Slots after this one until the light of every burst so far has passed.
     let lit = register(starting.lasts.width()).reset_to(0);
@@ -172,7 +178,6 @@ fn gate_driver(
     let may_stay = (starting.comes & left.above(lead)).select(lead.resize(left.width()), left);
     lit.set(starting.lasts.at_least(lit).select(starting.lasts, lit.count_down()));
     left.set(opens.select(starting.lasts, may_stay.count_down()));
-    same_in_both_cores(Shared::Gates, &vec![lit, left], 0);
 
     /// The input's switch.
     let gate = switch_register(plan, Bank::Inputs, opens, starting.way, may_stay.any());
@@ -181,5 +186,6 @@ fn gate_driver(
     level.set(opens.select(taken, is_through & may_stay.any()) ^ plan.gates.is_active_low);
     /// One bit for each converter of the pool.
     let through = level;
-    (gate, through)
+    let (lit_for_invariants, left_for_invariants) = (lit, left);
+    (gate, through, lit_for_invariants, left_for_invariants)
 }

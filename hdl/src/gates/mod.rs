@@ -12,13 +12,18 @@
 mod calendar;
 mod exits;
 mod inputs;
+mod invariants;
+mod monitor;
 mod ram_calendar;
 mod trimmer;
 
 use fdlgen_spec::{Bank, Design, Fan, Gates};
 
-pub(crate) use self::trimmer::{at_polarity, output_register, trimmed};
 use self::{exits::exit_drivers, inputs::input_drivers};
+pub(crate) use self::{
+    monitor::{unwatched, watch},
+    trimmer::{at_polarity, output_register, trimmed},
+};
 use crate::{
     kit::*,
     ports::{Request, Steering, Switch},
@@ -114,11 +119,6 @@ pub(crate) fn with_drivers(
         exit,
         ..steering
     }
-}
-
-/// Whether two cores of one design have the same gates in the same slot, and keep them in registers.
-pub(crate) fn can_be_compared(design: &Design) -> bool {
-    design.shape().min_offset == 0 && design.shape().max_offset as usize <= MOST_SLOTS_IN_REGISTERS
 }
 
 /// Flip-flops or LUTs, where RAM counts as a cell for every 64 bits.

@@ -202,15 +202,12 @@ pub(crate) fn import(word: Word, fetch: &mut dyn FnMut(Place, usize) -> Word) ->
         instances.reverse();
         (value.clone(), instances)
     });
-    Word::of(value.replacing(&mut |part| {
-        match &part.op {
-            Op::Net(net) => Some(
-                fetch(Place { instances: instances.clone(), net: *net, word: None }, part.width)
-                    .value(),
-            ),
-            Op::Const(number, _) => Some(Expr::constant(part.width, number.clone())),
-            _ => None,
+    Word::of(value.replacing(&mut |part| match &part.op {
+        Op::Net(net) => {
+            Some(fetch(Place { instances: instances.clone(), net: *net }, part.width).value())
         }
+        Op::Const(number, _) => Some(Expr::constant(part.width, number.clone())),
+        _ => None,
     }))
 }
 

@@ -159,6 +159,4 @@ pub struct Place {
     /// At each level, which of the module's instances, counted in the order of its items.
     pub instances: Vec<usize>,
     pub net: NetId,
-    /// For a memory's output: this word of the memory instead.
-    pub word: Option<usize>,
 }

@@ -28,7 +28,7 @@ pub(crate) fn watch(
 ) -> Booked {
     let plan = Plan::new(design, buffer);
     let (places, time) = (plan.arrivals.len(), width_of(plan.longest_delay() + plan.longest_hold));
-    verdicts.list([NO_OVERLAP, NO_NEEDLESS_DROP]);
+    verdicts.list([NO_OVERLAP, NO_NEEDLESS_DROP, BY_THE_RULE]);
     verdicts.list(
         (plan.stages.len() > 1)
             .then_some(FOLLOWS_LIGHT)
@@ -41,18 +41,29 @@ pub(crate) fn watch(
         horizons.clone(),
         |mut booked, (request, decision)| {
             let (before, dropped) = (booked.clone(), request.valid & !decision.accept);
+            // The routes stand in the order in which the rule prefers them.
+            let (mut is_passed_over, mut faults) = (Bit::from(false), [Bit::from(false); 4]);
             for route in &plan.routes {
                 let is_free =
                     all_of(route.stops.iter().map(|&(place, slots)| before[place].at_most(slots)));
                 let is_taken = decision.accept & decision.line.equals(route.number);
-                verdicts.forbid(NO_OVERLAP, is_taken & !is_free);
-                verdicts.forbid(NO_NEEDLESS_DROP, dropped & is_free);
-                verdicts.forbid(IS_A_QUEUE, is_taken & before[places - 1].differs(route.delay));
+                let overlaps = faults[0] | is_taken & !is_free;
+                let is_needless = faults[1] | dropped & is_free;
+                let is_no_queue = faults[2] | is_taken & before[places - 1].differs(route.delay);
+                let is_second_best = faults[3] | is_taken & is_passed_over;
+                let any_free = is_passed_over | is_free;
+                (faults, is_passed_over) =
+                    ([overlaps, is_needless, is_no_queue, is_second_best], any_free);
                 for &(place, slots) in &route.stops {
                     let end = is_taken
                         .select((request.size + (plan.guard + slots)).resize(time), booked[place]);
                     booked[place] = end;
                 }
+            }
+            for (property, fault) in
+                [NO_OVERLAP, NO_NEEDLESS_DROP, IS_A_QUEUE, BY_THE_RULE].into_iter().zip(faults)
+            {
+                verdicts.forbid(property, fault);
             }
             verdicts.forbid(IS_A_QUEUE, dropped & before[places - 1].at_most(plan.longest_delay()));
             verdicts.note(A_DROP, dropped);
@@ -62,7 +73,7 @@ pub(crate) fn watch(
     );
     horizons.assign(&after_all.map(Word::count_down));
     let state = state_of(&plan, &horizons);
-    verdicts.record_is_sound.extend(state.map(Word::any));
+    verdicts.claim(all_of(state.map(Word::any)));
     Booked { horizons, state, light: follow_light(&plan, steering, verdicts) }
 }
 

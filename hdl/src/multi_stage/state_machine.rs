@@ -42,7 +42,7 @@ pub(super) fn state_machine(
     }));
     invariant(move |prover, Booked { state: recorded, .. }| {
         let state = prover.see(&state, ENCODING + later_cycles);
-        recorded.inspect(|&recorded| prover.claim(state.equals(recorded)));
+        prover.claim_equal(&[state], recorded.as_slice());
     });
 
     /// What the slot's first request gets, and its second.

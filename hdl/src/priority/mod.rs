@@ -3,6 +3,7 @@
 //! A *pointer* is the position that the next packet takes. Under PBSO each class has its own.
 
 mod admission;
+mod invariants;
 mod monitor;
 mod output_selector;
 mod overflow_pointer;

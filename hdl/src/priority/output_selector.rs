@@ -1,7 +1,17 @@
 //! A packet may be overwritten after its decision, so the output switch needs a signal of its own.
 
-use super::{monitor::Queue, plan::Plan};
-use crate::{kit::*, ports::Departure, proof::invariant};
+use super::{
+    monitor::{ENTERED, Queue},
+    plan::Plan,
+};
+use crate::{
+    kit::*,
+    ports::Departure,
+    proof::{EXITS, Mark, invariant},
+};
+
+/// What is in the fibres, in the core and in the monitor.
+const QUEUE: Mark = ("queue", 0);
 
 /// Steers the output switch. It mirrors the queue, with the line that each packet entered.
 #[block]
@@ -30,9 +40,22 @@ pub(super) fn output_selector(
     let head = entered[0];
     invariant(move |prover, queue: &Queue| {
         let seen = prover.see(&[vec![occupied], entered].concat(), 1);
-        seen.iter()
-            .zip([&queue.occupied].into_iter().chain(&queue.lines))
-            .for_each(|(held, &recorded)| prover.claim(held.equals(recorded)));
+        let recorded = [&[queue.occupied], &queue.lines[..]].concat();
+        let (same, written) = (prover.claim_equal(&seen, &recorded), prover.see(&written, 1));
+        let writes_right = prover.claim(written.equals(queue.entered));
+        prover.mark(ENTERED, &written);
+        prover.mark(QUEUE, &vec![seen.pack(), recorded.pack()]);
+        prover.show(&same).before(&same).before(&[writes_right]).starting_from(&[ENTERED, QUEUE]);
+        prover
+            .show(&[queue.lets_out])
+            .given(&same)
+            .given(&[writes_right])
+            .cutting(&[ENTERED, QUEUE]);
+        let are_lines = prover.claim(all_of(queue.lines.iter().map(|line| line.below(positions))));
+        prover.show(&[are_lines]).before(&[are_lines]).starting_from(&[ENTERED, QUEUE]);
+        let exit = prover.named(EXITS).into_iter().nth(prover.link.unwrap_or(0));
+        prover.show(exit.as_slice()).given(&[are_lines, queue.lets_out]).cutting(&[ENTERED, QUEUE]);
+        prover.name(ENTERED.0, &[writes_right]);
     });
     /// The packet that leaves for the output.
     let out = Departure { valid: occupied.bit(0), line: head };

@@ -5,6 +5,7 @@ use fdlgen_spec::{Design, Policy, Priority};
 use crate::kit::width_of;
 
 /// A design's figures in the form that the blocks use.
+#[derive(Clone)]
 pub(super) struct Plan {
     pub ports: usize,
     pub positions: usize,

@@ -89,10 +89,7 @@ fn stepping_pointers(
     let seen = pointer.clone();
     invariant(move |prover, queue: &Queue| {
         let pointers = prover.see(&seen, 1);
-        pointers
-            .iter()
-            .zip(&queue.pointers)
-            .for_each(|(held, &recorded)| prover.claim(held.equals(recorded)));
+        prover.claim_equal(&pointers, &queue.pointers);
     });
     /// What the turn did, a cycle later.
     let done = Turn { packet, started: pointer.clone(), reached: moving }.delay_cleared(1);

@@ -31,7 +31,7 @@ pub(super) fn slot_resolver(
     pointer: &[Word],
     /// For each class, the ports that have a packet of it.
     of_class: &[Word],
-) -> (Slot, usize) {
+) -> (Slot, usize, Vec<Vec<Word>>) {
     let (ports, stage, width) = (plan.ports, plan.stage(), plan.running_width());
     // Only two classes are ever pipelined, so at most one admission and one overflow take time.
     let everyone = (any_of(of_class.iter().copied()), 0);
@@ -92,5 +92,6 @@ pub(super) fn slot_resolver(
             started: started.clone(),
         },
         latency,
+        lanes(ports + 1, |port| lanes(plan.pointers, |rank| before(rank, port))),
     )
 }

@@ -1,6 +1,6 @@
 //! Boils a slot down to the few numbers that the feedback path needs, before its pointers are known.
 
-use super::plan::Plan;
+use super::{invariants::Tails, plan::Plan};
 use crate::{
     common::{running_count, running_maximum},
     kit::*,
@@ -41,7 +41,7 @@ pub(super) fn slot_summary(
     better: Word,
     /// The ports with a packet of class 1.
     worse: Word,
-) -> (Counts, Vec<Cut>, usize) {
+) -> (Counts, Vec<Cut>, usize, (Tails, usize)) {
     let (ports, last, width) = (plan.ports, plan.ports - 1, width_of(plan.ports));
     // Lane i of each of these covers the last i + 1 ports, so its count is at most i + 1.
     let per_tail = |value: &dyn Fn(usize) -> Word| {
@@ -87,7 +87,15 @@ pub(super) fn slot_summary(
             (plan.pointers > 1).then_some(tail_push[tail]),
         ),
     });
-    (count, cut, counting + searching + 2)
+    let tails = || Tails {
+        better: tail_better.clone(),
+        worse: worse_tail.clone(),
+        push: tail_push.clone(),
+        in_front: in_front.clone(),
+        all: count.all,
+    };
+    let for_invariants = (tails(), searching + 2);
+    (count, cut, counting + searching + 2, for_invariants)
 }
 
 /// Looks up the next slot's pointers, if they stand at the threshold with some packets still to come.

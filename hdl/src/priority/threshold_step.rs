@@ -1,6 +1,7 @@
 //! The feedback path of the form "prefix network" with two classes.
 
 use super::{
+    invariants::Tails,
     plan::Plan,
     pointer_advance::pointer_advance,
     slot_summary::{Counts, slot_summary},
@@ -22,8 +23,8 @@ pub(super) fn threshold_pointers(
     better: Word,
     /// The ports with a packet of class 1.
     worse: Word,
-) -> (Vec<Word>, usize) {
-    let (count, cut, summing) = slot_summary(plan, better.delay(1), worse.delay(1));
+) -> (Vec<Word>, usize, (Tails, usize)) {
+    let (count, cut, summing, inner) = slot_summary(plan, better.delay(1), worse.delay(1));
     let threshold = plan.thresholds[1];
     /// Each pointer at the start of that slot, some cycles later.
     let pointer = vec![zeros(plan.pointer_width()); plan.pointers].as_reset_value();
@@ -50,7 +51,7 @@ pub(super) fn threshold_pointers(
     };
     let starts_beyond = in_gates::at_least(first, limits::threshold(threshold));
     pointer.assign_if(starts_beyond, &beyond);
-    (pointer, summing + 2)
+    (pointer, summing + 2, inner)
 }
 
 /// Under PBSO and beyond the threshold, each class moves its own pointer, and pointer 0 may push pointer 1.
@@ -95,7 +96,7 @@ fn the_pointers_move_as_if_the_ports_came_one_by_one() {
         let trial = trial::Trial::new(&[ports; 3], |x| {
             let present = x[0] & x[1] & x[1].bit(0);
             let pointer;
-            (pointer, latency) = threshold_pointers(&plan, present & x[2], present & !x[2]);
+            (pointer, latency, _) = threshold_pointers(&plan, present & x[2], present & !x[2]);
             pointer
         });
         let settle = |at: &mut Vec<usize>| at[0] = at[0].max(at[pointers - 1].min(threshold));

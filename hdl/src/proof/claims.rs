@@ -1,6 +1,14 @@
 //! The properties and covers that the monitors state, and that `prove` reports by name.
 
-use crate::kit::*;
+use std::ops::{Deref, DerefMut};
+
+use fdlgen_spec::random::{SHIFTS, STATE_BITS, Stream};
+
+use super::{Lemma, Lemmas};
+use crate::{
+    common::{self, xorshift},
+    kit::*,
+};
 
 /// Something that must always hold, or that must be able to happen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +29,7 @@ claims! {
     TAGS_FOLLOW "tags" "each decision has its request's tag, and its line's delay"
     NO_OVERLAP "no_overlap" "no two bursts meet on a wavelength or at a fibre's entrance"
     NO_NEEDLESS_DROP "no_needless_drop" "a burst is dropped only when the rule has no place for it"
+    BY_THE_RULE "follows_rule" "each burst takes the line and the wavelength that the rule names"
     CONVERTIBLE "conversion_in_range" "no burst is converted beyond its range"
     ONE_TO_A_CONVERTER "converters" "a burst changes its wavelength exactly when it has a free converter to itself"
     ONLY_OPEN "open_places" "no burst takes a masked line or wavelength, a line beyond its threshold, or a delay on another link"
@@ -28,55 +37,86 @@ claims! {
     IS_A_QUEUE "first_in_first_out" "the stages are a queue as long as the sum of their fibres"
     FOLLOWS_LIGHT "exits_follow_the_light" "light is let out of a fibre exactly when it is there"
     LIMIT_HOLDS "circulation_limit" "no burst goes round too often"
+    ONLY_ITS_FIBRE "gates_hold_light" "a burst's light passes no gate of its input but the one that was booked for it"
+    PASSES_WHOLE "gates_pass_bursts" "an accepted burst that keeps its distance finds its gate settled, and passes whole"
     A_DROP "drop" "a well-formed request is dropped"
     LAST_LINE "last_line" "the last line or loop is entered"
     A_FILLED_VOID "filled_void" "a burst goes in front of an earlier booking"
     AN_EMPTY_POOL "empty_pool" "a request finds every converter busy"
     AN_OVERWRITE "overwrite" "a packet in a fibre is overwritten"
     A_SECOND_TURN "second_turn" "a burst goes round again"
+    AN_OPEN_GATE "open_gate" "a gate opens"
 }
 
-/// What the monitors say about one cycle.
+/// Names the lemmas about random generators and turns, and marks their states.
+pub(crate) const DICE: &str = "dice";
+
+/// What the monitors say about one cycle. Each property consists of lemmas.
 #[derive(Default)]
 pub(crate) struct Verdicts {
-    pub properties: Vec<(Claim, Bit)>,
+    pub properties: Vec<Claim>,
     pub covers: Vec<(Claim, Bit)>,
-    /// The monitor's own record of the buffer is one that could have come about.
-    pub record_is_sound: Vec<Bit>,
+    pub lemmas: Lemmas,
+    /// The link, the first state and the present one of each random generator that a monitor follows.
+    pub(super) generators: Vec<(Option<usize>, Stream, (Word, Word))>,
+}
+
+impl Deref for Verdicts {
+    type Target = Lemmas;
+
+    fn deref(&self) -> &Lemmas {
+        &self.lemmas
+    }
+}
+
+impl DerefMut for Verdicts {
+    fn deref_mut(&mut self) -> &mut Lemmas {
+        &mut self.lemmas
+    }
 }
 
 impl Verdicts {
-    /// Starts each of these as true, so that they stand in this order.
+    /// The report has them in this order. Every link's monitor lists the same.
     pub(crate) fn list(&mut self, properties: impl IntoIterator<Item = Claim>) {
-        add_new(&mut self.properties, properties, true);
+        for property in properties {
+            self.properties.extend((!self.properties.contains(&property)).then_some(property));
+        }
     }
 
     /// Starts each of these as not happening.
     pub(crate) fn list_covers(&mut self, covers: impl IntoIterator<Item = Claim>) {
-        add_new(&mut self.covers, covers, false);
+        for cover in covers {
+            let is_new = self.covers.iter().all(|listed| listed.0 != cover);
+            self.covers.extend(is_new.then(|| (cover, false.into())));
+        }
     }
 
     /// The property is broken in any cycle in which `fault` is high, if it is listed.
-    pub(crate) fn forbid(&mut self, property: Claim, fault: Bit) {
-        self.properties
-            .iter_mut()
-            .filter(|entry| entry.0 == property)
-            .for_each(|entry| entry.1 &= !fault);
-    }
-
-    pub(crate) fn note(&mut self, cover: Claim, happens: Bit) {
-        self.covers
-            .iter_mut()
-            .filter(|entry| entry.0 == cover)
-            .for_each(|entry| entry.1 |= happens);
-    }
-}
-
-/// Every link's monitor lists the same claims.
-fn add_new(list: &mut Vec<(Claim, Bit)>, claims: impl IntoIterator<Item = Claim>, level: bool) {
-    for claim in claims {
-        if !list.iter().any(|listed| listed.0 == claim) {
-            list.push((claim, level.into()));
+    #[track_caller]
+    pub(crate) fn forbid(&mut self, property: Claim, fault: Bit) -> Lemma {
+        match self.properties.contains(&property) {
+            true => self.lemmas.state(Some(property), !fault),
+            false => self.lemmas.claim(true.into()),
         }
+    }
+
+    #[logic]
+    pub(crate) fn note(&mut self, cover: Claim, happens: Bit) {
+        let counts = self.is_exempt.is_zero();
+        for (_, so_far) in self.covers.iter_mut().filter(|listed| listed.0 == cover) {
+            let has_happened = *so_far | happens & counts;
+            *so_far = has_happened;
+        }
+    }
+
+    /// The top `bits` of a random generator, which steps if the draw `is_used`.
+    #[logic]
+    pub(crate) fn draw(&mut self, seed: u64, stream: Stream, bits: u32, is_used: Bit) -> Word {
+        let first = common::seed(seed, stream);
+        let state = register(STATE_BITS as usize).reset_to(first);
+        state.set_if(is_used, xorshift(state, SHIFTS));
+        self.mark((DICE, 0), &state);
+        self.generators.push((self.link, stream, (first, state)));
+        state >> (STATE_BITS - bits) as usize
     }
 }

@@ -1,35 +1,36 @@
 //! What blocks know about their own registers. Invariants are proved too, so a wrong one can cost a
 //! proof but never fake one.
 
-use std::any::Any;
+use std::{
+    any::Any,
+    ops::{Deref, DerefMut},
+};
 
+use fdlgen_spec::random::Stream;
+
+use super::{Lemmas, Taps, Verdicts};
 use crate::kit::*;
 
-/// State that the monitors do not follow, and that two cores of one design keep alike.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Shared {
-    Turn,
-    PortDice,
-    ReturnDice,
-    LineKeys,
-    Voids,
-    Gates,
-}
-
-/// Lets an invariant look into its core.
+/// Lets an invariant look into its core, and state lemmas.
 pub(crate) struct Prover<'a> {
-    fetch: &'a mut dyn FnMut(Place, usize) -> Word,
-    /// The cycle within the slot, as the proof counts it.
-    pub cycle: Word,
+    verdicts: &'a mut Verdicts,
+    taps: &'a mut Taps,
     /// Added to every age.
     further_age: usize,
-    stated: Stated,
 }
 
-#[derive(Default)]
-pub(crate) struct Stated {
-    pub claims: Vec<Bit>,
-    pub shared: Vec<(Shared, Word)>,
+impl Deref for Prover<'_> {
+    type Target = Lemmas;
+
+    fn deref(&self) -> &Lemmas {
+        self.verdicts
+    }
+}
+
+impl DerefMut for Prover<'_> {
+    fn deref_mut(&mut self) -> &mut Lemmas {
+        self.verdicts
+    }
 }
 
 impl Prover<'_> {
@@ -37,46 +38,55 @@ impl Prover<'_> {
     /// core's outputs show the slot that these signals are now about to decide.
     /// A register that the Verilog lacks, because nothing reads it, counts as zero.
     pub(crate) fn see<T: Signals>(&mut self, signals: &T, age: usize) -> T {
-        signals.map(|word| import(word, self.fetch)).delay(age + self.further_age)
+        signals.map(|word| self.taps.show(word)).delay(age + self.further_age)
     }
 
-    /// One word of the memory whose output is `read`.
-    pub(crate) fn see_word(&mut self, read: Word, address: usize, age: usize) -> Word {
-        import(read, &mut |place, width| {
-            (self.fetch)(Place { word: Some(address), ..place }, width)
-        })
-        .delay(age)
+    /// Follows the word at `address`, an [`any_constant`](super::any_constant), in the core's RAM whose
+    /// output is `read`. An induction then takes every other word of that RAM to be anything at all.
+    pub(crate) fn see_word(&mut self, read: Word, address: Word, age: usize) -> Word {
+        let address = self.verdicts.export(address);
+        self.taps.follow(read, address, true).delay(age + self.further_age)
     }
 
-    /// A solver does better with many small claims, each of which follows from those before it.
-    pub(crate) fn claim(&mut self, holds: Bit) {
-        self.stated.claims.push(holds);
+    /// The same for a RAM of the monitor's.
+    pub(crate) fn recorded_word(&mut self, read: Word, address: Word) -> Word {
+        let address = self.verdicts.export(address);
+        self.taps.follow(read, address, false)
+    }
+
+    /// The first state and the present one of the monitor's copy of a random generator.
+    pub(crate) fn generator(&self, stream: Stream) -> Option<(Word, Word)> {
+        let link = self.link.unwrap_or(0);
+        let mut all = self.verdicts.generators.iter();
+        all.find(|known| known.0.unwrap_or(0) == link && known.1 == stream).map(|known| known.2)
     }
 }
 
-type Statement = dyn FnOnce(&mut Prover, &dyn Any);
+/// Those of a link's monitor and of the gates', and `()`.
+type Records<'a> = [&'a dyn Any; 3];
+type Statement = dyn FnOnce(&mut Prover, Records);
 
 pub(crate) struct Invariant {
     statement: Box<Statement>,
     /// The buffer whose record it speaks of.
     pub link: usize,
-    /// Its block moves in every cycle of a longer slot, so it holds only at the slots' edges.
-    pub is_paced: bool,
-    /// Its block's cycles from that block's outputs to the edge at which the core's are sampled.
+    /// Its block moves in every cycle of a longer slot, and takes a turn in so many.
+    pub period: Option<usize>,
+    /// Its block's cycles from that block's outputs to the slot's first cycle on the core's.
     further_age: usize,
 }
 
 impl Invariant {
+    /// The monitor moves its record on `lag` cycles after the core's outputs first show a slot.
     pub(crate) fn state(
         self,
-        record: &dyn Any,
-        cycle: Word,
-        fetch: &mut dyn FnMut(Place, usize) -> Word,
-    ) -> Stated {
-        let further_age = self.further_age;
-        let mut prover = Prover { fetch, cycle, further_age, stated: Stated::default() };
-        (self.statement)(&mut prover, record);
-        prover.stated
+        records: Records,
+        lag: usize,
+        verdicts: &mut Verdicts,
+        taps: &mut Taps,
+    ) {
+        let further_age = self.further_age + lag;
+        (self.statement)(&mut Prover { verdicts, taps, further_age }, records);
     }
 }
 
@@ -96,11 +106,12 @@ pub(crate) fn without_invariants<T>(call: impl FnOnce() -> T) -> T {
     result
 }
 
-/// The blocks that `call` calls move in every cycle, and are `cycles_to_edge` from the slot's edge.
-pub(crate) fn between_slot_edges<T>(cycles_to_edge: usize, call: impl FnOnce() -> T) -> T {
+/// The blocks that `call` calls move in every cycle, and take a turn every `period`. The first turn's
+/// result is on the core's outputs `cycles` after it is on theirs.
+pub(crate) fn taking_turns<T>(period: usize, cycles: usize, call: impl FnOnce() -> T) -> T {
     adjusted(call, |stated| Invariant {
-        is_paced: true,
-        further_age: stated.further_age + cycles_to_edge,
+        period: Some(period),
+        further_age: stated.further_age + cycles,
         ..stated
     })
 }
@@ -109,32 +120,18 @@ pub(crate) fn between_slot_edges<T>(cycles_to_edge: usize, call: impl FnOnce() -
 /// stage lasts `cycles` for those that move in every cycle.
 pub(crate) fn of_link<T>(link: usize, stages: usize, cycles: usize, call: impl FnOnce() -> T) -> T {
     adjusted(call, |stated| {
-        let further_age = stated.further_age + stages * if stated.is_paced { cycles } else { 1 };
+        let further_age = stated.further_age + stages * stated.period.map_or(1, |_| cycles);
         Invariant { link, further_age, ..stated }
     })
 }
 
 /// States something about the current block. It adds no hardware to the core: `statement` runs only
-/// for a proof. `R` is the record of the buffer's monitor, or `()` if that is not needed.
+/// for a proof. `R` is the record of a monitor, or `()` if that is not needed.
 pub(crate) fn invariant<R: Any>(statement: impl FnOnce(&mut Prover, &R) + 'static) {
-    let statement: Box<Statement> = Box::new(|prover, record| {
-        match record.downcast_ref().or((&() as &dyn Any).downcast_ref()) {
-            Some(record) => statement(prover, record),
-            None => prover.claim(false.into()),
+    let statement: Box<Statement> = Box::new(|prover, records| {
+        if let Some(record) = records.iter().find_map(|record| record.downcast_ref()) {
+            statement(prover, record);
         }
     });
-    annotate(Invariant { statement, link: 0, is_paced: false, further_age: 0 });
-}
-
-/// The two cores in a proof must state these in the same order.
-pub(crate) fn same_in_both_cores(what: Shared, signals: &(impl Signals + 'static), age: usize) {
-    let signals = signals.clone();
-    invariant(move |prover, &()| {
-        let seen = prover.see(&signals, age).words();
-        prover.stated.shared.extend(seen.into_iter().map(|word| (what, word)));
-    });
-}
-
-pub(crate) fn is_one_hot(word: Word) -> Bit {
-    word.any() & (word & word.wrapping_sub(1)).is_zero()
+    annotate(Invariant { statement, link: 0, period: None, further_age: 0 });
 }

@@ -1,17 +1,24 @@
 //! What proofs need beside a core.
 //!
 //! Each kind of buffer has a *monitor*. It watches the core's ports, keeps its own record of the
-//! buffer, and says in every cycle whether each claim holds. Blocks state *invariants*, which tie
-//! their registers to that record. With those, the claims follow by induction.
+//! buffer, and says in every cycle whether each property holds. Blocks state *invariants*, which tie
+//! their registers to that record. Both consist of *lemmas*, which are proved together by induction.
 
 mod claims;
 mod invariants;
+mod lemmas;
 mod port_monitor;
+mod taps;
 
 pub use claims::Claim;
 pub(crate) use claims::*;
 pub(crate) use invariants::{
-    Invariant, Prover, Shared, between_slot_edges, invariant, is_one_hot, of_link,
-    same_in_both_cores, without_invariants,
+    Invariant, Prover, invariant, of_link, taking_turns, without_invariants,
 };
-pub(crate) use port_monitor::{Watched, watch_ports};
+pub use lemmas::{Argument, Bits, Lemma, Mark, Premise, Statement};
+pub(crate) use lemmas::{Lemmas, any_constant, any_slot, has_one_at_most};
+pub(crate) use port_monitor::{
+    CORE_STATE, DECISIONS, EXITS, INDICES, REQUESTS, Watched, watch_ports,
+};
+pub(crate) use taps::Taps;
+pub use taps::{FollowedWord, Tap};

@@ -2,7 +2,7 @@
 
 use fdlgen_spec::Design;
 
-use super::claims::{IN_RANGE, ON_TIME, TAGS_FOLLOW, Verdicts};
+use super::{IN_RANGE, Mark, ON_TIME, TAGS_FOLLOW, Verdicts};
 use crate::{
     kit::*,
     ports::{Decision, Request, Steering},
@@ -11,16 +11,31 @@ use crate::{
 /// What a buffer's monitor sees: the requests, of which only the well-formed are valid, and the outputs.
 pub(crate) type Watched<'a> = (&'a Design, &'a [Request], &'a Steering);
 
-/// Checks each decision's timing and indices. Returns the requests for the buffer's monitor.
+/// What the core has decided about each port's burst.
+pub(crate) const DECISIONS: Mark = ("decisions", 0);
+/// What a form decides from. Whatever that holds, its decisions should be on time and in range.
+pub(crate) const CORE_STATE: Mark = ("core state", 0);
+/// Names the lemmas that they are in range, for a form that needs more for those.
+pub(crate) const INDICES: &str = "indices";
+/// Names those about the lines that packets leave.
+pub(crate) const EXITS: &str = "exits";
+/// The requests that those decisions are about.
+pub(crate) const REQUESTS: Mark = ("requests", 0);
+
+/// Checks each decision's timing and indices. Returns the requests that it decides now, for the
+/// buffer's monitor. Decisions that hold for their slot are checked only once it `is_early` no more.
 #[logic]
 pub(crate) fn watch_ports(
     design: &Design,
-    requests: &[Request],
+    (asked, latency, is_early): (&[Request], usize, Bit),
     answered: &[Bit],
     steering: &Steering,
     verdicts: &mut Verdicts,
 ) -> Vec<Request> {
     let shape = design.shape();
+    let was_valid = lanes(asked.len(), |port| asked[port].valid).delay_cleared(latency);
+    let requests =
+        lanes(asked.len(), |port| Request { valid: Bit::default(), ..asked[port] }).delay(latency);
     let exists = |index: Word, count: u32| index.below(count as usize);
     // Where there is no `buffered`, both the line and the wavelength count.
     let is_astray = |Decision { accept, buffered, line, wavelength, .. }| {
@@ -32,11 +47,16 @@ pub(crate) fn watch_ports(
     };
     verdicts.list([ON_TIME, IN_RANGE]);
     for out in &steering.out {
-        verdicts.forbid(IN_RANGE, out.valid & !exists(out.line, shape.lines()));
+        let is_in_range = verdicts.forbid(IN_RANGE, out.valid & !exists(out.line, shape.lines()));
+        verdicts.name(EXITS, &[is_in_range]);
     }
-    steering.ret.iter().for_each(|burst| verdicts.forbid(IN_RANGE, is_astray(burst.decision())));
-    lanes(requests.len(), |port| {
-        let (request, decision) = (requests[port].sized(design), steering.dec[port]);
+    for burst in &steering.ret {
+        let is_in_range = verdicts.forbid(IN_RANGE, is_astray(burst.decision()));
+        verdicts.show(&[is_in_range]).cutting(&[CORE_STATE]);
+    }
+    let checked = lanes(requests.len(), |port| {
+        let request = Request { valid: was_valid[port], ..requests[port].sized(design) };
+        let decision = steering.dec[port];
         let valid = request.valid
             & request.size.any()
             & exists(request.size, shape.sizes.end() + 1)
@@ -46,13 +66,13 @@ pub(crate) fn watch_ports(
             & exists(request.link, shape.links)
             & exists(request.wavelength, shape.wavelengths)
             & exists(request.input, shape.inputs);
-        verdicts.forbid(ON_TIME, answered[port] ^ request.valid);
-        verdicts.forbid(
-            IN_RANGE,
-            decision.accept & !valid
-                | decision.deflected.any() & !decision.accept
-                | is_astray(decision),
-        );
+        let mut by_wiring = vec![verdicts.forbid(ON_TIME, answered[port] ^ request.valid)];
+        let is_uncalled_for =
+            decision.accept & !valid | decision.deflected.any() & !decision.accept;
+        let is_in_range =
+            verdicts.forbid(IN_RANGE, (is_uncalled_for | is_astray(decision)) & !is_early);
+        verdicts.show(&[is_in_range]).cutting(&[CORE_STATE]);
+        verdicts.name(INDICES, &[is_in_range]);
         if decision.tag.width() > 0 {
             let delay = |line: usize| {
                 decision.line.equals(line) & decision.delay.differs(shape.delays[line] as usize)
@@ -60,12 +80,16 @@ pub(crate) fn watch_ports(
             let is_wrong_delay =
                 any_of((0..shape.delays.len()).filter(|_| decision.delay.width() > 0).map(delay));
             verdicts.list([TAGS_FOLLOW]);
-            verdicts.forbid(
+            by_wiring.push(verdicts.forbid(
                 TAGS_FOLLOW,
                 request.valid & decision.tag.differs(request.tag)
                     | decision.accept & is_wrong_delay,
-            );
+            ));
         }
+        verdicts.show(&by_wiring).cutting(&[CORE_STATE]);
         Request { valid, ..request }
-    })
+    });
+    verdicts.mark(DECISIONS, &steering.dec);
+    verdicts.mark(REQUESTS, &checked);
+    checked
 }

@@ -1,10 +1,13 @@
 //! Mirrors of the lines: the record of a burst that enters comes out when the burst does.
 
-use super::{monitor::Fibres, plan::Plan};
+use super::{
+    fibre::LONGEST_SHIFT,
+    mirrors::{RingSeen, mirrors_one, mirrors_ring, mirrors_slots},
+    plan::Plan,
+};
 use crate::{
     common::{Timer, busy_timer},
     kit::*,
-    proof::{Prover, invariant},
 };
 
 /// The packed record that leaves line `line` now. A line that holds one burst also has a timer,
@@ -14,7 +17,6 @@ pub(super) fn burst_memory(
     line: usize,
     entering: Word,
 ) -> (Word, Option<(Bit, Timer)>) {
-    const LONGEST_SHIFT: usize = 12;
     let delay = plan.delay(line);
     if plan.holds_one() {
         let (leaving, admits, timer) = single_line(plan, line, entering, (delay - 1).into());
@@ -39,7 +41,7 @@ fn short_line(
     slots.assign(&[&slots[1..], &[entering]].concat());
     /// The record of the burst that comes out.
     let leaving = slots[0];
-    mirrors_fibre(plan, line, move |prover, age| prover.see(&slots, age));
+    mirrors_slots(plan, line, slots);
     leaving
 }
 
@@ -57,12 +59,7 @@ fn single_line(
     /// The record of the burst inside.
     let held = register(entering.width()).reset_to(0);
     held.set_if(is_free, entering);
-    let delay = plan.delay(line);
-    mirrors_fibre(plan, line, move |prover, age| {
-        let (held, to_go) = (prover.see(&held, age), timer.remaining(prover, age));
-        prover.claim(to_go.below(delay));
-        lanes(delay, |slot| held & to_go.equals(slot))
-    });
+    mirrors_one(plan, line, held, timer);
     /// The record of the burst that comes out; bit 0 is low if there is none.
     let leaving = concat([held.bit(0) & is_free, held >> 1]);
     /// No burst inside keeps another out.
@@ -96,51 +93,6 @@ fn ring_line(
     primed.set(primed | read_at.is_zero());
     /// The record of the burst that comes out.
     let leaving = (oldest & primed).delay_cleared(1);
-
-    // The invariant's size grows with the square of the length, so a long ring gets none.
-    if plan.delay(line) <= 64 {
-        mirrors_fibre(plan, line, move |prover, age| {
-            let words = lanes(length, |address| prover.see_word(oldest, address, age));
-            let [newest, read_at, write_at, read, primed, leaving] =
-                [newest, read_at, write_at, oldest, primed, leaving]
-                    .map(|signal| prover.see(&signal, age));
-            let follows =
-                (write_at + 1).equals(read_at) | read_at.is_zero() & write_at.equals(length - 1);
-            prover.claim(read_at.below(length) & follows);
-            // The words from the read address on count only if they have been written.
-            let is_written = primed | read_at.is_zero();
-            let twice = concat([words.pack() & is_written, words.pack()]);
-            let from = |address: usize| {
-                twice.window(address * read.width(), (length - 1) * read.width())
-                    & read_at.equals(address)
-            };
-            let waiting = words[1..].to_vec().unpack(any_of((0..length).map(from)));
-            [vec![leaving, read & primed], waiting, vec![newest]].concat()
-        });
-    }
+    mirrors_ring(plan, line, RingSeen { newest, read_at, write_at, oldest, primed, leaving });
     leaving
-}
-
-/// The packed records that `slots` gives, from the line's end on, are the bursts that the monitor
-/// has in the fibre.
-#[logic]
-fn mirrors_fibre(
-    plan: &Plan,
-    line: usize,
-    slots: impl FnOnce(&mut Prover, usize) -> Vec<Word> + 'static,
-) {
-    let (layout, links, limit, age) =
-        (plan.no_record(), plan.links, plan.max_circulations.unwrap_or(0), plan.after);
-    invariant(move |prover, record: &Fibres| {
-        let pairs =
-            slots(prover, age).into_iter().zip(&record.slots[line]).map(|(packed, seen)| {
-                let stored = layout.unpack(packed);
-                let agrees = (stored.further + 1).equals(seen.size)
-                    & stored.link.equals(seen.link)
-                    & stored.link.below(links)
-                    & (stored.turns + seen.turns).equals(limit);
-                stored.present.equals(seen.present) & (!stored.present | agrees)
-            });
-        prover.claim(all_of(pairs));
-    });
 }

@@ -1,6 +1,6 @@
 //! New and returning bursts, brought into one form.
 
-use fdlgen_spec::random::{DRAW_BITS, coin_threshold};
+use fdlgen_spec::random::{DRAW_BITS, Stream, coin_threshold};
 
 use super::plan::{Plan, Record};
 use crate::{
@@ -8,7 +8,6 @@ use crate::{
     kit::*,
     limits,
     ports::Request,
-    proof::Shared,
 };
 
 /// A burst that wants the output in this slot.
@@ -26,18 +25,15 @@ pub(super) struct Contender {
 #[block]
 pub(super) fn new_burst(
     plan: &Plan,
+    stream: Stream,
     /// The first state of its random choices, a constant.
     seed: Word,
     /// The request.
     request: Request,
 ) -> Contender {
     let (buffer, cycles) = (&plan.buffer, plan.before);
-    let is_willing = chance(
-        buffer.entry_probability,
-        (Shared::PortDice, cycles + plan.after),
-        seed,
-        request.valid,
-    );
+    let is_willing =
+        chance(buffer.entry_probability, (stream, cycles + plan.after), seed, request.valid);
     let [further, _, turns] = plan.record_widths();
     Contender {
         burst: Record {
@@ -60,17 +56,14 @@ pub(super) fn new_burst(
 #[block]
 pub(super) fn returning_burst(
     plan: &Plan,
+    stream: Stream,
     /// The first state of its random choices, a constant.
     seed: Word,
     /// The burst that comes out.
     leaving: Record,
 ) -> Contender {
-    let is_willing = chance(
-        plan.buffer.retry_probability,
-        (Shared::ReturnDice, plan.after),
-        seed,
-        leaving.present,
-    );
+    let is_willing =
+        chance(plan.buffer.retry_probability, (stream, plan.after), seed, leaving.present);
     Contender {
         burst: Record { turns: leaving.turns.wrapping_sub(1), ..leaving },
         lasts: leaving.further.any(),
@@ -80,12 +73,12 @@ pub(super) fn returning_burst(
 
 /// High with a fixed probability. Each `toss` uses up one outcome. A certainty needs no hardware.
 #[logic]
-fn chance(probability: f64, role: (Shared, usize), seed: Word, toss: Bit) -> Bit {
+fn chance(probability: f64, role: (Stream, usize), seed: Word, toss: Bit) -> Bit {
     match coin_threshold(probability) as usize {
         0 => false.into(),
         threshold if threshold == 1 << DRAW_BITS => true.into(),
         threshold => {
-            let (draw, ..) = random_source(DRAW_BITS, role, seed, toss);
+            let (draw, _) = random_source(DRAW_BITS, role, seed, toss);
             /// The highest draw that lets a burst enter a line.
             let last_lucky_draw = Word::from(threshold - 1);
             in_gates::at_most(draw, last_lucky_draw)

@@ -2,11 +2,15 @@
 
 use fdlgen_spec::random::{KEY_BITS, STATE_BITS, Stream, first_state};
 
-use super::plan::Plan;
+use super::{
+    invariants::HELD_ORDER,
+    monitor::{Fibres, ORDER},
+    plan::Plan,
+};
 use crate::{
     common::{random_source, seed},
     kit::*,
-    proof::{Shared, invariant},
+    proof::invariant,
 };
 
 /// Keeps a random order of the lines, so that taking the free ones in order is a uniform choice.
@@ -22,10 +26,9 @@ pub(super) fn line_order(
     let (lines, age) = (plan.lines, plan.after);
     /// The first state of each line's generator.
     let seeds = lanes(lines, |line| seed(plan.seed, Stream::Key(line as u32)));
-    let sources =
-        seeds.iter().map(|&seed| random_source(KEY_BITS, (Shared::LineKeys, age), seed, used));
-    let (next_key, differences): (Vec<_>, Vec<_>) =
-        sources.map(|source| (source.1, source.2)).unzip();
+    let next_key = lanes(lines, |line| {
+        random_source(KEY_BITS, (Stream::Key(line as u32), age), seeds[line], used).1
+    });
     let order_of = |key: &[Word]| {
         lanes(key.len(), |line| Word::from_fn(line, |lower| key[lower].at_most(key[line])))
     };
@@ -40,13 +43,11 @@ pub(super) fn line_order(
         let higher = (line + 1..lines).map(|other| !lower_ahead[other].bit(line));
         concat([lower_ahead[line], false.into()].into_iter().chain(higher))
     });
-    // The registered order is that of the current keys, and so it is a true order.
-    invariant(move |prover, &()| {
-        let (held, differences) = (prover.see(&lower_ahead, age), prover.see(&differences, age));
-        let keys = differences.zip(&seeds, |difference, seed| {
-            (difference ^ seed) >> (STATE_BITS - KEY_BITS) as usize
-        });
-        held.iter().zip(order_of(&keys)).for_each(|(held, real)| prover.claim(held.equals(real)));
+    invariant(move |prover, record: &Fibres| {
+        let held = prover.see(&lower_ahead, age);
+        let is_same = prover.claim_equal(&held, &order_of(&record.keys));
+        [ORDER, HELD_ORDER].into_iter().for_each(|mark| prover.mark(mark, &held));
+        prover.name(ORDER.0, &is_same);
     });
     ahead
 }

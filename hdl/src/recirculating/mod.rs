@@ -2,7 +2,10 @@
 
 mod burst_memory;
 mod contender;
+mod fibre;
+mod invariants;
 mod line_order;
+mod mirrors;
 mod monitor;
 mod plan;
 mod pool;

@@ -1,6 +1,6 @@
 //! What every recirculating block is given, so that none reads the design file's types.
 
-use fdlgen_spec::{Design, LineHolds, Recirculating};
+use fdlgen_spec::{Design, LineHolds, Recirculating, random::Stream};
 
 use crate::kit::*;
 
@@ -54,6 +54,12 @@ impl Plan {
     /// Bursts that can want the output in one slot: those from the lines, then the new ones.
     pub(super) fn contenders(&self) -> usize {
         self.lines + self.ports
+    }
+
+    /// What tosses the coin of each of those.
+    pub(super) fn streams(&self) -> Vec<Stream> {
+        let (lines, ports) = (0..self.lines as u32, 0..self.ports as u32);
+        lines.map(Stream::Return).chain(ports.map(Stream::Port)).collect()
     }
 
     pub(super) fn delay(&self, line: usize) -> usize {

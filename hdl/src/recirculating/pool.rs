@@ -1,6 +1,7 @@
 //! Serves many bursts in one cycle with no chain from one to the next. The scheduler uses it for
 //! wavelengths and lines.
 
+use super::invariants::PoolSeen;
 use crate::{
     common::{Timer, busy_timer, in_gates, one_hot_mux, running_count, transposed},
     kit::*,
@@ -34,7 +35,7 @@ pub(super) fn pool(
     admits: Option<Word>,
     /// For each place, those that are given out before it.
     ahead: Option<Vec<Word>>,
-) -> (Matching, Vec<Timer>) {
+) -> (Matching, (Vec<Timer>, PoolSeen)) {
     let bursts = wants.width();
     /// The places that no earlier burst holds.
     let unheld = wire(places);
@@ -65,7 +66,18 @@ pub(super) fn pool(
     let served = Word::from_fn(bursts, |burst| {
         wants.bit(burst) & !in_gates::at_least(burst_rank[burst], free_count[places - 1])
     });
-    (Matching { served, grant: transposed(&taker), taker: taker.clone() }, timers)
+    let for_invariants = (
+        timers,
+        PoolSeen {
+            wants,
+            free,
+            ahead,
+            rank: place_rank,
+            taker: taker.clone(),
+            served: Some(served),
+        },
+    );
+    (Matching { served, grant: transposed(&taker), taker: taker.clone() }, for_invariants)
 }
 
 #[cfg(test)]

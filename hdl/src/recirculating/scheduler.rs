@@ -1,12 +1,12 @@
 //! The recirculating buffer's feedback path, in both its forms.
 
-use fdlgen_spec::{LineChoice, random::Stream};
+use fdlgen_spec::LineChoice;
 
 use super::{
     burst_memory::burst_memory,
     contender::{new_burst, returning_burst},
+    invariants::{PoolSeen, scheduler_follows_the_rule},
     line_order::line_order,
-    monitor::Fibres,
     plan::{Plan, Record},
     pool::pool,
 };
@@ -14,7 +14,6 @@ use crate::{
     common::{Timer, one_hot_mux, seed},
     kit::*,
     ports::Request,
-    proof::invariant,
 };
 
 #[derive(Clone, Signals)]
@@ -44,13 +43,15 @@ pub(super) fn pool_scheduler(
     let entering = vec![layout.pack(); lines].wire_like();
     let (leaving, singles): (Vec<_>, Vec<_>) =
         (0..lines).map(|line| burst_memory(plan, line, entering[line])).unzip();
-    let streams =
-        (0..lines as u32).map(Stream::Return).chain((0..plan.ports as u32).map(Stream::Port));
+    let streams = plan.streams();
     /// The first state of each line's generator, and then of each port's.
-    let seeds = Vec::from_iter(streams.map(|stream| seed(plan.seed, stream)));
-    let returned =
-        lanes(lines, |line| returning_burst(plan, seeds[line], layout.unpack(leaving[line])));
-    let arrived = lanes(plan.ports, |port| new_burst(plan, seeds[lines + port], request[port]));
+    let seeds = Vec::from_iter(streams.iter().map(|&stream| seed(plan.seed, stream)));
+    let returned = lanes(lines, |line| {
+        returning_burst(plan, streams[line], seeds[line], layout.unpack(leaving[line]))
+    });
+    let arrived = lanes(plan.ports, |port| {
+        new_burst(plan, streams[lines + port], seeds[lines + port], request[port])
+    });
     /// The bursts of this slot, in the order in which they are served.
     let contender = [&returned[..], &arrived[..]].concat();
     let present = concat(contender.iter().map(|entry| entry.burst.present));
@@ -63,7 +64,7 @@ pub(super) fn pool_scheduler(
     });
     let links =
         wants.iter().map(|&wants| pool(plan.wavelengths, wants, lasts, &further, None, None));
-    let (on_link, link_timers): (Vec<_>, Vec<_>) = links.unzip();
+    let (on_link, in_links): (Vec<_>, Vec<(Vec<Timer>, PoolSeen)>) = links.unzip();
     let sent = any_of(on_link.iter().map(|link| link.served));
 
     let waiting = present & concat(contender.iter().map(|entry| entry.may_wait)) & !sent;
@@ -74,34 +75,24 @@ pub(super) fn pool_scheduler(
         .map(concat);
     let order = (plan.buffer.line_choice == LineChoice::Random && lines > 1)
         .then(|| line_order(plan, present.any()));
-    let (entrances, entrance_timers) = pool(lines, waiting, lasts, &further, admits, order);
+    let (entrances, in_lines) = pool(lines, waiting, lasts, &further, admits, order);
     let record =
         lanes(bursts, |burst| Record { present: true.into(), ..contender[burst].burst }.pack());
     entering.assign(&lanes(lines, |line| one_hot_mux(entrances.taker[line], &record)));
 
-    let of_wavelengths = link_timers.concat().into_iter().map(|timer| vec![timer]);
-    let of_lines = entrance_timers
-        .into_iter()
-        .zip(singles)
-        .map(|(first, single)| [first].into_iter().chain(single.map(|single| single.1)).collect());
-    timers_spell_busy(of_wavelengths.chain(of_lines).collect(), plan.after);
+    let of_wavelengths = in_links.iter().flat_map(|inner| &inner.0).map(|&timer| vec![timer]);
+    let of_lines =
+        in_lines.0.iter().zip(singles).map(|(&first, single)| {
+            [first].into_iter().chain(single.map(|single| single.1)).collect()
+        });
+    let pools = in_links.iter().map(|inner| inner.1.clone());
+    let pools = pools.chain([PoolSeen { served: None, ..in_lines.1.clone() }]);
+    let timers = of_wavelengths.chain(of_lines);
+    scheduler_follows_the_rule(plan, contender.clone(), pools.collect(), timers.collect());
     Grants {
         returning: lanes(lines, |line| returned[line].burst.present),
         returning_link: lanes(lines, |line| returned[line].burst.link),
         wavelength: lanes(bursts, |burst| any_of(on_link.iter().map(|link| link.grant[burst]))),
         line: entrances.grant.clone(),
     }
-}
-
-/// Each place is busy for as long as the slowest of its timers says.
-fn timers_spell_busy(places: Vec<Vec<Timer>>, age: usize) {
-    invariant(move |prover, record: &Fibres| {
-        for (timers, &busy) in places.iter().zip(&record.busy) {
-            let left = Vec::from_iter(timers.iter().map(|timer| timer.remaining(prover, age)));
-            prover.claim(
-                all_of(left.iter().map(|slots| slots.at_most(busy)))
-                    & any_of(left.iter().map(|slots| slots.equals(busy))),
-            );
-        }
-    });
 }

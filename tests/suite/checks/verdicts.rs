@@ -96,9 +96,11 @@ fn a_strict_proof_fails_on_a_bound_and_on_a_cover_that_is_not_reached() {
 }
 
 #[test]
-fn a_proof_says_that_it_leaves_the_gates_out() {
+fn a_proof_says_which_gates_it_leaves_out() {
     let folder = Folder::with(&format!("{SMALL}gates = {{ inputs = 2, lead = 1 }}"));
-    assert!(folder.json("prove", "")["not_covered"][0].as_str().unwrap().starts_with("the gates"));
+    assert_eq!(folder.json("prove", "")["not_covered"], serde_json::json!([]));
+    let far_ahead = folder.json("prove", "--set buffer.max_offset=40");
+    assert!(far_ahead["not_covered"][0].as_str().unwrap().starts_with("the gates"));
     folder.write("design.toml", example("single"));
     assert_eq!(folder.json("prove", "")["not_covered"], serde_json::json!([]));
 }

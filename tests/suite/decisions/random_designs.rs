@@ -11,7 +11,7 @@ use std::{
 
 use fdlgen::{Design, Workload};
 use fdlgen_gen::Verilog;
-use fdlgen_hdl::{Core, Estimate, Judge, kit::Simulation};
+use fdlgen_hdl::{Core, Estimate, Judge, Scope, kit::Simulation};
 use fdlgen_verify::{
     Dut, EngineKind, Plan, Property, Simulator, Sinks, Verdict, WholeNode, Wrapped, prove, verify,
 };
@@ -169,7 +169,7 @@ fn assert_holds_formally(design: &Design) {
     // A busy machine gets more time.
     let mut proofs = [2, 10, 60].into_iter().map(|seconds| {
         let proof = prove(design, &dut, Duration::from_secs(seconds), &|_| ()).unwrap();
-        assert_eq!(proof.broken_invariants, [0; 0]);
+        assert_eq!(proof.broken_invariants, [""; 0]);
         proof
     });
     assert!(proofs.any(|proof| proof.properties.iter().all(holds)));
@@ -365,8 +365,10 @@ fn every_design_has_a_judge_and_small_ones_satisfy_it() {
         let to_prove = Cell::new(1);
         for_designs(kind, 30, |text| {
             let design = Design::parse(text).unwrap();
-            let judge = Judge::new(&design, [Some(&design); 2], &|_| false).unwrap();
-            Verilog::of("judge", &judge.netlist).unwrap();
+            let latency = Core::new(&design).unwrap().latency();
+            Judge::new(&design, latency, Scope::Inside).unwrap();
+            Verilog::of("judge", &Judge::new(&design, latency, Scope::Checker).unwrap().netlist)
+                .unwrap();
             if to_prove.get() > 0 && (100..600).contains(&Estimate::of(&design).cells) {
                 assert_holds_formally(&design);
                 to_prove.set(to_prove.get() - 1);

@@ -1,9 +1,11 @@
 //! ABC, on a circuit whose outputs go high when something is wrong. It exits with 0 whatever it
 //! finds, so its words are what counts.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use fdlgen_flow::{Program, Result, Scratch, Tool};
+
+use super::budget::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Answer {
@@ -44,67 +46,49 @@ impl<'a> Abc<'a> {
     }
 
     /// Returns what ABC printed, or nothing if it overran or had no time at all.
-    fn run(&self, circuit: &str, engine: &str, limit: Duration) -> Result<String> {
+    fn run(&self, circuit: &str, engine: &str, budget: &Budget) -> Result<String> {
         /// ABC looks at its clock only now and then.
         const GRACE: Duration = Duration::from_secs(3);
+        let limit = budget.left();
         if limit.is_zero() {
             return Ok(String::new());
         }
         let seconds = limit.as_secs().max(1);
         let script = format!("{circuit}; {engine} -T {seconds}; write_cex -a {COUNTEREXAMPLE}");
-        let printed = self.program.run_within(
+        let (printed, taken) = self.program.run_within(
             self.folder.path(),
             &["-s", "-c", &script],
             "abc.log",
-            Some(limit + GRACE),
+            limit + GRACE,
         )?;
+        budget.spend(taken);
         Ok(printed.unwrap_or_default())
     }
 
     /// Bounded model checking. Glucose (`-g`) is the quicker solver here, but on some circuits it
     /// stops at one of its own assertions; Satoko (`-s`) then gets the time that is left.
-    fn unroll(&self, circuit: &str, options: &str, limit: Duration) -> Result<String> {
-        let start = Instant::now();
-        self.run(circuit, &format!("bmc3 -g {options}"), limit).or_else(|_| {
-            self.run(circuit, &format!("bmc3 -s {options}"), limit.saturating_sub(start.elapsed()))
-        })
+    fn unroll(&self, circuit: &str, options: &str, budget: &Budget) -> Result<String> {
+        self.run(circuit, &format!("bmc3 -g {options}"), budget)
+            .or_else(|_| self.run(circuit, &format!("bmc3 -s {options}"), budget))
     }
 
     pub(super) fn search(
         &self,
         circuit: &str,
         frames: Option<u32>,
-        limit: Duration,
+        budget: &Budget,
     ) -> Result<Answer> {
-        Ok(answer(&self.unroll(circuit, &format!("-F {}", frames.unwrap_or(0)), limit)?))
+        Ok(answer(&self.unroll(circuit, &format!("-F {}", frames.unwrap_or(0)), budget)?))
     }
 
-    pub(super) fn reach(&self, circuit: &str, limit: Duration) -> Result<Answer> {
-        Ok(answer(&self.run(circuit, "pdr", limit)?))
+    pub(super) fn reach(&self, circuit: &str, budget: &Budget) -> Result<Answer> {
+        Ok(answer(&self.run(circuit, "pdr", budget)?))
     }
 
     /// First merges the signals that an induction of `depth` frames shows to be equal, which
     /// settles most comparisons of near-identical circuits.
-    pub(super) fn compare(&self, circuit: &str, depth: u32, limit: Duration) -> Result<Answer> {
-        Ok(answer(&self.run(circuit, &format!("scorr -F {depth}; pdr"), limit)?))
-    }
-
-    /// Looks at one frame only: `Holds` is said of that frame.
-    pub(super) fn search_frame(
-        &self,
-        circuit: &str,
-        frame: u32,
-        limit: Duration,
-    ) -> Result<Answer> {
-        let printed = self.unroll(circuit, &format!("-v -S {frame} -F {}", frame + 1), limit)?;
-        // ABC prints a frame's row when it has finished with it, and counts no frames when it starts late.
-        let is_finished =
-            printed.contains(&format!(" {frame} + : Var")) && !printed.contains("timeout");
-        Ok(match answer(&printed) {
-            Answer::SafeFor { .. } if is_finished => Answer::Holds,
-            failure @ Answer::Fails { .. } => failure,
-            _ => Answer::Undecided,
-        })
+    pub(super) fn compare(&self, circuit: &str, depth: u32, budget: &Budget) -> Result<Answer> {
+        Ok(answer(&self.run(circuit, &format!("scorr -F {depth}; pdr"), budget)?))
     }
 
     /// The last counterexample: each frame's inputs, as a row of digits.

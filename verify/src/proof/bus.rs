@@ -1,6 +1,6 @@
 //! The wrapper's bus rules. Its core is left out, so they hold whatever the core answers.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use fdlgen_flow::{Result, Scratch};
 use fdlgen_gen::Verilog;
@@ -11,9 +11,10 @@ use itertools::Itertools;
 use super::{
     Property, Verdict,
     abc::{Abc, Answer},
-    harness::input_list,
+    budget::Budget,
+    miter::input_list,
     subject::{SCREENING, refuse_flaws},
-    yosys::{building_deadline, flattened_with, run_yosys, to_gates},
+    yosys::{building_budget, flattened_with, run_yosys, to_gates},
 };
 use crate::{Dut, Wrapped};
 
@@ -40,18 +41,17 @@ impl Wrapped<'_> {
             "{flat}chformal -remove; design -save whole; memory_collect; memory_map\n{screening}\n\
              design -load whole; {gates}; write_aiger -zinit circuit.aig"
         );
-        let is_built = run_yosys(&folder, &script, building_deadline(limit))?;
+        let is_built = run_yosys(&folder, &script, &building_budget(limit))?;
         refuse_flaws(self.module(), &folder)?;
-        let (abc, deadline) = (Abc::new(&folder)?, Instant::now() + limit);
+        let (abc, budget) = (Abc::new(&folder)?, Budget::new(limit * u32::from(is_built)));
         let property = |(output, &Claim { name, meaning }): (usize, &Claim)| {
-            let left = deadline.saturating_duration_since(Instant::now()) * u32::from(is_built);
+            let share = budget.share(1.0 / (claims.len() - output).min(2) as f64);
             let circuit = format!("read circuit.aig; strash; cone -s -O {output}; scleanup");
-            let verdict =
-                match abc.compare(&circuit, 1, left / (claims.len() - output).min(2) as u32)? {
-                    Answer::Holds => Verdict::Proved { method: "reachability" },
-                    Answer::Fails { frame, .. } => Verdict::Failed { depth: frame },
-                    Answer::SafeFor { .. } | Answer::Undecided => Verdict::Unknown,
-                };
+            let verdict = match abc.compare(&circuit, 1, &share)? {
+                Answer::Holds => Verdict::Proved { method: "reachability" },
+                Answer::Fails { frame, .. } => Verdict::Failed { depth: frame },
+                Answer::SafeFor { .. } | Answer::Undecided => Verdict::Unknown,
+            };
             Ok(Property { name, meaning, verdict })
         };
         claims.iter().enumerate().map(property).collect()

@@ -1,176 +1,154 @@
-//! Builds the and-inverter graph that ABC works on.
+//! Joins a core and its judge into one graph.
 
-use std::time::Instant;
+use std::collections::HashMap;
 
-use fdlgen_flow::{Error, Result, Scratch};
-use fdlgen_hdl::{Claim, Judge, Tap};
-use fdlgen_spec::{Design, Direction, Field, Interface};
+use fdlgen_flow::{Error, Result};
+use fdlgen_hdl::{Bits, Claim, Judge, Statement};
+use fdlgen_spec::{Design, Direction, Field};
 use itertools::Itertools;
 
 use super::{
-    graph::Graph,
-    harness::{HARNESS, Harness},
-    setting::JudgeGraph,
-    subject::{Assertions, Subject},
-    yosys::{run_yosys, to_gates},
+    budget::Budget,
+    graph::{FALSE, Graph, Literal},
+    lowering::lower,
+    sampling::Witness,
+    subject::Subject,
 };
 use crate::{Dut, Stimulus};
-
-const EQUIVALENT: Claim =
-    Claim { name: "tunings_agree", meaning: "the \"clock\" and \"latency\" tunings decide alike" };
-const MATCHES: Claim =
-    Claim { name: "tunings_agree", meaning: "it decides as the generated \"latency\" tuning does" };
 
 pub(super) const OWN_ASSERTIONS: Claim =
     Claim { name: "own_assertions", meaning: "the core's own assertions hold" };
 
-/// The monitors watch `dut`. It is also compared with `other`, which has a design of its own.
-#[derive(Clone, Copy)]
-pub(super) struct Question<'a> {
-    pub design: &'a Design,
-    pub dut: &'a Dut,
-    pub other: (&'a Design, &'a Dut),
-    /// Those of `dut`.
-    pub assertions: Assertions,
-}
-
-/// The properties and the covers.
-pub(super) fn claims(
-    judge: &Judge,
-    dut: &Dut,
-    watches_assertions: bool,
-) -> (Vec<Claim>, Vec<Claim>) {
-    let agreement = if dut.is_foreign { MATCHES } else { EQUIVALENT };
-    let last = if watches_assertions { OWN_ASSERTIONS } else { agreement };
-    ([&judge.properties[..], &[last]].concat(), judge.covers.clone())
-}
-
-/// The outputs are each invariant broken, then each property broken, then each cover reached.
 pub(super) struct Circuit {
-    pub judge: JudgeGraph,
-    pub invariants: usize,
-    pub properties: Vec<Claim>,
-    pub covers: Vec<Claim>,
-    pub reset_cycles: u32,
-    /// In cycles.
-    pub latency: u32,
-    /// The graph's other inputs are the registers' power-up values.
+    pub graph: Graph,
+    /// Its statements and properties include the core's own assertions.
+    pub judge: Judge,
+    /// Each is high when its statement holds.
+    pub lemmas: Vec<Literal>,
+    /// For each lemma: the core has all the registers that it speaks of.
+    pub applies: Vec<bool>,
+    pub covers: Vec<Literal>,
+    marked: Vec<Literal>,
+    pub reset: Literal,
+    pub enable: Option<Literal>,
     pub pins: Vec<Pin>,
+    pub reset_cycles: u32,
+    /// In slots.
+    pub latency: usize,
+    pub cycles_per_slot: usize,
     pub missing_registers: Vec<String>,
     pub loose_arrays: Vec<String>,
 }
 
 /// An input of the graph that is a bit of a port.
 pub(super) struct Pin {
-    pub input: usize,
-    field: Field,
+    pub literal: Literal,
     /// Its place in a frame.
     pub word: usize,
     pub bit: usize,
 }
 
-impl Pin {
-    /// From a line of Yosys's map.
-    fn parse(interface: &Interface, line: &str) -> Option<Self> {
-        let ["input", input, bit, name] = line.split(' ').collect_vec()[..] else { return None };
-        let port = interface.data_ports(Direction::Input).find(|port| port.name() == name)?;
-        let bit: usize = bit.parse().ok()?;
-        Some(Self {
-            input: input.parse().ok()?,
-            field: port.field,
-            word: port.word + bit / 32,
-            bit: bit % 32,
-        })
-    }
-}
-
 impl Circuit {
-    /// `None` if Yosys is not done by `deadline`.
+    /// `Err` with the judge if the budget is spent first.
     pub(super) fn build(
-        Question { design, dut, other, assertions }: Question,
-        folder: &Scratch,
-        deadline: Instant,
-    ) -> Result<Option<Self>> {
-        let load = |name, core, assertions| Subject::load(name, core, assertions, folder, deadline);
-        let (Some(own), Some(others)) = (
-            load("proof_core", (design, dut), assertions)?,
-            load("proof_other", other, Assertions::Removed)?,
-        ) else {
-            return Ok(None);
-        };
-        let subjects = [own, others];
-        let applies = |core: usize, design| subjects[core].generated.as_ref().map(|_| design);
-        let missing = |tap: &Tap| subjects[tap.core].missing(tap);
-        let judge = Judge::new(design, [applies(0, design), applies(1, other.0)], &|tap| {
-            missing(tap).is_some()
-        })?;
-        let missing_registers = judge.taps.iter().filter_map(missing).unique().collect_vec();
-        if !missing_registers.is_empty() && !dut.is_foreign {
-            let why = format!(
-                "internal error: the core has no register {}",
-                missing_registers.join(", ")
-            );
-            return Err(fdlgen_spec::Error::new(&dut.top, why)
-                .help("please report this design")
-                .into());
-        }
-        let latency = dut.latency.max(other.1.latency);
-        let (verilog, exposed) =
-            Harness { design, subjects: &subjects, judge: &judge, latency }.verilog()?;
-        folder.write("judge.v", verilog)?;
-        let exposing = exposed.iter().map(|wire| format!("expose {wire}\n")).join("");
-        let gates = to_gates("-anyseq");
-        let script = format!(
-            "read_rtlil proof_core.il; read_rtlil proof_other.il\n{exposing}read_verilog judge.v\n\
-             hierarchy -check -top {HARNESS}; proc; flatten; hierarchy -top {HARNESS}; {gates}\n\
-             write_aiger -ascii -map judge.map judge.aag"
+        design: &Design,
+        dut: &Dut,
+        budget: &Budget,
+    ) -> Result<std::result::Result<Self, Judge>> {
+        let _meter = budget.meter();
+        let mut graph = Graph::default();
+        let (mut judge, subject) = Subject::load(design, dut, &mut graph, budget)?;
+        let Some(subject) = subject else { return Ok(Err(judge)) };
+        let broken = || Error::broken("yosys", "it wrote no graph of the proof's circuit");
+        let input = |field: Field| Some(*subject.ports.get(field.name())?.first()?);
+        let (reset, enable) = (
+            input(Field::Reset).ok_or_else(broken)?,
+            input(Field::Enable).filter(|_| design.clock_enable()),
         );
-        if !run_yosys(folder, &script, deadline)? {
-            return Ok(None);
-        }
-        let map = folder.read("judge.map");
-        let pins =
-            map.lines().filter_map(|line| Pin::parse(design.interface(), line)).collect_vec();
-        let input = |field| pins.iter().find(|pin| pin.field == field).map(|pin| pin.input);
-        let (graph, reset) = Graph::parse(&folder.read("judge.aag"))
-            .zip(input(Field::Reset))
-            .ok_or_else(|| Error::broken("yosys", "it wrote no graph of the proof's circuit"))?;
 
-        let (properties, covers) = claims(&judge, dut, !subjects[0].assertions.is_empty());
-        Ok(Some(Self {
-            judge: JudgeGraph { graph, reset, enable: input(Field::Enable) },
-            invariants: judge.invariants,
-            properties,
+        let (mut unknown, mut words) = (Vec::new(), HashMap::new());
+        let mut port = |graph: &mut Graph, name: &str, width: usize| match name {
+            "in_reset" => vec![reset],
+            "may_start" => Vec::from_iter(enable),
+            _ if judge.followed_words.iter().any(|word| word.tap.port == name) => {
+                words.entry(name.to_owned()).or_insert(graph.latches(width)).clone()
+            }
+            _ => subject
+                .ports
+                .get(name)
+                .filter(|bits| bits.len() == width)
+                .cloned()
+                .unwrap_or_else(|| unknown.push_mut(graph.free(width)).clone()),
+        };
+        let mut lowered = lower(&mut graph, &judge.netlist, reset, &mut port).ok_or_else(broken)?;
+        let [mut lemmas, covers, marked] = ["lemmas", "covers", "marked"]
+            .map(|name| lowered.outputs.remove(name).unwrap_or_default());
+        for followed in &judge.followed_words {
+            let (tap, word) = (&followed.tap, &words[&followed.tap.port]);
+            let ram = if followed.is_in_core {
+                subject.rams.get(&tap.port)
+            } else {
+                lowered.rams.get(&tap.place)
+            };
+            if !ram.is_some_and(|&ram| graph.follow(ram, &marked[followed.address.clone()], word)) {
+                unknown.push(word.clone());
+            }
+        }
+        for &fails in &subject.assertions {
+            lemmas.push(fails ^ 1);
+            let origin = std::panic::Location::caller();
+            judge.statements.push(Statement { origin, property: Some(OWN_ASSERTIONS), link: None });
+        }
+        judge.properties.extend(subject.assertions.first().map(|_| OWN_ASSERTIONS));
+        let is_spoilt = graph.reached_from(&unknown.concat());
+        let applies = lemmas.iter().zip(&judge.statements).map(|(&lemma, statement)| {
+            statement.property.is_some() || !is_spoilt[lemma as usize / 2]
+        });
+
+        let inputs = design
+            .interface()
+            .data_ports(Direction::Input)
+            .filter(|port| port.field != Field::Reset);
+        let pins = inputs.flat_map(|port| {
+            let bits = subject.ports.get(port.name()).into_iter().flatten().enumerate();
+            bits.map(|(bit, &literal)| Pin { literal, word: port.word + bit / 32, bit: bit % 32 })
+        });
+        Ok(Ok(Self {
+            applies: applies.collect(),
+            pins: pins.filter(|pin| pin.literal != FALSE).collect(),
+            graph,
+            judge,
+            lemmas,
             covers,
-            reset_cycles: latency.max(dut.reset_cycles).max(other.1.reset_cycles),
-            latency: latency * design.cycles_per_slot(),
-            pins,
-            missing_registers,
-            loose_arrays: subjects[0].loose_arrays.clone(),
+            marked,
+            reset,
+            enable,
+            reset_cycles: dut.latency.max(dut.reset_cycles),
+            latency: dut.latency as usize,
+            cycles_per_slot: design.cycles_per_slot() as usize,
+            missing_registers: subject.missing_registers,
+            loose_arrays: subject.loose_arrays,
         }))
     }
 
-    pub(super) fn first_cover(&self) -> usize {
-        self.invariants + self.properties.len()
+    pub(super) fn marked(&self, bits: &Bits) -> &[Literal] {
+        &self.marked[bits.clone()]
     }
 
-    /// ABC commands that load a graph with all outputs but `outputs` tied low.
-    pub(super) fn selecting(&self, graph: &str, outputs: &[usize]) -> String {
-        let others =
-            (0..self.first_cover() + self.covers.len()).filter(|output| !outputs.contains(output));
-        format!(
-            "read {graph}.aig; strash{}",
-            others.map(|output| format!("; zeropo -N {output}")).join("")
-        )
+    /// The lemmas that a property consists of.
+    pub(super) fn parts_of(&self, property: Claim) -> impl Iterator<Item = usize> {
+        self.judge
+            .statements
+            .iter()
+            .positions(move |statement| statement.property == Some(property))
     }
 
     /// The frames of one of ABC's counterexamples.
-    pub(super) fn frames(&self, design: &Design, rows: &[String]) -> Vec<Vec<u32>> {
+    pub(super) fn frames(&self, design: &Design, rows: &[String]) -> Witness {
         let frame = |row: &String| {
             let mut frame = vec![0; design.interface().frame_words(Direction::Input)];
-            for pin in &self.pins {
-                frame[pin.word] |=
-                    u32::from(row.as_bytes().get(pin.input) == Some(&b'1')) << pin.bit;
+            for (pin, level) in self.pins.iter().zip(row.bytes()) {
+                frame[pin.word] |= u32::from(level == b'1') << pin.bit;
             }
             frame
         };

@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use fdlgen_flow::{Result, Scratch};
-use fdlgen_spec::{Design, Direction};
+use fdlgen_spec::{Design, Direction, Field, Interface};
 use itertools::Itertools;
 
 use super::{
     abc::{Abc, Answer},
-    harness::{input_list, outputs_agree},
-    yosys::{building_deadline, flattened, run_yosys, to_gates},
+    budget::Budget,
+    yosys::{building_budget, flattened, run_yosys, to_gates},
 };
 use crate::Dut;
 
@@ -48,7 +48,7 @@ pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Res
         "module {TOP} ({}, input wire restart, output wire alarm);\n    reg [15:0] left = {reset};\n    wire rst = left != 0;\n    \
          always @(posedge clk) left <= restart ? {reset} : left - rst;\n{instances}    assign alarm = !rst && !({});\nendmodule\n",
         input_list(interface),
-        outputs_agree(interface, ["a", "b"], true)
+        outputs_agree(interface, ["a", "b"])
     );
     folder.write("harness.v", harness)?;
     script += &format!(
@@ -59,7 +59,7 @@ pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Res
         let gates = to_gates(power_up);
         let graph =
             format!("{script}setundef -init {power_up}; {gates}; write_aiger -zinit circuit.aig");
-        if !run_yosys(&folder, &graph, building_deadline(limit))? {
+        if !run_yosys(&folder, &graph, &building_budget(limit))? {
             return Ok(Likeness::Undecided);
         }
         match settle(&abc, limit)? {
@@ -75,12 +75,41 @@ pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Res
 /// gets deeper each time.
 fn settle(abc: &Abc, limit: Duration) -> Result<Answer> {
     for (depth, share) in [(2, 0.1), (8, 0.2), (32, 0.7)] {
-        let answer = abc.compare("read circuit.aig; strash", depth, limit.mul_f64(share))?;
+        let answer =
+            abc.compare("read circuit.aig; strash", depth, &Budget::new(limit.mul_f64(share)))?;
         if matches!(answer, Answer::Holds | Answer::Fails { .. }) {
             return Ok(answer);
         }
     }
     Ok(Answer::Undecided)
+}
+
+/// The module's inputs: every one of the core's but `rst`.
+pub(super) fn input_list(interface: &Interface) -> String {
+    let inputs = interface
+        .ports()
+        .filter(|port| port.field.direction() == Direction::Input && port.field != Field::Reset);
+    inputs.map(|port| format!("input wire [{}:0] {}", port.width() - 1, port.name())).join(", ")
+}
+
+/// That the outputs `{a}_port` and `{b}_port` agree in every field that means anything.
+fn outputs_agree(interface: &Interface, [a, b]: [&str; 2]) -> String {
+    let compared = interface.data_ports(Direction::Output);
+    let terms = compared.flat_map(|port| {
+        (0..port.lanes).map(move |lane| {
+            let present =
+                port.field.meaningful_when().iter().filter(|when| interface.port(when.0).is_some());
+            let conditions = present.map(|&(field, level)| {
+                format!("{a}_{}[{lane}] == {}", field.name(), u8::from(level))
+            });
+            let field = format!("{}[{} +: {}]", port.name(), lane * port.bits, port.bits);
+            format!(
+                "({} ? {a}_{field} == {b}_{field} : 1'b1)",
+                conditions.chain(["1'b1".into()]).join(" && ")
+            )
+        })
+    });
+    terms.collect_vec().join("\n        && ")
 }
 
 #[cfg(test)]

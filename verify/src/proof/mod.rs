@@ -1,31 +1,38 @@
-//! Formal proofs on the emitted Verilog: Yosys builds a circuit of the core and its monitors, and
-//! ABC searches it.
+//! Formal proofs on the emitted Verilog. Yosys turns the core into gates, which are joined to those of
+//! its judge. An induction proves what it can, and ABC searches for the rest.
 
 mod abc;
+mod aiger;
+mod budget;
 mod bus;
 mod circuit;
 mod graph;
-mod harness;
+mod induction;
+mod lowering;
 mod miter;
 mod prover;
 mod sampling;
-mod setting;
 mod subject;
 mod yosys;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use fdlgen_flow::{Result, Tool};
+use fdlgen_hdl::Core;
 use fdlgen_spec::{Design, Latency, Tuning};
 use serde::Serialize;
 
 pub(crate) use self::miter::{Likeness, compare};
 use self::{
-    circuit::{OWN_ASSERTIONS, Question},
-    prover::answer,
-    subject::Assertions,
+    budget::Budget,
+    circuit::OWN_ASSERTIONS,
+    prover::{AFTER_A_FAILURE, answer},
+    yosys::building_budget,
 };
 use crate::{Dut, EngineKind, Plan, Simulator, Sinks, Stimulus, verify};
+
+/// Is told each step.
+type Progress<'a> = &'a (dyn Fn(&str) + Sync);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(tag = "result", rename_all = "lowercase")]
@@ -75,6 +82,7 @@ pub struct Cover {
     pub reached: bool,
 }
 
+#[derive(Default)]
 #[non_exhaustive]
 pub struct Proof {
     pub properties: Vec<Property>,
@@ -86,8 +94,11 @@ pub struct Proof {
     /// Arrays that Yosys makes into single wires, and that are read by a variable index. It cuts that
     /// index to the array's size, so a proof can take a read far beyond the end for a word and not for X.
     pub loose_arrays: Vec<String>,
-    /// The invariants, by number, that were seen not to hold. Without them few cores can be proved.
-    pub broken_invariants: Vec<usize>,
+    /// Where the invariants are stated that were seen not to hold. Without them few cores can be proved.
+    pub broken_invariants: Vec<String>,
+    /// What no property says about this design, in words.
+    pub left_out: Vec<&'static str>,
+    pub processor_seconds: f64,
     /// The core has assertions, and Yosys sees none of them.
     pub has_hidden_assertions: bool,
 }
@@ -115,57 +126,65 @@ impl Proof {
     }
 }
 
-/// Spends about `limit` on the search, and as long again on a core's own assertions. `stage` is
-/// told each step.
-pub fn prove(design: &Design, dut: &Dut, limit: Duration, stage: &dyn Fn(&str)) -> Result<Proof> {
-    let mut proof = prove_safe_and_equal(design, dut, limit, stage)?;
-    // Assertions get a circuit of their own: one that is hard to prove must not hold up the rest.
-    if dut.has_assertions() {
-        let question =
-            Question { design, dut, other: (design, dut), assertions: Assertions::Watched };
-        let Proof { mut properties, counterexample, .. } = answer(question, limit, stage)?;
-        let own = properties.pop().filter(|property| property.name == OWN_ASSERTIONS.name);
-        proof.has_hidden_assertions = own.is_none();
-        proof.properties.extend(own);
-        proof.counterexample = proof.counterexample.or(counterexample);
+/// Spends up to `limit` of processor time on the search, and as much on building circuits.
+pub fn prove(design: &Design, dut: &Dut, limit: Duration, progress: Progress) -> Result<Proof> {
+    let (building, searching, twin) =
+        (building_budget(limit), Budget::new(limit), twin(design, dut)?);
+    let own_share = searching.share(if twin.is_some() { 0.8 } else { 1.0 });
+    let mut proof = answer((design, dut), [&building, &own_share], progress)?;
+    let is_assertion = |property: &mut Property| property.name == OWN_ASSERTIONS.name;
+    let assertions = proof.properties.pop_if(is_assertion);
+    if let Some((other_design, other)) = twin {
+        let most = if proof.counterexample.is_some() { AFTER_A_FAILURE } else { limit };
+        let left = searching.next(searching.left().min(most));
+        let told = |step: &str| progress(&format!("the other tuning: {step}"));
+        let beside = answer((&other_design, &other), [&building, &left], &told)?;
+        proof.properties.push(agreement(dut, &proof, &beside));
+        proof.broken_invariants.extend(beside.broken_invariants);
     }
+    proof.has_hidden_assertions = dut.has_assertions() && assertions.is_none();
+    proof.properties.extend(assertions);
+    proof.processor_seconds = (building.spent() + searching.spent()).as_secs_f64();
     Ok(proof)
 }
 
-fn prove_safe_and_equal(
-    design: &Design,
-    dut: &Dut,
-    limit: Duration,
-    stage: &dyn Fn(&str),
-) -> Result<Proof> {
+/// The core of the other tuning. The forms with several cycles for a decision have none, since they serve designs that are too large for plain logic.
+fn twin(design: &Design, dut: &Dut) -> Result<Option<(Design, Dut)>> {
     let is_plain = design.tuning() == Tuning::Latency && !dut.is_foreign;
     let tuning = if is_plain { Tuning::Clock } else { Tuning::Latency };
-    let other_design = design.with(&[format!("tuning={}", tuning.name())])?;
+    let other = design.with(&[format!("tuning={}", tuning.name())])?;
     // A number would pad the other core to the same length, or leave it no choice of form.
-    let other_design = match design.latency() {
-        Latency::Slots(_) => other_design.with(&["latency=auto"])?,
-        Latency::Kept | Latency::Auto => other_design,
+    let other = match design.latency() {
+        Latency::Slots(_) => other.with(&["latency=auto"])?,
+        Latency::Kept | Latency::Auto => other,
     };
-    let other = Dut::from(fdlgen_gen::generate(&other_design)?);
-    let prove_beside = |other, limit| {
-        answer(Question { design, dut, other, assertions: Assertions::Removed }, limit, stage)
-    };
-    if dut.latency >= other.latency {
-        return prove_beside((&other_design, &other), limit);
-    }
-    // Beside a slower core it gets a longer reset than it asks for, and no request in its first
-    // slots. So it is proved safe beside a copy of itself, and only then compared.
-    let start = Instant::now();
-    let mut proof = prove_beside((design, dut), limit / 2)?;
-    let left = limit.saturating_sub(start.elapsed()).max(limit / 2);
-    let compared = prove_beside((&other_design, &other), left)?;
-    let agreement = proof.properties.len() - 1;
-    for (number, (own, beside)) in proof.properties.iter_mut().zip(compared.properties).enumerate()
+    if [design, &other]
+        .into_iter()
+        .any(|it| Core::new(it).is_ok_and(|core| core.form().takes_several_cycles()))
     {
-        if number == agreement || matches!(beside.verdict, Verdict::Failed { .. }) {
-            own.verdict = own.verdict.weaker(beside.verdict);
-        }
+        return Ok(None);
     }
-    proof.counterexample = proof.counterexample.or(compared.counterexample);
-    Ok(proof)
+    Ok(fdlgen_gen::generate(&other).ok().map(|core| (other, core.into())))
+}
+
+/// The properties leave a core no choice, so two that have them all decide alike.
+fn agreement(dut: &Dut, proof: &Proof, beside: &Proof) -> Property {
+    let [own, other] = [proof, beside].map(|proof| {
+        let of_decisions =
+            proof.properties.iter().filter(|property| !property.name.starts_with("gates_"));
+        of_decisions
+            .map(|property| property.verdict)
+            .reduce(Verdict::weaker)
+            .unwrap_or(Verdict::Unknown)
+    });
+    let verdict = match (own, other) {
+        (Verdict::Proved { .. }, _) | (_, Verdict::Proved { .. }) => own.weaker(other),
+        (Verdict::Bounded { .. }, Verdict::Bounded { .. }) => own.weaker(other),
+        _ => Verdict::Unknown,
+    };
+    let meaning = match dut.is_foreign {
+        true => "it decides as the generated \"latency\" tuning does",
+        false => "the \"clock\" and \"latency\" tunings decide alike",
+    };
+    Property { name: "tunings_agree", meaning, verdict }
 }

@@ -1,6 +1,6 @@
 //! The methods that are tried on one circuit, and how the time is shared among them.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use fdlgen_flow::{Result, Scratch};
 use fdlgen_hdl::{Claim, Judge};
@@ -8,97 +8,116 @@ use fdlgen_spec::Design;
 use itertools::Itertools;
 
 use super::{
-    Cover, Proof, Property, Verdict,
+    Cover, Progress, Proof, Property, Verdict,
     abc::{Abc, Answer},
-    circuit::{Circuit, Question, claims},
-    sampling::{Witness, sample},
-    subject::Assertions,
-    yosys::building_deadline,
+    aiger::export,
+    budget::Budget,
+    circuit::Circuit,
+    graph::Literal,
+    induction::induct,
+    sampling::{Samples, Witness, sample},
 };
-use crate::Stimulus;
+use crate::{Dut, Stimulus};
 
-pub(super) fn answer(question: Question, limit: Duration, stage: &dyn Fn(&str)) -> Result<Proof> {
-    let design = question.design;
+/// The answer is already no, so the other properties get little more time.
+pub(super) const AFTER_A_FAILURE: Duration = Duration::from_secs(8);
+
+pub(super) fn answer(
+    (design, dut): (&Design, &Dut),
+    [building, searching]: [&Budget; 2],
+    progress: Progress,
+) -> Result<Proof> {
     let folder = Scratch::new()?;
     let abc = Abc::new(&folder)?;
-    stage("building the circuit");
-    let Some(circuit) = Circuit::build(question, &folder, building_deadline(limit))? else {
-        return nothing_known(question);
+    progress("building the circuit");
+    let mut circuit = match Circuit::build(design, dut, building)? {
+        Ok(circuit) => circuit,
+        Err(judge) => return Ok(nothing_known(&judge)),
     };
-    let from_reset = circuit.judge.after_reset(circuit.reset_cycles, true);
-    folder.write("circuit.aig", from_reset.to_bytes())?;
-    let verdicts = vec![None; circuit.properties.len()];
+    let alarms = Vec::from_iter(circuit.judge.properties.clone().into_iter().map(|property| {
+        let parts = circuit.parts_of(property).map(|lemma| circuit.lemmas[lemma]).collect_vec();
+        circuit.graph.all(&parts) ^ 1
+    }));
+    let circuit = &circuit;
     let mut prover = Prover {
         design,
-        circuit: &circuit,
+        circuit,
+        folder: &folder,
         abc,
-        deadline: Instant::now() + limit,
-        verdicts,
+        budget: searching.clone(),
+        verdicts: vec![None; alarms.len()],
+        alarms,
         counterexample: None,
         safe_frames: 0,
     };
-    stage("shallow counterexamples");
-    prover.search(Some(circuit.reset_cycles + circuit.latency + 3), 0.1)?;
-    stage("simulation");
-    let witnesses = sample(design, &circuit, &from_reset, prover.time(0.1));
-    let covers = prover.covers(&witnesses)?;
-    let broken_invariants =
-        witnesses.iter().take(circuit.invariants).positions(Option::is_some).collect_vec();
-    prover.refute(witnesses);
-    if broken_invariants.is_empty() {
-        stage("induction");
-        prover.induct(&folder, 0.7)?;
+    // A core of the user's own is likelier to be wrong, and an induction is slow to give up.
+    if dut.is_foreign {
+        progress("shallow counterexamples");
+        let latency = dut.latency * design.cycles_per_slot();
+        prover.search(Some(circuit.reset_cycles + latency + 3), 0.1)?;
     }
-    stage("reachability");
-    prover.reach(prover.open(), 0.4)?;
-    let left = prover.open();
-    for (done, &property) in left.iter().enumerate().filter(|_| left.len() > 1) {
-        prover.reach(vec![property], 0.5 / (left.len() - done) as f64)?;
+    progress("simulation");
+    let samples = prover.simulate(dut.is_foreign);
+    let is_invariant = |lemma: &usize| circuit.judge.statements[*lemma].property.is_none();
+    let broken = samples.broken.iter().positions(Option::is_some).filter(is_invariant);
+    let broken = broken
+        .filter(|&lemma| circuit.applies[lemma])
+        .sorted_by_key(|&lemma| samples.broken[lemma]);
+    let broken_invariants: Vec<_> =
+        broken.map(|lemma| circuit.judge.statements[lemma].origin.to_string()).unique().collect();
+    prover.induct(&samples, progress);
+    let covers = prover.covers(&samples)?;
+    if !prover.open().is_empty() {
+        if !dut.is_foreign {
+            progress("simulation");
+            prover.simulate(true);
+        }
+        progress("reachability");
+        prover.reach(prover.open(), 0.4)?;
+        let left = prover.open();
+        for (done, &property) in left.iter().enumerate().filter(|_| left.len() > 1) {
+            prover.reach(vec![property], 0.5 / (left.len() - done) as f64)?;
+        }
+        progress("deep counterexamples");
+        prover.search(None, 1.0)?;
     }
-    stage("deep counterexamples");
-    prover.search(None, 1.0)?;
     let otherwise = match prover.safe_frames.saturating_sub(circuit.reset_cycles) {
         0 => Verdict::Unknown,
         depth => Verdict::Bounded { depth },
     };
-    let described = circuit.properties.iter().zip(prover.verdicts);
-    let properties = described.map(|(&Claim { name, meaning }, verdict)| Property {
-        name,
-        meaning,
-        verdict: verdict.unwrap_or(otherwise),
-    });
-    Ok(Proof {
-        properties: properties.collect(),
+    let mut proof = Proof {
         covers,
         counterexample: prover.counterexample,
         broken_invariants,
         missing_registers: circuit.missing_registers.clone(),
         loose_arrays: circuit.loose_arrays.clone(),
-        has_hidden_assertions: false,
-    })
+        ..nothing_known(&circuit.judge)
+    };
+    for (property, verdict) in proof.properties.iter_mut().zip(prover.verdicts) {
+        property.verdict = verdict.unwrap_or(otherwise);
+    }
+    Ok(proof)
 }
 
-fn nothing_known(Question { design, dut, assertions, .. }: Question) -> Result<Proof> {
-    let judge = Judge::new(design, [None; 2], &|_| false)?;
-    let (properties, covers) = claims(&judge, dut, assertions == Assertions::Watched);
-    let unknown = |Claim { name, meaning }| Property { name, meaning, verdict: Verdict::Unknown };
-    let unreached = |Claim { name, meaning }| Cover { name, meaning, reached: false };
-    Ok(Proof {
-        properties: properties.into_iter().map(unknown).collect(),
-        covers: covers.into_iter().map(unreached).collect(),
-        counterexample: None,
-        broken_invariants: Vec::new(),
-        missing_registers: Vec::new(),
-        loose_arrays: Vec::new(),
-        has_hidden_assertions: false,
-    })
+fn nothing_known(judge: &Judge) -> Proof {
+    let unknown = |&Claim { name, meaning }| Property { name, meaning, verdict: Verdict::Unknown };
+    let unreached = |&Claim { name, meaning }| Cover { name, meaning, reached: false };
+    Proof {
+        properties: judge.properties.iter().map(unknown).collect(),
+        covers: judge.covers.iter().map(unreached).collect(),
+        left_out: judge.left_out.clone(),
+        ..Proof::default()
+    }
 }
 
 struct Prover<'a> {
     design: &'a Design,
     circuit: &'a Circuit,
+    folder: &'a Scratch,
     abc: Abc<'a>,
-    deadline: Instant,
+    budget: Budget,
+    /// For each property, what is high when it is broken.
+    alarms: Vec<Literal>,
     verdicts: Vec<Option<Verdict>>,
     counterexample: Option<Stimulus>,
     /// No open property fails within this many frames.
@@ -106,38 +125,53 @@ struct Prover<'a> {
 }
 
 impl Prover<'_> {
-    /// The properties that are not settled, by their outputs' numbers.
+    /// The properties that are not settled.
     fn open(&self) -> Vec<usize> {
-        self.verdicts
-            .iter()
-            .positions(Option::is_none)
-            .map(|property| self.circuit.invariants + property)
-            .collect()
+        self.verdicts.iter().positions(Option::is_none).collect()
     }
 
-    /// That share of the time that is left.
-    fn time(&self, share: f64) -> Duration {
-        self.deadline.saturating_duration_since(Instant::now()).mul_f64(share)
+    /// Writes the circuit with these outputs, and returns the commands that load it into ABC.
+    fn load(&self, outputs: impl IntoIterator<Item = Literal>) -> Result<&'static str> {
+        let (Circuit { graph, reset, reset_cycles, pins, .. }, _meter) =
+            (self.circuit, self.budget.meter());
+        let (pins, outputs) =
+            (pins.iter().map(|pin| pin.literal).collect_vec(), Vec::from_iter(outputs));
+        self.folder
+            .write("circuit.aig", export(graph, (*reset, *reset_cycles), &pins, &outputs))?;
+        Ok("read circuit.aig; strash")
     }
 
-    fn covers(&self, witnesses: &[Option<Witness>]) -> Result<Vec<Cover>> {
-        let cover = |(output, &Claim { name, meaning }): (usize, _)| {
-            let only = self.circuit.selecting("circuit", &[output]);
-            let reached = witnesses.get(output).is_some_and(Option::is_some)
-                || matches!(self.abc.search(&only, None, self.time(0.04))?, Answer::Fails { .. });
-            Ok(Cover { name, meaning, reached })
-        };
-        (self.circuit.first_cover()..).zip(&self.circuit.covers).map(cover).collect()
-    }
-
-    /// Fails each open property that has a witness, the shortest first.
-    fn refute(&mut self, witnesses: Vec<Option<Witness>>) {
-        let open = self.open();
-        let broken = witnesses.into_iter().enumerate().filter(|(output, _)| open.contains(output));
-        let broken = broken.filter_map(|(property, frames)| Some((property, frames?)));
-        for (property, frames) in broken.sorted_by_key(|(_, frames)| frames.len()) {
-            self.fail_by(property, frames.len() as u32 - 1, frames);
+    /// Fails each open property that is seen broken, the soonest first.
+    fn simulate(&mut self, is_thorough: bool) -> Samples {
+        let circuit = self.circuit;
+        let samples = sample(
+            self.design,
+            circuit,
+            is_thorough,
+            &self.budget.share(if is_thorough { 0.1 } else { 0.25 }),
+        );
+        let soonest = self.open().into_iter().filter_map(|property| {
+            let parts = circuit.parts_of(circuit.judge.properties[property]);
+            Some((parts.filter_map(|lemma| samples.broken[lemma]).min()?, property))
+        });
+        for (sighting, property) in soonest.sorted() {
+            self.fail_by(property, sighting.cycles as u32 - 1, sighting.witness(self.design));
         }
+        samples
+    }
+
+    fn covers(&self, samples: &Samples) -> Result<Vec<Cover>> {
+        let each =
+            itertools::izip!(&self.circuit.judge.covers, &self.circuit.covers, &samples.reached);
+        let covers = each.map(|(&Claim { name, meaning }, &happens, &is_seen)| {
+            let search = || self.abc.search(self.load([happens])?, None, &self.budget.share(0.1));
+            Ok(Cover {
+                name,
+                meaning,
+                reached: is_seen || matches!(search()?, Answer::Fails { .. }),
+            })
+        });
+        covers.collect()
     }
 
     /// With the counterexample that ABC has just found.
@@ -146,101 +180,68 @@ impl Prover<'_> {
     }
 
     fn fail_by(&mut self, property: usize, frame: u32, inputs: Witness) {
-        /// The answer is already no, so the other properties get little more time.
-        const AFTER_A_FAILURE: Duration = Duration::from_secs(8);
-        self.verdicts[property - self.circuit.invariants] =
+        self.verdicts[property] =
             Some(Verdict::Failed { depth: frame.saturating_sub(self.circuit.reset_cycles) });
         self.counterexample.get_or_insert_with(|| self.circuit.stimulus(self.design, inputs));
-        self.deadline = self.deadline.min(Instant::now() + AFTER_A_FAILURE);
+        self.budget = self.budget.next(self.budget.left().min(AFTER_A_FAILURE));
     }
 
     /// Bounded model checking, again after each property that fails.
     fn search(&mut self, frames: Option<u32>, share: f64) -> Result<()> {
-        while !self.open().is_empty() {
-            match self.abc.search(
-                &self.circuit.selecting("circuit", &self.open()),
-                frames,
-                self.time(share),
-            )? {
-                Answer::Fails { output, frame } => {
+        while let open @ [_, ..] = &self.open()[..] {
+            let circuit = self.load(open.iter().map(|&property| self.alarms[property]))?;
+            match self.abc.search(circuit, frames, &self.budget.share(share))? {
+                Answer::Fails { output, frame } if output < open.len() => {
                     self.safe_frames = self.safe_frames.max(frame);
-                    self.fail(output, frame);
+                    self.fail(open[output], frame);
                 }
                 Answer::SafeFor { frames } => {
                     self.safe_frames = self.safe_frames.max(frames);
                     break;
                 }
-                Answer::Holds | Answer::Undecided => break,
+                _ => break,
             }
         }
         Ok(())
     }
 
-    fn settle(&mut self, properties: &[usize], method: &'static str) {
-        properties.iter().for_each(|&property| {
-            self.verdicts[property - self.circuit.invariants] = Some(Verdict::Proved { method })
-        });
-    }
-
-    /// Whether an induction may take `ce` to be always high.
-    fn stalls_do_not_matter(&self, folder: &Scratch) -> Result<bool> {
-        let Circuit { judge, invariants, .. } = self.circuit;
-        if judge.ignores_stalls() || self.design.cycles_per_slot() == 1 {
-            return Ok(judge.ignores_stalls());
-        }
-        folder.write("stalls.aig", judge.stall_that_matters(*invariants).to_bytes())?;
-        let answer = self.abc.search("read stalls.aig; strash", Some(1), self.time(0.2))?;
-        Ok(matches!(answer, Answer::SafeFor { frames: 1.. }))
-    }
-
-    /// The open properties and the blocks' invariants together: the step, then the base case.
-    /// Where invariants are lacking, a step as long as the buffer's memory can stand in for them.
-    fn induct(&mut self, folder: &Scratch, share: f64) -> Result<()> {
+    fn induct(&mut self, samples: &Samples, progress: Progress) {
         const DEEPEST_MEMORY: u32 = 40;
-        /// The base case is the easy half, and a step that held should not go to waste.
-        const LEAST_FOR_BASE: Duration = Duration::from_secs(10);
-        let (circuit, open) = (self.circuit, self.open());
-        let all = (0..circuit.invariants).chain(open.iter().copied()).collect_vec();
-        if open.is_empty() || !self.stalls_do_not_matter(folder)? {
-            return Ok(());
-        }
-        folder.write("step.aig", circuit.judge.induction_step(&all).to_bytes())?;
-        folder
-            .write("base.aig", circuit.judge.after_reset(circuit.reset_cycles, false).to_bytes())?;
-        let memory = self.design.shape().reach().min(DEEPEST_MEMORY);
-        for depth in [1, 3, 3 + memory / 2, 4 + memory]
-            .map(|slots| circuit.latency + slots * self.design.cycles_per_slot())
-        {
-            let step = circuit.selecting("step", &all);
-            match self.abc.search_frame(&step, depth, self.time(share))? {
-                Answer::Fails { .. } => continue,
-                Answer::Holds => {}
-                Answer::SafeFor { .. } | Answer::Undecided => break,
+        let circuit = self.circuit;
+        let has_failed = |property| {
+            let mut all = circuit.judge.properties.iter().zip(&self.verdicts);
+            all.any(|(&listed, verdict)| Some(listed) == property && verdict.is_some())
+        };
+        let candidates =
+            itertools::izip!(&circuit.applies, &samples.broken, &circuit.judge.statements).map(
+                |(&applies, broken, statement)| {
+                    applies && broken.is_none() && !has_failed(statement.property)
+                },
+            );
+        let memory = self.design.shape().reach().min(DEEPEST_MEMORY) as usize;
+        let proved =
+            induct(circuit, &candidates.collect_vec(), memory, &self.budget.share(0.85), progress);
+        for property in self.open() {
+            if circuit.parts_of(circuit.judge.properties[property]).all(|lemma| proved[lemma]) {
+                self.verdicts[property] = Some(Verdict::Proved { method: "induction" });
             }
-            let (base, needed) = (circuit.selecting("base", &all), circuit.reset_cycles + depth);
-            let answer =
-                self.abc.search(&base, Some(needed), self.time(share).max(LEAST_FOR_BASE))?;
-            if matches!(answer, Answer::SafeFor { frames } if frames >= needed) {
-                self.settle(&open, "induction");
-            }
-            break;
         }
-        Ok(())
     }
 
     /// Property-directed reachability, which needs no invariants but suits only small designs.
     fn reach(&mut self, mut properties: Vec<usize>, share: f64) -> Result<()> {
         while !properties.is_empty() {
-            match self
-                .abc
-                .reach(&self.circuit.selecting("circuit", &properties), self.time(share))?
-            {
-                Answer::Fails { output, frame } => {
-                    self.fail(output, frame);
-                    properties.retain(|&property| property != output);
+            let circuit = self.load(properties.iter().map(|&property| self.alarms[property]))?;
+            match self.abc.reach(circuit, &self.budget.share(share))? {
+                Answer::Fails { output, frame } if output < properties.len() => {
+                    self.fail(properties.remove(output), frame)
                 }
-                Answer::Holds => self.settle(&std::mem::take(&mut properties), "reachability"),
-                Answer::SafeFor { .. } | Answer::Undecided => break,
+                Answer::Holds => {
+                    for property in properties.drain(..) {
+                        self.verdicts[property] = Some(Verdict::Proved { method: "reachability" });
+                    }
+                }
+                _ => break,
             }
         }
         Ok(())

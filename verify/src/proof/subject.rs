@@ -1,35 +1,33 @@
 //! Reads a core's Verilog for a proof, and refuses what a graph of gates would misrepresent.
 
-use std::{collections::HashSet, time::Instant};
+use std::collections::{HashMap, HashSet};
 
 use fdlgen_flow::{Result, Scratch};
-use fdlgen_gen::{Verilog, Wire};
-use fdlgen_hdl::{Core, Tap};
+use fdlgen_gen::Verilog;
+use fdlgen_hdl::{Core, Judge, Scope};
 use fdlgen_spec::{Design, Error};
 use itertools::Itertools;
 
-use super::yosys::{flattened, run_yosys};
+use super::{
+    aiger::{Imported, Ports, READ, import},
+    budget::Budget,
+    graph::{FALSE, Graph, Literal},
+    yosys::{flattened, run_yosys, to_gates},
+};
 use crate::Dut;
 
-/// One of the two cores in a proof. Its flat module is in the file `{name}.il`.
+/// A core in the graph.
 pub(super) struct Subject {
-    pub name: &'static str,
-    pub latency: u32,
-    /// The core as fdlgen generates it, if this one is that or an edit of it, so that its invariants apply.
-    pub generated: Option<Verilog>,
-    /// The names inside it.
-    pub wires: HashSet<String>,
-    /// For each of its own assertions that was kept, a wire that is high when it fails.
-    pub assertions: Vec<String>,
+    /// Its own, and the judge's taps that it can serve.
+    pub ports: Ports,
+    /// The RAM of each followed word that it has, by that word's port.
+    pub rams: HashMap<String, usize>,
+    /// For each of its own assertions, what is high when it fails.
+    pub assertions: Vec<Literal>,
+    /// See [`super::Proof::missing_registers`].
+    pub missing_registers: Vec<String>,
     /// See [`super::Proof::loose_arrays`].
     pub loose_arrays: Vec<String>,
-}
-
-/// What becomes of a core's own assertions.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Assertions {
-    Removed,
-    Watched,
 }
 
 /// Parts of a register's name, today and in the cores that a release wrote.
@@ -54,62 +52,114 @@ pub(super) const SCREENING: &str =
 select -write strays.txt t:$_*DFF* t:$_DLATCH* %u t:$_SR_* %u w:clk %co1:+[C] t:$_*DFF*_P* %i %d";
 
 impl Subject {
-    /// `None` if Yosys is not done by `deadline`.
+    /// Returns its judge too. There is no subject if the budget is spent first.
     pub(super) fn load(
-        name: &'static str,
-        (design, dut): (&Design, &Dut),
-        assertions: Assertions,
-        folder: &Scratch,
-        deadline: Instant,
-    ) -> Result<Option<Self>> {
-        folder.write("assertion_map.v", include_str!("assertion_map.v"))?;
-        let reading = flattened(dut, name, folder)?;
-        let is_screened = dut.is_foreign && assertions == Assertions::Removed;
-        let assertions = match assertions {
-            Assertions::Removed => "chformal -remove",
-            Assertions::Watched => WATCHING,
+        design: &Design,
+        dut: &Dut,
+        graph: &mut Graph,
+        budget: &Budget,
+    ) -> Result<(Judge, Option<Self>)> {
+        let (folder, core) = (Scratch::new()?, Core::new(design)?);
+        let Some(names) = read(dut, &folder, budget)? else {
+            return Ok((Judge::new(design, dut.latency, Scope::Ports)?, None));
         };
-        let screening = if is_screened { SCREENING } else { "" };
-        let script = format!(
-            "{reading}{assertions}\n\
-             memory_collect; memory_map; select -write wires.txt w:*; write_rtlil {name}.il\n{screening}"
-        );
-        if !run_yosys(folder, &script, deadline)? {
-            return Ok(None);
-        }
-        if is_screened {
-            refuse_flaws(&dut.top, folder)?;
-        }
-        let listing = folder.read("wires.txt");
-        let wires: HashSet<String> =
-            listing.lines().filter_map(|line| Some(line.split_once('/')?.1.to_owned())).collect();
         // Every generated core has this instance, so an edited one has too, and someone's own has not.
-        let is_ours = wires.iter().any(|wire| wire.contains("u_request_register"));
-        let core = Core::new(design)?;
-        let applies = is_ours && dut.latency == core.latency();
-        let generated = applies.then(|| Verilog::of(&dut.top, core.netlist())).transpose()?;
+        let is_ours = names.iter().any(|name| name.contains("u_request_register"));
+        let scope =
+            if is_ours && dut.latency == core.latency() { Scope::Inside } else { Scope::Ports };
+        let judge = Judge::new(design, dut.latency, scope)?;
+        let generated = Verilog::of(&dut.top, core.netlist())?;
+        let mut missing_registers = Vec::new();
+        let mut find = |name: String| {
+            let released =
+                RENAMED.iter().fold(name.clone(), |name, (now, then)| name.replace(now, then));
+            let found = [&name, &released].into_iter().find(|name| names.contains(*name)).cloned();
+            missing_registers.extend(found.is_none().then_some(name));
+            found
+        };
+        // A net that the generated Verilog lacks too, because nothing reads it, is zero.
+        let wires = judge
+            .taps
+            .iter()
+            .map(|tap| generated.wire(&tap.place).map(|wire| (wire.low, find(wire.name))));
+        let wires = wires.collect_vec();
+        let in_core = judge.followed_words.iter().filter(|word| word.is_in_core);
+        let arrays = in_core
+            .filter_map(|word| Some((&word.tap.port, find(generated.array(&word.tap.place)?)?)));
+        let arrays = arrays.collect_vec();
+        let missing_registers = missing_registers.into_iter().unique().collect_vec();
+        if !missing_registers.is_empty() && !dut.is_foreign {
+            let why = format!(
+                "internal error: the core has no register {}",
+                missing_registers.join(", ")
+            );
+            return Err(Error::new(&dut.top, why).help("please report this design").into());
+        }
+
+        let shown = wires.iter().flatten().flat_map(|wire| &wire.1).unique().collect_vec();
+        let opened = arrays.iter().map(|array| &array.1).unique().collect_vec();
+        if !run_yosys(&folder, &to_graph(&shown, &opened, &folder)?, budget)? {
+            return Ok((judge, None));
+        }
+        let Imported { inputs, outputs, rams } = import(graph, &folder.read("core.aag"))
+            .ok_or_else(|| fdlgen_flow::Error::broken("yosys", "it wrote no graph of the core"))?;
+        let mut ports: Ports = inputs.into_iter().chain(outputs).collect();
         let is_alarm =
-            |wire: &&String| wire.starts_with("own_assertion_") && wire.ends_with(".fails");
-        let assertions = wires.iter().filter(is_alarm).sorted().cloned().collect();
+            |name: &&String| name.starts_with("own_assertion_") && name.ends_with(".fails");
+        let assertions =
+            ports.keys().filter(is_alarm).sorted().flat_map(|name| ports[name].clone()).collect();
+        for (tap, wire) in judge.taps.iter().zip(&wires) {
+            let bits = match wire {
+                None => Some(vec![FALSE; tap.width]),
+                Some((low, name)) => name
+                    .as_ref()
+                    .and_then(|name| Some(ports.get(name)?.get(*low..low + tap.width)?.into())),
+            };
+            ports.extend(bits.map(|bits| (tap.port.clone(), bits)));
+        }
+        let rams = arrays
+            .iter()
+            .filter_map(|(port, array)| Some(((*port).clone(), *rams.get(array)?)))
+            .collect();
         let array =
-            |wire: &String| Some(wire.split_once("$mem2reg_rd$\\")?.1.split('$').next()?.into());
-        let loose_arrays = wires.iter().filter_map(array).sorted().dedup().collect();
-        Ok(Some(Self { name, latency: dut.latency, generated, wires, assertions, loose_arrays }))
+            |name: &String| Some(name.split_once("$mem2reg_rd$\\")?.1.split('$').next()?.into());
+        let loose_arrays = names.iter().filter_map(array).sorted().dedup().collect();
+        Ok((judge, Some(Self { ports, rams, assertions, missing_registers, loose_arrays })))
     }
+}
 
-    /// `None` if the generated Verilog lacks the net too, because nothing reads it.
-    pub(super) fn wire(&self, tap: &Tap) -> Option<Wire> {
-        let wire = self.generated.as_ref()?.wire(&tap.place)?;
-        let released =
-            RENAMED.iter().fold(wire.name.clone(), |name, (now, then)| name.replace(now, then));
-        let is_released = !self.wires.contains(&wire.name) && self.wires.contains(&released);
-        Some(if is_released { Wire { name: released, ..wire } } else { wire })
+/// Leaves the flat core in `core.il`, and returns the names of its wires and memories.
+fn read(dut: &Dut, folder: &Scratch, budget: &Budget) -> Result<Option<HashSet<String>>> {
+    folder.write("assertion_map.v", include_str!("assertion_map.v"))?;
+    let screening = format!(
+        "design -push-copy; chformal -remove; memory_collect; memory_map\n{SCREENING}\ndesign -pop"
+    );
+    let script = format!(
+        "{}{}\n{WATCHING}\nselect -write names.txt w:* m:*; write_rtlil core.il",
+        flattened(dut, "core", folder)?,
+        if dut.is_foreign { &screening } else { "" }
+    );
+    if !run_yosys(folder, &script, budget)? {
+        return Ok(None);
     }
+    refuse_flaws(&dut.top, folder)?;
+    let listing = folder.read("names.txt");
+    Ok(Some(listing.lines().filter_map(|line| Some(line.split_once('/')?.1.to_owned())).collect()))
+}
 
-    /// The tap's name, if an edit has removed or renamed it.
-    pub(super) fn missing(&self, tap: &Tap) -> Option<String> {
-        self.wire(tap).map(|wire| wire.name).filter(|name| !self.wires.contains(name))
-    }
+/// The script that writes `core.aag`, in which some wires are `shown` as outputs and some RAMs are taken out.
+fn to_graph(shown: &[&String], opened: &[&String], folder: &Scratch) -> Result<String> {
+    folder.write("opened_ram.v", include_str!("opened_ram.v"))?;
+    let opening = opened.iter().map(|array| {
+        format!("techmap -map opened_ram.v c:{array}; expose w:{array}.port_*; expose -input w:{array}{READ}\n")
+    });
+    Ok(format!(
+        "read_rtlil core.il\nexpose w:own_assertion_*.fails {}\nopt_clean; memory_collect\n{}{}\n\
+         write_aiger -ascii -symbols core.aag",
+        shown.iter().map(|wire| format!("w:{wire}")).join(" "),
+        opening.format(""),
+        to_gates("-anyseq")
+    ))
 }
 
 /// Fails if [`SCREENING`] has found anything.

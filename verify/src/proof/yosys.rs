@@ -1,9 +1,10 @@
 //! The steps by which Yosys turns Verilog into an and-inverter graph.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use fdlgen_flow::{Result, Scratch, Tool};
 
+use super::budget::Budget;
 use crate::Dut;
 
 /// Turns a flat module into gates and plain flip-flops, and each X into what the `setundef` option
@@ -32,18 +33,24 @@ pub(super) fn flattened_with(
     Ok(format!(
         "design -reset; read_verilog {files}\n{command}\nhierarchy -check -top {top}\n\
          setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy\n\
-         proc; delete t:$print; flatten; hierarchy -top {top}; rename {top} {name}; memory_memx\n"
+         proc -norom; delete t:$print; flatten; hierarchy -top {top}; rename {top} {name}; memory_memx\n"
     ))
 }
 
-/// Returns whether it finished by `deadline`.
-pub(super) fn run_yosys(folder: &Scratch, script: &str, deadline: Instant) -> Result<bool> {
+/// Returns whether it finished within the budget.
+pub(super) fn run_yosys(folder: &Scratch, script: &str, budget: &Budget) -> Result<bool> {
     folder.write("script.ys", script)?;
-    let (yosys, limit) = (Tool::Yosys.find()?, deadline.saturating_duration_since(Instant::now()));
-    Ok(yosys.run_within(folder.path(), &["-s", "script.ys"], "yosys.log", Some(limit))?.is_some())
+    let (printed, taken) = Tool::Yosys.find()?.run_within(
+        folder.path(),
+        &["-s", "script.ys"],
+        "yosys.log",
+        budget.left(),
+    )?;
+    budget.spend(taken);
+    Ok(printed.is_some())
 }
 
-/// When to give up on building a circuit for a search of `limit`. A short search still gets one.
-pub(super) fn building_deadline(limit: Duration) -> Instant {
-    Instant::now() + limit.max(Duration::from_secs(60))
+/// For building the circuit of a search of `limit`. A short search still gets one.
+pub(super) fn building_budget(limit: Duration) -> Budget {
+    Budget::new(limit.max(Duration::from_secs(60)))
 }

@@ -2,12 +2,15 @@
 
 use crate::{
     common::{TABLE_INPUTS, cycles_through, divide, in_gates, running_count},
-    feed_forward::{monitor::Booked, plan::Plan},
+    feed_forward::{
+        monitor::{Booked, state_at},
+        plan::Plan,
+    },
     forms::Estimate,
     kit::*,
     limits,
     ports::{Decision, Request},
-    proof::invariant,
+    proof::{CORE_STATE, Mark, Prover, invariant},
 };
 
 /// Packets of one slot on lines one slot apart, for many ports at once.
@@ -52,15 +55,9 @@ pub(in crate::feed_forward) fn counter(
     })
     .delay_cleared(after);
     let place = lanes(plan.ports, |port| split[port].0).delay(after - dividing);
-    invariant(move |prover, Booked { wavelengths: recorded, .. }| {
-        let total = recorded.iter().fold(Word::from(0), |so_far, &horizon| {
-            (so_far + horizon).resize(width_of(2 * positions))
-        });
-        let is_level = recorded
-            .windows(2)
-            .map(|pair| pair[0].at_least(pair[1]) & recorded[0].at_most(pair[1] + 1));
-        let waiting = prover.see(&waiting, 2 + after);
-        prover.claim(all_of(is_level) & waiting.equals(total) & waiting.at_most(positions - count));
+    let queue = Queue { waiting, position: position.clone(), present };
+    invariant(move |prover, booked| {
+        wavelengths_fill_in_order(prover, positions, (&queue, after), booked)
     });
     /// Each port's decision.
     let decision = lanes(plan.ports, |port| Decision {
@@ -78,6 +75,57 @@ pub(in crate::feed_forward) fn counter(
         after,    // `place`: that, as line and wavelength
     ]);
     (decision, latency)
+}
+
+/// The counter's signals, for invariants.
+struct Queue {
+    waiting: Word,
+    position: Vec<Word>,
+    present: Word,
+}
+
+/// Before each port, the horizons are level and add up to that port's position. So each port is proved alone.
+#[logic]
+fn wavelengths_fill_in_order(
+    prover: &mut Prover,
+    positions: usize,
+    (queue, age): (&Queue, usize),
+    Booked { steps, .. }: &Booked,
+) {
+    const COUNTED: Mark = ("counted", 0);
+    let (position, present) = (prover.see(&queue.position, age), prover.see(&queue.present, age));
+    let waiting = prover.see(&queue.waiting, age + 2);
+    prover.mark(CORE_STATE, &position);
+    prover.mark(COUNTED, &vec![waiting, present]);
+    let (last, has_room) = (steps.len() - 1, waiting.at_most(positions - steps[0].tracks.len()));
+    let bounded = prover.claim(has_room);
+    prover.show(&[bounded]).before(&[bounded]).starting_from(&[COUNTED]);
+    let level = lanes(steps.len(), |port| {
+        let ahead = Vec::from_iter(steps[port].tracks.iter().map(|track| track.ahead));
+        let total = ahead
+            .iter()
+            .fold(zeros(width_of(2 * positions)), |so_far, &horizon| so_far.wrapping_add(horizon));
+        let is_level =
+            ahead.windows(2).map(|pair| pair[0].at_least(pair[1]) & ahead[0].at_most(pair[1] + 1));
+        let is_full = position[port].above(positions) & total.equals(positions);
+        let is_short = ahead[0].at_most(positions / ahead.len());
+        prover.claim(all_of(is_level) & is_short & (is_full | total.equals(position[port])))
+    });
+    for (port, step) in steps.iter().enumerate() {
+        let (duties, cuts) = (step.rule_duties(), [CORE_STATE, state_at(port)]);
+        prover.show(&duties).given(&[level[port]]).cutting(&cuts);
+        if port < last {
+            let moves_up =
+                prover.claim(position[port + 1].equals(position[port] + present.bit(port)));
+            prover.show(&[moves_up]).given(&[bounded]).cutting(&[COUNTED]);
+            prover.show(&[level[port + 1]]).given(&[level[port], moves_up]).cutting(&cuts);
+        }
+    }
+    prover.mark(("waiting", 0), &waiting);
+    prover
+        .show(&level[..1])
+        .before(&[level[last], bounded])
+        .starting_from(&[("waiting", 0), state_at(last)]);
 }
 
 /// Counts the packets that wait: up by those that come, to the last position at most, and down by

@@ -3,7 +3,8 @@
 use fdlgen_spec::Assignment;
 
 use super::{
-    last_booking::{LastBooking, LinksInFlight},
+    election_invariants::{Seen, offers_are_the_rules},
+    last_booking::LinksInFlight,
     wavelength_offer::{NextSlot, Prospect, wavelength_offer},
 };
 use crate::feed_forward::burst_times::{Calendar, Instant, burst_times};
@@ -128,13 +129,21 @@ pub(in crate::feed_forward) fn election(
     for link in 0..plan.links {
         let (plan, steps) = (plan.clone(), coming.now.steps);
         let last = Vec::from_iter(last.iter().map(|of_links| of_links[link]));
+        let (offer, rank_inverted) = (offer.clone(), rank_inverted.clone());
         let statement = move |prover: &mut Prover, booked: &Booked| {
             let age = 2 + ENCODING;
             let now =
                 Instant { phase: prover.see(&phase, timing + age), steps: prover.see(&steps, age) };
             // Where links share the scheduler, bookings are filed a cycle late.
             let last = prover.see(&last, ENCODING - usize::from(plan.links > 1));
-            ends_spell_the_horizons(prover, &plan, now, last, booked)
+            let (offers, winner) = (prover.see(&offer, ENCODING), prover.see(&winner, ENCODING));
+            let ranks_inverted = prover.see(&rank_inverted, ENCODING);
+            offers_are_the_rules(
+                prover,
+                &plan,
+                Seen { now, last, offers, ranks_inverted, winner },
+                booked,
+            )
         };
         of_link(link, 0, 1, || invariant(statement));
     }
@@ -153,26 +162,6 @@ pub(in crate::feed_forward) fn election(
         ENCODING - 1, // `wait`, then `decision`: line and wavelength as numbers
     ]);
     (decision, latency)
-}
-
-/// A booking that is over is behind the present, and any other ends where the monitor says.
-#[logic]
-fn ends_spell_the_horizons(
-    prover: &mut Prover,
-    plan: &Plan,
-    now: Instant,
-    last: Vec<LastBooking>,
-    Booked { wavelengths: recorded, .. }: &Booked,
-) {
-    prover.claim(now.phase.below(plan.step()));
-    for (LastBooking { end, is_over }, &slots) in last.into_iter().zip(recorded) {
-        /// Counted from the step before this one.
-        let steps = end.steps.wrapping_sub(now.steps).wrapping_add(1);
-        let until = in_gates::times(steps, plan.step(), end.bit_count() + 1) + end.phase;
-        let is_right = until.saturating_sub(now.phase + plan.step()).equals(slots)
-            & end.phase.below(plan.step());
-        prover.claim(is_over.select(slots.is_zero(), is_right) & slots.at_most(plan.reach()));
-    }
 }
 
 pub(in crate::feed_forward) fn election_estimate(plan: &Plan) -> Estimate {

@@ -45,9 +45,9 @@ pub(in crate::feed_forward) fn gap_limiter(
     horizon.assign(&horizon.unpack(one_lut(&terms, |term| {
         term[2] & (term[0] & term[1]) | term[3] & !(term[0] & term[1])
     })));
-    invariant_of_each_link(plan, &[horizon], 1, move |prover, held, recorded| {
+    invariant_of_each_link(plan, &[vec![horizon]], 1, move |held, track| {
         let (slots, is_sound) = coding.decoded(held);
-        prover.claim(is_sound & slots.equals(recorded));
+        is_sound & slots.equals(track.ahead)
     });
     /// The decision.
     let decision = vec![Decision {

@@ -35,7 +35,9 @@ pub(in crate::feed_forward) fn horizon_scheduler(
     let horizon = vec![coding.idle(); plan.outputs()].wire_like();
 
     let (mut so_far, mut pool, mut granted) = (horizon.clone(), Pool::new(plan), Vec::new());
+    let mut found = Vec::new();
     let grant = lanes(plan.ports, |port| {
+        found.push(so_far.clone());
         let (grant, booked) = pool.serve(waiting[port].after(plan, &granted), |request| {
             port_scheduler(plan, coding, request, occupancy[port], &so_far)
         });
@@ -52,9 +54,9 @@ pub(in crate::feed_forward) fn horizon_scheduler(
         *granted.push_mut(grant)
     });
     pool.end_cycle(plan, stays);
-    invariant_of_each_link(plan, &horizon, after, move |prover, held, recorded| {
+    invariant_of_each_link(plan, &found, after, move |held, track| {
         let (slots, is_sound) = coding.decoded(held);
-        prover.claim(is_sound & slots.equals(recorded));
+        is_sound & slots.equals(track.ahead)
     });
     /// Each port's decision.
     let decision = decisions_of(plan, &grant);

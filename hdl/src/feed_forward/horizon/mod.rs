@@ -4,6 +4,7 @@ mod batch_horizon;
 mod batch_table;
 mod counter;
 mod election;
+mod election_invariants;
 mod gap_limiter;
 mod horizon_scheduler;
 mod horizons_by_line;
@@ -13,6 +14,7 @@ mod port_scheduler;
 mod sorted_horizons;
 mod sorted_list;
 mod sorted_list_by_lines;
+mod sorted_list_invariants;
 mod wavelength_offer;
 mod wavelength_tracker;
 

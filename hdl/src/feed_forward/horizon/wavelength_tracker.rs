@@ -96,7 +96,8 @@ fn wavelength_tracker(
 
     /// The wavelength's number.
     let wavelength = one_hot_index(last_grant).delay(1);
-    (wavelength, Tracked::new(candidates, now, wanted, ends))
+    let for_invariants = Tracked { candidates, grant, origin: now, wanted, next_end, ends };
+    (wavelength, for_invariants)
 }
 
 /// Works out the slot in which a horizon runs out, give or take a constant, in three cycles.
@@ -118,22 +119,28 @@ fn horizon_end(
     slot
 }
 
-/// The tracker's registers, for invariants.
+/// The tracker's signals, for invariants.
 pub(super) struct Tracked {
-    candidates: Word,
-    now: Word,
-    wanted: Word,
-    ends: Vec<Word>,
+    pub candidates: Word,
+    pub grant: Word,
+    /// What a horizon is added to, to give its end.
+    pub origin: Word,
+    pub wanted: Word,
+    pub next_end: Word,
+    pub ends: Vec<Word>,
 }
 
 impl Tracked {
-    fn new(candidates: Word, now: Word, wanted: Word, ends: Vec<Word>) -> Self {
-        Self { candidates, now, wanted, ends }
-    }
-
-    /// With the last wavelength, which is always one.
-    pub(super) fn candidates(&self, prover: &mut Prover) -> Word {
-        concat([prover.see(&self.candidates, LATENCY - TO_GRANT), true.into()])
+    /// Lined up with the request that the monitor judges.
+    pub(super) fn seen(&self, prover: &mut Prover, coding: Coding) -> Self {
+        Self {
+            candidates: prover.see(&self.candidates, LATENCY - TO_GRANT),
+            grant: prover.see(&self.grant, LATENCY - TO_GRANT),
+            origin: prover.see(&self.origin, LATENCY).wrapping_add(coding.step - 1),
+            wanted: prover.see(&self.wanted, LATENCY - TO_END),
+            next_end: prover.see(&self.next_end, LATENCY - TO_END),
+            ends: prover.see(&self.ends, 1),
+        }
     }
 
     /// Each wavelength's end is right. It is the one wanted, and the wavelength a candidate, just if
@@ -146,10 +153,8 @@ impl Tracked {
         recorded: &[Word],
         taken: Word,
     ) {
-        let origin = prover.see(&self.now, LATENCY).wrapping_add(coding.step - 1);
-        let (wanted, candidates) =
-            (prover.see(&self.wanted, LATENCY - TO_END), self.candidates(prover));
-        for (wavelength, end) in prover.see(&self.ends, 1).into_iter().enumerate() {
+        let Self { candidates, origin, wanted, ends, .. } = self.seen(prover, coding);
+        for (wavelength, end) in ends.into_iter().enumerate() {
             let (is_taken, expected) =
                 (recorded[wavelength].equals(taken), origin.wrapping_add(recorded[wavelength]));
             prover.claim(recorded[wavelength].is_zero() | end.equals(expected));

@@ -13,6 +13,7 @@
 
 use super::{
     contest::Contest,
+    invariants::{DirectSeen, direct_follows_the_rule},
     offer::{Offer, offer_stages, place_stages, row_offer},
     outline::{Outline, Record},
     pipeline::{Among, Pipeline, Stage, chain, luts, tree},
@@ -29,6 +30,8 @@ use crate::{
     turns::Answer,
 };
 
+/// Cycles from the last of a turn to its answer.
+const ENCODING: usize = 3;
 /// Beyond this, the wires of all pairs cost more time than a second round does.
 const MOST_IN_ONE_ROUND: usize = 20;
 
@@ -101,10 +104,10 @@ fn direct_scheduler(
     request: Request,
 ) -> (Answer, usize) {
     let (outline, plan, period) = (&form.outline, &form.outline.plan, form.outline.period);
-    let (coming, coming_access, stamping) = request_stamper(outline, begins, request);
+    let (coming, coming_access, stamping, phase) = request_stamper(outline, begins, request);
     // Each wavelength has a register of its own for the request.
     let (first, last) = (stamping + 1, stamping + period);
-    let beat = beats(begins, last + 3);
+    let beat = beats(begins, last + ENCODING);
     let link = carried(&request.link, beat, period, [0, stamping]);
     let on_link = Word::from_fn(plan.links, |number| link.equals(number));
     /// For each wavelength: it takes the burst at the end of this turn.
@@ -118,7 +121,7 @@ fn direct_scheduler(
         };
         wavelength_bookings(outline, given, wins.bit(wavelength))
     });
-    let offer = Vec::from_iter(each);
+    let (offer, rows): (Vec<Offer>, Vec<Vec<Row>>) = each.unzip();
     /// One-hot: the wavelength with the best offer.
     let unbeaten = form.contest.hold(&outline.pipeline, &offer, &|offer| offer.key(outline)).1;
     let (fits, own) = (
@@ -149,6 +152,18 @@ fn direct_scheduler(
     } else {
         wins.set(unbeaten & fits);
     }
+    let inside = DirectSeen {
+        asked: coming,
+        phase,
+        access: coming_access,
+        link,
+        rows,
+        offers: offer.clone(),
+        wins,
+        lapses,
+        is_ready: beat.bit(last + ENCODING),
+    };
+    direct_follows_the_rule(outline, [stamping, ENCODING], inside);
     let place = gather(
         &Vec::from_iter(won.bits()),
         &Vec::from_iter(offer.iter().map(|offer| offer.place)).delay(1),
@@ -162,7 +177,7 @@ fn direct_scheduler(
         converter: converter.delay(2),
         ..Decision::default()
     };
-    (Answer { is_ready: beat.bit(last + 3), decision }, last + 3)
+    (Answer { is_ready: beat.bit(last + ENCODING), decision }, last + ENCODING)
 }
 
 /// What a wavelength is told, a cycle ahead.
@@ -194,7 +209,7 @@ fn wavelength_bookings(
     given: Given,
     /// The wavelength takes the burst at the end of this turn.
     wins: Bit,
-) -> Offer {
+) -> (Offer, Vec<Row>) {
     let Given { asked, access, on_link, ends_next: ends } = own_copy(given);
     let on_link = if outline.plan.links > 1 { on_link } else { ones(1) };
     /// The wavelength's bookings on each link.
@@ -216,5 +231,6 @@ fn wavelength_bookings(
         rewrite.apply(row, books);
         row.tail.phase.set_if(is_idle & !books, 0);
     }
-    Offer { ..offered }
+    let for_invariants = rows;
+    (Offer { ..offered }, for_invariants)
 }

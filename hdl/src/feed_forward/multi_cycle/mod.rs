@@ -17,6 +17,7 @@ mod bitmap;
 mod contest;
 mod direct;
 mod forgetting;
+mod invariants;
 mod offer;
 mod outline;
 mod pipeline;

@@ -47,9 +47,9 @@ pub(super) fn request_stamper(
     begins: Bit,
     /// The request, which holds for its turn.
     request: Request,
-) -> (Asked, Vec<Access>, usize) {
+) -> (Asked, Vec<Access>, usize, Word) {
     let (plan, scale) = (&outline.plan, outline.scale);
-    let (Times { now, arrival, end }, stamping, _) = burst_times(plan, scale.calendar, request);
+    let (Times { now, arrival, end }, stamping, phase) = burst_times(plan, scale.calendar, request);
     let offset = scale.between(now, arrival).narrowed(width_of(plan.max_offset / scale.step()));
     let open = OpenLines::of(plan, request).delay(stamping);
     /// The request's times.
@@ -75,7 +75,7 @@ pub(super) fn request_stamper(
     /// What the request may do on each wavelength.
     let access = coming.register_like();
     access.assign_if(begins.delay_cleared(stamping), &coming);
-    (asked, access, stamping + 1)
+    (asked, access, stamping + 1, phase)
 }
 
 /// A pulse that moves one place up in each cycle, so that bit i is high i cycles after it `begins`.

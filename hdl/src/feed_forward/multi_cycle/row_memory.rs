@@ -13,7 +13,7 @@
 //! So reset need not clear the RAM, and no word is used that is read while it is written. The *sweep*
 //! brings idle rows up to date before their stamps wrap round.
 
-use super::{row::Row, scan::Scan, stamps::Stamp};
+use super::{invariants::MemorySeen, row::Row, scan::Scan, stamps::Stamp};
 use crate::{kit::*, limits};
 
 /// The cycle in which a request's first group is read.
@@ -66,7 +66,7 @@ pub(super) fn row_memory(
     winning_group: Word,
     /// What the previous request has booked.
     booking: &Booking,
-) -> (Vec<Row>, Reading) {
+) -> (Vec<Row>, Reading, MemorySeen) {
     let (outline, period) = (&form.outline, form.outline.period);
     let sets_up = |cycle: usize| beat.bit(NOTICE + cycle - 1);
     let (sweeps, books) = (sets_up(0), sets_up(period - WRITING + 1));
@@ -125,9 +125,12 @@ pub(super) fn row_memory(
         (outline.plan.links << group.width()).max(2),
         [write_at, read_at].map(|at| at.pack().resize(bits)),
     );
+    let mut rams = Vec::new();
     /// The group whose address was given two cycles ago.
     let row = lanes(form.lanes, |lane| {
-        written.unpack(row_ram(depth, writes.bit(lane), to, written.pack(), from))
+        let read = row_ram(depth, writes.bit(lane), to, written.pack(), from);
+        rams.push(read.1);
+        written.unpack(read.0)
     });
 
     let is_past = concat(row.iter().map(|row| row.tail.is_past(now))).delay(1);
@@ -138,7 +141,8 @@ pub(super) fn row_memory(
     idle.set_if(sets_up(period - 1), idle & !(booking.lane & is_booked));
     /// In step with the address.
     let reading = Reading { is_in_order: walks.delay_cleared(2), group: read_at.group };
-    (row, reading)
+    let for_invariants = MemorySeen { rams, is_cleared, swept, idle, written };
+    (row, reading, for_invariants)
 }
 
 /// One lane's RAM, with a register behind it, which `build` moves into an ECP5's block RAM.
@@ -153,10 +157,10 @@ fn row_ram(
     data: Word,
     /// The row to read.
     read_at: Word,
-) -> Word {
+) -> (Word, Word) {
     // `fdlgen-flow` knows the RAM by this name.
     let lane_rows = memory_without_races(depth, write, write_at, data, read_at);
     /// That row, two cycles later.
     let row = lane_rows.delay(READING - 1);
-    row
+    (row, lane_rows)
 }

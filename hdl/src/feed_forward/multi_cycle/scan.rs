@@ -13,6 +13,7 @@
 
 use super::{
     contest::Contest,
+    invariants::{LanesSeen, ScanSeen, scan_follows_the_rule},
     offer::{Offer, offer_stages, row_offer},
     outline::{Outline, Record},
     pipeline::{Among, Pipeline, Stage, Timed, chain, luts, tree},
@@ -91,7 +92,7 @@ impl Scan {
     }
 
     /// From an address to the best offer of its group.
-    fn depth(&self) -> usize {
+    pub(super) fn depth(&self) -> usize {
         let stages = [offer_stages(&self.outline), self.contest.stages(0)].concat();
         READING + self.outline.pipeline.through(&stages)
     }
@@ -147,10 +148,10 @@ fn loop_stages(outline: &Outline, contest: Contest) -> Vec<Timed> {
 
 /// An offer, and where it comes from.
 #[derive(Clone, Copy, Signals)]
-struct Contender {
-    offer: Offer,
+pub(super) struct Contender {
+    pub offer: Offer,
     /// The group of its wavelength.
-    group: Word,
+    pub group: Word,
 }
 
 /// Decides one request in many cycles, from bookings in RAM.
@@ -164,7 +165,7 @@ fn scan_scheduler(
 ) -> (Answer, usize) {
     let (outline, plan, period, depth) =
         (&form.outline, &form.outline.plan, form.outline.period, form.depth());
-    let (asked, access, stamping) = request_stamper(outline, begins, request);
+    let (asked, access, stamping, phase) = request_stamper(outline, begins, request);
     // The scan starts so that its first rows meet the stamps. Its cycles count from then.
     let origin = stamping - (FIRST_READ + READING - 1);
     // The winner is known in this cycle of its own turn, which lies in the next request's.
@@ -184,8 +185,9 @@ fn scan_scheduler(
         row: Row::blank(outline).wire_like(),
     };
     let timetable = beat.window(origin - NOTICE, NOTICE + period - 1);
-    let (row, reading) = row_memory(form, timetable, link, previous.now, winning_group, &booking);
-    let (group_best, group_own) = group_offers(form, &row, asked, &access, reading.group);
+    let (row, reading, memory) =
+        row_memory(form, timetable, link, previous.now, winning_group, &booking);
+    let (group_best, group_own, in_lanes) = group_offers(form, &row, asked, &access, reading.group);
 
     // The previous winner's group was read before its booking was written.
     let (group, is_in_order) =
@@ -198,7 +200,9 @@ fn scan_scheduler(
     let counts = ((is_in_order & group.differs(won_group) | cycle(decided - 2)) & lapses.is_zero())
         .delay_cleared(1);
     let (restarts, group) = (cycle(depth + 1), group.delay(1));
-    let mut winner = best_so_far(outline, restarts, counts, Contender { offer: group_best, group });
+    let (mut winner, inverted) =
+        best_so_far(outline, restarts, counts, Contender { offer: group_best, group });
+    let best_seen = (winner, inverted);
     let (has_converted, mut converter) = (wire(plan.converters().min(1)), Word::default());
     if let Some(offer) = group_own {
         let (decides, any_free) = (cycle(decided - 1), register(1).reset_to(true));
@@ -231,14 +235,26 @@ fn scan_scheduler(
     let one_hot = |lane: Word| Word::from_fn(form.lanes, |number| lane.equals(number));
     let fetched = form.winner_read().map(|read| cycle(read + READING));
     let offer = first_known(outline.after(Stage::Decide) > 0).offer;
-    booking.row.assign(&winners_row(
-        outline,
-        &row,
-        fetched,
-        one_hot(won.offer.lane).delay(1),
-        previous,
-        offer,
-    ));
+    let rebooked =
+        winners_row(outline, &row, fetched, one_hot(won.offer.lane).delay(1), previous, offer);
+    booking.row.assign(&rebooked.0);
+    let inside = ScanSeen {
+        asked,
+        phase,
+        access,
+        link,
+        memory,
+        rows: row,
+        fetched: rebooked.1,
+        lanes: in_lanes,
+        contender: Contender { offer: group_best, group },
+        counts,
+        lapses,
+        is_ready: cycle(decided + 2),
+        best: best_seen.0,
+        inverted: best_seen.1,
+    };
+    scan_follows_the_rule(form, origin, inside);
     let Contender { offer, group } = first_known(depth + WRITING < period);
     booking.lane.set(one_hot(offer.lane) & offer.place.fits);
     booking.at.group.set(group);
@@ -270,7 +286,7 @@ fn group_offers(
     access: &[Access],
     /// The group whose rows come two cycles later.
     group: Word,
-) -> (Offer, Option<Offer>) {
+) -> (Offer, Option<Offer>, LanesSeen) {
     let (outline, coming) = (&form.outline, group.delay(READING - 1));
     let in_lane = |lane: usize, field: fn(&Access) -> Bit| {
         let of_groups = concat(access.iter().skip(lane).step_by(form.lanes).map(field));
@@ -292,7 +308,8 @@ fn group_offers(
     /// The offer of the burst's own wavelength; zero if that is in another group.
     let own = (outline.plan.converters() > 0)
         .then(|| gather(&is_own, &offer).delay(outline.pipeline.through(&form.contest.stages(0))));
-    (best, own)
+    let for_invariants = LanesSeen { may, offers: offer };
+    (best, own, for_invariants)
 }
 
 /// Keeps the best of the offers that come, one in each cycle. A tie goes to the lowest group.
@@ -305,7 +322,7 @@ fn best_so_far(
     counts: Bit,
     /// This cycle's offer.
     contender: Contender,
-) -> Contender {
+) -> (Contender, Word) {
     /// The best.
     let best = contender.map(|word| zeros(word.width())).as_reset_value();
     let key = concat([contender.group, contender.offer.key(outline)]);
@@ -316,7 +333,8 @@ fn best_so_far(
     inverted.set_if(takes_over, !key);
     best.offer.place.fits.set_if(restarts, false);
     inverted.top_bit().set_if(restarts, false);
-    best
+    let for_invariants = inverted;
+    (best, for_invariants)
 }
 
 /// Works out the winner's row with its booking.
@@ -333,7 +351,7 @@ fn winners_row(
     asked: Asked,
     /// The winner's offer.
     offer: Offer,
-) -> Row {
+) -> (Row, Row) {
     let old = is_fetched.map_or(Row::blank(outline), |is_fetched| {
         let held = row[0].register_like();
         held.assign_if(is_fetched, &gather(&Vec::from_iter(lane.bits()), row));
@@ -346,5 +364,5 @@ fn winners_row(
     let new = old.wire_like();
     new.assign(&old);
     rewrite.apply(&new, true.into());
-    Row { ..new }
+    (Row { ..new }, old)
 }

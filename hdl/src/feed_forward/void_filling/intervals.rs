@@ -9,13 +9,14 @@ use crate::{
     feed_forward::{
         coding::Coding,
         delay_line_selector::select_line,
+        monitor::{Booked, OFFERS, Track},
         open_lines::OpenLines,
         plan::Plan,
-        port_stages::{Grant, Waiting},
+        port_stages::{Grant, Waiting, decision_latency},
         wavelength_assigner::assign_wavelength,
     },
     kit::*,
-    proof::Prover,
+    proof::invariant,
 };
 
 /// Free slots, counted from now. A list's entry 0 is the endless void behind the last booking.
@@ -58,6 +59,7 @@ pub(super) fn void_list_port(
         )
     });
     let (offer, updated): (Vec<_>, Vec<_>) = lists.unzip();
+    offers_are_the_rules(plan, &offer);
     let rank = Vec::from_iter(offer.iter().map(|offered| offered.rank(plan)));
     let fits = Vec::from_iter(offer.iter().map(|offered| offered.fits));
     let (wavelength, best) = assign_wavelength(plan, request, (&rank, &fits), &offer);
@@ -171,30 +173,35 @@ fn shortest_of(
     shortest
 }
 
-/// A list's horizon ends the last booking in `bitmap`, and its voids are free and apart. If the
-/// list never forgets, they are all the free slots before the horizon.
-#[logic]
-pub(super) fn claim_voids_are_free(prover: &mut Prover, plan: &Plan, list: &[Void], bitmap: Word) {
-    let from = |slot: Word| ones(plan.reach()) << slot;
-    let before_horizon = !from(list[0].from);
-    let last_slot = before_horizon & !before_horizon.window(1, plan.reach());
-    prover.claim(
-        list[0].from.below(plan.reach())
-            & (bitmap & !before_horizon).is_zero()
-            & (last_slot & !bitmap).is_zero(),
-    );
-    let accounted = list[1..].iter().fold(bitmap, |so_far, void| {
-        let slots = from(void.from) & !from(void.until);
-        // No booking is shorter than this, which bounds the number of voids.
-        let next_booking = (bitmap >> void.until).resize(1 + plan.guard);
-        prover.claim(
-            void.from.at_most(void.until)
-                & void.until.at_most(plan.max_offset + plan.longest_delay())
-                & (slots & so_far).is_zero()
-                & (slots.is_zero() | next_booking.all()),
-        );
-        let accounted = so_far | slots;
-        accounted
+/// With one request in a cycle, each wavelength's search is proved alone.
+fn offers_are_the_rules(plan: &Plan, offers: &[Candidate]) {
+    let is_simple = plan.ports == 1 && plan.links == 1 && plan.converters() == 0;
+    if !is_simple || plan.assignment != Assignment::MinDelay || offers.len() == 1 {
+        return;
+    }
+    let (plan, offers) = (plan.clone(), offers.to_vec());
+    invariant(move |prover, Booked { steps, .. }| {
+        let (offers, step) = (prover.see(&offers, decision_latency(&plan)), &steps[0]);
+        prover.mark(OFFERS, &offers);
+        for (wavelength, offer) in offers.into_iter().enumerate() {
+            let (by_rule, has_place) = (step.offers[wavelength], step.has_place[wavelength]);
+            let Some(wait) = by_rule.wait(&plan) else { continue };
+            let on_line = Word::from_fn(plan.delays.len(), |line| offer.line.equals(line));
+            let is_same = (offer.gap + wait).equals(one_hot_encoder(&plan.delays, on_line))
+                & on_line.any()
+                & offer.line.equals(by_rule.rank >> wait.width())
+                & offer.final_line().equals(by_rule.line);
+            let fits_alike = has_place.equals(step.is_open[wavelength] & offer.fits);
+            let lemma = prover.claim(fits_alike & (!has_place | is_same));
+            prover.name(OFFERS.0, &[lemma]);
+        }
     });
-    prover.claim(accounted.equals(before_horizon) | plan.max_voids.is_some());
+}
+
+/// The monitor has the same voids, in the same entries.
+pub(super) fn is_recorded(list: &[Void], track: &Track) -> Bit {
+    let pairs = list[1..].iter().zip(&track.voids);
+    let same =
+        pairs.map(|(held, seen)| held.from.equals(seen.from) & held.until.equals(seen.until));
+    all_of(same) & list[0].from.equals(track.ahead)
 }

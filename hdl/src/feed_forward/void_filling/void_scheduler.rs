@@ -2,7 +2,7 @@
 
 use super::{
     bitmap::bitmap_port,
-    intervals::{claim_voids_are_free, empty_list, void_list_port},
+    intervals::{empty_list, is_recorded, void_list_port},
 };
 use crate::{
     feed_forward::{
@@ -15,7 +15,6 @@ use crate::{
     kit::*,
     limits,
     ports::{Decision, Request},
-    proof::{Shared, same_in_both_cores},
 };
 
 /// Void filling for any assignment.
@@ -40,27 +39,21 @@ pub(in crate::feed_forward) fn void_scheduler(
         None => {
             /// For each wavelength, bit i is high if the slot i ahead is booked.
             let booked = vec![zeros(plan.reach()); plan.outputs()].as_reset_value();
-            let (grant, left) =
+            let (grant, found, left) =
                 in_port_order(plan, bitmap_port, (&waiting, &holds, stays), &booked);
             booked.assign(
                 &left.map(|bitmap| stays.any().select(bitmap, bitmap.window(1, plan.reach()))),
             );
-            invariant_of_each_link(plan, &booked, after, |prover, bitmap, recorded| {
-                prover.claim(bitmap.equals(recorded))
-            });
+            invariant_of_each_link(plan, &found, after, |bitmap, track| bitmap.equals(track.ahead));
             grant
         }
         Some(count) => {
             /// Each wavelength's voids, in slots from now.
             let voids = vec![empty_list(plan, count); plan.outputs()].as_reset_value();
-            let (grant, left) =
+            let (grant, found, left) =
                 in_port_order(plan, void_list_port, (&waiting, &holds, stays), &voids);
             voids.assign(&left.map(|slots| slots.wrapping_sub(slots.any() & stays.is_zero())));
-            same_in_both_cores(Shared::Voids, &voids, after);
-            let kept_plan = plan.clone();
-            invariant_of_each_link(plan, &voids, after, move |prover, list, bitmap| {
-                claim_voids_are_free(prover, &kept_plan, &list, bitmap)
-            });
+            invariant_of_each_link(plan, &found, after, |list, track| is_recorded(&list, track));
             grant
         }
     };
@@ -69,15 +62,17 @@ pub(in crate::feed_forward) fn void_scheduler(
     (decision, before + after)
 }
 
-/// Returns each port's grant, and the bookings after the last.
+/// Returns each port's grant, the bookings that each has found, and those after the last.
 fn in_port_order<T: Clone>(
     plan: &Plan,
     decide: impl Fn(&Plan, Waiting, Word, &[T]) -> (Grant, Vec<T>),
     (requests, holds, stays): (&[Waiting], &[Word], Bit),
     at_start: &[T],
-) -> (Vec<Grant>, Vec<T>) {
+) -> (Vec<Grant>, Vec<Vec<T>>, Vec<T>) {
     let (mut bookings, mut pool, mut granted) = (at_start.to_vec(), Pool::new(plan), Vec::new());
+    let mut found = Vec::new();
     let grants = lanes(requests.len(), |port| {
+        found.push(bookings.clone());
         let (grant, after) = pool.serve(requests[port].after(plan, &granted), |request| {
             decide(plan, request, holds[port], &bookings)
         });
@@ -85,7 +80,7 @@ fn in_port_order<T: Clone>(
         *granted.push_mut(grant)
     });
     pool.end_cycle(plan, stays);
-    (grants, bookings)
+    (grants, found, bookings)
 }
 
 #[cfg(test)]
