@@ -273,6 +273,64 @@ fn a_planted_fault_gives_a_counterexample_that_verify_replays() {
     folder.json("verify", &format!("--trace {trace}"));
 }
 
+/// The properties that fail once the core has been edited.
+fn broken_by(design: &str, from: &str, to: &str) -> Vec<String> {
+    let folder = Folder::with(design);
+    folder.plant(from, to);
+    failed(&folder.run("fdlgen prove design.toml --verilog edited.v --json").exits(1).json())
+}
+
+fn failed(proof: &Value) -> Vec<String> {
+    let all = proof["properties"].as_array().unwrap().iter();
+    let failed = all.filter(|property| property["result"] == "failed");
+    failed.map(|property| property["name"].as_str().unwrap().into()).collect()
+}
+
+#[test]
+fn a_safe_decision_that_is_not_the_rules_is_found() {
+    let folder = Folder::with(&format!(
+        "name = 'q'\nlatency = 4\nbuffer = {{ kind = 'feed-forward', {FOUR}, assignment = 'min-delay' }}"
+    ));
+    folder.json("gen", "-o . --set buffer.assignment=first-fit");
+    let proof = folder.run("fdlgen prove design.toml --verilog q.v --json").exits(1).json();
+    let failed = failed(&proof);
+    assert!(
+        failed.contains(&"follows_rule".into()) && !failed.contains(&"no_overlap".into()),
+        "{proof:#}"
+    );
+}
+
+#[test]
+fn wrong_gates_are_found() {
+    let design = "buffer = { kind = 'feed-forward', lines = 2, granularity = 2, max_size = 3 }\ngates = { inputs = 2, lead = 1 }";
+    let closes_early = broken_by(
+        design,
+        "left <= opens ? starting_lasts :",
+        "left <= opens ? starting_lasts - 1'd1 :",
+    );
+    assert_eq!(closes_early, ["gates_pass_bursts"]);
+    let stays_open = broken_by(design, "(starting_comes & (left > LEAD)) ? LEAD : left", "left");
+    assert!(stays_open.contains(&"gates_hold_light".into()), "{stays_open:?}");
+}
+
+/// The core forgets its horizon only after 2^40 cycles, which no search reaches. So the invariants
+/// pass every simulation and imply every property, and yet are false.
+#[test]
+fn a_wrong_lemma_fakes_no_proof() {
+    let folder = Folder::with(&example("single"));
+    let scheduler =
+        "single_horizon_scheduler u_horizon_scheduler (\n        .clk(clk),\n        .rst(rst";
+    let age = "reg [39:0] age; always @(posedge clk) age <= rst ? 0 : age + 1;";
+    folder.plant(scheduler, &format!("{age} {scheduler} | &age"));
+    let run =
+        folder.run("fdlgen prove design.toml --verilog edited.v --timeout 10 --strict --json");
+    let proof = run.exits(1).json();
+    assert!(failed(&proof).is_empty() && proof["proved"] == false, "{proof:#}");
+    let properties = proof["properties"].as_array().unwrap();
+    let no_overlap = properties.iter().find(|property| property["name"] == "no_overlap");
+    assert_ne!(no_overlap.unwrap()["result"], "proved");
+}
+
 const VALID: &str = "assign dec_valid = dec_valid_stages[2];";
 
 /// What `prove` says of the one-wavelength core after an edit.
@@ -389,7 +447,6 @@ fn a_fault_that_needs_a_full_buffer_is_found() {
 
 #[test]
 fn a_search_that_runs_out_of_time_is_no_proof() {
-    let run = Folder::with(&example("edge16"))
-        .run("fdlgen prove design.toml --timeout 1 --set buffer.wavelengths=6");
+    let run = Folder::with(&example("priority")).run("fdlgen prove design.toml --timeout 1");
     assert!(!run.exits(0).says(&["NOT PROVED"]).out.contains("PROVED for all time"));
 }
