@@ -1,5 +1,6 @@
 //! What an integrator gets beside the Verilog: a datasheet, testbenches, and files for other tools.
 
+mod checker;
 mod cocotb;
 mod datasheet;
 mod fibres;
@@ -11,6 +12,7 @@ mod testbench;
 mod vectors;
 mod vhdl;
 
+pub use checker::checker_files;
 use fdlgen_gen::Generated;
 use fdlgen_spec::{Design, Result};
 pub use fibres::cut_list;

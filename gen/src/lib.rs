@@ -12,6 +12,7 @@ mod file;
 mod header;
 mod loops;
 mod manifest;
+mod monitors;
 mod node;
 mod prepare;
 mod print;
@@ -27,6 +28,7 @@ pub use file::{Verilog, Wire};
 pub use manifest::{
     Manifest, ManifestBus, ManifestLabel, ManifestNode, ManifestPort, StoredManifest,
 };
+pub use monitors::Monitors;
 pub use node::{node, node_adapter, node_port_meaning};
 pub use wrapper::{Wrapper, wrapper, wrapper_port_meaning};
 

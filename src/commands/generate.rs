@@ -27,6 +27,9 @@ pub(crate) struct Gen {
     /// The folder to write into
     #[arg(short, long, value_name = "DIR", default_value = "build")]
     output: PathBuf,
+    /// Also writes the monitors of `prove` as a SystemVerilog checker, with a bind file and a SymbiYosys script
+    #[arg(long)]
+    checker: bool,
     #[command(flatten)]
     force: Force,
 }
@@ -35,7 +38,10 @@ impl Gen {
     pub(crate) fn run(&self) -> Result<Report> {
         let design = self.design.load()?;
         let core = fdlgen_gen::generate(&design)?;
-        let files = fdlgen_bundle::files(&design, &core)?;
+        let mut files = fdlgen_bundle::files(&design, &core)?;
+        if self.checker {
+            files.extend(fdlgen_bundle::checker_files(&design, &core.manifest)?);
+        }
         let names = files.iter().map(|file| file.0.clone()).collect_vec();
         let inputs = Inputs::new([&self.design.path]);
         let claim = self.force.claim(&inputs, self.ledger(design.name(), &files), &names)?;

@@ -1,5 +1,6 @@
 //! `verify` and `prove` pass what is right, and catch what is wrong.
 
+mod checker;
 mod edited_cores;
 mod handwritten_cores;
 mod mutation;
