@@ -3,7 +3,7 @@ BOARD ?= hx8k-breakout
 BUILD_FLAGS ?= --mhz slot --seeds 2 $(if $(shell grep -s '^\[node\]' "$(DESIGN)"),--top node,--registered-pins)
 FDLGEN = $(or $(CARGO_TARGET_DIR),target)/release/fdlgen
 
-.PHONY: run release test test-quick test-slurm tools bench mutation figures dist boards
+.PHONY: run release test test-quick test-slurm tools bench proofs mutation figures dist boards
 
 ## Generates, verifies and builds an example.
 run: release
@@ -11,6 +11,7 @@ run: release
 	scripts/run-example.sh "$(FDLGEN)" "$(DESIGN)" "$(BOARD)" $(BUILD_FLAGS)
 
 release:
+	scripts/install-tools.sh compiler
 	cargo build --locked --release
 
 ## Runs the lints and every test.
@@ -40,6 +41,10 @@ tools:
 ## Measures speed and area. ONLY=word picks the rows that have that word.
 bench: tools
 	cargo bench --locked --bench speed -- $(ONLY)
+
+## Proves every example for all time, and prints the processor time that each takes.
+proofs: release tools
+	scripts/prove-examples.sh "$(FDLGEN)" examples/*.toml
 
 ## Plants faults in a core of each kind, and counts those that `verify` catches.
 ## ONLY=word picks a core or names a design file, and SEED=n picks other faults.

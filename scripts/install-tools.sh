@@ -4,6 +4,7 @@
 #
 #   install-tools.sh run [FDLGEN]   what `make run` uses. It carries on without what it cannot get.
 #   install-tools.sh all            what the tests and the benchmark use. It fails if any is missing.
+#   install-tools.sh compiler       the C++ compiler that the SAT solver is built with.
 #   install-tools.sh slurm          what `make test-slurm` uses.
 #   install-tools.sh where          prints the folder that the Python packages go into.
 set -eu
@@ -64,6 +65,11 @@ pip_install() {
 can_build_for_ice40() {
     [ "$("$fdlgen" doctor 2>/dev/null | grep -cE '^(yosys|nextpnr-ice40|icepack) +[^ ]+ +found ')" = 3 ]
 }
+
+if [ "$wanted" = compiler ]; then
+    have c++ || apt_install g++ || echo "Could not install a C++ compiler" >&2
+    exit
+fi
 
 if [ "$wanted" = slurm ]; then
     packages=$(missing_packages "slurmctld:slurmctld slurmd:slurmd sbatch:slurm-client")
