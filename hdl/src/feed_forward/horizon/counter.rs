@@ -55,7 +55,8 @@ pub(in crate::feed_forward) fn counter(
     })
     .delay_cleared(after);
     let place = lanes(plan.ports, |port| split[port].0).delay(after - dividing);
-    let queue = Queue { waiting, position: position.clone(), present };
+    let most_waiting = if request[0].stays.width() > 0 { positions } else { positions - count };
+    let queue = Queue { waiting, most_waiting, position: position.clone(), present };
     invariant(move |prover, booked| {
         wavelengths_fill_in_order(prover, positions, (&queue, after), booked)
     });
@@ -80,6 +81,8 @@ pub(in crate::feed_forward) fn counter(
 /// The counter's signals, for invariants.
 struct Queue {
     waiting: Word,
+    /// Between two turns of one slot, no packet has left yet.
+    most_waiting: usize,
     position: Vec<Word>,
     present: Word,
 }
@@ -97,7 +100,7 @@ fn wavelengths_fill_in_order(
     let waiting = prover.see(&queue.waiting, age + 2);
     prover.mark(CORE_STATE, &position);
     prover.mark(COUNTED, &vec![waiting, present]);
-    let (last, has_room) = (steps.len() - 1, waiting.at_most(positions - steps[0].tracks.len()));
+    let (last, has_room) = (steps.len() - 1, waiting.at_most(queue.most_waiting));
     let bounded = prover.claim(has_room);
     prover.show(&[bounded]).before(&[bounded]).starting_from(&[COUNTED]);
     let level = lanes(steps.len(), |port| {

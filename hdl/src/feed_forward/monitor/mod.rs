@@ -358,8 +358,9 @@ impl Link<'_> {
         verdicts.name(SOUND, &sound.concat());
         // With only this much of the rule, the questions are the same for every wavelength.
         let is_placed = lanes(steps.len(), |number| {
-            let Step { takes, offers, decision, duties, .. } = &steps[number];
-            let is_its_place = offers[index].fits & decision.line.equals(offers[index].line);
+            let Step { request, takes, offers, decision, duties, .. } = &steps[number];
+            let is_its_place =
+                request.valid & offers[index].fits & decision.line.equals(offers[index].line);
             let lemma = verdicts.claim(!takes[index] | is_its_place);
             verdicts
                 .show(&[lemma])
