@@ -50,18 +50,19 @@ impl Program {
         limit: Duration,
     ) -> Result<(Option<String>, Duration)> {
         let (seconds, times) = (limit.as_secs().saturating_add(1), format!("{log}.times"));
+        // The kernel ends the tool with SIGXCPU, which a shell reports as 152.
         let script = format!(
-            "(ulimit -t {seconds} 2>/dev/null; exec \"$0\" \"$@\"); status=$?; times >{times}; exit $status"
+            "(ulimit -c 0; ulimit -S -t {seconds} 2>/dev/null; exec \"$0\" \"$@\"); status=$?
+            times >{times}; echo $status >>{times}; exit $status"
         );
         let shell = Self { tool: self.tool, path: "/bin/sh".into() };
         let mut words = vec![OsStr::new("-c"), OsStr::new(&script), self.path.as_os_str()];
         words.extend(arguments.iter().map(OsStr::new));
         let printed = shell.run(folder, &words, log);
-        let taken =
-            time_of_children(&std::fs::read_to_string(folder.join(times)).unwrap_or_default());
-        match printed {
-            Err(_) if taken.as_secs_f64() > 0.9 * seconds as f64 => Ok((None, taken)),
-            _ => Ok((Some(printed?), taken)),
+        let record = std::fs::read_to_string(folder.join(times)).unwrap_or_default();
+        match record.lines().last() {
+            Some("152") => Ok((None, Duration::from_secs(seconds))),
+            _ => Ok((Some(printed?), time_of_children(&record))),
         }
     }
 
