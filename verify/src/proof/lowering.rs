@@ -240,7 +240,8 @@ fn the_gates_of_a_judge_do_what_the_kits_simulator_does() {
             inputs.push_mut((name.to_owned(), graph.free(width))).1.clone()
         };
         let outputs = lower(&mut graph, &netlist, reset, &mut input).unwrap().outputs;
-        let (mut runs, mut simulation) = (Runs::new(&graph, |_| 0), Simulation::new(&netlist));
+        // The kit's simulator powers up with all ones, and some of a judge's registers have no reset.
+        let (mut runs, mut simulation) = (Runs::all_high(&graph), Simulation::new(&netlist));
         let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
         for cycle in 0..200 {
             runs.set(reset, (cycle == 0).into());

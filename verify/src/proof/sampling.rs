@@ -36,6 +36,13 @@ impl<'a> Runs<'a> {
         Self { graph, values, latches: latches.collect(), stored: stored.collect() }
     }
 
+    #[cfg(test)]
+    pub(super) fn all_high(graph: &'a Graph) -> Self {
+        let mut runs = Self::new(graph, |_| u64::MAX);
+        runs.stored.iter_mut().for_each(|words| words.fill(u64::MAX));
+        runs
+    }
+
     pub(super) fn get(&self, literal: Literal) -> u64 {
         self.values[node_of(literal)] ^ u64::from(literal & 1).wrapping_neg()
     }
