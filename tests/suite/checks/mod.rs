@@ -5,5 +5,6 @@ mod edited_cores;
 mod handwritten_cores;
 mod mutation;
 mod proving;
+mod proving_faults;
 mod verdicts;
 mod verification;
