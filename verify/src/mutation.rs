@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use fdlgen_flow::{Error, Result, Scratch, Tool};
+use fdlgen_hdl::{Judge, Scope};
 use fdlgen_model::Workload;
 use fdlgen_spec::{Design, Direction, Field};
 use itertools::Itertools;
@@ -138,13 +139,15 @@ pub fn plant_faults(
 
 /// A fault may be harmless only because of what the registers can hold, which their blocks know.
 fn by_invariants(design: &Design, mutant: Dut, limit: Duration) -> Result<Detection> {
+    // Properties that leave the core a choice say nothing of equivalence.
+    if !Judge::new(design, mutant.latency, Scope::Ports)?.left_out.is_empty() {
+        return Ok(Detection::Undecided);
+    }
     let proof = prove(design, &Dut { is_foreign: true, ..mutant }, limit, &|_| ())?;
     let is_proved = |property: &Property| matches!(property.verdict, Verdict::Proved { .. });
     Ok(match proof.counterexample {
         Some(inputs) => Detection::Missed { cycles: inputs.cycles() as u32 },
-        None if proof.left_out.is_empty() && proof.properties.iter().all(is_proved) => {
-            Detection::Equivalent
-        }
+        None if proof.properties.iter().all(is_proved) => Detection::Equivalent,
         None => Detection::Undecided,
     })
 }

@@ -11,7 +11,9 @@ pub(super) fn results(proof: &Value) -> Vec<&str> {
 }
 
 pub(super) fn assert_proved(design: &str) -> Value {
-    let proof = Folder::with(design).json("prove", "--timeout 900");
+    let run = Folder::with(design).run("fdlgen prove design.toml --json --timeout 900").exits(0);
+    assert!(!run.errors.contains("invariants"), "{}", run.errors);
+    let proof = run.json();
     assert!(
         results(&proof).len() >= 5 && results(&proof).iter().all(|&word| word == "proved"),
         "{proof:#}"
@@ -95,10 +97,10 @@ fn several_links() {
 }
 
 #[test]
-fn join_the_shortest_queue_with_gates() {
-    assert_proved(
-        "buffer = { kind = 'feed-forward', lines = 2, granularity = 2, wavelengths = 2, max_size = 3 }\ngates = { inputs = 2, lead = 1 }",
-    );
+fn several_cycles_for_a_decision() {
+    let keys = "assignment = 'lauc-vf', wavelengths = 2, lines = 2, granularity = 3, max_size = 6, max_offset = 4, max_voids = 1";
+    assert_form_is_proved("direct", "cycles_per_slot = 4", keys);
+    assert_form_is_proved("scan", "cycles_per_slot = 14", &format!("{keys}, links = 2"));
 }
 
 #[test]

@@ -121,7 +121,8 @@ fn direct_scheduler(
         };
         wavelength_bookings(outline, given, wins.bit(wavelength))
     });
-    let (offer, rows): (Vec<Offer>, Vec<Vec<Row>>) = each.unzip();
+    let (offer, kept): (Vec<Offer>, Vec<_>) = each.unzip();
+    let kept: (Vec<_>, Vec<_>) = kept.into_iter().unzip();
     /// One-hot: the wavelength with the best offer.
     let unbeaten = form.contest.hold(&outline.pipeline, &offer, &|offer| offer.key(outline)).1;
     let (fits, own) = (
@@ -157,7 +158,8 @@ fn direct_scheduler(
         phase,
         access: coming_access,
         link,
-        rows,
+        rows: kept.0,
+        chosen: kept.1,
         offers: offer.clone(),
         wins,
         lapses,
@@ -209,7 +211,7 @@ fn wavelength_bookings(
     given: Given,
     /// The wavelength takes the burst at the end of this turn.
     wins: Bit,
-) -> (Offer, Vec<Row>) {
+) -> (Offer, (Vec<Row>, Word)) {
     let Given { asked, access, on_link, ends_next: ends } = own_copy(given);
     let on_link = if outline.plan.links > 1 { on_link } else { ones(1) };
     /// The wavelength's bookings on each link.
@@ -231,6 +233,6 @@ fn wavelength_bookings(
         rewrite.apply(row, books);
         row.tail.phase.set_if(is_idle & !books, 0);
     }
-    let for_invariants = rows;
+    let for_invariants = (rows, chosen);
     (Offer { ..offered }, for_invariants)
 }

@@ -17,6 +17,8 @@ pub(in super::super) struct DirectSeen {
     /// For each wavelength, on each link.
     pub rows: Vec<Vec<Row>>,
     pub offers: Vec<Offer>,
+    /// The void of each, which the Verilog has only here.
+    pub chosen: Vec<Word>,
     pub wins: Word,
     pub lapses: Bit,
     pub is_ready: Bit,
@@ -45,20 +47,25 @@ fn offers_are_references(
     booked: &Booked,
 ) {
     let (plan, first) = (&outline.plan, last + outline.period);
-    let (rows, offers, wins) = (
+    let (rows, mut offers, wins) = (
         prover.see(&inside.rows, last),
         prover.see(&inside.offers, last),
         prover.see(&inside.wins, last),
     );
+    for (offer, chosen) in offers.iter_mut().zip(&inside.chosen) {
+        offer.place.void = prover.see(chosen, last);
+    }
     let bids = lanes(offers.len(), |wavelength| Bid::of(outline, offers[wavelength]));
+    // Until the first turn, the offers come from registers that have no reset.
+    let is_real = prover.see(&inside.is_ready, 0);
     let turn = Turn {
         asked: see_asked(prover, (inside.asked, inside.phase), first, stamping),
         access: prover.see(&inside.access, first),
         link: prover.see(&inside.link, first),
         lapses: prover.see(&inside.lapses, last).any(),
-        won: gather(&Vec::from_iter(wins.bits()), &bids),
+        won: gather(&Vec::from_iter((wins & is_real).bits()), &bids),
         winner: one_hot_index(wins),
-        is_real: prover.see(&inside.is_ready, 0),
+        is_real,
     };
     prover.mark(KEPT, &rows);
     prover.mark(OFFERS, &offers);
@@ -85,9 +92,7 @@ fn offers_are_references(
             prover.show(&[lemma]).cutting(&[KEPT, STAMPS, NOW]);
             lemma
         });
-        let in_order = turn.claim_in_order(prover, &one);
-        let is_fair = Turn::is_fair_to(outline, &one, (turn.won, turn.winner), !turn.lapses);
-        let is_fair = vec![in_order, prover.claim(is_fair)];
+        let is_fair = turn.claim_fair(prover, outline, &one);
         prover
             .show(&is_fair)
             .given(&are_references)

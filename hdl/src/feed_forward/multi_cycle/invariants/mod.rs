@@ -7,13 +7,17 @@
 mod direct;
 mod scan;
 mod times;
+mod turn;
 
 use fdlgen_spec::Scheduler;
 
-use self::times::{BOOKING, CHOSEN, NOW, NUMBERS, STAMPS, Times, at_most, later};
 pub(super) use self::{
     direct::{DirectSeen, direct_follows_the_rule},
     scan::{LanesSeen, MemorySeen, ScanSeen, scan_follows_the_rule},
+};
+use self::{
+    times::{BOOKING, CHOSEN, NOW, NUMBERS, STAMPS, Times, at_most, later},
+    turn::{Bid, Followed, Turn, see_asked},
 };
 use super::{
     offer::{Offer, row_offer},
@@ -53,78 +57,6 @@ fn has_invariants(outline: &Outline) -> bool {
         && !plan.assignment.is_blind()
 }
 
-/// What counts of an offer. The Verilog has no register for the rest, unless it helps to work this out.
-#[derive(Clone, Copy, Signals)]
-struct Bid {
-    fits: Bit,
-    key: Word,
-    line: Word,
-    /// That line's delay, in steps.
-    delay: Word,
-    /// One-hot: its void, or last the time behind all bookings.
-    void: Word,
-}
-
-impl Bid {
-    fn of(outline: &Outline, offer: Offer) -> Self {
-        let (place, has_voids) = (offer.place, outline.listed_voids() > 0);
-        Self {
-            fits: place.fits,
-            key: if outline.plan.wavelengths > 1 { offer.key(outline) } else { !place.fits },
-            line: place.final_line(outline).resize(outline.plan.line_width()),
-            delay: place.final_delay(&at_once(outline)).resize(outline.delay_width()),
-            void: if has_voids { place.void } else { ones(1) },
-        }
-    }
-
-    /// Of two that do not fit, nothing else counts.
-    fn is(self, other: Self) -> Bit {
-        self.fits.equals(other.fits) & (!self.fits | self.pack().equals(other.pack()))
-    }
-}
-
-fn at_once(outline: &Outline) -> Outline {
-    Outline { pipeline: Pipeline::default(), ..outline.clone() }
-}
-
-/// `asked` as it was `age` ago. The Verilog may lack its phase, so that is taken from the clock, `stamping` cycles earlier.
-fn see_asked(
-    prover: &mut Prover,
-    (asked, phase): (Asked, Word),
-    age: usize,
-    stamping: usize,
-) -> Asked {
-    let (asked, phase) = (prover.see(&asked, age), prover.see(&phase, age + stamping));
-    Asked { now: Stamp { phase, ..asked.now }, ..asked }
-}
-
-/// What both forms know of the request whose turn it is.
-struct Turn {
-    asked: Asked,
-    access: Vec<Access>,
-    link: Word,
-    /// It is the second attempt of a burst that has been accepted.
-    lapses: Bit,
-    won: Bid,
-    /// The winner's wavelength.
-    winner: Word,
-    /// It is a turn of the core's, and not one that would lie before the reset.
-    is_real: Bit,
-}
-
-/// One of the wavelengths that the monitor follows.
-struct Followed {
-    number: Word,
-    /// It is a wavelength of the design, and the request is for its link.
-    is_asked: Bit,
-    row: Row,
-    access: Access,
-    reference: Offer,
-    bid: Bid,
-    /// The row has been cleared since reset.
-    is_known: Bit,
-}
-
 /// What a form says of how it renews a row that is idle.
 struct Renewal {
     /// The most slots by which a row's last booking can be older than the present step.
@@ -133,63 +65,6 @@ struct Renewal {
     allowed: Word,
     /// The row has just been looked at, and it will be renewed in the next turn.
     is_pending: Option<[Bit; 2]>,
-}
-
-impl Turn {
-    /// The lemma that the winner and its link exist.
-    #[track_caller]
-    fn claim_exists(&self, prover: &mut Prover, outline: &Outline) -> Lemma {
-        let is_real = !self.won.fits | self.winner.below(outline.plan.wavelengths);
-        prover.claim(is_real & self.link.below(outline.plan.links))
-    }
-
-    /// The lemma that a request finds its link known, and that nobody wins if it lapses.
-    #[track_caller]
-    fn claim_in_order(&self, prover: &mut Prover, followed: &Followed) -> Lemma {
-        prover.claim((!followed.is_asked | followed.is_known) & !(self.lapses & self.won.fits))
-    }
-
-    #[logic]
-    fn follow(
-        &self,
-        prover: &mut Prover,
-        outline: &Outline,
-        [link, number]: [Word; 2],
-        row: Row,
-        is_known: Bit,
-    ) -> Followed {
-        let access =
-            gather(&lanes(self.access.len(), |wavelength| number.equals(wavelength)), &self.access);
-        let reference = row_offer(&at_once(outline), &row, self.asked, access).0;
-        let bid = Bid::of(outline, reference);
-        prover.mark(REFERENCES, &reference);
-        prover.mark(ROWS, &vec![row.pack(), is_known]);
-        let exists = number.below(self.access.len()) & link.below(outline.plan.links);
-        let is_asked = exists & self.is_real & self.link.equals(link);
-        Followed { number, is_asked, row, access, reference, bid, is_known: is_known & exists }
-    }
-
-    fn is_won_by(&self, followed: &Followed) -> Bit {
-        followed.is_asked & self.won.fits & self.winner.equals(followed.number)
-    }
-
-    /// What a form must show of a followed wavelength.
-    #[logic]
-    fn is_fair_to(
-        outline: &Outline,
-        followed: &Followed,
-        (bid, winner): (Bid, Word),
-        has_competed: Bit,
-    ) -> Bit {
-        let is_no_worse = concat([winner.resize(followed.number.width()), bid.key])
-            .at_most(concat([followed.number, followed.bid.key]));
-        let is_no_longer =
-            bid.line.at_most(followed.bid.line) | !outline.plan.prefers_short_lines();
-        let is_its_own = !(bid.fits & winner.equals(followed.number)) | bid.is(followed.bid);
-        !followed.is_asked
-            | is_its_own
-                & (!(has_competed & followed.bid.fits) | bid.fits & is_no_worse & is_no_longer)
-    }
 }
 
 /// The lemmas that a form supplies about one followed wavelength.

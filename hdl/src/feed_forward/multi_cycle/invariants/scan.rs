@@ -250,9 +250,7 @@ fn reads_give_references(
                 .starting_from(&[WINS]);
             (has_competed, so_far) = (has_been_read, vec![is_fair]);
         }
-        let in_order = turn.claim_in_order(prover, &one);
-        let is_fair = Turn::is_fair_to(outline, &one, (turn.won, turn.winner), !turn.lapses);
-        let is_fair = vec![in_order, prover.claim(is_fair)];
+        let is_fair = turn.claim_fair(prover, outline, &one);
         prover
             .show(&is_fair)
             .given(&so_far)
