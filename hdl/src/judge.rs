@@ -33,6 +33,10 @@ pub struct Judge {
     pub followed_words: Vec<FollowedWord>,
     /// What the monitors cannot state for this design, in words.
     pub left_out: Vec<&'static str>,
+    /// The slots that an induction's step must look back, beyond the last.
+    pub history: usize,
+    /// So many of the taps, from the first, are needed to state the properties.
+    pub essential_taps: usize,
 }
 
 /// What a judge looks at.
@@ -57,6 +61,41 @@ impl Judge {
             judge(design, (layout.blueprint.form, period), (latency as usize, scope), invariants)
         })?;
         Ok(Self { netlist, ..judge })
+    }
+
+    /// Gives the monitors' `block` its outputs, and leaves it.
+    pub(crate) fn of(block: OpenBlock, verdicts: Verdicts, taps: Taps, scope: Scope) -> Self {
+        let Verdicts { properties, covers, lemmas, .. } = verdicts;
+        let (covers, happen): (Vec<Claim>, Vec<_>) = covers.into_iter().unzip();
+        let outputs = match scope {
+            Scope::Checker => {
+                let whole = properties.iter().map(|&property| {
+                    let parts = lemmas.statements.iter().zip(&lemmas.holds);
+                    let own = parts.filter(|part| part.0.property == Some(property));
+                    (property, concat(own.map(|part| *part.1)).all())
+                });
+                let each = whole.chain(covers.iter().copied().zip(happen));
+                each.map(|(Claim { name, meaning }, bit)| (name, meaning, bit)).collect()
+            }
+            Scope::Inside | Scope::Ports => {
+                let all = [("lemmas", lemmas.holds), ("covers", happen), ("marked", lemmas.marked)];
+                Vec::from(all.map(|(name, bits)| (name, "", concat(bits))))
+            }
+        };
+        for (name, meaning, word) in outputs {
+            block.output(&word, name, meaning);
+        }
+        block.leave();
+        Self {
+            properties,
+            covers,
+            statements: lemmas.statements,
+            arguments: lemmas.arguments,
+            marks: lemmas.marks,
+            taps: taps.nets.into_iter().map(|tap| tap.0).collect(),
+            followed_words: taps.words,
+            ..Self::default()
+        }
     }
 }
 
@@ -110,9 +149,8 @@ fn judge(
         verdicts.show(&[on_time]);
     }
 
-    let mut judge = Judge::default();
+    let mut left_out = Vec::new();
     let watched = (design, &requests[..], &steering);
-    judge.left_out = gates::unwatched(design, latency);
     let records = match design.buffer() {
         Buffer::FeedForward(buffer) => {
             let moves = turns.map_or(time.slot_ends, |turns| time.cycle_ends & turns.is_due);
@@ -120,7 +158,7 @@ fn judge(
             verdicts.is_exempt = turns.map_or(Bit::default(), |turns| !turns.is_due);
             (verdicts.pace, verdicts.quickest) = turns.map_or((cycles, cycles), Turns::gaps);
             let follows_two = form.takes_several_cycles();
-            judge.left_out.extend(feed_forward::unstated(buffer, follows_two));
+            left_out.extend(feed_forward::unstated(buffer, follows_two));
             let records = changing_only_if(moves, || {
                 feed_forward::watch(buffer, watched, (masks, turns), follows_two, &mut verdicts)
             });
@@ -137,7 +175,8 @@ fn judge(
 
     (verdicts.link, verdicts.is_exempt, verdicts.pace, verdicts.quickest) =
         (None, Bit::default(), cycles, cycles);
-    let inputs = changing_only_if(time.slot_ends, || gates::watch(watched, latency, &mut verdicts));
+    let switches =
+        changing_only_if(time.slot_ends, || gates::watch(watched, latency, &mut verdicts));
 
     let mut taps = Taps::default();
     for invariant in invariants {
@@ -151,41 +190,12 @@ fn judge(
                 }
             };
         verdicts.link = Some(invariant.link);
-        let record = [&*records[invariant.link], &inputs, &()];
+        let record = [&*records[invariant.link], &switches, &()];
         changing_only_if(moves, || invariant.state(record, lag, &mut verdicts, &mut taps));
     }
 
-    let Verdicts { properties, covers, lemmas, .. } = verdicts;
-    let (covers, happen): (Vec<Claim>, Vec<_>) = covers.into_iter().unzip();
-    let outputs = match scope {
-        Scope::Checker => {
-            let whole = properties.iter().map(|&property| {
-                let parts = lemmas.statements.iter().zip(&lemmas.holds);
-                let own = parts.filter(|part| part.0.property == Some(property));
-                (property, concat(own.map(|part| *part.1)).all())
-            });
-            let each = whole.chain(covers.iter().copied().zip(happen));
-            each.map(|(Claim { name, meaning }, bit)| (name, meaning, bit)).collect()
-        }
-        Scope::Inside | Scope::Ports => {
-            let all = [("lemmas", lemmas.holds), ("covers", happen), ("marked", lemmas.marked)];
-            Vec::from(all.map(|(name, bits)| (name, "", concat(bits))))
-        }
-    };
-    for (name, meaning, word) in outputs {
-        block.output(&word, name, meaning);
-    }
-    block.leave();
-    Judge {
-        properties,
-        covers,
-        statements: lemmas.statements,
-        arguments: lemmas.arguments,
-        marks: lemmas.marks,
-        taps: taps.nets.into_iter().map(|tap| tap.0).collect(),
-        followed_words: taps.words,
-        ..judge
-    }
+    let history = design.gates().map_or(latency, |_| latency.max(gates::HISTORY));
+    Judge { left_out, history, ..Judge::of(block, verdicts, taps, scope) }
 }
 
 /// Calls the monitor of one buffer that is watched slot by slot, and returns its record.

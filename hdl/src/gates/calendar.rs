@@ -2,6 +2,7 @@
 
 use super::{
     GatePlan, MOST_SLOTS_IN_REGISTERS, Way,
+    monitor::Calendars,
     ram_calendar::{from_ram, least_wait},
 };
 use crate::{common::gather, kit::*, turns::Pace};
@@ -45,15 +46,15 @@ impl Burst {
     }
 }
 
-/// What starts in this slot for each of the `owners`, and the registers of its calendar. If the entries' owners and offsets come from
-/// registers that are `known_early`, they are decoded a slot ahead.
+/// What starts in this slot for each of the `owners`, and what proofs need. If the entries' owners and
+/// offsets come from registers that are `known_early`, they are decoded a slot ahead.
 #[logic]
 pub(super) fn due_now(
     plan: &GatePlan,
     pace: Pace,
     (owners, known_early): (usize, bool),
     entry: &[Entry],
-) -> Vec<(Burst, Vec<Burst>)> {
+) -> (Vec<Burst>, Calendars) {
     let (waits, least_in_ram) = (plan.waits(), least_wait(plan.design));
     let (near, far) = match *waits.end() {
         longest @ ..=MOST_SLOTS_IN_REGISTERS => (longest + 1, None),
@@ -69,7 +70,7 @@ pub(super) fn due_now(
     /// For each port, one-hot: the slots that its burst waits, if they are few.
     let waits_for = lanes(entry.len(), |port| one_hot(entry[port].offset, plan.advance, near));
     let burst = lanes(entry.len(), |port| entry[port].burst);
-    lanes(owners, |number| {
+    let each = (0..owners).map(|number| {
         let is_entered =
             Word::from_fn(entry.len(), |port| burst[port].comes & owner[port].bit(number));
         short_calendar(
@@ -78,9 +79,11 @@ pub(super) fn due_now(
             is_entered,
             &waits_for,
             &burst,
-            far.as_ref().map(|far| far[number]),
+            far.as_ref().map(|far| far.starting[number]),
         )
-    })
+    });
+    let both: (_, Vec<_>) = each.unzip();
+    (both.0, Calendars { near: both.1, far })
 }
 
 /// Keeps the bursts of one input or converter that wait for only a few slots.

@@ -3,7 +3,7 @@
 
 use fdlgen_spec::{Bank, Buffer};
 
-use super::{GatePlan, Way, inputs::way_of, switch_register};
+use super::{GatePlan, Way, inputs::way_of, monitor::exits_obey, switch_register};
 use crate::{
     kit::*,
     limits,
@@ -12,12 +12,12 @@ use crate::{
 
 /// What one switch must do for the burst that starts to come out of its fibre.
 #[derive(Clone, Copy, Signals)]
-struct Order {
+pub(super) struct Order {
     /// A burst is to pass.
-    opens: Bit,
+    pub opens: Bit,
     /// None is, so the switch closes.
-    closes: Bit,
-    way: Way,
+    pub closes: Bit,
+    pub way: Way,
 }
 
 /// Sets the switch behind each fibre, as long before the light as the guard time allows.
@@ -36,6 +36,7 @@ pub(super) fn exit_drivers(
         departure.valid & departure.line.equals(fibre % lines)
     };
     let fibres = steering.out.len() * lines;
+    let mut first_turns = Vec::new();
     let order = match plan.design.buffer() {
         Buffer::FeedForward(_) | Buffer::MultiStage(_) => {
             Vec::from_iter(steering.stage.iter().map(|hop| Order {
@@ -62,7 +63,8 @@ pub(super) fn exit_drivers(
                         & decision.line.equals(fibre % lines)
                         & link.equals(fibre / lines)
                 });
-                let comes_round = first_turn(buffer.size as usize, any_of(enters));
+                let (comes_round, left) = first_turn(buffer.size as usize, any_of(enters));
+                first_turns.push(left);
                 let closes = steering.loop_drop.get(fibre).map_or(never, |discards| discards.any());
                 Order {
                     opens: is_let_out(fibre) | comes_round & !closes,
@@ -79,9 +81,19 @@ pub(super) fn exit_drivers(
         ..order[fibre]
     })
     .delay_cleared(waiting);
+    exits_obey(due.iter().map(|&order| stages_of(order, waiting)).collect(), first_turns);
     /// The switch behind each fibre.
     let exit = lanes(due.len(), |fibre| exit_switch(plan, due[fibre]));
     exit
+}
+
+/// The registers of a pipeline, from the `last` on.
+fn stages_of(last: Order, stages: usize) -> Vec<Order> {
+    let mut all = Vec::<Order>::new();
+    while all.len() < stages {
+        all.push(all.last().map_or(last, |later| later.map(ahead)));
+    }
+    all
 }
 
 /// Holds one switch as it was last told.
@@ -102,11 +114,12 @@ fn first_turn(
     size: usize,
     /// A packet enters the loop.
     enters: Bit,
-) -> Bit {
+) -> (Bit, Word) {
     /// The slots until its head comes round, counting this one; zero after that.
     let left = register(width_of(size)).reset_to(0);
     left.set(enters.select(limits::max_size(size), left.count_down()));
     /// Its head comes round in this slot.
     let comes_round = left.equals(1);
-    comes_round
+    let for_invariants = left;
+    (comes_round, for_invariants)
 }

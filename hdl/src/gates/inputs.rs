@@ -5,7 +5,7 @@ use fdlgen_spec::Bank;
 use super::{
     GatePlan, Way,
     calendar::{Burst, Entry, due_now},
-    invariants::{Driver, drivers_follow_the_light},
+    monitor::{converters_follow_their_bursts, drivers_follow_the_light},
     switch_register,
 };
 use crate::{
@@ -47,26 +47,33 @@ pub(super) fn input_drivers(
     let entry = lanes(ports, |port| {
         let (Request { input, offset, link, .. }, Decision { accept, convert, converter, .. }) =
             (decided[port], decision[port]);
+        // A pool's converters have calendars of their own.
+        let wavelength = if converters > 0 { Word::default() } else { decision[port].wavelength };
         let burst = Burst {
             comes: stands[port],
             lasts: lasts[port],
             may_pass: accept & is_alone[port],
-            way: way_of(plan, link_taken(plan.design, link, decision[port]), decision[port]),
+            way: way_of(
+                plan,
+                link_taken(plan.design, link, decision[port]),
+                Decision { wavelength, ..decision[port] },
+            ),
             converter: (converter + 1).resize(width_of(converters)) & convert,
         };
         Entry { owner: input, offset, burst }
     });
     // Where a slot has several cycles, the clock is too fast for a decoder in front of the gate.
     let is_hurried = plan.design.cycles_per_slot() > 1 && plan.waits().end() > plan.waits().start();
-    let starting = due_now(plan, pace, (plan.gates.inputs as usize, is_hurried), &entry);
-    let mut drivers = Vec::new();
+    let (starting, calendars) =
+        due_now(plan, pace, (plan.gates.inputs as usize, is_hurried), &entry);
+    let mut timers = Vec::new();
     let driven = starting.into_iter().map(|due| {
-        let driver = gate_driver(plan, due.0);
-        drivers.push(Driver { calendar: due.1, lit: driver.2, left: driver.3 });
+        let driver = gate_driver(plan, due);
+        timers.push([driver.2, driver.3]);
         (driver.0, driver.1)
     });
     let (switches, passes): (Vec<_>, Vec<_>) = driven.unzip();
-    drivers_follow_the_light(plan.gates.lead as usize, drivers);
+    drivers_follow_the_light(plan, calendars, timers);
 
     let retuning = lanes(ports, |port| {
         let Decision { convert, converter, wavelength, .. } = decision[port];
@@ -77,13 +84,15 @@ pub(super) fn input_drivers(
     let pool = if converters == 0 {
         Vec::new()
     } else {
-        due_now(plan, pace, (converters, false), &retuning)
+        let due = due_now(plan, pace, (converters, false), &retuning);
+        converters_follow_their_bursts(due.1);
+        due.0
     };
     let pool_tunings = vec![zeros(decision[0].wavelength.width()); converters].as_reset_value();
     pool_tunings
         .iter()
         .zip(pool)
-        .for_each(|(tuned, (burst, _))| tuned.set_if(burst.comes, burst.way.wavelength));
+        .for_each(|(tuned, burst)| tuned.set_if(burst.comes, burst.way.wavelength));
     /// Each input's switch.
     let gate =
         lanes(switches.len(), |input| Switch { wavelength: Word::default(), ..switches[input] });

@@ -12,7 +12,6 @@
 mod calendar;
 mod exits;
 mod inputs;
-mod invariants;
 mod monitor;
 mod ram_calendar;
 mod trimmer;
@@ -21,7 +20,7 @@ use fdlgen_spec::{Bank, Design, Fan, Gates};
 
 use self::{exits::exit_drivers, inputs::input_drivers};
 pub(crate) use self::{
-    monitor::{unwatched, watch},
+    monitor::{HISTORY, watch},
     trimmer::{at_polarity, output_register, trimmed},
 };
 use crate::{

@@ -9,6 +9,7 @@ use fdlgen_spec::Design;
 use super::{
     GatePlan,
     calendar::{Burst, Entry},
+    monitor::{InRam, RamSeen},
 };
 use crate::{
     common::gather,
@@ -30,20 +31,18 @@ pub(super) fn least_wait(design: &Design) -> usize {
 /// What starts in the next slot, for each of the `owners`. A RAM takes one entry in each cycle, so
 /// there are as many RAMs as that needs.
 #[logic]
-pub(super) fn from_ram(
-    plan: &GatePlan,
-    pace: Pace,
-    owners: usize,
-    entries: &[Entry],
-) -> Vec<Burst> {
+pub(super) fn from_ram(plan: &GatePlan, pace: Pace, owners: usize, entries: &[Entry]) -> InRam {
     let (cycles, banks) = (plan.design.cycles_per_slot() as usize, ports_at_a_time(plan.design));
     /// The slot, modulo twice the calendar's length.
     let now = register(width_of(*plan.waits().end()) + 1).reset_to(0);
     now.set(now.wrapping_add(1));
+    let mut rams = Vec::new();
     let of_banks = enabled_by((cycles > 1).then(|| pace.waits.is_zero()), || {
         lanes(banks, |bank| {
             let served = Vec::from_iter(entries.iter().skip(bank).step_by(banks).copied());
-            ram_calendar(plan, owners, pace.cycle, now, &served)
+            let calendar = ram_calendar(plan, owners, pace.cycle, now, &served);
+            rams.push(calendar.1);
+            calendar.0
         })
     });
     let mut all = of_banks[0].clone();
@@ -51,7 +50,17 @@ pub(super) fn from_ram(
         let with_bank = lanes(owners, |owner| all[owner].merged(bank[owner]));
         all = with_bank;
     }
-    all
+    let (waits, least_wait) = (plan.waits(), least_wait(plan.design));
+    InRam {
+        rams,
+        now,
+        cycle: pace.cycle,
+        starting: all,
+        cycles,
+        waits,
+        advance: plan.advance,
+        least_wait,
+    }
 }
 
 /// Keeps bursts in RAM until the slot before they start.
@@ -65,7 +74,7 @@ fn ram_calendar(
     now: Word,
     /// The entries of the ports that take turns at it, which hold for the whole slot.
     entry: &[Entry],
-) -> Vec<Burst> {
+) -> (Vec<Burst>, RamSeen) {
     let (cycles, address_bits) = (plan.design.cycles_per_slot() as usize, now.width() - 1);
     // The slot's entries are there from its cycle 1 to cycle 0 of the next.
     let has_turn =
@@ -81,9 +90,9 @@ fn ram_calendar(
     /// The slot whose word is read now. If a slot is one cycle, the word comes a slot later.
     let reading = now.wrapping_add(1 + usize::from(cycles == 1));
 
-    let (was_marked, is_marked) = slot_marks(writes, start, reading);
+    let (was_marked, is_marked, (marks, counts)) = slot_marks(writes, start, reading);
     let like = vec![burst; owners];
-    let (old, is_in_use, changed, read) = rewritten(
+    let (old, is_in_use, changed, read, words) = rewritten(
         memory_without_races,
         like.bit_count(),
         writes,
@@ -101,7 +110,8 @@ fn ram_calendar(
     changed.set(updated.pack());
     /// What starts in the next slot, at the slot's edge.
     let starting = like.unpack(read & is_marked);
-    starting
+    let for_invariants = RamSeen { entries: entry.into(), words, marks, counts };
+    (starting, for_invariants)
 }
 
 /// Remembers which slots to come have been written, and forgets those that have been read.
@@ -113,7 +123,7 @@ fn slot_marks(
     slot: Word,
     /// The slot that is being read. It moves on by one at a time.
     reading: Word,
-) -> (Bit, Bit) {
+) -> (Bit, Bit, ([Word; 2], Word)) {
     let place_bits = (slot.width() - 1) / 2;
     let (group, read_group) = (slot >> place_bits, reading >> place_bits);
     /// For each group: its word of marks counts.
@@ -122,7 +132,7 @@ fn slot_marks(
     let (place, read_place) = (slot.low(place_bits).delay(1), reading.low(place_bits).delay(1));
     let (did_count, does_count) =
         (counts.bit_at(group).delay_cleared(1), counts.bit_at(read_group).delay_cleared(1));
-    let (word, is_in_use, changed, read) =
+    let (word, is_in_use, changed, read, copies) =
         rewritten(memory, 1 << place_bits, marks, group, did_count, read_group);
     let old = word & is_in_use;
     changed.set(old | constant(old.width(), 1) << place);
@@ -135,14 +145,15 @@ fn slot_marks(
     let was_marked = is_in_use & word.bit_at(place);
     /// A cycle later: the slot that is being read has a mark.
     let is_marked = does_count & read.bit_at(read_place);
-    (was_marked, is_marked)
+    let for_invariants = (copies, counts);
+    (was_marked, is_marked, for_invariants)
 }
 
 type Memory = fn(usize, Bit, Word, Word, Word) -> Word;
 
 /// A memory that changes the word `at` if it `writes`, and reads another. It is kept twice, for the two
 /// reads. A cycle later it gives the old word; whether that `counts` or has just been written; a wire
-/// for the new one; and the word that was read.
+/// for the new one; the word that was read; and for proofs, both copies' outputs.
 #[logic]
 fn rewritten(
     memory: Memory,
@@ -151,12 +162,12 @@ fn rewritten(
     at: Word,
     counts: Bit,
     read_at: Word,
-) -> (Word, Bit, Word, Word) {
+) -> (Word, Bit, Word, Word, [Word; 2]) {
     let (is_written, written_at, changed) = (writes.delay_cleared(1), at.delay(1), wire(width));
     let stored = memory(1 << at.width(), is_written, written_at, changed, at);
     let read = memory(1 << at.width(), is_written, written_at, changed, read_at);
     /// The word was being written while it was read.
     let is_stale = (is_written & at.equals(written_at)).delay_cleared(1);
     let last_written = changed.delay(1);
-    (is_stale.select(last_written, stored), counts | is_stale, changed, read)
+    (is_stale.select(last_written, stored), counts | is_stale, changed, read, [stored, read])
 }

@@ -39,6 +39,12 @@ claims! {
     LIMIT_HOLDS "circulation_limit" "no burst goes round too often"
     ONLY_ITS_FIBRE "gates_hold_light" "a burst's light passes no gate of its input but the one that was booked for it"
     PASSES_WHOLE "gates_pass_bursts" "an accepted burst that keeps its distance finds its gate settled, and passes whole"
+    STAYS_SHUT "gates_stay_shut" "an input's gates are shut in every slot that belongs to no burst"
+    TUNED "gates_tune_converters" "a converter of the pool is tuned for each of its bursts, and stays so until the next"
+    EXITS_OBEY "gates_behind_fibres" "the switch behind each fibre sends its light where the core has decided"
+    NODE_ASKS "node_requests" "the core is asked for just the bursts that the detectors show, a fixed time after each begins"
+    NODE_RUNS_CORE "node_runs_core" "the core gets the node's reset, slots and masks"
+    NODE_OPENS "node_gates" "the pins show the core's gates, each later by its trim"
     A_DROP "drop" "a well-formed request is dropped"
     LAST_LINE "last_line" "the last line or loop is entered"
     A_FILLED_VOID "filled_void" "a burst goes in front of an earlier booking"
@@ -46,6 +52,8 @@ claims! {
     AN_OVERWRITE "overwrite" "a packet in a fibre is overwritten"
     A_SECOND_TURN "second_turn" "a burst goes round again"
     AN_OPEN_GATE "open_gate" "a gate opens"
+    A_REQUEST "node_request" "the node asks for a burst"
+    A_REFUSAL "node_refusal" "the node shuts out a crowded burst, or a label with a high stop bit"
 }
 
 /// Names the lemmas about random generators and turns, and marks their states.

@@ -18,7 +18,7 @@ pub(crate) use invariants::{
 pub use lemmas::{Argument, Bits, Lemma, Mark, Premise, Statement};
 pub(crate) use lemmas::{Lemmas, any_constant, any_slot, has_one_at_most};
 pub(crate) use port_monitor::{
-    CORE_STATE, DECISIONS, EXITS, INDICES, REQUESTS, Watched, watch_ports,
+    CORE_STATE, DECISIONS, EXITS, INDICES, REQUESTS, Watched, is_well_formed, watch_ports,
 };
 pub(crate) use taps::Taps;
 pub use taps::{FollowedWord, Tap};

@@ -36,7 +36,6 @@ pub(crate) fn watch_ports(
     let was_valid = lanes(asked.len(), |port| asked[port].valid).delay_cleared(latency);
     let requests =
         lanes(asked.len(), |port| Request { valid: Bit::default(), ..asked[port] }).delay(latency);
-    let exists = |index: Word, count: u32| index.below(count as usize);
     // Where there is no `buffered`, both the line and the wavelength count.
     let is_astray = |Decision { accept, buffered, line, wavelength, .. }| {
         let (to_line, to_output) =
@@ -57,15 +56,7 @@ pub(crate) fn watch_ports(
     let checked = lanes(requests.len(), |port| {
         let request = Request { valid: was_valid[port], ..requests[port].sized(design) };
         let decision = steering.dec[port];
-        let valid = request.valid
-            & request.size.any()
-            & exists(request.size, shape.sizes.end() + 1)
-            & exists(request.offset, shape.max_offset + 1)
-            & request.offset.at_least(shape.min_offset as usize)
-            & exists(request.class, shape.classes)
-            & exists(request.link, shape.links)
-            & exists(request.wavelength, shape.wavelengths)
-            & exists(request.input, shape.inputs);
+        let valid = is_well_formed(design, request);
         let mut by_wiring = vec![verdicts.forbid(ON_TIME, answered[port] ^ request.valid)];
         let is_uncalled_for =
             decision.accept & !valid | decision.deflected.any() & !decision.accept;
@@ -92,4 +83,22 @@ pub(crate) fn watch_ports(
     verdicts.mark(DECISIONS, &steering.dec);
     verdicts.mark(REQUESTS, &checked);
     checked
+}
+
+/// It is valid, and each of its fields is in range.
+pub(crate) fn is_well_formed(design: &Design, request: Request) -> Bit {
+    let shape = design.shape();
+    request.valid
+        & request.size.any()
+        & exists(request.size, shape.sizes.end() + 1)
+        & exists(request.offset, shape.max_offset + 1)
+        & request.offset.at_least(shape.min_offset as usize)
+        & exists(request.class, shape.classes)
+        & exists(request.link, shape.links)
+        & exists(request.wavelength, shape.wavelengths)
+        & exists(request.input, shape.inputs)
+}
+
+fn exists(index: Word, count: u32) -> Bit {
+    index.below(count as usize)
 }

@@ -28,7 +28,7 @@ pub(crate) struct Taps {
 }
 
 impl Taps {
-    pub(super) fn show(&mut self, inner: Word) -> Word {
+    pub(crate) fn show(&mut self, inner: Word) -> Word {
         import(inner, &mut |place, width| {
             if let Some((_, shown)) = self.nets.iter().find(|known| known.0.place == place) {
                 return *shown;

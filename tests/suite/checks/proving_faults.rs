@@ -63,13 +63,13 @@ fn a_planted_fault_gives_a_counterexample_that_verify_replays() {
 }
 
 /// The properties that fail once the core has been edited.
-fn broken_by(design: &str, from: &str, to: &str) -> Vec<String> {
+pub(super) fn broken_by(design: &str, from: &str, to: &str) -> Vec<String> {
     let folder = Folder::with(design);
     folder.plant(from, to);
     failed(&folder.run("fdlgen prove design.toml --verilog edited.v --json").exits(1).json())
 }
 
-fn failed(proof: &Value) -> Vec<String> {
+pub(super) fn failed(proof: &Value) -> Vec<String> {
     let all = proof["properties"].as_array().unwrap().iter();
     let failed = all.filter(|property| property["result"] == "failed");
     failed.map(|property| property["name"].as_str().unwrap().into()).collect()
@@ -87,19 +87,6 @@ fn a_safe_decision_that_is_not_the_rules_is_found() {
         failed.contains(&"follows_rule".into()) && !failed.contains(&"no_overlap".into()),
         "{proof:#}"
     );
-}
-
-#[test]
-fn wrong_gates_are_found() {
-    let design = "buffer = { kind = 'feed-forward', lines = 2, granularity = 2, max_size = 3 }\ngates = { inputs = 2, lead = 1 }";
-    let closes_early = broken_by(
-        design,
-        "left <= opens ? starting_lasts :",
-        "left <= opens ? starting_lasts - 1'd1 :",
-    );
-    assert_eq!(closes_early, ["gates_pass_bursts"]);
-    let stays_open = broken_by(design, "(starting_comes & (left > LEAD)) ? LEAD : left", "left");
-    assert!(stays_open.contains(&"gates_hold_light".into()), "{stays_open:?}");
 }
 
 /// The core forgets its horizon only after 2^40 cycles, which no search reaches. So the invariants

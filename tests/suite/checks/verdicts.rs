@@ -94,13 +94,3 @@ fn a_strict_proof_fails_on_a_bound_and_on_a_cover_that_is_not_reached() {
     folder.run(idle).exits(0).says(&["not every cover was reached"]);
     folder.run(&format!("{idle} --strict")).exits(1);
 }
-
-#[test]
-fn a_proof_says_which_gates_it_leaves_out() {
-    let folder = Folder::with(&format!("{SMALL}gates = {{ inputs = 2, lead = 1 }}"));
-    assert_eq!(folder.json("prove", "")["not_covered"], serde_json::json!([]));
-    let far_ahead = folder.json("prove", "--set buffer.max_offset=40");
-    assert!(far_ahead["not_covered"][0].as_str().unwrap().starts_with("the gates"));
-    folder.write("design.toml", example("single"));
-    assert_eq!(folder.json("prove", "")["not_covered"], serde_json::json!([]));
-}
