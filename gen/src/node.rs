@@ -27,6 +27,7 @@ impl Manifest {
             gates,
             registers: design.node_registers(node),
             latency: self.latency as usize,
+            reset_cycles: self.reset_cycles as usize,
             fingerprint: u64::from_str_radix(&self.behaviour, 16).unwrap_or(0),
         })
     }

@@ -1,6 +1,6 @@
 //! The first thing behind each `detect` pin, which knows nothing of the node's clock.
 
-use super::{Faults, NodePlan};
+use super::{Faults, NodePlan, monitor::detector_is_the_filter};
 use crate::kit::*;
 
 #[derive(Clone, Copy, Default, Signals)]
@@ -40,6 +40,7 @@ pub(super) fn detector(
     high_for.set(high_for.wrapping_add(slot_edge & !is_stuck) & (level & !in_reset));
     /// The input.
     let sensed = Sensed { level, rises };
+    detector_is_the_filter(sensed, doubted, plan.node.shortest_cycles as usize - 1);
     /// What is wrong with it.
     let fault = Faults {
         glitch: (doubted.any() & !differs).delay_cleared(1),

@@ -5,7 +5,12 @@
 
 use fdlgen_spec::{BeatField, Field};
 
-use super::{Faults, NodePlan, detector::Sensed};
+use super::{
+    Faults, NodePlan,
+    detector::Sensed,
+    monitor::{Receiver, receiver_reads_the_label, room_holds_the_label},
+    of_input,
+};
 use crate::{
     common::request_register, kit::*, limits, ports::Request, registers::with_extra_guard,
 };
@@ -22,13 +27,14 @@ pub(super) fn label_intake(
     sensed: &[Sensed],
 ) -> (Vec<Request>, Vec<Faults>) {
     let (ports, nothing) = (plan.design.ports() as usize, plan.no_request());
-    let received =
-        Vec::from_iter(sensed.iter().map(|&input| label_receiver(plan, extra_guard, input)));
+    let received = lanes(sensed.len(), |input| {
+        of_input(input, || label_receiver(plan, extra_guard, sensed[input]))
+    });
     let mut waiting = Vec::<(Request, Bit)>::new();
     for (input, &(label, _)) in received.iter().enumerate() {
         let rivals = waiting.iter().skip(input % ports).step_by(ports);
         let is_behind = any_of(rivals.map(|rival| rival.0.valid)).resize(1);
-        waiting.push(waiting_room(plan, slot_edge, is_behind, label));
+        waiting.push(of_input(input, || waiting_room(plan, slot_edge, is_behind, label)));
     }
     /// Each port's request.
     let request = lanes(ports, |port| {
@@ -91,6 +97,15 @@ fn label_receiver(
     /// The bits so far, the latest at the top.
     let frame = register(bits).reset_to(0);
     frame.set_if(samples & !is_last, concat([frame, sensed.level]).window(1, bits));
+    receiver_reads_the_label(Receiver {
+        is_busy,
+        is_lost,
+        is_at_start,
+        is_last,
+        timer,
+        bits_left,
+        frame,
+    });
 
     let field = |field: Field, _| {
         let place = layout.iter().find(|part| part.field == field);
@@ -135,6 +150,7 @@ fn waiting_room(
     let stays = held.valid & !slot_edge | misses & can_wait;
     held.offset.set_if(misses, held.offset.wrapping_sub(1));
     held.assign_if(!stays, &label);
+    room_holds_the_label(plan.design.shape().min_offset as usize, label, held);
     /// A label was lost in the cycle before.
     let is_lost = (misses & !can_wait | stays & label.valid).delay_cleared(1);
     (held, is_lost)

@@ -9,20 +9,25 @@
 
 use fdlgen_spec::Requests;
 
-use super::{Faults, NodePlan, detector::Sensed};
+use super::{
+    Faults, NodePlan,
+    detector::Sensed,
+    monitor::{Meter, meter_keeps_the_record, one_shot_is_the_monitors, sampler_is_the_monitors},
+    of_input,
+};
 use crate::{kit::*, limits, ports::Request};
 
 /// The slots as the RAMs number them.
 #[derive(Clone, Copy, Signals)]
-struct Time {
+pub(super) struct Time {
     /// This slot.
-    now: Word,
+    pub now: Word,
     /// The one after it.
-    next: Word,
+    pub next: Word,
     /// The one whose burst is due.
-    due: Word,
+    pub due: Word,
     /// Every word that is read has been written since reset.
-    is_primed: Bit,
+    pub is_primed: Bit,
 }
 
 impl NodePlan<'_> {
@@ -46,15 +51,16 @@ pub(super) fn envelope_intake(
     /// The dark slots that end a burst, less one, without the extra guard.
     let least_wait = Word::from((plan.gates.tail + plan.node.dark) as usize - 1);
     let wait = (extra_guard + least_wait).delay(1);
-    let samples = Vec::from_iter(sensed.iter().map(|&input| slot_sampler(slot_edge, input)));
+    let samples =
+        lanes(sensed.len(), |input| of_input(input, || slot_sampler(slot_edge, sensed[input])));
     let measured = enabled_by(Some(slot_edge), || {
         let time = slot_numbers(plan.longest_run());
-        Vec::from_iter(samples.iter().map(|&sample| {
+        Vec::from_iter(samples.iter().enumerate().map(|(input, &sample)| {
             let (burst, is_early) = match plan.node.requests {
-                Requests::Pulse => one_shot(plan, sample.rises),
+                Requests::Pulse => of_input(input, || one_shot(plan, sample.rises)),
                 _ => (sample, false.into()),
             };
-            let (request, faults) = size_meter(plan, time, wait, burst);
+            let (request, faults) = of_input(input, || size_meter(plan, time, wait, burst));
             (request, Faults { glitch: is_early, ..faults })
         }))
     });
@@ -82,6 +88,7 @@ fn slot_sampler(
     /// The input in the last slot.
     let sample = Sensed { level: zeros(1), rises: zeros(1) }.as_reset_value();
     sample.assign_if(slot_edge, &Sensed { level: sensed.level | rises, rises });
+    sampler_is_the_monitors(sample, has_risen);
     sample
 }
 
@@ -114,6 +121,7 @@ fn one_shot(
     let left = register(further.width()).reset_to(0);
     let is_busy = left.any();
     left.set(is_busy.select(left.wrapping_sub(1), further & rises));
+    one_shot_is_the_monitors(left);
     /// The envelope.
     let burst = Sensed { level: is_busy | rises, rises: rises & !is_busy };
     /// The input has risen during a burst, where no other can start.
@@ -169,6 +177,18 @@ fn size_meter(
     let word = concat([is_open & ends, size]).delay(1);
     let stored = memory_without_races(1 << address.width(), true.into(), address, word, time.due);
     let due = (stored & time.is_primed).delay_cleared(1);
+    meter_keeps_the_record(Meter {
+        time,
+        in_run,
+        is_open,
+        age,
+        dark_left,
+        settling,
+        first_slot,
+        address,
+        word,
+        stored,
+    });
     /// The burst that is due.
     let request = Request { valid: due.bit(0), size: due >> 1, ..plan.no_request() };
     /// What was wrong in the slot before.

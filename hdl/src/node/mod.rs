@@ -15,6 +15,7 @@ mod detector;
 mod host_port;
 mod label;
 mod meter;
+mod monitor;
 mod recorder;
 
 use fdlgen_spec::{
@@ -34,6 +35,7 @@ use crate::{
     gates::{at_polarity, output_register, trimmed},
     kit::*,
     ports::{Request, Steering, blank},
+    proof::of_link,
     registers::{Answer, Settings, Slot, counted_events},
     turns::{ports_at_a_time, slot_clock},
 };
@@ -45,6 +47,7 @@ pub struct NodePlan<'a> {
     pub gates: Gates,
     pub registers: Vec<Register>,
     pub latency: usize,
+    pub reset_cycles: usize,
     pub fingerprint: u64,
 }
 
@@ -86,12 +89,19 @@ pub fn controller(plan: &NodePlan) -> Result<Netlist> {
         return Err(design.document().error("node", &format!("this design {why}")));
     }
     plan.estimate().within_limit(design)?;
-    let (netlist, _) = elaborate(|| {
-        let core = Steering::from_ports(design, &blank(design));
-        let (detect, bit_time) = (plan.gates.inputs as usize, Node::SERIAL_TIMER_BITS as usize);
-        node_controller(plan, zeros(bit_time), zeros(1), vec![zeros(1); detect], zeros(1), core)
-    })?;
-    Ok(netlist)
+    Ok(elaborate(|| build(plan))?.0)
+}
+
+/// Calls the top block, and returns what the host has set.
+fn build(plan: &NodePlan) -> Settings {
+    let core = Steering::from_ports(plan.design, &blank(plan.design));
+    let (detect, bit_time) = (plan.gates.inputs as usize, Node::SERIAL_TIMER_BITS as usize);
+    node_controller(plan, zeros(bit_time), zeros(1), vec![zeros(1); detect], zeros(1), core).6
+}
+
+/// The blocks that `call` calls serve one input, of which their invariants speak.
+fn of_input<T>(input: usize, call: impl FnOnce() -> T) -> T {
+    of_link(input, 0, 1, call)
 }
 
 impl NodePlan<'_> {
@@ -124,7 +134,7 @@ fn node_controller(
     uart_rx: Bit,
     /// The core's outputs.
     core: Steering,
-) -> (Steering, Bit, Bit, Option<Bit>, Vec<Request>, Masks) {
+) -> (Steering, Bit, Bit, Option<Bit>, Vec<Request>, Masks, Settings) {
     let (design, cycles) = (plan.design, plan.design.cycles_per_slot() as usize);
     /// The core's reset, which is a cycle behind the node's.
     let core_rst = register(1).reset_to(true);
@@ -134,7 +144,9 @@ fn node_controller(
         if cycles > 1 { slot_clock(cycles, None).0.delay_cleared(1) } else { true.into() };
     let settings = Settings::blank(&plan.registers).wire_like();
     let entry_number = wire(record::ADDRESS_BITS as usize);
-    let sensed = Vec::from_iter(detect.iter().map(|&pin| detector(plan, core_rst, slot_edge, pin)));
+    let sensed = lanes(detect.len(), |input| {
+        of_input(input, || detector(plan, core_rst, slot_edge, detect[input]))
+    });
     let levels = Vec::from_iter(sensed.iter().map(|input| input.0));
     let (requests, faults) = match plan.node.requests {
         Requests::Label => label_intake(plan, slot_edge, settings.extra_guard, &levels),
@@ -184,7 +196,8 @@ fn node_controller(
     let core_req = requests;
     /// The core's masks.
     let core = settings.masks;
-    (Steering { ..pins }, uart_tx, core_rst, core_ce, core_req, core)
+    let for_proofs = stored;
+    (Steering { ..pins }, uart_tx, core_rst, core_ce, core_req, core, for_proofs)
 }
 
 /// Keeps each request until its decision comes.
