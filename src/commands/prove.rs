@@ -7,8 +7,8 @@ use clap::Args;
 use fdlgen_flow::{Result, Tool};
 use fdlgen_spec::{Design, text::count};
 use fdlgen_verify::{
-    Dut, EngineKind, Plan, Proof, Simulator, Sinks, Stimulus, Verdict, Waveform, Wrapped, prove,
-    verify,
+    Dut, EngineKind, Plan, Proof, Simulator, Sinks, Stimulus, Verdict, Waveform, WholeNode,
+    Wrapped, prove, verify,
 };
 use serde_json::json;
 
@@ -53,12 +53,18 @@ impl Prove {
         let dut = self.device.load(&design, EngineKind::Netlist)?;
         let inputs = self.device.protect(&dut, [&self.design.path], &self.vcd)?;
         let wrapper = Wrapped::around(&design, &dut, EngineKind::Netlist)?;
+        let node = WholeNode::around(&design, &dut, EngineKind::Netlist)?;
         let steps = progress::Steps::new();
         let limit = Duration::from_secs(self.timeout.into());
         let mut proof = prove(&design, &dut, limit, &|step| steps.at(step.into()))?;
         if let Some(wrapper) = &wrapper {
             steps.at("the bus rules".into());
             proof.properties.extend(wrapper.prove(limit)?);
+        }
+        let mut modules = Vec::from_iter(wrapper.as_ref().map(Wrapped::module));
+        if let Some(node) = &node {
+            proof.extend(node.prove(limit, &|step| steps.at(format!("the node: {step}")))?);
+            modules.push(node.module());
         }
         if proof.counterexample.is_none() && !proof.loose_arrays.is_empty() {
             steps.at("reads beyond an array's end".into());
@@ -100,7 +106,11 @@ impl Prove {
         for cover in &proof.covers {
             report.row(if cover.reached { "can happen" } else { "not reached" }, cover.meaning);
         }
-        report.not_covered(&not_covered(&design, &dut, wrapper.as_ref(), &proof));
+        report.not_covered(&not_covered(
+            wrapper.is_some(),
+            &proof,
+            left_out(&design, &dut, &modules),
+        ));
         let is_proved = cases.iter().all(|case| matches!(case.1, Outcome::Passed));
         let has_failed = cases.iter().any(|case| matches!(case.1, Outcome::Failed(_)));
         let is_complete = is_proved && proof.covers.iter().all(|cover| cover.reached);
@@ -118,10 +128,10 @@ impl Prove {
                 return Ok(report);
             }
             None if has_failed && dut.is_foreign => {
-                "FAILED: the wrapper breaks a rule of the bus; `fdlgen verify` may show where"
+                "FAILED: what stands round the core breaks a rule; `fdlgen verify` may show where"
             }
             None if has_failed => {
-                "FAILED: the wrapper breaks a rule of the bus; please report this design"
+                "FAILED: what stands round the core breaks a rule; please report this design"
             }
             None if is_complete => "PROVED for all time, from any power-up state",
             None if is_proved => {
@@ -194,20 +204,15 @@ impl Prove {
     }
 }
 
-fn not_covered(
-    design: &Design,
-    dut: &Dut,
-    wrapper: Option<&Wrapped>,
-    proof: &Proof,
-) -> Vec<String> {
+fn not_covered(has_bus: bool, proof: &Proof, modules: Vec<String>) -> Vec<String> {
     let data =
-        wrapper.map(|_| "what the bus's beats and registers hold; `verify` checks that".into());
+        has_bus.then(|| "what the bus's beats and registers hold; `verify` checks that".into());
     let arrays = proof.loose_arrays.iter().map(|array| {
         format!("a read far beyond the end of array {array}, whose index Yosys cuts short")
     });
     (proof.left_out.iter().map(|&part| part.into()))
         .chain(data)
         .chain(arrays)
-        .chain(left_out(design, dut, &Vec::from_iter(wrapper.map(Wrapped::module))))
+        .chain(modules)
         .collect()
 }

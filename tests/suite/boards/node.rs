@@ -118,7 +118,6 @@ fn a_users_edited_node_is_the_one_that_is_checked() {
         folder.read("bench_node.v").replace("unsettled <= pin;", "unsettled <= late; late <= pin;");
     folder.write("edited.v", one_cycle_late.replace("reg unsettled;", "reg unsettled, late;"));
     folder.run(&format!("{verify} --verilog edited.v")).exits(1).says(&["MISMATCH in the node"]);
-    folder.run("fdlgen prove design.toml --timeout 1").says(&["the node; `verify` checks it"]);
 }
 
 #[test]

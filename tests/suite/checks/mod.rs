@@ -6,5 +6,7 @@ mod handwritten_cores;
 mod mutation;
 mod proving;
 mod proving_faults;
+mod proving_gates;
+mod proving_nodes;
 mod verdicts;
 mod verification;

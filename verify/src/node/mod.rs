@@ -22,8 +22,8 @@ use crate::{Dut, EngineKind};
 
 /// A core inside its node.
 pub struct WholeNode<'a> {
-    design: &'a Design,
-    manifest: Manifest,
+    pub(crate) design: &'a Design,
+    pub(crate) manifest: Manifest,
     /// With a module round it that speeds its serial port up.
     pub dut: Dut,
 }

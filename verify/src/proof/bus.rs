@@ -14,7 +14,7 @@ use super::{
     budget::Budget,
     miter::input_list,
     subject::{SCREENING, refuse_flaws},
-    yosys::{building_budget, flattened_with, run_yosys, to_gates},
+    yosys::{building_budget, empty_core, flattened, run_yosys, to_gates},
 };
 use crate::{Dut, Wrapped};
 
@@ -32,9 +32,8 @@ impl Wrapped<'_> {
             + &Verilog::of("bus_monitor", &monitor)?.text
             + &self.outer.verilog;
         let folder = Scratch::new()?;
-        folder.write("no_core.v", self.empty_core())?;
         let harness = Dut { top: HARNESS.into(), verilog, ..self.outer.clone() };
-        let flat = flattened_with(&harness, "flat", &folder, "read_verilog -overwrite no_core.v")?;
+        let flat = flattened(&harness, "flat", &folder, &empty_core(self.design))?;
         let (screening, gates) =
             (if harness.is_foreign { SCREENING } else { "" }, to_gates("-anyseq"));
         let script = format!(
@@ -55,19 +54,6 @@ impl Wrapped<'_> {
             Ok(Property { name, meaning, verdict })
         };
         claims.iter().enumerate().map(property).collect()
-    }
-
-    /// Takes the core's place. Its outputs can be anything.
-    fn empty_core(&self) -> String {
-        let ports = self.design.interface().ports().map(|port| match port.field.direction() {
-            Direction::Input => format!("input {}", range(port)),
-            Direction::Output => format!("output {}", range(port)),
-        });
-        format!(
-            "(* noblackbox *) module {} ({});\nendmodule\n",
-            self.design.name(),
-            ports.format(", ")
-        )
     }
 
     fn harness(&self, claims: usize) -> String {

@@ -1,9 +1,9 @@
-//! Joins a core and its judge into one graph.
+//! Joins a core or a node and its judge into one graph.
 
 use std::collections::HashMap;
 
 use fdlgen_flow::{Error, Result};
-use fdlgen_hdl::{Bits, Claim, Judge, Statement};
+use fdlgen_hdl::{Bits, Claim, Core, Judge, Scope, Statement};
 use fdlgen_spec::{Design, Direction, Field};
 use itertools::Itertools;
 
@@ -12,7 +12,7 @@ use super::{
     graph::{FALSE, Graph, Literal},
     lowering::lower,
     sampling::Witness,
-    subject::Subject,
+    subject::{Opening, Source, Subject},
 };
 use crate::{Dut, Stimulus};
 
@@ -20,6 +20,7 @@ pub(super) const OWN_ASSERTIONS: Claim =
     Claim { name: "own_assertions", meaning: "the core's own assertions hold" };
 
 pub(super) struct Circuit {
+    pub part: Part,
     pub graph: Graph,
     /// Its statements and properties include the core's own assertions.
     pub judge: Judge,
@@ -33,8 +34,6 @@ pub(super) struct Circuit {
     pub enable: Option<Literal>,
     pub pins: Vec<Pin>,
     pub reset_cycles: u32,
-    /// In slots.
-    pub latency: usize,
     pub cycles_per_slot: usize,
     pub missing_registers: Vec<String>,
     pub loose_arrays: Vec<String>,
@@ -48,17 +47,59 @@ pub(super) struct Pin {
     pub bit: usize,
 }
 
+impl Pin {
+    /// For a port whose `bits` start at that `word` of a frame.
+    pub(super) fn all<'a>(
+        bits: impl Iterator<Item = &'a Literal>,
+        word: usize,
+    ) -> impl Iterator<Item = Self> {
+        let all = bits.enumerate().filter(|bit| *bit.1 != FALSE);
+        all.map(move |(bit, &literal)| Self { literal, word: word + bit / 32, bit: bit % 32 })
+    }
+}
+
+/// What a circuit is made of, beside its judge.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    Core,
+    /// Without its core.
+    Node,
+}
+
+/// The judge alone, if the budget is spent first.
+pub(super) type Built = std::result::Result<Circuit, Judge>;
+
 impl Circuit {
-    /// `Err` with the judge if the budget is spent first.
-    pub(super) fn build(
-        design: &Design,
-        dut: &Dut,
-        budget: &Budget,
-    ) -> Result<std::result::Result<Self, Judge>> {
-        let _meter = budget.meter();
-        let mut graph = Graph::default();
-        let (mut judge, subject) = Subject::load(design, dut, &mut graph, budget)?;
-        let Some(subject) = subject else { return Ok(Err(judge)) };
+    pub(super) fn of_core(design: &Design, dut: &Dut, budget: &Budget) -> Result<Built> {
+        let (_meter, core, mut graph) = (budget.meter(), Core::new(design)?, Graph::default());
+        let Some(source) = Source::read(dut, "", budget)? else {
+            return Ok(Err(Judge::new(design, dut.latency, Scope::Ports)?));
+        };
+        // Every generated core has this instance, so an edited one has too, and someone's own has not.
+        let is_ours = source.names.iter().any(|name| name.contains("u_request_register"));
+        let scope =
+            if is_ours && dut.latency == core.latency() { Scope::Inside } else { Scope::Ports };
+        let judge = Judge::new(design, dut.latency, scope)?;
+        let opening =
+            Opening { netlist: core.netlist(), path: "", inputs: Vec::new(), outputs: Vec::new() };
+        let Some(subject) = source.load(&judge, opening, &mut graph, budget)? else {
+            return Ok(Err(judge));
+        };
+        let inputs = design.interface().data_ports(Direction::Input);
+        let pins = inputs.filter(|port| port.field != Field::Reset).flat_map(|port| {
+            Pin::all(subject.ports.get(port.name()).into_iter().flatten(), port.word)
+        });
+        let pins = pins.collect();
+        Ok(Ok(Self::join((design, dut, Part::Core), (graph, pins), subject, judge)?))
+    }
+
+    /// `graph` has the `subject`, and gets the `judge`.
+    pub(super) fn join(
+        (design, dut, part): (&Design, &Dut, Part),
+        (mut graph, pins): (Graph, Vec<Pin>),
+        subject: Subject,
+        mut judge: Judge,
+    ) -> Result<Self> {
         let broken = || Error::broken("yosys", "it wrote no graph of the proof's circuit");
         let input = |field: Field| Some(*subject.ports.get(field.name())?.first()?);
         let (reset, enable) = (
@@ -105,17 +146,10 @@ impl Circuit {
             statement.property.is_some() || !is_spoilt[lemma as usize / 2]
         });
 
-        let inputs = design
-            .interface()
-            .data_ports(Direction::Input)
-            .filter(|port| port.field != Field::Reset);
-        let pins = inputs.flat_map(|port| {
-            let bits = subject.ports.get(port.name()).into_iter().flatten().enumerate();
-            bits.map(|(bit, &literal)| Pin { literal, word: port.word + bit / 32, bit: bit % 32 })
-        });
-        Ok(Ok(Self {
+        Ok(Self {
             applies: applies.collect(),
-            pins: pins.filter(|pin| pin.literal != FALSE).collect(),
+            part,
+            pins,
             graph,
             judge,
             lemmas,
@@ -124,11 +158,10 @@ impl Circuit {
             reset,
             enable,
             reset_cycles: dut.latency.max(dut.reset_cycles),
-            latency: dut.latency as usize,
             cycles_per_slot: design.cycles_per_slot() as usize,
             missing_registers: subject.missing_registers,
             loose_arrays: subject.loose_arrays,
-        }))
+        })
     }
 
     pub(super) fn marked(&self, bits: &Bits) -> &[Literal] {

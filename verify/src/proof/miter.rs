@@ -30,7 +30,7 @@ pub(crate) fn compare(design: &Design, cores: [&Dut; 2], limit: Duration) -> Res
     let (folder, interface, reset) = (Scratch::new()?, design.interface(), cores[0].reset_cycles);
     let (mut script, mut instances) = (String::new(), String::new());
     for (name, core) in ["a", "b"].into_iter().zip(cores) {
-        script += &format!("{}design -stash {name}\n", flattened(core, name, &folder)?);
+        script += &format!("{}design -stash {name}\n", flattened(core, name, &folder, "")?);
         let outputs = interface.data_ports(Direction::Output);
         instances
             .extend(outputs.map(|port| {

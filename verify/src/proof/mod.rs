@@ -10,6 +10,7 @@ mod graph;
 mod induction;
 mod lowering;
 mod miter;
+mod node;
 mod prover;
 mod sampling;
 mod subject;
@@ -25,7 +26,7 @@ use serde::Serialize;
 pub(crate) use self::miter::{Likeness, compare};
 use self::{
     budget::Budget,
-    circuit::OWN_ASSERTIONS,
+    circuit::{Circuit, OWN_ASSERTIONS},
     prover::{AFTER_A_FAILURE, answer},
     yosys::building_budget,
 };
@@ -104,6 +105,16 @@ pub struct Proof {
 }
 
 impl Proof {
+    /// Adds what has been found of another part.
+    pub fn extend(&mut self, other: Self) {
+        self.properties.extend(other.properties);
+        self.covers.extend(other.covers);
+        self.missing_registers.extend(other.missing_registers);
+        self.broken_invariants.extend(other.broken_invariants);
+        self.left_out.extend(other.left_out);
+        self.processor_seconds += other.processor_seconds;
+    }
+
     /// Stands in for what the proof cannot say about [`Self::loose_arrays`]: a stress in Icarus, which
     /// has X. A mismatch there becomes the counterexample.
     pub fn look_for_unknowns(&mut self, design: &Design, dut: &Dut) -> Result<()> {
@@ -131,14 +142,18 @@ pub fn prove(design: &Design, dut: &Dut, limit: Duration, progress: Progress) ->
     let (building, searching, twin) =
         (building_budget(limit), Budget::new(limit), twin(design, dut)?);
     let own_share = searching.share(if twin.is_some() { 0.8 } else { 1.0 });
-    let mut proof = answer((design, dut), [&building, &own_share], progress)?;
+    progress("building the circuit");
+    let mut proof =
+        answer((design, dut), Circuit::of_core(design, dut, &building)?, &own_share, progress)?;
     let is_assertion = |property: &mut Property| property.name == OWN_ASSERTIONS.name;
     let assertions = proof.properties.pop_if(is_assertion);
     if let Some((other_design, other)) = twin {
         let most = if proof.counterexample.is_some() { AFTER_A_FAILURE } else { limit };
         let left = searching.next(searching.left().min(most));
         let told = |step: &str| progress(&format!("the other tuning: {step}"));
-        let beside = answer((&other_design, &other), [&building, &left], &told)?;
+        told("building the circuit");
+        let built = Circuit::of_core(&other_design, &other, &building)?;
+        let beside = answer((&other_design, &other), built, &left, &told)?;
         proof.properties.push(agreement(dut, &proof, &beside));
         proof.broken_invariants.extend(beside.broken_invariants);
     }

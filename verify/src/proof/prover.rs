@@ -12,7 +12,7 @@ use super::{
     abc::{Abc, Answer},
     aiger::export,
     budget::Budget,
-    circuit::Circuit,
+    circuit::{Built, Circuit, Part},
     graph::Literal,
     induction::induct,
     sampling::{Samples, Witness, sample},
@@ -24,13 +24,13 @@ pub(super) const AFTER_A_FAILURE: Duration = Duration::from_secs(8);
 
 pub(super) fn answer(
     (design, dut): (&Design, &Dut),
-    [building, searching]: [&Budget; 2],
+    built: Built,
+    searching: &Budget,
     progress: Progress,
 ) -> Result<Proof> {
     let folder = Scratch::new()?;
     let abc = Abc::new(&folder)?;
-    progress("building the circuit");
-    let mut circuit = match Circuit::build(design, dut, building)? {
+    let mut circuit = match built {
         Ok(circuit) => circuit,
         Err(judge) => return Ok(nothing_known(&judge)),
     };
@@ -155,7 +155,7 @@ impl Prover<'_> {
             Some((parts.filter_map(|lemma| samples.broken[lemma]).min()?, property))
         });
         for (sighting, property) in soonest.sorted() {
-            self.fail_by(property, sighting.cycles as u32 - 1, sighting.witness(self.design));
+            self.fail_by(property, sighting.cycles as u32 - 1, || sighting.witness(self.design));
         }
         samples
     }
@@ -176,13 +176,16 @@ impl Prover<'_> {
 
     /// With the counterexample that ABC has just found.
     fn fail(&mut self, property: usize, frame: u32) {
-        self.fail_by(property, frame, self.circuit.frames(self.design, &self.abc.counterexample()));
+        let (circuit, design, rows) = (self.circuit, self.design, self.abc.counterexample());
+        self.fail_by(property, frame, || circuit.frames(design, &rows));
     }
 
-    fn fail_by(&mut self, property: usize, frame: u32, inputs: Witness) {
+    fn fail_by(&mut self, property: usize, frame: u32, inputs: impl FnOnce() -> Witness) {
         self.verdicts[property] =
             Some(Verdict::Failed { depth: frame.saturating_sub(self.circuit.reset_cycles) });
-        self.counterexample.get_or_insert_with(|| self.circuit.stimulus(self.design, inputs));
+        if self.circuit.part == Part::Core {
+            self.counterexample.get_or_insert_with(|| self.circuit.stimulus(self.design, inputs()));
+        }
         self.budget = self.budget.next(self.budget.left().min(AFTER_A_FAILURE));
     }
 

@@ -7,8 +7,9 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::{
     budget::Budget,
-    circuit::Circuit,
+    circuit::{Circuit, Part},
     graph::{Graph, Literal, Node, node_of},
+    node::node_traffic,
 };
 use crate::episode::Episode;
 
@@ -150,7 +151,13 @@ pub(super) fn sample(
     const LEAST_SLOTS: usize = 200;
     let (mut meter, per_slot) = (budget.meter(), design.cycles_per_slot() as usize);
     let cycles = (16 * design.shape().reach() as usize + 1000) * per_slot;
-    let mut inputs = (0..u64::BITS).map(|run| traffic(design, run.into())).collect_vec();
+    let inputs = (0..u64::BITS.into()).map(|run| -> Box<dyn Iterator<Item = Vec<u32>>> {
+        match circuit.part {
+            Part::Core => Box::new(traffic(design, run)),
+            Part::Node => Box::new(node_traffic(design, circuit, run)),
+        }
+    });
+    let mut inputs = inputs.collect_vec();
     // Every run powers up in a state of its own.
     let mut random = Random::seed_from_u64(0);
     let mut runs = Runs::new(&circuit.graph, |_| random.random());

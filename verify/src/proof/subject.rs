@@ -1,11 +1,11 @@
-//! Reads a core's Verilog for a proof, and refuses what a graph of gates would misrepresent.
+//! Reads Verilog for a proof, and refuses what a graph of gates would misrepresent.
 
 use std::collections::{HashMap, HashSet};
 
 use fdlgen_flow::{Result, Scratch};
 use fdlgen_gen::Verilog;
-use fdlgen_hdl::{Core, Judge, Scope};
-use fdlgen_spec::{Design, Error};
+use fdlgen_hdl::{Judge, kit::Netlist};
+use fdlgen_spec::Error;
 use itertools::Itertools;
 
 use super::{
@@ -16,7 +16,7 @@ use super::{
 };
 use crate::Dut;
 
-/// A core in the graph.
+/// A core or a node in the graph.
 pub(super) struct Subject {
     /// Its own, and the judge's taps that it can serve.
     pub ports: Ports,
@@ -51,26 +51,58 @@ pub(super) const SCREENING: &str =
     "tee -o words.txt check; techmap; opt_clean -purge; tee -o gates.txt check
 select -write strays.txt t:$_*DFF* t:$_DLATCH* %u t:$_SR_* %u w:clk %co1:+[C] t:$_*DFF*_P* %i %d";
 
-impl Subject {
-    /// Returns its judge too. There is no subject if the budget is spent first.
+/// A module as Yosys has read it, flat, in `core.il`.
+pub(super) struct Source<'a> {
+    dut: &'a Dut,
+    folder: Scratch,
+    /// Those of its wires and memories.
+    pub names: HashSet<String>,
+}
+
+/// Where a judge's taps lie, and which other wires become ports.
+pub(super) struct Opening<'a> {
+    /// The module in which the taps have their places, and the path to its instance.
+    pub netlist: &'a Netlist,
+    pub path: &'a str,
+    pub inputs: Vec<String>,
+    pub outputs: Vec<String>,
+}
+
+impl<'a> Source<'a> {
+    /// `replacement` is Verilog whose modules take the place of the `dut`'s own. `None` if the budget is spent first.
+    pub(super) fn read(dut: &'a Dut, replacement: &str, budget: &Budget) -> Result<Option<Self>> {
+        let folder = Scratch::new()?;
+        folder.write("assertion_map.v", include_str!("assertion_map.v"))?;
+        let screening = format!(
+            "design -push-copy; chformal -remove; memory_collect; memory_map\n{SCREENING}\ndesign -pop"
+        );
+        let script = format!(
+            "{}{}\n{WATCHING}\nselect -write names.txt w:* m:*; write_rtlil core.il",
+            flattened(dut, "core", &folder, replacement)?,
+            if dut.is_foreign { &screening } else { "" }
+        );
+        if !run_yosys(&folder, &script, budget)? {
+            return Ok(None);
+        }
+        refuse_flaws(&dut.top, &folder)?;
+        let listing = folder.read("names.txt");
+        let names = listing.lines().filter_map(|line| Some(line.split_once('/')?.1.to_owned()));
+        Ok(Some(Self { dut, names: names.collect(), folder }))
+    }
+
+    /// Adds it to the `graph`, unless the budget is spent first.
     pub(super) fn load(
-        design: &Design,
-        dut: &Dut,
+        &self,
+        judge: &Judge,
+        opening: Opening,
         graph: &mut Graph,
         budget: &Budget,
-    ) -> Result<(Judge, Option<Self>)> {
-        let (folder, core) = (Scratch::new()?, Core::new(design)?);
-        let Some(names) = read(dut, &folder, budget)? else {
-            return Ok((Judge::new(design, dut.latency, Scope::Ports)?, None));
-        };
-        // Every generated core has this instance, so an edited one has too, and someone's own has not.
-        let is_ours = names.iter().any(|name| name.contains("u_request_register"));
-        let scope =
-            if is_ours && dut.latency == core.latency() { Scope::Inside } else { Scope::Ports };
-        let judge = Judge::new(design, dut.latency, scope)?;
-        let generated = Verilog::of(&dut.top, core.netlist())?;
+    ) -> Result<Option<Subject>> {
+        let Self { dut, folder, names } = self;
+        let generated = Verilog::of(&dut.top, opening.netlist)?;
         let mut missing_registers = Vec::new();
         let mut find = |name: String| {
+            let name = format!("{}{name}", opening.path);
             let released =
                 RENAMED.iter().fold(name.clone(), |name, (now, then)| name.replace(now, then));
             let found = [&name, &released].into_iter().find(|name| names.contains(*name)).cloned();
@@ -96,10 +128,16 @@ impl Subject {
             return Err(Error::new(&dut.top, why).help("please report this design").into());
         }
 
-        let shown = wires.iter().flatten().flat_map(|wire| &wire.1).unique().collect_vec();
+        let shown = wires
+            .iter()
+            .flatten()
+            .flat_map(|wire| &wire.1)
+            .chain(&opening.outputs)
+            .unique()
+            .collect_vec();
         let opened = arrays.iter().map(|array| &array.1).unique().collect_vec();
-        if !run_yosys(&folder, &to_graph(&shown, &opened, &folder)?, budget)? {
-            return Ok((judge, None));
+        if !run_yosys(folder, &to_graph(&shown, &opening.inputs, &opened, folder)?, budget)? {
+            return Ok(None);
         }
         let Imported { inputs, outputs, rams } = import(graph, &folder.read("core.aag"))
             .ok_or_else(|| fdlgen_flow::Error::broken("yosys", "it wrote no graph of the core"))?;
@@ -124,39 +162,28 @@ impl Subject {
         let array =
             |name: &String| Some(name.split_once("$mem2reg_rd$\\")?.1.split('$').next()?.into());
         let loose_arrays = names.iter().filter_map(array).sorted().dedup().collect();
-        Ok((judge, Some(Self { ports, rams, assertions, missing_registers, loose_arrays })))
+        Ok(Some(Subject { ports, rams, assertions, missing_registers, loose_arrays }))
     }
 }
 
-/// Leaves the flat core in `core.il`, and returns the names of its wires and memories.
-fn read(dut: &Dut, folder: &Scratch, budget: &Budget) -> Result<Option<HashSet<String>>> {
-    folder.write("assertion_map.v", include_str!("assertion_map.v"))?;
-    let screening = format!(
-        "design -push-copy; chformal -remove; memory_collect; memory_map\n{SCREENING}\ndesign -pop"
-    );
-    let script = format!(
-        "{}{}\n{WATCHING}\nselect -write names.txt w:* m:*; write_rtlil core.il",
-        flattened(dut, "core", folder)?,
-        if dut.is_foreign { &screening } else { "" }
-    );
-    if !run_yosys(folder, &script, budget)? {
-        return Ok(None);
-    }
-    refuse_flaws(&dut.top, folder)?;
-    let listing = folder.read("names.txt");
-    Ok(Some(listing.lines().filter_map(|line| Some(line.split_once('/')?.1.to_owned())).collect()))
-}
-
-/// The script that writes `core.aag`, in which some wires are `shown` as outputs and some RAMs are taken out.
-fn to_graph(shown: &[&String], opened: &[&String], folder: &Scratch) -> Result<String> {
+/// The script that writes `core.aag`, in which some wires are `shown` as outputs, some are `freed` as
+/// inputs, and some RAMs are taken out.
+fn to_graph(
+    shown: &[&String],
+    freed: &[String],
+    opened: &[&String],
+    folder: &Scratch,
+) -> Result<String> {
     folder.write("opened_ram.v", include_str!("opened_ram.v"))?;
     let opening = opened.iter().map(|array| {
         format!("techmap -map opened_ram.v c:{array}; expose w:{array}.port_*; expose -input w:{array}{READ}\n")
     });
+    let freeing = freed.iter().map(|wire| format!("expose -input w:{wire}\n"));
     Ok(format!(
-        "read_rtlil core.il\nexpose w:own_assertion_*.fails {}\nopt_clean; memory_collect\n{}{}\n\
+        "read_rtlil core.il\nexpose w:own_assertion_*.fails {}\n{}opt_clean; memory_collect\n{}{}\n\
          write_aiger -ascii -symbols core.aag",
         shown.iter().map(|wire| format!("w:{wire}")).join(" "),
+        freeing.format(""),
         opening.format(""),
         to_gates("-anyseq")
     ))

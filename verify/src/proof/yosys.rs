@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use fdlgen_flow::{Result, Scratch, Tool};
+use fdlgen_spec::{Design, Direction};
+use itertools::Itertools;
 
 use super::budget::Budget;
 use crate::Dut;
@@ -17,24 +19,29 @@ pub(super) fn to_gates(unknown: &str) -> String {
 }
 
 /// Writes `dut` into `folder`. Returns the commands that leave its top module flat, as `name`, with
-/// an X for each read beyond the end of a memory.
-pub(super) fn flattened(dut: &Dut, name: &str, folder: &Scratch) -> Result<String> {
-    flattened_with(dut, name, folder, "")
-}
-
-/// As [`flattened`], with a `command` that may replace modules.
-pub(super) fn flattened_with(
+/// an X for each read beyond the end of a memory. The modules in `replacement` take the place of its own.
+pub(super) fn flattened(
     dut: &Dut,
     name: &str,
     folder: &Scratch,
-    command: &str,
+    replacement: &str,
 ) -> Result<String> {
+    folder.write("replacement.v", replacement)?;
     let (files, top) = (dut.write_for_yosys(folder, &format!("{name}.v"))?, &dut.top);
     Ok(format!(
-        "design -reset; read_verilog {files}\n{command}\nhierarchy -check -top {top}\n\
+        "design -reset; read_verilog {files}\nread_verilog -overwrite replacement.v\nhierarchy -check -top {top}\n\
          setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy\n\
          proc -norom; delete t:$print; flatten; hierarchy -top {top}; rename {top} {name}; memory_memx\n"
     ))
+}
+
+/// Takes a core's place. Its outputs can be anything.
+pub(super) fn empty_core(design: &Design) -> String {
+    let ports = design.interface().ports().map(|port| {
+        let direction = if port.field.direction() == Direction::Input { "input" } else { "output" };
+        format!("{direction} wire [{}:0] {}", port.width() - 1, port.name())
+    });
+    format!("(* noblackbox *) module {} ({});\nendmodule\n", design.name(), ports.format(", "))
 }
 
 /// Returns whether it finished within the budget.

@@ -53,7 +53,8 @@ pub(super) fn induct(
     let cycles = circuit.cycles_per_slot;
     // Where invariants are lacking, a step as long as the buffer's memory can stand in for them.
     for slots in [1, 3, 3 + memory / 2, 4 + memory] {
-        let (depth, reset) = ((circuit.latency + slots) * cycles, circuit.reset_cycles as usize);
+        let (depth, reset) =
+            ((circuit.judge.history + slots) * cycles, circuit.reset_cycles as usize);
         let is_open = |lemma: usize| candidates[lemma] && !proved[lemma];
         let has_work = (0..proved.len())
             .any(|lemma| is_open(lemma) && circuit.judge.statements[lemma].property.is_some());
@@ -162,10 +163,8 @@ impl Solver<'_> {
     fn answer(&mut self, poser: &Poser, posed: &[Posed]) -> Vec<Vec<Outcome>> {
         let Self { budget, progress, patience, circuit, .. } = *self;
         let write = |posed: &Posed| {
-            budget.meter().has_time().then(|| {
-                let _meter = budget.meter();
-                poser.question(posed)
-            })
+            let mut meter = budget.meter();
+            meter.has_time().then(|| poser.question(posed))
         };
         let questions: Vec<_> = posed.par_iter().map(write).collect();
         let new = questions

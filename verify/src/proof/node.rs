@@ -1,0 +1,118 @@
+//! The node from its synchronisers to its pins. Its core is left out, so the rules hold whatever that answers.
+
+use std::time::Duration;
+
+use fdlgen_flow::Result;
+use fdlgen_hdl::node::controller;
+use fdlgen_model::Director;
+use fdlgen_spec::{Design, Direction, Field};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+use super::{
+    Progress, Proof,
+    budget::Budget,
+    circuit::{Built, Circuit, Part, Pin},
+    graph::Graph,
+    prover::answer,
+    subject::{Opening, Source},
+    yosys::{building_budget, empty_core},
+};
+use crate::{Dut, WholeNode};
+
+const CORE: &str = "u_core.";
+
+impl WholeNode<'_> {
+    /// As [`prove`](super::prove). A failure comes with no counterexample.
+    pub fn prove(&self, limit: Duration, progress: Progress) -> Result<Proof> {
+        let (building, searching) = (building_budget(limit), Budget::new(limit));
+        let dut = Dut { top: self.module().into(), ..self.dut.clone() };
+        progress("building the circuit");
+        let Some(built) = self.circuit(&dut, &building)? else {
+            let why =
+                "the node, in which the generated one's instances and settings are not to be found";
+            return Ok(Proof { left_out: vec![why], ..Proof::default() });
+        };
+        let proof = answer((self.design, &dut), built, &searching, progress)?;
+        Ok(Proof {
+            processor_seconds: (building.spent() + searching.spent()).as_secs_f64(),
+            ..proof
+        })
+    }
+
+    /// `None` for a node of the user's own, whose core's ports and settings cannot be told.
+    fn circuit(&self, dut: &Dut, budget: &Budget) -> Result<Option<Built>> {
+        let (design, _meter, mut graph) = (self.design, budget.meter(), Graph::default());
+        let plan = self.manifest.node_plan(design)?;
+        let judge = plan.judge()?;
+        let Some(source) = Source::read(dut, &empty_core(design), budget)? else {
+            return Ok(Some(Err(judge)));
+        };
+        let of_core = |direction| {
+            let ports = design.interface().data_ports(direction);
+            Vec::from_iter(ports.map(|port| format!("{CORE}{}", port.name())))
+        };
+        let (inputs, outputs) = (of_core(Direction::Output), of_core(Direction::Input));
+        if !inputs.iter().chain(&outputs).all(|wire| source.names.contains(wire)) {
+            return Ok(None);
+        }
+        let opening = Opening {
+            netlist: &controller(&plan)?,
+            path: "u_controller.",
+            inputs: inputs.clone(),
+            outputs,
+        };
+        let Some(mut subject) = source.load(&judge, opening, &mut graph, budget)? else {
+            return Ok(Some(Err(judge)));
+        };
+        if !judge.taps[..judge.essential_taps]
+            .iter()
+            .all(|tap| subject.ports.contains_key(&tap.port))
+        {
+            return Ok(None);
+        }
+        let bits = |name: &str| subject.ports.get(name).into_iter().flatten();
+        let answers = Pin::all(inputs.iter().flat_map(|name| bits(name)), detect_words(design));
+        let pins = Pin::all(bits(Field::Detect.name()), 0).chain(answers).collect();
+        for port in design.interface().ports() {
+            let bits = subject.ports.get(&format!("{CORE}{}", port.name())).cloned();
+            subject.ports.extend(bits.map(|bits| (format!("core_{}", port.name()), bits)));
+        }
+        // Those of the core were proved with it, and the node's own are no part of this proof.
+        subject.assertions.clear();
+        Ok(Some(Ok(Circuit::join((design, dut, Part::Node), (graph, pins), subject, judge)?)))
+    }
+}
+
+fn detect_words(design: &Design) -> usize {
+    design.shape().inputs.div_ceil(u32::BITS) as usize
+}
+
+/// The endless frames of one run: bursts and every kind of fault on `detect`, and then noise for the core's outputs.
+pub(super) fn node_traffic<'a>(
+    design: &'a Design,
+    circuit: &Circuit,
+    run: u64,
+) -> impl Iterator<Item = Vec<u32>> + use<'a> {
+    const BURSTS: u64 = 16;
+    let words = circuit.pins.iter().map(|pin| pin.word + 1).max().unwrap_or(0);
+    let burst = u64::from(design.node_cycles() + design.shape().reach() * design.cycles_per_slot());
+    let (first, mut random) =
+        (u64::from(circuit.reset_cycles + design.node_cycles()), Random::seed_from_u64(run));
+    let scenes = design.node().into_iter().flat_map(move |node| {
+        let mut director = Director::new(design, node, run);
+        std::iter::repeat_with(move || director.stress(first..first + BURSTS * burst))
+    });
+    scenes.flat_map(move |scene| {
+        let mut random = random.fork();
+        (0..scene.end.max(first)).map(move |cycle| {
+            let mut frame = vec![0; detect_words(design)];
+            scene
+                .levels(cycle)
+                .enumerate()
+                .for_each(|(input, level)| frame[input / 32] |= u32::from(level) << (input % 32));
+            frame.resize_with(words, || random.random());
+            frame
+        })
+    })
+}
