@@ -1,6 +1,6 @@
 //! A verdict covers only what was checked, and says what was not.
 
-use crate::support::{Folder, example};
+use crate::support::Folder;
 
 const SMALL: &str = "name = 'core'\ntraffic = { load = 0.7, size = { uniform = [1, 5] } }\n\
     buffer = { kind = 'feed-forward', lines = 3, granularity = 2, max_size = 5 }\n";
