@@ -75,7 +75,8 @@ pub(super) fn place_stages(outline: &Outline) -> Vec<Timed> {
 
 fn choice_stages(outline: &Outline) -> Vec<Timed> {
     match (outline.places(), contest_of_places(outline)) {
-        (1, _) => Vec::new(),
+        // Even with nothing to choose, a gap must be cut before it is compared.
+        (1, _) => Vec::from_iter(outline.cuts_gaps_late().then_some((Stage::Gather, luts(1)))),
         (_, Some(contest)) => contest.stages(outline.rank_width()),
         (places, None) => {
             vec![(Stage::Choose, tree(places)), (Stage::Gather, tree(2 * places + 2))]
@@ -149,9 +150,10 @@ pub(super) fn row_offer(
     let (best, taken) = match contest_of_places(outline) {
         Some(contest) => contest
             .hold(&outline.pipeline, &place, &|place| concat([place.rank(outline), !place.fits])),
-        None if place.len() == 1 => {
-            (place[0].cut_to(outline, asked.offset.delay(subtracting + placing)), ones(1))
-        }
+        None if place.len() == 1 => (
+            place[0].cut_to(outline, asked.offset.delay(subtracting + placing)).delay(choosing),
+            ones(1),
+        ),
         None => {
             let (fits, picking) =
                 (concat(place.iter().map(|place| place.fits)), outline.after(Stage::Choose));

@@ -115,6 +115,11 @@ impl Outline {
         self.plan.assignment == Assignment::Lauc
     }
 
+    /// A gap that reaches back beyond the request's slot is cut only once its place has been chosen.
+    pub(super) fn cuts_gaps_late(&self) -> bool {
+        self.counts_gaps_from_now() && !self.plan.masks
+    }
+
     /// Bits for the whole steps of a gap that is ranked.
     pub(super) fn gap_steps_width(&self) -> usize {
         let of_lines = self.delays.windows(2).map(|pair| pair[1] - pair[0] - 1).max();

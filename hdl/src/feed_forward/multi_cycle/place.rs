@@ -171,7 +171,7 @@ pub(super) fn void_place(
         fits: all_of([is_open, is_reached].into_iter().chain(has_room)),
         line_code,
         gap: gap.only_if(waits | (is_lauc || plan.masks)),
-        is_gap_cut: if is_lauc && !plan.masks { has_begun } else { Bit::default() },
+        is_gap_cut: if outline.cuts_gaps_late() { has_begun } else { Bit::default() },
         is_on_time: (!waits).resize((is_lauc && plan.masks && plan.max_gap.is_some()).into()),
         ..Place::default()
     };
