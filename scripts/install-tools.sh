@@ -24,7 +24,7 @@ nextpnr_version=0.11.1.0.post826
 # Each pair is a program and its package.
 debian="verilator:verilator c++:g++ yosys:yosys"
 if [ "$wanted" = all ]; then
-    debian="$debian iverilog:iverilog ghdl:ghdl shellcheck:shellcheck"
+    debian="$debian iverilog:iverilog ghdl:ghdl z3:z3 shellcheck:shellcheck"
 fi
 # YoWASP can take the place of these.
 debian_or_yowasp="nextpnr-ice40:nextpnr-ice40 icepack:fpga-icestorm"

@@ -74,7 +74,7 @@ fn symbiyosys(design: &Design, manifest: &Manifest, header: &str) -> String {
          # The task `prove` has none of the invariants that `fdlgen prove` has, so it suits small designs.\n\n\
          [tasks]\nbmc\nprove\ncover\n\n\
          [options]\nbmc: mode bmc\nprove: mode prove\ncover: mode cover\ndepth {depth}\n~cover: aigsmt none\n\n\
-         [engines]\nbmc: abc bmc3\nprove: abc pdr\ncover: smtbmc\n\n\
+         [engines]\nbmc: abc bmc3\nprove: abc pdr\ncover: smtbmc z3\n\n\
          [script]\nread_verilog {name}.v\nread_verilog -sv -formal {name}_checker.sv {name}_formal.sv\n\
          setattr -mod -unset keep_hierarchy\nprep -flatten -top {name}_formal\n\n\
          [files]\n{name}.v\n{name}_checker.sv\n\n\

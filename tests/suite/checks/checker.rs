@@ -23,8 +23,20 @@ fn passes_and_fails(check: impl Fn(&Folder) -> Ran, complaint: &str) {
 fn symbiyosys_passes_the_core_and_finds_a_fault() {
     let tools = cache_dir().join("yowasp/bin");
     let tool = |name: &str| format!("'{}'", tools.join(format!("yowasp-{name}")).display());
-    let line = format!("{} --yosys {} -f core.sby bmc", tool("sby"), tool("yosys"));
-    passes_and_fails(|folder| folder.run(&line), "DONE (FAIL");
+    let [sby, yosys, smtbmc, witness] = ["sby", "yosys", "yosys-smtbmc", "yosys-witness"].map(tool);
+    let run = |folder: &Folder, task: &str| {
+        // Debian's ABC is older than this SymbiYosys, and its `pdr` has no -l.
+        let abc = folder.script("abc", r#"exec yosys-abc "$1" "$(echo "$2" | sed 's/ -l;/;/')""#);
+        let tools = format!(
+            "--yosys {yosys} --smtbmc {smtbmc} --witness {witness} --abc {}",
+            abc.display()
+        );
+        folder.run(&format!("{sby} {tools} -f core.sby {task}"))
+    };
+    // A core that takes every burst also misses the cover of a drop.
+    for task in ["bmc", "prove", "cover"] {
+        passes_and_fails(|folder| run(folder, task), "DONE (FAIL");
+    }
 }
 
 #[test]
