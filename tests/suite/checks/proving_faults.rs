@@ -66,7 +66,12 @@ fn a_planted_fault_gives_a_counterexample_that_verify_replays() {
 pub(super) fn broken_by(design: &str, from: &str, to: &str) -> Vec<String> {
     let folder = Folder::with(design);
     folder.plant(from, to);
-    failed(&folder.run("fdlgen prove design.toml --verilog edited.v --json").exits(1).json())
+    failed(
+        &folder
+            .run("fdlgen prove design.toml --verilog edited.v --timeout 6 --json")
+            .exits(1)
+            .json(),
+    )
 }
 
 pub(super) fn failed(proof: &Value) -> Vec<String> {
@@ -76,16 +81,39 @@ pub(super) fn failed(proof: &Value) -> Vec<String> {
 }
 
 #[test]
-fn a_safe_decision_that_is_not_the_rules_is_found() {
-    let folder = Folder::with(&format!(
-        "name = 'q'\nlatency = 4\nbuffer = {{ kind = 'feed-forward', {FOUR}, assignment = 'min-delay' }}"
-    ));
-    folder.json("gen", "-o . --set buffer.assignment=first-fit");
-    let proof = folder.run("fdlgen prove design.toml --verilog q.v --json").exits(1).json();
-    let failed = failed(&proof);
+fn a_decision_that_is_not_the_rules_is_found_in_every_kind_of_buffer() {
+    let min_delay = format!("kind = 'feed-forward', {FOUR}, assignment = 'min-delay'");
+    for (buffer, other_rule, is_safe) in [
+        (&min_delay[..], "assignment=first-fit", true),
+        (
+            "kind = 'priority', policy = 'pbs', positions = 4, thresholds = [2]",
+            "thresholds=[3]",
+            false,
+        ),
+        (
+            "kind = 'recirculating', delays = [2, 3], max_size = 3, line_choice = 'first'",
+            "line_choice=random",
+            true,
+        ),
+        (
+            "kind = 'multi-stage', stages = [[0, 1], [0, 3]], max_size = 2",
+            "stages=[[0,3],[0,1]]",
+            false,
+        ),
+    ] {
+        let folder =
+            Folder::with(&format!("name = 'q'\nlatency = 8\nports = 2\nbuffer = {{ {buffer} }}"));
+        folder.json("gen", &format!("-o . --set buffer.{other_rule}"));
+        let proof =
+            folder.run("fdlgen prove design.toml --verilog q.v --timeout 3 --json").exits(1).json();
+        let fails = |name: &str| failed(&proof).contains(&name.into());
+        assert!(fails("follows_rule") && !(is_safe && fails("no_overlap")), "{proof:#}");
+    }
+    let loops = "buffer = { kind = 'loop', loops = 2, size = 4 }";
+    let highest = "assign entered = {first_one_first_1[0], first_one_first_1[1]}";
     assert!(
-        failed.contains(&"follows_rule".into()) && !failed.contains(&"no_overlap".into()),
-        "{proof:#}"
+        broken_by(loops, "assign entered = first_one_first_1", highest)
+            .contains(&"follows_rule".into())
     );
 }
 
@@ -214,7 +242,8 @@ fn a_fault_that_needs_a_full_buffer_is_found() {
         "name = 'q'\nports = 2\nbuffer = { kind = 'priority', policy = 'none', positions = 100 }",
     );
     folder.json("gen", "-o . --set buffer.positions=99");
-    let proof = folder.run("fdlgen prove design.toml --verilog q.v --json").exits(1).json();
+    let proof =
+        folder.run("fdlgen prove design.toml --verilog q.v --timeout 60 --json").exits(1).json();
     let depths = proof["properties"].as_array().unwrap().iter();
     let failed = depths.filter(|property| property["result"] == "failed");
     assert!(failed.map(|property| property["depth"].as_u64().unwrap()).min().unwrap() > 90);

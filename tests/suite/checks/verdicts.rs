@@ -18,7 +18,7 @@ fn a_users_wrapper_is_checked_with_their_core() {
     folder.write("renamed.v", wrapper.replace("aresetn", "reset_n"));
     for (command, checked, fault) in [
         ("verify --engine icarus", "register accesses", "MISMATCH on the bus"),
-        ("prove", "one decision's beat", "the wrapper breaks a rule"),
+        ("prove", "one decision's beat", "round the core breaks a rule"),
     ] {
         let run =
             |files| folder.run(&format!("fdlgen {command} design.toml --verilog core.v {files}"));

@@ -80,8 +80,13 @@ impl Circuit {
         let scope =
             if is_ours && dut.latency == core.latency() { Scope::Inside } else { Scope::Ports };
         let judge = Judge::new(design, dut.latency, scope)?;
-        let opening =
-            Opening { netlist: core.netlist(), path: "", inputs: Vec::new(), outputs: Vec::new() };
+        let opening = Opening {
+            netlist: core.netlist(),
+            path: "",
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            unwatched: None,
+        };
         let Some(subject) = source.load(&judge, opening, &mut graph, budget)? else {
             return Ok(Err(judge));
         };

@@ -61,6 +61,7 @@ impl WholeNode<'_> {
             path: "u_controller.",
             inputs: inputs.clone(),
             outputs,
+            unwatched: Some(Field::UartTx),
         };
         let Some(mut subject) = source.load(&judge, opening, &mut graph, budget)? else {
             return Ok(Some(Err(judge)));

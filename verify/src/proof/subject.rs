@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use fdlgen_flow::{Result, Scratch};
 use fdlgen_gen::Verilog;
 use fdlgen_hdl::{Judge, kit::Netlist};
-use fdlgen_spec::Error;
+use fdlgen_spec::{Error, Field};
 use itertools::Itertools;
 
 use super::{
@@ -66,6 +66,8 @@ pub(super) struct Opening<'a> {
     pub path: &'a str,
     pub inputs: Vec<String>,
     pub outputs: Vec<String>,
+    /// An output that no property speaks of. What leads only to it need not become gates.
+    pub unwatched: Option<Field>,
 }
 
 impl<'a> Source<'a> {
@@ -136,7 +138,7 @@ impl<'a> Source<'a> {
             .unique()
             .collect_vec();
         let opened = arrays.iter().map(|array| &array.1).unique().collect_vec();
-        if !run_yosys(folder, &to_graph(&shown, &opening.inputs, &opened, folder)?, budget)? {
+        if !run_yosys(folder, &to_graph(&shown, &opening, &opened, folder)?, budget)? {
             return Ok(None);
         }
         let Imported { inputs, outputs, rams } = import(graph, &folder.read("core.aag"))
@@ -166,25 +168,25 @@ impl<'a> Source<'a> {
     }
 }
 
-/// The script that writes `core.aag`, in which some wires are `shown` as outputs, some are `freed` as
-/// inputs, and some RAMs are taken out.
+/// The script that writes `core.aag`, in which some wires are `shown` as outputs and some RAMs are taken out.
 fn to_graph(
     shown: &[&String],
-    freed: &[String],
+    opening: &Opening,
     opened: &[&String],
     folder: &Scratch,
 ) -> Result<String> {
     folder.write("opened_ram.v", include_str!("opened_ram.v"))?;
-    let opening = opened.iter().map(|array| {
+    let taking_out = opened.iter().map(|array| {
         format!("techmap -map opened_ram.v c:{array}; expose w:{array}.port_*; expose -input w:{array}{READ}\n")
     });
-    let freeing = freed.iter().map(|wire| format!("expose -input w:{wire}\n"));
+    let freeing = opening.inputs.iter().map(|wire| format!("expose -input w:{wire}\n"));
+    let closing = opening.unwatched.map(|port| format!("delete -output w:{}\n", port.name()));
     Ok(format!(
         "read_rtlil core.il\nexpose w:own_assertion_*.fails {}\n{}opt_clean; memory_collect\n{}{}\n\
          write_aiger -ascii -symbols core.aag",
         shown.iter().map(|wire| format!("w:{wire}")).join(" "),
-        freeing.format(""),
-        opening.format(""),
+        freeing.chain(closing).format(""),
+        taking_out.format(""),
         to_gates("-anyseq")
     ))
 }
