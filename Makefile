@@ -3,7 +3,7 @@ BOARD ?= hx8k-breakout
 BUILD_FLAGS ?= --mhz slot --seeds 2 $(if $(shell grep -s '^\[node\]' "$(DESIGN)"),--top node,--registered-pins)
 FDLGEN = $(or $(CARGO_TARGET_DIR),target)/release/fdlgen
 
-.PHONY: run release test test-quick test-slurm tools bench proofs mutation figures dist boards
+.PHONY: run release test test-quick test-long test-slurm tools bench proofs mutation figures dist boards
 
 ## Generates, verifies and builds an example.
 run: release
@@ -14,7 +14,7 @@ release:
 	scripts/install-tools.sh compiler
 	cargo build --locked --release
 
-## Runs the lints and every test.
+## Runs the lints and the tests.
 test: tools
 	cargo fmt --all --check
 	cargo check --locked --workspace --all-targets
@@ -28,6 +28,11 @@ test-quick:
 	cargo test --locked --workspace --lib --bins
 	cargo test --locked --workspace --test suite -- input:: figures::analysis figures::arrivals figures::simulation \
 		generated::lowering generated::generation generated::datasheet decisions::links decisions::real_time
+
+## Runs the few tests that take minutes each, and then every example's proof.
+test-long: tools
+	cargo test --locked --workspace --test suite -- --ignored
+	$(MAKE) proofs
 
 ## Tests `sweep --slurm` against a cluster of one node, which it starts. It needs root.
 test-slurm: release

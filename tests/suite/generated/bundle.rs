@@ -4,14 +4,26 @@ use fdlgen_flow::cache_dir;
 
 use crate::support::{Folder, example, example_names};
 
+/// Icarus takes about a minute for each of these.
+const LARGE: [&str; 2] = ["packet_switch", "whole_node"];
+
+fn assert_testbench_passes_in_icarus(name: &str) {
+    let folder = Folder::with(&example(name));
+    folder.json("gen", "-o . --set name=core");
+    folder.run("iverilog -o tb core_tb.v core.v").exits(0);
+    folder.run("vvp tb").exits(0).says(&["PASS"]);
+}
+
 #[test]
-fn every_examples_testbench_passes_in_icarus() {
-    for name in example_names() {
-        let folder = Folder::with(&example(&name));
-        folder.json("gen", "-o . --set name=core");
-        folder.run("iverilog -o tb core_tb.v core.v").exits(0);
-        folder.run("vvp tb").exits(0).says(&["PASS"]);
-    }
+fn the_examples_testbenches_pass_in_icarus() {
+    let names = example_names().into_iter().filter(|name| !LARGE.contains(&&name[..]));
+    names.for_each(|name| assert_testbench_passes_in_icarus(&name));
+}
+
+#[test]
+#[ignore = "`make test-long` runs it"]
+fn the_largest_examples_testbenches_pass_in_icarus() {
+    LARGE.into_iter().for_each(assert_testbench_passes_in_icarus);
 }
 
 #[test]
