@@ -117,7 +117,7 @@ impl Claim {
         let names = files.iter().map(|file| file.0.clone()).collect_vec();
         self.copy_doubtful(&names)?;
         // Errors name the folder as the user did.
-        let folder = Some(self.ledger.folder.as_path()).filter(|folder| *folder != "");
+        let folder = Some(self.ledger.folder.as_path()).filter(|folder| !folder.is_empty());
         write_files(folder.unwrap_or(".".as_ref()), files)?;
         self.ledger.record(&names)
     }

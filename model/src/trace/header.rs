@@ -7,7 +7,7 @@ use super::{
     number,
 };
 
-const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
+const DELIMITERS: [u8; 4] = *b",;\t|";
 
 pub(super) struct Header {
     pub headings: Vec<Heading>,
@@ -74,7 +74,7 @@ impl Header {
         let above = &above[above.iter().position(|byte| !b"#/% \t".contains(byte)).unwrap_or(0)..];
         let rows = DELIMITERS
             .into_iter()
-            .chain([b' '])
+            .chain(*b" ")
             .filter_map(|delimiter| Some((delimiter, numbers(row, delimiter)?.len())));
         let rows = Vec::from_iter(rows);
         let ways = |delimiter| [delimiter, b' ', b','];

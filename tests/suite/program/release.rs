@@ -239,7 +239,7 @@ fn the_library_keeps_its_functions_and_types() -> fdlgen::Result<()> {
         manifest.clone();
     let _: (u32, [String; 4], [&str; 2], Value) =
         (format, [verilog, generator, name, fingerprint], [kind, tuning], keys);
-    let ManifestPort { name, width, lanes, direction: _, .. } = manifest.ports[4].clone();
+    let ManifestPort { name, width, lanes, direction: _direction, .. } = manifest.ports[4].clone();
     assert_eq!((name, width, lanes), ("req_size", 3u32, 1u32));
     assert_eq!((manifest.latency, manifest.reset_cycles), (3u32, 3u32));
     assert_eq!(manifest.delays, [0u32, 4, 8, 12]);

@@ -15,6 +15,7 @@ use crate::Dut;
 
 const TOP: &str = "miter";
 
+#[derive(Debug)]
 pub(crate) enum Likeness {
     Equivalent,
     /// Some inputs tell them apart within this many cycles of power-up.
@@ -125,10 +126,13 @@ mod tests {
             let verilog = core.verilog.replace("checked_valid <= req_valid", valid);
             compare(&design, [&core, &Dut { verilog, ..core.clone() }], Duration::from_secs(200))
         };
-        assert!(matches!(likeness("checked_valid <= req_valid & !rst"), Ok(Likeness::Equivalent)));
-        assert!(matches!(
+        std::assert_matches!(
+            likeness("checked_valid <= req_valid & !rst"),
+            Ok(Likeness::Equivalent)
+        );
+        std::assert_matches!(
             likeness("checked_valid <= req_valid & !checked_valid"),
             Ok(Likeness::Different { cycles: 5..=10 })
-        ));
+        );
     }
 }
