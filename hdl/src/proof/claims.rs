@@ -53,7 +53,6 @@ claims! {
     A_SECOND_TURN "second_turn" "a burst goes round again"
     AN_OPEN_GATE "open_gate" "a gate opens"
     A_REQUEST "node_request" "the node asks for a burst"
-    A_REFUSAL "node_refusal" "the node shuts out a crowded burst, or a label with a high stop bit"
 }
 
 /// Names the lemmas about random generators and turns, and marks their states.

@@ -38,6 +38,8 @@ fn unproved(design: &str, from: &str, to: &str) -> Vec<(&'static str, Verdict)> 
 fn pulses_and_labels_are_proved() {
     assert_eq!(unproved(PULSES, "", ""), []);
     assert_eq!(unproved(LABELS, "", ""), []);
+    // Some ports then have no input.
+    assert_eq!(unproved(&format!("ports = 4\n{LABELS}"), "", ""), []);
 }
 
 #[test]

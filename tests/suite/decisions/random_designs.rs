@@ -143,6 +143,11 @@ fn the_node_fits_every_kind() {
             let (core, engine) = (fdlgen::generate(&design).unwrap().into(), EngineKind::Icarus);
             let node = WholeNode::around(&design, &core, engine).unwrap().unwrap();
             let run = node.verify(&node.dut, engine, design.seed()).unwrap();
+            let proof = node.prove(Duration::from_secs(300), &|_| ()).unwrap();
+            let is_proved =
+                |property: &Property| matches!(property.verdict, Verdict::Proved { .. });
+            assert!(proof.properties.iter().all(is_proved), "{:?}", proof.properties);
+            assert!(proof.broken_invariants.is_empty() && proof.covers[0].reached);
             assert_eq!(run.mismatch, None, "{}", design.to_toml());
             // Short bursts leave no room for the dark slots.
             if design.gates().unwrap().tail <= design.shape().guard {

@@ -94,7 +94,6 @@ pub(super) fn watch(setting: Setting, filters: &[Filter], verdicts: &mut Verdict
         changing_only_if(slot_edge, || {
             let (light, pulse_left) = light_of(setting, sampled.slot);
             let (busy, [begins, ends]) = occupy(rule, dark_needed, light);
-            verdicts.note(A_REFUSAL, light.rises & !begins);
             let chosen = follow(setting, rule, input, [begins, ends], verdicts);
             Bursts { sampled, pulse_left, busy, chosen, rule }
         })

@@ -60,7 +60,7 @@ pub(super) fn watch(setting: Setting, filters: &[Filter], verdicts: &mut Verdict
     let timing = Timing { bits, each: plan.node.cycles_per_bit as usize };
     let mut all = Vec::<Labels>::new();
     for (input, filter) in filters.iter().enumerate() {
-        let (reading, is_whole) = read(timing, filter, verdicts);
+        let (reading, is_whole) = read(timing, filter);
         let label = checked(setting, timing, reading.fields, is_whole);
         let rivals = all.iter().skip(input % requests.len()).step_by(requests.len());
         let is_behind = any_of(rivals.map(|rival| rival.waiting.valid));
@@ -75,8 +75,9 @@ pub(super) fn watch(setting: Setting, filters: &[Filter], verdicts: &mut Verdict
         let is_first = lanes(asking.len(), |place| {
             asking[place].valid & !any_of(asking[..place].iter().map(|earlier| earlier.valid))
         });
-        let wanted = plan.no_request().as_reset_value();
+        let mut wanted = plan.no_request();
         if !asking.is_empty() {
+            wanted = wanted.as_reset_value();
             wanted.assign_if(slot_edge, &gather(&is_first, &asking));
         }
         verdicts.link = Some(port);
@@ -89,7 +90,7 @@ pub(super) fn watch(setting: Setting, filters: &[Filter], verdicts: &mut Verdict
 
 /// Also returns whether this is the middle of a low stop bit.
 #[logic]
-fn read(timing: Timing, Filter { sensed, .. }: &Filter, verdicts: &mut Verdicts) -> (Reading, Bit) {
+fn read(timing: Timing, Filter { sensed, .. }: &Filter) -> (Reading, Bit) {
     let first = constant(width_of(timing.end()), 1);
     let reading = Reading { elapsed: first, is_lost: true.into(), fields: zeros(timing.bits) }
         .as_reset_value();
@@ -99,7 +100,6 @@ fn read(timing: Timing, Filter { sensed, .. }: &Filter, verdicts: &mut Verdicts)
     elapsed.set(elapsed.wrapping_add(elapsed.any() | sensed.rises) & !(is_over | is_glitch));
     elapsed.set_if(level & (is_lost | is_over), first);
     is_lost.set_if(is_over, level);
-    verdicts.note(A_REFUSAL, is_over & !is_lost & level);
     for (bit, field) in fields.bits().enumerate() {
         field.set_if(elapsed.equals(timing.middle_of(bit + 1)), level);
     }

@@ -73,7 +73,7 @@ fn judge(plan: &NodePlan, settings: &Settings, invariants: Vec<Invariant>) -> Ju
 
     let (mut verdicts, mut taps) = (Verdicts::default(), Taps::default());
     verdicts.list([NODE_ASKS, NODE_RUNS_CORE, NODE_OPENS]);
-    verdicts.list_covers([A_REQUEST, A_REFUSAL]);
+    verdicts.list_covers([A_REQUEST]);
     let settings = settings.map(|setting| taps.show(setting));
     let essential_taps = taps.nets.len();
     verdicts.mark(SETTINGS, &settings);

@@ -56,7 +56,7 @@ fn history_of<T: Signals>(now: T) -> Vec<T> {
 fn is_wrong_number(fan: Fan, (trims, cycles): (&[Word], usize), set: Switch, shown: Switch) -> Bit {
     let each = fan.each as usize;
     let is_named = lanes(trims.len(), |gate| {
-        set.select.equals((gate / each) << fan.place_bits() | gate % each)
+        set.select.equals(((gate / each) << fan.place_bits()) | (gate % each))
     });
     let (trim, is_astray) = (gather(&is_named, trims), set.enable & !is_named.pack().any());
     let earlier = history_of(vec![set.enable, set.select, trim, is_astray]);
