@@ -98,12 +98,21 @@ fn adjusted<T>(call: impl FnOnce() -> T, change: impl Fn(Invariant) -> Invariant
     result
 }
 
-/// The blocks that `call` calls are used with another timing than their invariants assume.
-pub(crate) fn without_invariants<T>(call: impl FnOnce() -> T) -> T {
-    let (earlier, result) = (annotations::<Invariant>(), call());
-    annotations::<Invariant>();
-    earlier.into_iter().for_each(annotate);
-    result
+/// The invariants of the blocks that `call` calls say nothing while the monitor's record `is_exempt`.
+pub(crate) fn unless<R: Any, T>(
+    is_exempt: impl Fn(&R) -> Bit + Copy + 'static,
+    call: impl FnOnce() -> T,
+) -> T {
+    adjusted(call, |Invariant { statement: inner, link, period, further_age }| {
+        let statement: Box<Statement> = Box::new(move |prover, records| {
+            let (usual, record) =
+                (prover.is_exempt, records.iter().find_map(|record| record.downcast_ref()));
+            prover.is_exempt = usual.any() | record.map_or(true.into(), is_exempt);
+            inner(prover, records);
+            prover.is_exempt = usual;
+        });
+        Invariant { statement, link, period, further_age }
+    })
 }
 
 /// The blocks that `call` calls move in every cycle, and take a turn every `period`. The first turn's

@@ -12,9 +12,7 @@ mod taps;
 
 pub use claims::Claim;
 pub(crate) use claims::*;
-pub(crate) use invariants::{
-    Invariant, Prover, invariant, of_link, taking_turns, without_invariants,
-};
+pub(crate) use invariants::{Invariant, Prover, invariant, of_link, taking_turns, unless};
 pub use lemmas::{Argument, Bits, Lemma, Mark, Premise, Statement};
 pub(crate) use lemmas::{Lemmas, any_constant, any_slot, has_one_at_most};
 pub(crate) use port_monitor::{

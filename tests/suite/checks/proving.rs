@@ -101,6 +101,17 @@ fn several_cycles_for_a_decision() {
     let keys = "assignment = 'lauc-vf', wavelengths = 2, lines = 2, granularity = 3, max_size = 6, max_offset = 4, max_voids = 1";
     assert_form_is_proved("direct", "cycles_per_slot = 4", keys);
     assert_form_is_proved("scan", "cycles_per_slot = 14", &format!("{keys}, links = 2"));
+    let blind = "links = 2, wavelengths = 3, lines = 1, granularity = 3, max_size = 9, scheduler = 'void-filling', max_voids = 1, assignment";
+    assert_form_is_proved(
+        "direct",
+        "ports = 2\ncycles_per_slot = 6",
+        &format!("{blind} = 'round-robin'"),
+    );
+    assert_form_is_proved(
+        "scan",
+        "ports = 2\ncycles_per_slot = 28",
+        &format!("{blind} = 'random'"),
+    );
 }
 
 #[test]

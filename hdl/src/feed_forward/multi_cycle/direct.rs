@@ -104,7 +104,8 @@ fn direct_scheduler(
     request: Request,
 ) -> (Answer, usize) {
     let (outline, plan, period) = (&form.outline, &form.outline.plan, form.outline.period);
-    let (coming, coming_access, stamping, phase) = request_stamper(outline, begins, request);
+    let (coming, coming_access, stamping, phase) =
+        request_stamper((outline, ENCODING + period), begins, request);
     // Each wavelength has a register of its own for the request.
     let (first, last) = (stamping + 1, stamping + period);
     let beat = beats(begins, last + ENCODING);

@@ -7,12 +7,13 @@ use super::{
 use crate::{
     feed_forward::{
         burst_times::{Times, burst_times},
+        monitor::Booked,
         open_lines::OpenLines,
         wavelength_filter::allowed_wavelengths,
     },
     kit::*,
     ports::Request,
-    proof::without_invariants,
+    proof::unless,
 };
 
 /// A request's times.
@@ -42,7 +43,7 @@ pub(super) struct Access {
 /// Turns a request into stamps, and marks the wavelengths that it may take. Both then hold for a turn.
 #[block]
 pub(super) fn request_stamper(
-    outline: &Outline,
+    (outline, age): (&Outline, usize),
     /// High in the first cycle of a turn.
     begins: Bit,
     /// The request, which holds for its turn.
@@ -61,12 +62,14 @@ pub(super) fn request_stamper(
         request.valid & begins & (request.link.equals(link) | (choosers == 1))
     });
     let is_asked = asks.delay(stamping);
-    let allowed = any_of(asks.iter().zip(is_asked).map(|(&valid, is_asked)| {
-        let some = without_invariants(|| {
-            allowed_wavelengths(plan, &[Request { valid, ..request }], stamping, 0)
-        });
-        some.map_or(ones(plan.wavelengths), |ports| ports[0]) & is_asked
-    }));
+    let allowed =
+        any_of(asks.iter().zip(is_asked).zip(0..).map(|((&valid, is_asked), link): (_, usize)| {
+            let some = unless(
+                move |booked: &Booked| booked.followed.link.differs(link),
+                || allowed_wavelengths(plan, &[Request { valid, ..request }], stamping, age + 1),
+            );
+            some.map_or(ones(plan.wavelengths), |ports| ports[0]) & is_asked
+        }));
     let incoming = request.wavelength.delay(stamping);
     let coming = lanes(plan.wavelengths, |wavelength| Access {
         is_allowed: allowed.bit(wavelength),

@@ -165,7 +165,8 @@ fn scan_scheduler(
 ) -> (Answer, usize) {
     let (outline, plan, period, depth) =
         (&form.outline, &form.outline.plan, form.outline.period, form.depth());
-    let (asked, access, stamping, phase) = request_stamper(outline, begins, request);
+    let (asked, access, stamping, phase) =
+        request_stamper((outline, form.age(FIRST_READ + READING - 1)), begins, request);
     // The scan starts so that its first rows meet the stamps. Its cycles count from then.
     let origin = stamping - (FIRST_READ + READING - 1);
     // The winner is known in this cycle of its own turn, which lies in the next request's.

@@ -51,10 +51,7 @@ const TAILS: Mark = ("tails", 0);
 
 /// The other designs have no invariants, and get a bounded proof.
 fn has_invariants(outline: &Outline) -> bool {
-    let plan = &outline.plan;
-    matches!(outline.record, Record::List(_))
-        && plan.converters() == 0
-        && !plan.assignment.is_blind()
+    matches!(outline.record, Record::List(_)) && outline.plan.converters() == 0
 }
 
 /// What a form says of how it renews a row that is idle.
@@ -116,11 +113,13 @@ fn rows_follow_the_rule(
         prover.claim(decision.accept.equals(won.fits & is_here) & (!decision.accept | is_named));
     prover.show(&[named]).given(&[sane, exists]).given(keeping).cutting(&[WINS, KEPT]);
 
+    let dice = prover.named(DICE);
+    prover.show(&dice).before(&dice).starting_from(&[(DICE, 0)]);
     let (mut premises, mut known) = ([&are_fair[..], &[named, sane]].concat(), times.sound.clone());
     for (index, (one, supplied)) in followed.iter().enumerate() {
         let asks = prover
             .claim(step.is_open[index].equals(one.is_asked & one.access.is_allowed & !turn.lapses));
-        prover.show(&[asks]).given(&[sane]).cutting(&[WINS, KEPT]);
+        prover.show(&[asks]).given(&[sane]).given(&dice).cutting(&[WINS, KEPT]);
         let is_booked = prover.claim(
             step.takes[index].equals(turn.is_won_by(one))
                 & (!step.takes[index] | step.is_open[index]),

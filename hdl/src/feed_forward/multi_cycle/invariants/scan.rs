@@ -83,7 +83,7 @@ struct Read {
 
 impl Scan {
     /// The cycles from one of a turn's to its answer.
-    fn age(&self, cycle: usize) -> usize {
+    pub(in super::super) fn age(&self, cycle: usize) -> usize {
         self.outline.period + self.depth() + 2 - cycle
     }
 
