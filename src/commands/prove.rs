@@ -77,18 +77,18 @@ impl Prove {
         report.fields(json!({ "missing_registers": proof.missing_registers, "processor_seconds": proof.processor_seconds }));
         warn((!proof.missing_registers.is_empty()).then(|| {
             format!(
-                "the core has no register {}; without the invariants that speak of it, a proof may end as a bound",
+                "the Verilog has no register {}; without the invariants that speak of it, a proof may end as a bound",
                 proof.missing_registers.join(", ")
             )
         }));
         warn((!proof.broken_invariants.is_empty() && proof.counterexample.is_none()).then(|| {
             format!(
-                "the core's registers do not hold what the invariants say ({}), so a proof may end as a bound",
+                "the registers do not hold what the invariants say ({}), so a proof may end as a bound",
                 proof.broken_invariants.join(", ")
             )
         }));
         warn(proof.has_hidden_assertions.then_some(
-            "the core's assertions are not proved: Yosys, which defines SYNTHESIS, sees none of them",
+            "the files' assertions are not proved: Yosys, which defines SYNTHESIS, sees none in the core",
         ));
         let mut cases = Vec::new();
         for property in &proof.properties {

@@ -47,6 +47,7 @@ fn each_property_fails_on_a_fault_of_its_own() {
     for (design, from, to, property) in [
         (LABELS, "held_offset - 3'd1", "held_offset", "node_requests"),
         (PULSES, "core_rst <= 1'b0;", "core_rst <= core_rst & ~slot_edge;", "node_runs_core"),
+        (LABELS, "settings_trims = held_trims", "settings_trims = ~held_trims", "node_runs_core"),
         (LABELS, "trimmed_whole[trim]", "trimmed_whole[trim + 4'd1]", "node_gates"),
     ] {
         let open = unproved(design, from, to);
@@ -62,14 +63,20 @@ fn a_users_node_is_proved_with_its_core() {
     folder.json("gen", "-o .");
     let prove = |node: String| {
         folder.write("edited.v", node);
-        folder.run("fdlgen prove design.toml --strict --json --verilog bench.v --verilog edited.v")
+        folder.run("fdlgen prove design.toml --strict --timeout 30 --json --verilog bench.v --verilog edited.v")
     };
     let node = folder.read("bench_node.v");
-    prove(node.clone()).exits(0).says(&["node_requests", "serial port, counts and record"]);
+    let asserting = node.replacen("endmodule", "always @* assert (gate_open == 0); endmodule", 1);
+    prove(asserting).exits(0).says(&[
+        "node_requests",
+        "counts and record",
+        "the node's own assertions",
+    ]);
     // A gate would open while the burst before is still passing.
     let hasty = prove(node.replace("~in_run & ~settling", "~in_run")).exits(1).json();
     assert_eq!(failed(&hasty), ["node_requests"]);
-    let renamed =
-        prove(node.replace("u_controller", "u_mine")).exits(0).says(&["not covered: the node"]);
-    assert!(!renamed.out.contains("node_requests"));
+    prove(node.replace("u_controller", "u_mine"))
+        .exits(1)
+        .says(&["unknown", "needs its instances"]);
+    prove(node.replacen(".clk(clk)", ".clk(~clk)", 1)).exits(2).says(&["rising edge of clk"]);
 }

@@ -111,6 +111,7 @@ impl Proof {
         self.covers.extend(other.covers);
         self.missing_registers.extend(other.missing_registers);
         self.broken_invariants.extend(other.broken_invariants);
+        self.loose_arrays.extend(other.loose_arrays);
         self.left_out.extend(other.left_out);
         self.processor_seconds += other.processor_seconds;
     }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use fdlgen_flow::Result;
-use fdlgen_hdl::node::controller;
+use fdlgen_hdl::{Judge, node::controller};
 use fdlgen_model::Director;
 use fdlgen_spec::{Design, Direction, Field};
 use rand::{RngExt, SeedableRng};
@@ -28,11 +28,7 @@ impl WholeNode<'_> {
         let (building, searching) = (building_budget(limit), Budget::new(limit));
         let dut = Dut { top: self.module().into(), ..self.dut.clone() };
         progress("building the circuit");
-        let Some(built) = self.circuit(&dut, &building)? else {
-            let why =
-                "the node, in which the generated one's instances and settings are not to be found";
-            return Ok(Proof { left_out: vec![why], ..Proof::default() });
-        };
+        let built = self.circuit(&dut, &building)?;
         let proof = answer((self.design, &dut), built, &searching, progress)?;
         Ok(Proof {
             processor_seconds: (building.spent() + searching.spent()).as_secs_f64(),
@@ -40,13 +36,12 @@ impl WholeNode<'_> {
         })
     }
 
-    /// `None` for a node of the user's own, whose core's ports and settings cannot be told.
-    fn circuit(&self, dut: &Dut, budget: &Budget) -> Result<Option<Built>> {
+    fn circuit(&self, dut: &Dut, budget: &Budget) -> Result<Built> {
         let (design, _meter, mut graph) = (self.design, budget.meter(), Graph::default());
         let plan = self.manifest.node_plan(design)?;
-        let judge = plan.judge()?;
+        let mut judge = plan.judge()?;
         let Some(source) = Source::read(dut, &empty_core(design), budget)? else {
-            return Ok(Some(Err(judge)));
+            return Ok(Err(judge));
         };
         let of_core = |direction| {
             let ports = design.interface().data_ports(direction);
@@ -54,7 +49,7 @@ impl WholeNode<'_> {
         };
         let (inputs, outputs) = (of_core(Direction::Output), of_core(Direction::Input));
         if !inputs.iter().chain(&outputs).all(|wire| source.names.contains(wire)) {
-            return Ok(None);
+            return Ok(Err(unrecognised(judge)));
         }
         let opening = Opening {
             netlist: &controller(&plan)?,
@@ -64,13 +59,13 @@ impl WholeNode<'_> {
             unwatched: Some(Field::UartTx),
         };
         let Some(mut subject) = source.load(&judge, opening, &mut graph, budget)? else {
-            return Ok(Some(Err(judge)));
+            return Ok(Err(judge));
         };
         if !judge.taps[..judge.essential_taps]
             .iter()
             .all(|tap| subject.ports.contains_key(&tap.port))
         {
-            return Ok(None);
+            return Ok(Err(unrecognised(judge)));
         }
         let bits = |name: &str| subject.ports.get(name).into_iter().flatten();
         let answers = Pin::all(inputs.iter().flat_map(|name| bits(name)), detect_words(design));
@@ -79,10 +74,17 @@ impl WholeNode<'_> {
             let bits = subject.ports.get(&format!("{CORE}{}", port.name())).cloned();
             subject.ports.extend(bits.map(|bits| (format!("core_{}", port.name()), bits)));
         }
-        // Those of the core were proved with it, and the node's own are no part of this proof.
-        subject.assertions.clear();
-        Ok(Some(Ok(Circuit::join((design, dut, Part::Node), (graph, pins), subject, judge)?)))
+        // They may rest on what the core answers.
+        if !std::mem::take(&mut subject.assertions).is_empty() {
+            judge.left_out.push("the node's own assertions; `verify` checks them");
+        }
+        Ok(Ok(Circuit::join((design, dut, Part::Node), (graph, pins), subject, judge)?))
     }
+}
+
+fn unrecognised(judge: Judge) -> Judge {
+    let why = "the node: a proof needs its instances `u_core` and `u_controller`, and that one's wires `stored_*`";
+    Judge { left_out: vec![why], ..judge }
 }
 
 fn detect_words(design: &Design) -> usize {

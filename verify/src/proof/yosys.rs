@@ -35,13 +35,14 @@ pub(super) fn flattened(
     ))
 }
 
-/// Takes a core's place. Its outputs can be anything.
+/// Takes a core's place. Its outputs can be anything. It has one register, so that a wrong clock is refused.
 pub(super) fn empty_core(design: &Design) -> String {
     let ports = design.interface().ports().map(|port| {
         let direction = if port.field.direction() == Direction::Input { "input" } else { "output" };
         format!("{direction} wire [{}:0] {}", port.width() - 1, port.name())
     });
-    format!("(* noblackbox *) module {} ({});\nendmodule\n", design.name(), ports.format(", "))
+    let register = "(* keep *) reg ticks; always @(posedge clk) ticks <= !ticks;";
+    format!("module {} ({});\n{register}\nendmodule\n", design.name(), ports.format(", "))
 }
 
 /// Returns whether it finished within the budget.
