@@ -59,7 +59,7 @@ pub(crate) struct Lemmas {
     pub marked: Vec<Word>,
     marked_bits: usize,
     names: Vec<(&'static str, Option<usize>, Lemma)>,
-    /// The buffer that is being watched.
+    /// The buffer that is being watched. In a node it is the input, or for a request the port.
     pub link: Option<usize>,
     /// High in the cycles of which the next lemmas say nothing.
     pub is_exempt: Bit,

@@ -66,6 +66,7 @@ fn each_property_fails_on_a_fault_of_its_own() {
         // Old bursts come out of the RAM again.
         (&far, "(counts | written) & ~passed", "counts | written", "gates_stay_shut"),
         (&pool, ": tuned[1:0]}", ": 2'd0}", "gates_tune_converters"),
+        (&pool, "(through & {2{|may_stay}})", "through", "gates_stay_shut"),
         (LOOPS, "left == 3'd1", "left == 3'd2", "gates_behind_fibres"),
     ] {
         let broken = broken_by(design, from, to);

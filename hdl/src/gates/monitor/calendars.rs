@@ -34,9 +34,9 @@ impl Calendars {
             let reach = self.far.as_ref().map_or(near.len(), |far| *far.waits.end());
             let is_too_far = !slot.has_begun() & slot.ahead.at_least(reach);
             let mut lemmas =
-                vec![prover.claim(is_whole(seen.burst) & !(is_too_far & seen.burst.comes))];
+                vec![prover.claim(is_tidy(seen.burst) & !(is_too_far & seen.burst.comes))];
             let lanes_agree = lanes(near.len(), |slots| {
-                is_whole(near[slots]) & agrees((slot, seen), slots.into(), near[slots])
+                is_tidy(near[slots]) & agrees((slot, seen), slots.into(), near[slots])
             });
             let Some(far) = &far else {
                 lemmas.extend(lanes_agree.iter().map(|&holds| prover.claim(holds)));
@@ -52,10 +52,10 @@ impl Calendars {
             let held = in_ram.burst.merged(gather_at(slots, &near));
             let is_kept = prover
                 .claim(slots.is_zero() | slots.at_least(reach) | agrees((slot, seen), slots, held));
-            let are_whole = prover.claim(all_of(near[1..].iter().map(|&held| is_whole(held))));
+            let are_tidy = prover.claim(all_of(near[1..].iter().map(|&held| is_tidy(held))));
             let [if_followed, starts] =
                 [slots.any() | lanes_agree[0], lanes_agree[0]].map(|holds| prover.claim(holds));
-            lemmas.extend([are_whole, is_kept, if_followed]);
+            lemmas.extend([are_tidy, is_kept, if_followed]);
             let argument =
                 prover.show(&lemmas).before(&lemmas).before(&of_ports).before(&in_ram.lemmas);
             argument.starting_from(&[DRIVERS, DECISIONS]).cutting(&[InRam::STARTING]);
@@ -70,7 +70,7 @@ fn gather_at(number: Word, all: &[Burst]) -> Burst {
 }
 
 /// Where no burst starts, all is zero.
-pub(super) fn is_whole(burst: Burst) -> Bit {
+pub(super) fn is_tidy(burst: Burst) -> Bit {
     burst.comes | burst.pack().is_zero()
 }
 

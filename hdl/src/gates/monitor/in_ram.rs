@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use super::{
     super::calendar::{Burst, Entry},
     DRIVERS,
-    calendars::is_whole,
+    calendars::is_tidy,
 };
 use crate::{kit::*, proof::*};
 
@@ -168,7 +168,7 @@ impl InRam {
             prover.mark(DRIVERS, &awaited);
             prover.mark(WORDS, &awaited);
             let is_ahead = slots_ahead.any() & slots_ahead.below(*self.waits.end());
-            let is_due = prover.claim(is_whole(awaited) & (is_ahead | !awaited.comes));
+            let is_due = prover.claim(is_tidy(awaited) & (is_ahead | !awaited.comes));
             prover.show(&[is_due]).before(&[is_due]).starting_from(&[WORDS, ENTERED]);
 
             let settled = awaited.delay_cleared((PIPELINE - 2) / self.cycles).pack();

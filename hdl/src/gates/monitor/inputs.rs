@@ -23,6 +23,8 @@ pub(super) struct Input {
     /// The gates as they are now.
     is_closed: Bit,
     is_its_way: Bit,
+    /// The chosen slot is now, and a gate has opened that is not its accepted burst's.
+    opens_wrongly: Bit,
     duties: Vec<Lemma>,
 }
 
@@ -44,6 +46,11 @@ pub(super) fn watch(
         let (is_closed, is_its_way) = compare(design, levels, input, seen.burst);
         verdicts.note(AN_OPEN_GATE, !is_closed);
         let is_lit = is_due(slot, seen) & elapsed.at_least(gates.lead as usize);
+        let (now, before) = (levels.gate[input], levels.gate[input].delay_cleared(1));
+        let opens = (now.open & !before.open).any()
+            | (now.enable & (!before.enable | now.select.differs(before.select))).any();
+        let opens_wrongly =
+            slot.has_begun() & elapsed.is_zero() & opens & !(seen.burst.may_pass & is_its_way);
         let duties = vec![
             verdicts
                 .forbid(ONLY_ITS_FIBRE, is_lit & !is_closed & !(seen.burst.may_pass & is_its_way)),
@@ -51,9 +58,9 @@ pub(super) fn watch(
                 PASSES_WHOLE,
                 is_due(slot, seen) & is_undisturbed(slot, seen) & !is_its_way,
             ),
-            verdicts.forbid(STAYS_SHUT, is_unbooked(slot, seen) & !is_closed),
+            verdicts.forbid(STAYS_SHUT, is_unbooked(slot, seen) & !is_closed | opens_wrongly),
         ];
-        Input { slot, seen, is_closed, is_its_way, duties }
+        Input { slot, seen, is_closed, is_its_way, opens_wrongly, duties }
     })
 }
 
@@ -129,7 +136,7 @@ fn compare(
         0 => all_of(levels.tune_wavelength.get(input).map(|tuned| tuned.equals(way.wavelength))),
         _ => through.equals(Word::from_fn(pool, |number| converter.equals(number + 1))),
     };
-    (concat([open, enable]).is_zero(), has_gate & is_converted)
+    (concat([open, enable, through]).is_zero(), has_gate & is_converted)
 }
 
 /// `timers` has each driver's slots after this one until all light has passed, and for which its gate stays open.
@@ -166,6 +173,6 @@ fn timers_agree((lead, fan): (usize, Fan), [lit, left]: [Word; 2], input: &Input
             | burst.way.place.below(fan.each as usize) & burst.way.group.below(fan.groups as usize),
         left.at_most(lit) & (slot.has_begun() | seen.is_crowded | lit.at_most(slot.ahead)),
         !is_due(slot, seen) | (elapsed + lit).at_least(burst.lasts) & is_safe & stays_open,
-        !is_unbooked(slot, seen) | is_closed,
+        (!is_unbooked(slot, seen) | is_closed) & !input.opens_wrongly,
     ]
 }

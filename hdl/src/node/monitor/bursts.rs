@@ -9,7 +9,7 @@ use fdlgen_spec::Requests;
 
 use super::{
     super::{detector::Sensed, meter::Time},
-    Filter, STATE, Setting, claim_each,
+    Context, Filter, STATE, claim_each,
 };
 use crate::{kit::*, proof::*};
 
@@ -74,8 +74,8 @@ struct Chosen {
 
 /// Returns each input's record.
 #[logic]
-pub(super) fn watch(setting: Setting, filters: &[Filter], verdicts: &mut Verdicts) -> Vec<Bursts> {
-    let Setting { plan, slot_edge, requests, .. } = setting;
+pub(super) fn watch(context: Context, filters: &[Filter], verdicts: &mut Verdicts) -> Vec<Bursts> {
+    let Context { plan, slot_edge, requests, .. } = context;
     let rule = Rule {
         lead: plan.gates.lead as usize,
         longest: (plan.design.shape().sizes.end() + plan.gates.tail) as usize,
@@ -87,14 +87,14 @@ pub(super) fn watch(setting: Setting, filters: &[Filter], verdicts: &mut Verdict
     let idle_ports = requests[filters.len()..].iter().map(|request| request.valid);
     let stay_idle = verdicts.forbid(NODE_ASKS, any_of(idle_ports));
     verdicts.show(&[stay_idle]);
-    let dark_needed = setting.extra_guard.delay(1) + (plan.gates.tail + plan.node.dark) as usize;
+    let dark_needed = context.extra_guard.delay(1) + (plan.gates.tail + plan.node.dark) as usize;
     lanes(filters.len(), |input| {
         verdicts.link = Some(input);
         let sampled = sample(slot_edge, filters[input].sensed);
         changing_only_if(slot_edge, || {
-            let (light, pulse_left) = light_of(setting, sampled.slot);
+            let (light, pulse_left) = light_of(context, sampled.slot);
             let (busy, [begins, ends]) = occupy(rule, dark_needed, light);
-            let chosen = follow(setting, rule, input, [begins, ends], verdicts);
+            let chosen = follow(context, rule, input, [begins, ends], verdicts);
             Bursts { sampled, pulse_left, busy, chosen, rule }
         })
     })
@@ -113,7 +113,7 @@ fn sample(slot_edge: Bit, sensed: Sensed) -> Sampled {
 
 /// A pulse stands for the light of the longest burst, in which no other pulse counts.
 #[logic]
-fn light_of(Setting { plan, .. }: Setting, slot: Sensed) -> (Sensed, Word) {
+fn light_of(Context { plan, .. }: Context, slot: Sensed) -> (Sensed, Word) {
     if plan.node.requests != Requests::Pulse {
         return (slot, Word::default());
     }
@@ -146,7 +146,7 @@ fn occupy(rule: Rule, dark_needed: Word, light: Sensed) -> (Busy, [Bit; 2]) {
 /// States that the core gets the request of the chosen slot's burst, or none if there is none.
 #[logic]
 fn follow(
-    Setting { plan, requests, .. }: Setting,
+    Context { plan, requests, .. }: Context,
     rule: Rule,
     input: usize,
     [begins, ends]: [Bit; 2],

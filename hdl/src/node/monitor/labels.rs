@@ -3,7 +3,7 @@
 
 use fdlgen_spec::{BeatField, Field};
 
-use super::{super::NodePlan, Filter, SETTINGS, STATE, Setting, claim_each};
+use super::{super::NodePlan, Context, Filter, SETTINGS, STATE, claim_each};
 use crate::{
     common::{gather, in_gates},
     kit::*,
@@ -54,17 +54,17 @@ struct Reading {
 
 /// Returns each input's record.
 #[logic]
-pub(super) fn watch(setting: Setting, filters: &[Filter], verdicts: &mut Verdicts) -> Vec<Labels> {
-    let Setting { plan, slot_edge, requests, .. } = setting;
+pub(super) fn watch(context: Context, filters: &[Filter], verdicts: &mut Verdicts) -> Vec<Labels> {
+    let Context { plan, slot_edge, requests, .. } = context;
     let bits = BeatField::total(&plan.design.label()) as usize;
     let timing = Timing { bits, each: plan.node.cycles_per_bit as usize };
     let mut all = Vec::<Labels>::new();
     for (input, filter) in filters.iter().enumerate() {
-        let (reading, is_whole) = read(timing, filter);
-        let label = checked(setting, timing, reading.fields, is_whole);
+        let (reading, is_framed) = read(timing, filter);
+        let label = checked(context, timing, reading.fields, is_framed);
         let rivals = all.iter().skip(input % requests.len()).step_by(requests.len());
         let is_behind = any_of(rivals.map(|rival| rival.waiting.valid));
-        all.push(Labels { timing, reading, label, waiting: wait(setting, is_behind, label) });
+        all.push(Labels { timing, reading, label, waiting: wait(context, is_behind, label) });
     }
     for (port, &given) in requests.iter().enumerate() {
         let inputs = Vec::from_iter((port..all.len()).step_by(requests.len()));
@@ -106,28 +106,28 @@ fn read(timing: Timing, Filter { sensed, .. }: &Filter) -> (Reading, Bit) {
     (reading, is_over & !is_lost & !level)
 }
 
-/// The request of a label that `is_whole`, when it is due in front of its port. A size that has no room
+/// The request of a label that `is_framed`, when it is due in front of its port. A size that has no room
 /// for the extra guard becomes 0, which the core refuses.
 #[logic]
-fn checked(setting: Setting, timing: Timing, fields: Word, is_whole: Bit) -> Request {
-    let (plan, layout) = (setting.plan, setting.plan.design.label());
+fn checked(context: Context, timing: Timing, fields: Word, is_framed: Bit) -> Request {
+    let (plan, layout) = (context.plan, context.plan.design.label());
     let field = |field: Field, _| {
         let place = layout.iter().find(|part| part.field == field);
         place.map_or(Word::default(), |part| fields.window(part.lsb as usize, part.width as usize))
     };
-    let asked = Request { valid: is_whole, ..Request::from_ports(plan.design, &field)[0] };
+    let asked = Request { valid: is_framed, ..Request::from_ports(plan.design, &field)[0] };
     let valid = is_well_formed(plan.design, asked.sized(plan.design));
     // It waits for a cycle at least, and the core takes it a slot later.
     let checking = plan.intake_cycles() - timing.end() - 1 - plan.design.cycles_per_slot() as usize;
     let late = Request { valid, input: plan.no_request().input, ..asked }.delay_cleared(checking);
-    let sum = late.size + setting.extra_guard.delay(1);
+    let sum = late.size + context.extra_guard.delay(1);
     Request { size: sum.low(late.size.width()) & (sum >> late.size.width()).is_zero(), ..late }
 }
 
 /// A label waits for a slot's edge at which no lower input wants its port, while its offset allows. Until
 /// it has gone, its input takes no other.
 #[logic]
-fn wait(Setting { plan, slot_edge, .. }: Setting, is_behind: Bit, label: Request) -> Request {
+fn wait(Context { plan, slot_edge, .. }: Context, is_behind: Bit, label: Request) -> Request {
     let waiting = plan.no_request().as_reset_value();
     let has_time = waiting.offset.above(plan.design.shape().min_offset as usize);
     let stays = waiting.valid & (!slot_edge | is_behind & has_time);

@@ -36,7 +36,7 @@ const STATE: Mark = ("input", 0);
 
 /// What all parts of the monitor know.
 #[derive(Clone, Copy)]
-struct Setting<'a> {
+struct Context<'a> {
     plan: &'a NodePlan<'a>,
     /// The next edge is one of the core's slots.
     slot_edge: Bit,
@@ -89,16 +89,20 @@ fn judge(plan: &NodePlan, settings: &Settings, invariants: Vec<Invariant>) -> Ju
         masks.pack().differs(settings.masks.pack()),
         &mut verdicts,
     );
+    let Settings { extra_guard, ref trims, masks: usable, .. } = settings;
+    let is_preset = concat([extra_guard, trims.pack(), !usable.pack()]).any();
+    let starts_plain = verdicts.forbid(NODE_RUNS_CORE, was_reset & is_preset);
+    verdicts.show(&[starts_plain]);
     pins::watch(plan, &settings.trims, [core, at_pins], &mut verdicts);
 
-    let setting =
-        Setting { plan, slot_edge, extra_guard: settings.extra_guard, requests: &requests };
+    let context =
+        Context { plan, slot_edge, extra_guard: settings.extra_guard, requests: &requests };
     let filters = lanes(detect.len(), |input| Filter::new(plan, was_reset, detect[input]));
     verdicts.note(A_REQUEST, any_of(requests.iter().map(|request| request.valid)));
     let intakes: Vec<Box<dyn Any>> = match plan.node.requests {
-        Requests::Label => boxed(labels::watch(setting, &filters, &mut verdicts)),
+        Requests::Label => boxed(labels::watch(context, &filters, &mut verdicts)),
         Requests::Pulse | Requests::Envelope => {
-            boxed(bursts::watch(setting, &filters, &mut verdicts))
+            boxed(bursts::watch(context, &filters, &mut verdicts))
         }
     };
     for invariant in invariants {
@@ -118,7 +122,9 @@ fn judge(plan: &NodePlan, settings: &Settings, invariants: Vec<Invariant>) -> Ju
         labels::argue_port_by_port(plan, &mut verdicts);
     }
     let history = pins::history(plan).div_ceil(cycles);
-    let left_out = vec!["the node's serial port, counts and record; `verify` checks them"];
+    let left_out = vec![
+        "the node's serial port, counts and record, and what a host makes of its settings; `verify` checks them",
+    ];
     Judge { history, essential_taps, left_out, ..Judge::of(block, verdicts, taps, Scope::Inside) }
 }
 

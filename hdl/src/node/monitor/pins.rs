@@ -50,20 +50,31 @@ fn history_of<T: Signals>(now: T) -> Vec<T> {
     std::iter::successors(Some(now), |newer| Some(newer.delay_cleared(1))).take(TRIMS).collect()
 }
 
+/// A binary switch, as the core sets it in one cycle.
+#[derive(Clone, Copy, Signals)]
+struct Setting {
+    /// {select, enable}
+    number: Word,
+    trim: Word,
+    /// It names no gate.
+    is_astray: Bit,
+}
+
 /// Of the settings that are due at once, the oldest counts. Nothing is said of a number that names no
-/// gate, which the core never gives.
+/// gate, since a core opens only the gate of an accepted burst.
 #[logic]
 fn is_wrong_number(fan: Fan, (trims, cycles): (&[Word], usize), set: Switch, shown: Switch) -> Bit {
     let each = fan.each as usize;
     let is_named = lanes(trims.len(), |gate| {
         set.select.equals(((gate / each) << fan.place_bits()) | (gate % each))
     });
-    let (trim, is_astray) = (gather(&is_named, trims), set.enable & !is_named.pack().any());
-    let earlier = history_of(vec![set.enable, set.select, trim, is_astray]);
-    let due = earlier.iter().zip(0..).fold(zeros(1 + set.select.width()), |newer, (older, age)| {
-        (older[0] & older[2].equals(age)).select(concat([older[0], older[1]]), newer)
+    let (number, trim) = (concat([set.enable, set.select]), gather(&is_named, trims));
+    let earlier =
+        history_of(Setting { number, trim, is_astray: set.enable & !is_named.pack().any() });
+    let due = earlier.iter().zip(0..).fold(zeros(number.width()), |newer, (older, age)| {
+        (older.number.bit(0) & older.trim.equals(age)).select(older.number, newer)
     });
-    let is_exempt = any_of(earlier.iter().map(|older| older[3])).delay_cleared(cycles);
+    let is_exempt = any_of(earlier.iter().map(|older| older.is_astray)).delay_cleared(cycles);
     !is_exempt
         & due.delay_cleared(cycles).differs(concat([shown.enable, shown.select & shown.enable]))
 }
