@@ -219,9 +219,12 @@ pub(in crate::node) fn meter_keeps_the_record(inside: Meter) {
         let in_ram = prover.see_word(inside.stored, record.chosen.slot, 0);
         let meter = prover.see(&inside, 0);
         let state = vec![meter.pack(), in_ram, record.busy.pack(), record.chosen.pack()];
-        claim_each(prover, &state, times_agree(meter, record));
-        claim_each(prover, &state, runs_agree(meter, record));
-        claim_each(prover, &state, sizes_agree(meter, in_ram, record));
+        let holds = [
+            &times_agree(meter, record)[..],
+            &runs_agree(meter, record),
+            &sizes_agree(meter, in_ram, record),
+        ];
+        claim_each(prover, &state, holds.concat());
     });
 }
 
